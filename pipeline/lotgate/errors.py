@@ -1,0 +1,15 @@
+"""The error that users see, and help in wording it."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class LotgateError(ValueError):
+    """The job cannot run as asked. The message names the cause and the remedy."""
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the closest known word, or nothing if there are none."""
+    by_case = {option.casefold(): option for option in known}
+    match = get_close_matches(word.casefold(), by_case, n=1, cutoff=0.0)
+    return f" The nearest is {by_case[match[0]]!r}." if match else ""

@@ -1,0 +1,51 @@
+"""Numbers and users' text as people should read them."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+# Control codes, lone surrogates, marks that reorder text, and the two code points that XML forbids.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def number(value: float | None, digits: int = 6) -> str:
+    """A number to about `digits` significant figures, or a dash where there is none."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    if 10 ** (digits - 1) <= abs(value) < 1e15:
+        return f"{value:.0f}"
+    return f"{value:.{digits}g}"
+
+
+def percent(share: float | None, digits: int = 3) -> str:
+    if share is None or not math.isfinite(share):
+        return "–"
+    return number(100 * share, digits) + "%"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def visible(text: str, longest: int | None = None) -> str:
+    """Text with its control codes spelled out, cut to `longest` characters."""
+    if longest is not None and len(text) > longest:
+        text = text[: longest - 1] + "…"
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def toml(value: Any) -> str:
+    """One value in TOML's inline form."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{toml_key(key)} = {toml(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(toml(item) for item in value) + "]"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def toml_key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml(key)
