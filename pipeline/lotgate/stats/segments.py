@@ -1,0 +1,89 @@
+"""Operations on many lots at once, where each lot is a run of adjacent rows."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+
+
+class Segments:
+    """Consecutive runs of the given sizes, none empty. A run's result never depends on the other runs."""
+
+    def __init__(self, sizes: Array) -> None:
+        self.sizes = sizes
+        self.ends = np.cumsum(sizes)
+        self.starts = self.ends - sizes
+        self.last = self.ends - 1
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    @cached_property
+    def owner(self) -> Array:
+        """The run of each row."""
+        return self.spread(np.arange(len(self)))
+
+    def spread(self, per_run: Array) -> Array:
+        return np.repeat(per_run, self.sizes)
+
+    def sum(self, values: Array) -> Array:
+        return np.add.reduceat(values, self.starts, dtype=np.int64 if values.dtype == bool else None)
+
+    def max(self, values: Array) -> Array:
+        return np.maximum.reduceat(values, self.starts)
+
+    def first(self, holds: Array) -> tuple[Array, Array]:
+        """Each run's first row that holds, or else its last row; and whether one was found."""
+        rows = np.append(np.flatnonzero(holds), len(holds))
+        row = rows[np.searchsorted(rows, self.starts)]
+        return np.minimum(row, self.last), row < self.ends
+
+    def previous(self, values: Array, initial: Any = 0) -> Array:
+        """Each row's predecessor in its run."""
+        shifted = np.roll(values, 1)
+        shifted[self.starts] = initial
+        return shifted
+
+    def cumsum(self, values: Array) -> Array:
+        if values.dtype.kind == "i":
+            total = np.cumsum(values)
+            return total - self.spread(total[self.starts] - values[self.starts])
+        # One running sum over all runs would lose a small lot's digits behind a large lot's.
+        result = np.empty_like(values)
+        for rows, inside in self._blocks():
+            result[rows[inside]] = np.where(inside, values.take(rows, mode="clip"), 0).cumsum(axis=1)[inside]
+        return result
+
+    def argsort(self, values: Array) -> Array:
+        """The order that sorts each run by finite values."""
+        order = np.empty(len(values), np.intp)
+        for rows, inside in self._blocks():
+            padded = np.where(inside, values.take(rows, mode="clip"), np.inf)
+            order[rows[inside]] = (rows[:, :1] + padded.argsort(axis=1))[inside]
+        return order
+
+    def _blocks(self) -> Iterator[tuple[Array, Array]]:
+        """Runs of like size as the lines of a matrix: its row numbers, and which of them lie inside their run."""
+        size_class = np.frexp(self.sizes)[1]
+        for value in np.unique(size_class):
+            runs = np.flatnonzero(size_class == value)
+            columns = np.arange(self.sizes[runs].max())
+            yield self.starts[runs, None] + columns, columns < self.sizes[runs, None]
+
+
+def group_order(groups: Array) -> Array:
+    """A stable argsort of integers from 0 to 2³¹. Sorting each packed with its place is several times as fast."""
+    packed = groups.astype(np.int64)
+    packed <<= 32
+    packed |= np.arange(len(groups), dtype=np.uint32)
+    packed.sort()
+    packed &= 0xFFFFFFFF
+    return packed
+
+
+def run_sizes(groups: Array) -> Array:
+    """The lengths of the runs of equal values."""
+    return np.diff(np.flatnonzero(np.diff(groups, prepend=-1)), append=len(groups))
