@@ -1,0 +1,10 @@
+"""Audit life tests: failure-time logs in, accept and reject decisions out.
+
+The names in `__all__` are the public interface. Every module below is private, and may change in any release.
+"""
+
+from ._version import __version__
+from .errors import LotgateError
+from .planning import Plan, design
+
+__all__ = ["LotgateError", "Plan", "__version__", "design"]

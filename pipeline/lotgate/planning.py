@@ -1,0 +1,119 @@
+"""`lotgate.design` and the plan that it returns."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from .errors import LotgateError
+from .text import toml, toml_key
+
+if TYPE_CHECKING:
+    from .plans.resolved import ResolvedPlan
+
+
+def design(kind: str, **keys: Any) -> Plan:
+    """Design a plan from the keys that a `[plans.…]` table of the config takes.
+
+    >>> plan = design("failure_terminated", theta0=900, theta1=300, alpha=0.05, beta=0.10)
+    >>> plan.r, round(plan.acceptability_constant, 2)
+    (8, 447.84)
+    """
+    from .plans import resolve
+
+    table = plain({"kind": kind, **keys})
+    return Plan(table, resolve(table))
+
+
+def plain(value: Any) -> Any:
+    """A value from Python code as TOML would give it: without NumPy types, tuples or None."""
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+class Plan:
+    """A designed plan. Each of its resolved keys is an attribute, as `plan.r` or `plan.true_alpha`.
+
+    Methods that take a mean life or a chance also take an array of them. On a nonparametric plan they describe an
+    exponential lot; `accept_band` covers its whole shape.
+    """
+
+    def __init__(self, table: Mapping[str, Any], resolved: ResolvedPlan) -> None:
+        self._table, self._resolved = table, resolved
+
+    def __getattr__(self, key: str) -> Any:
+        if key.startswith("_") or key not in self._resolved.constants:
+            raise AttributeError(f"this plan has no {key}")
+        return copy.deepcopy(self._resolved.constants[key])
+
+    def __repr__(self) -> str:
+        return f"Plan({self._resolved.constants})"
+
+    def __str__(self) -> str:
+        return self._resolved.words
+
+    def to_dict(self) -> dict[str, Any]:
+        """The resolved keys, as `lotgate plan --json` prints them."""
+        return copy.deepcopy(self._resolved.constants)
+
+    def to_toml(self, name: str = "plan") -> str:
+        """A block for the config that gives this same plan."""
+        lines = (f"{key} = {toml(value)}\n" for key, value in self._table.items())
+        return f"[plans.{toml_key(name)}]\n{''.join(lines)}"
+
+    def accept_probability(self, mean_life: Any) -> Any:
+        from .plans.curves import stopping_rule
+
+        stopping_rule(self._resolved)
+        return _each(self._resolved.accept_probability, mean_life)
+
+    def accept_band(self, life: float) -> tuple[float, float]:
+        """The least and the greatest chance of acceptance at this life. They differ only for a nonparametric plan."""
+        from .plans.nonparametric import accept_band
+
+        chance = self.accept_probability(life)
+        plan = self._resolved
+        return (chance, chance) if plan.has_curve else accept_band(plan.constants, plan.scale, life)
+
+    def life_at(self, accept_probability: Any) -> Any:
+        """The mean life that is accepted with this chance."""
+        import numpy as np
+
+        from .plans.curves import life_at
+
+        return _each(lambda chance: life_at(self._resolved, np.asarray(chance)), accept_probability, below=1)
+
+    def expected_failures(self, mean_life: Any) -> Any:
+        from .plans.curves import point
+
+        return _each(lambda life: point(self._resolved, life).failures, mean_life)
+
+    def expected_wait(self, mean_life: Any) -> Any:
+        """The expected clock time to the decision."""
+        from .plans.curves import point
+
+        def wait(life: float) -> float:
+            if (time := point(self._resolved, life).wait) is None:
+                raise LotgateError("the wait needs n and, under weibull_shape, a stop_time or early_accept = false.")
+            return time
+
+        return _each(wait, mean_life)
+
+    @property
+    def longest_time(self) -> float | None:
+        """The longest that the test can last on the clock. None if it has no end, or n is not known."""
+        return getattr(self._resolved.rule, "longest_time", None)
+
+
+def _each(function: Callable[[float], Any], values: Any, below: float = float("inf")) -> Any:
+    import numpy as np
+
+    values = np.asarray(values, float)
+    if not ((values > 0) & (values < below)).all():
+        raise LotgateError(f"the value must be above 0 and below {below:g}.")
+    results = np.array([function(value) for value in values.ravel().tolist()], float).reshape(values.shape)
+    return results if results.ndim else float(results)

@@ -1,0 +1,71 @@
+"""Sampling plans: one module a kind, each with its keys, its design and its rule."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..errors import LotgateError, nearest
+from ..stats.scale import Scale
+from . import demonstration, failure_terminated, nonparametric, sequential, time_terminated
+from .keys import Constants, LimitKeys, PlanKeys, check_key_set, parse_table
+from .resolved import Kind, ResolvedPlan
+
+KINDS: dict[str, Kind] = {
+    "failure_terminated": failure_terminated,
+    "time_terminated": time_terminated,
+    "sequential": sequential,
+    "nonparametric": nonparametric,
+    "demonstration": demonstration,
+}
+
+
+def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None) -> ResolvedPlan:
+    """Design the plan that a `[plans.…]` table asks for. `limits` is the config's own `[limits]`."""
+    name = table.get("kind")
+    if not isinstance(name, str) or name not in KINDS:
+        problem = "add kind." if name is None else f"unknown kind {name!r}.{nearest(str(name), KINDS)}"
+        raise LotgateError(f"{problem} The kinds are {', '.join(KINDS)}.")
+    kind = KINDS[name]
+    values = {key: value for key, value in table.items() if key != "kind" and value is not None}
+    for key in values.keys() - kind.Keys.model_fields.keys():
+        if owners := [other for other in KINDS if key in KINDS[other].Keys.model_fields]:
+            raise LotgateError(f"{key} does not apply to a {name} plan, only to {', '.join(owners)}. Remove it.")
+    keys = parse_table(kind.Keys, values)
+    check_key_set(list(values), kind.KEY_SETS)
+    given = {"kind": name, **keys.model_dump(exclude_none=True, exclude={"lots", "limits"})}
+    if keys.replacement and keys.scale.shape != 1:
+        raise LotgateError("weibull_shape needs units that are not replaced. Remove it, or set replacement = false.")
+    plan = restore(kind.design(given | {"limits": _limits(keys, given, limits or LimitKeys())}, keys.scale))
+    return replace(plan, constants=plan.constants | _true_risks(plan))
+
+
+def restore(constants: Constants) -> ResolvedPlan:
+    """The plan that resolved constants describe, with nothing designed again."""
+    kind = KINDS[constants["kind"]]
+    scale = Scale(constants.get("weibull_shape", 1.0), constants.get("acceleration", 1.0))
+    return ResolvedPlan(constants, kind.rule(constants, scale), kind.words(constants, scale))
+
+
+def _limits(keys: PlanKeys, given: Constants, shared: LimitKeys) -> dict[str, Any]:
+    """The plan's own `limits`, over what its other keys imply, over the config's."""
+    own = keys.limits.model_dump(exclude_unset=True) if keys.limits else {}
+    implied = {"shape": given["shape"]} if "shape" in given else {}
+    if given["kind"] == "demonstration":
+        implied |= {"confidence": given["confidence"]} if "confidence" in given else {}
+        if twice := [key for key in implied if own.get(key, implied[key]) != implied[key]]:
+            raise LotgateError(f"{twice[0]} conflicts with limits.{twice[0]}. Keep one of them.")
+    if keys.scale.shape != 1:
+        if (implied | own).get("shape", "exponential") != "exponential":
+            raise LotgateError("weibull_shape already fixes the shape of life, so the limits take none. Remove one.")
+        implied["shape"] = "exponential"
+    return shared.model_dump() | implied | own
+
+
+def _true_risks(plan: ResolvedPlan) -> Constants:
+    if not plan.has_curve:
+        return {}
+    good, bad = plan.constants.get("theta0"), plan.constants.get("theta1")
+    return {
+        "true_alpha": None if good is None else 1 - float(plan.accept_probability(good)),
+        "true_beta": None if bad is None else float(plan.accept_probability(bad)),
+    }

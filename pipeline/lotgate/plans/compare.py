@@ -1,0 +1,55 @@
+"""The exponential kinds side by side, for one pair of risks."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..errors import LotgateError, nearest
+from . import handbook, resolve
+from .resolved import ResolvedPlan
+
+_RISKS = ("theta0", "theta1", "alpha", "beta")
+_FURTHER = ("n", "stop_time", "replacement", "weibull_shape", "acceleration")
+
+
+def compare(keys: Mapping[str, Any]) -> dict[str, ResolvedPlan | str]:
+    """Each kind under each rule, as a plan or the reason that there is none.
+
+    The plans share one n: the given one, or else r0, the fewest units with which every kind can run. Given
+    `stop_time`, the time-terminated plans choose their own.
+    """
+    for key in keys.keys() - {*_RISKS, *_FURTHER}:
+        raise LotgateError(f"compare does not take {key}.{nearest(key, _RISKS + _FURTHER)}")
+    if missing := [key for key in _RISKS if key not in keys]:
+        raise LotgateError(f"compare needs {', '.join(missing)}.")
+    shared = {key: value for key, value in keys.items() if key not in ("n", "stop_time")}
+    fixed = {rule: resolve({**shared, "kind": "failure_terminated", "rule": rule}) for rule in ("handbook", "exact")}
+    n = keys.get("n", 3 * fixed["handbook"].constants["r"])
+
+    def tables() -> Iterator[dict[str, Any]]:
+        for kind in ("failure_terminated", "time_terminated", "sequential"):
+            for rule, plan in fixed.items():
+                size = {"n": n}
+                if kind == "time_terminated" and "stop_time" in keys:
+                    size = {"stop_time": keys["stop_time"]}
+                elif kind == "time_terminated":
+                    size |= {"r": plan.constants["r"], "beta": None}
+                yield {**shared, "kind": kind, "rule": rule, **size}
+
+    plans: dict[str, ResolvedPlan | str] = {}
+    for table in tables():
+        name = f"{table['kind']} {table['rule']}"
+        try:
+            plans[name] = resolve(table)
+        except LotgateError as error:
+            plans[name] = str(error)
+    if all(isinstance(plan, str) for plan in plans.values()):
+        raise LotgateError(next(iter(plans.values())))
+    return plans
+
+
+def nearest_code(plan: ResolvedPlan) -> str | None:
+    """The handbook code closest to a plan that was designed from two risks."""
+    keys = plan.constants
+    if "code" in keys or any(key not in keys for key in _RISKS):
+        return None
+    return handbook.nearest_code(handbook.life_ratio(keys, plan.scale), keys["alpha"], keys["beta"])

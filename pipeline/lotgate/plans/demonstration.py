@@ -1,0 +1,49 @@
+"""Look once at a finished test, and compare the confidence limits on its life with a goal."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from ..errors import LotgateError
+from ..stats.scale import Scale
+from ..text import number
+from .keys import Chance, Constants, KeySet, Life, LimitShape, PlanKeys, WeibullShape
+from .nonparametric import target_words
+from .rules import GoalRule
+
+
+class Keys(PlanKeys):
+    goal: Life | None = None
+    target: Literal["mean", "quantile"] = "mean"
+    q: Chance | None = None
+    terminated: Literal["time", "failure"] = "time"
+    weibull_shape: WeibullShape | None = None
+    # Short for the same keys in the plan's `limits`, which are what decides here.
+    shape: LimitShape | None = None
+    confidence: float | None = Field(None, ge=0.5, lt=1)
+
+
+KEY_SETS = (KeySet("goal"),)
+
+
+def design(plan: Constants, scale: Scale) -> Constants:
+    if ("q" in plan) != (plan["target"] == "quantile"):
+        raise LotgateError('q and target = "quantile" go together. Give both, or neither.')
+    shape = plan["limits"]["shape"]
+    if plan["target"] == "mean" and shape in ("ifra", "dfra"):
+        raise LotgateError(
+            f'no theorem bounds a mean under shape {shape}. Use target = "quantile" with q, or shape {shape[:3]}.'
+        )
+    return plan
+
+
+def rule(plan: Constants, scale: Scale) -> GoalRule:
+    return GoalRule(plan["goal"], plan.get("q"), plan["terminated"] == "failure", scale)
+
+
+def words(plan: Constants, scale: Scale) -> str:
+    return (
+        f"Look once, at a test that was planned to stop at a set {plan['terminated']}. Accept if the lower "
+        f"{number(100 * plan['limits']['confidence'])}% confidence limit on the {target_words(plan)} is at least "
+        f"{number(plan['goal'])}. Reject if the upper limit is below that; otherwise continue."
+    )

@@ -1,0 +1,118 @@
+"""The keys that plans share, and the checking of which keys go together."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from ..errors import LotgateError, nearest
+from ..stats.exponential_design import MOST_FAILURES, MOST_UNITS
+from ..stats.scale import Scale
+
+Life = Annotated[float, Field(ge=1e-12, le=1e15)]
+Chance = Annotated[float, Field(gt=0, lt=1)]
+Units = Annotated[int, Field(ge=1, le=MOST_UNITS)]
+Failures = Annotated[int, Field(ge=1, le=MOST_FAILURES)]
+Cost = Annotated[float, Field(gt=0, le=1e15)]
+LimitShape = Literal["exponential", "ifr", "ifra", "dfr", "dfra"]
+
+Constants = dict[str, Any]
+"""A resolved plan: its keys, filled in."""
+
+
+class Table(BaseModel):
+    """A table of the config. Nothing is coerced, and no unknown key passes."""
+
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False, frozen=True, defer_build=True)
+
+
+class LimitKeys(Table):
+    """What the confidence and tolerance limits assume and promise."""
+
+    shape: LimitShape = "exponential"
+    confidence: float = Field(0.90, ge=0.5, lt=1)
+    coverage: Chance = 0.90
+
+
+class PlanKeys(Table):
+    n: Units | None = None
+    replacement: bool = False
+    acceleration: float | None = Field(None, ge=1e-6, le=1e6)
+    lots: list[str] | str | None = None
+    limits: LimitKeys | None = None
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(getattr(self, "weibull_shape", None) or 1.0, self.acceleration or 1.0)
+
+
+WeibullShape = Annotated[float, Field(ge=0.1, le=12)]
+
+
+class ExponentialKeys(PlanKeys):
+    code: str | None = None
+    theta0: Life | None = None
+    theta1: Life | None = None
+    alpha: Chance | None = None
+    beta: Chance | None = None
+    rule: Literal["handbook", "exact"] | None = None
+    weibull_shape: WeibullShape | None = None
+    time_cost: Cost | None = None
+    unit_cost: Cost | None = None
+
+
+@dataclass(frozen=True)
+class KeySet:
+    """One way to state a plan: the keys it needs, and those it also takes. Keys in no set go with any."""
+
+    needs: str
+    takes: str = ""
+
+
+def check_key_set(given: Sequence[str], sets: Sequence[KeySet]) -> None:
+    """Refuse keys that are not one of the sets, naming what the closest set lacks or has too many."""
+    governed = {key for one in sets for key in f"{one.needs} {one.takes}".split()}
+
+    def faults(one: KeySet) -> tuple[list[str], list[str]]:
+        allowed = f"{one.needs} {one.takes}".split()
+        missing = [key for key in one.needs.split() if key not in given]
+        return missing, [key for key in given if key in governed and key not in allowed]
+
+    closest = min(sets, key=lambda one: sum(map(len, faults(one))))
+    missing, surplus = faults(closest)
+    problems = [f"add {', '.join(missing)}"] if missing else []
+    if surplus:
+        problems.append(f"remove {', '.join(surplus)}, in conflict with `{closest.needs}`")
+    if problems:
+        choices = "; ".join(f"`{one.needs}`" for one in sets)
+        raise LotgateError(f"{', and '.join(problems)}. This kind takes one of these sets of keys: {choices}.")
+
+
+T = TypeVar("T", bound=BaseModel)
+
+
+def parse_table(model: type[T], values: Mapping[str, Any]) -> T:
+    """Validate a table, with Pydantic's errors reworded for the person who typed it."""
+    try:
+        return model.model_validate(dict(values))
+    except ValidationError as error:
+        problems = dict(_problem(model, detail) for detail in reversed(error.errors()))
+        raise LotgateError(" ".join(reversed(problems.values()))) from None
+
+
+def _problem(model: type[BaseModel] | None, detail: Mapping[str, Any]) -> tuple[str, str]:
+    """The dotted key that an error is about, and a sentence on it."""
+    path: list[str] = []
+    for part in detail["loc"]:
+        if model is None:
+            break
+        path.append(str(part))
+        if part not in model.model_fields:
+            return ".".join(path), f"unknown key {'.'.join(path)!r}.{nearest(str(part), model.model_fields)}"
+        annotation = model.model_fields[part].annotation
+        inner = (one for one in (annotation, *get_args(annotation)) if isinstance(one, type) and issubclass(one, Table))
+        model = next(inner, None)
+    key = ".".join(path)
+    rule = "should be a table" if detail["type"] in ("model_type", "dict_type") else detail["msg"]
+    return key, f"{key} = {detail['input']!r:.60}: it {rule.removeprefix('Input ').removeprefix('Value error, ')}."

@@ -1,0 +1,117 @@
+"""A plan with every constant worked out: what the engine applies and the reports describe."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..stats.arrays import Array
+from ..stats.scale import Scale
+from ..text import number, percent
+from .keys import Constants, KeySet, PlanKeys
+from .rules import BoundaryRule, GoalRule, Rule
+
+
+class Kind(Protocol):
+    """What the module of a plan kind provides."""
+
+    @property
+    def Keys(self) -> type[PlanKeys]: ...
+
+    @property
+    def KEY_SETS(self) -> tuple[KeySet, ...]: ...
+
+    def design(self, plan: Constants, scale: Scale) -> Constants:
+        """Fill in the constants that the given keys imply, or refuse them."""
+
+    def rule(self, plan: Constants, scale: Scale) -> Rule:
+        """The rule that those constants stand for. Stored reports rebuild it from them."""
+
+    def words(self, plan: Constants, scale: Scale) -> str: ...
+
+
+@dataclass(frozen=True, eq=False)
+class ResolvedPlan:
+    constants: Constants
+    rule: Rule
+    rule_words: str
+
+    @property
+    def kind(self) -> str:
+        return self.constants["kind"]
+
+    @property
+    def n(self) -> int | None:
+        return self.constants.get("n")
+
+    @property
+    def replacement(self) -> bool:
+        return self.constants["replacement"]
+
+    @property
+    def scale(self) -> Scale:
+        return self.rule.scale
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        return self.constants["limits"]
+
+    @property
+    def has_curve(self) -> bool:
+        """Whether the chance of acceptance is one function of the mean life."""
+        return not isinstance(self.rule, GoalRule) and "shape" not in self.constants
+
+    @property
+    def assumes_exponential(self) -> bool:
+        """Whether the verdict or the limits need a constant failure rate, on the plan's axis."""
+        return self.has_curve or self.limits["shape"] == "exponential"
+
+    def accept_probability(self, mean_life: Any) -> Array:
+        assert not isinstance(self.rule, GoalRule)
+        return self.rule.accept_probability(self.scale.axis_mean(np.asarray(mean_life, float)))
+
+    @cached_property
+    def words(self) -> str:
+        text = self.rule_words
+        if self.scale.acceleration != 1:
+            text += f" Life in use is {number(self.scale.acceleration)} times life on test; times are on test."
+        if self.scale.shape != 1:
+            shape = number(self.scale.shape)
+            text += f" Life is Weibull of shape {shape}, so the rule adds up each unit's life to the power {shape}."
+        return text
+
+    @cached_property
+    def risk_words(self) -> list[str]:
+        """Each true risk that can be stated, as a sentence."""
+        plan, sentences = self.constants, []
+        for risk, party, fate, life in (
+            ("alpha", "producer's", "rejected", plan.get("theta0", plan.get("good_life"))),
+            ("beta", "consumer's", "accepted", plan.get("theta1")),
+        ):
+            if plan.get(f"true_{risk}") is not None:
+                stated = f" (stated: {percent(plan[risk])})" if risk in plan else ""
+                sentences.append(
+                    f"True {party} risk {percent(plan[f'true_{risk}'])}{stated}: the chance that a lot with a life "
+                    f"of {number(life)} is {fate}."
+                )
+        return sentences
+
+    @cached_property
+    def cautions(self) -> dict[str, str]:
+        """Where the plan does not keep its promise: a sentence under each finding code."""
+        plan, found = self.constants, {}
+        over = [
+            f"the true {party} risk, {percent(plan[f'true_{risk}'], 4)}, exceeds the stated {percent(plan[risk])}"
+            for risk, party in (("alpha", "producer's"), ("beta", "consumer's"))
+            if risk in plan and (plan.get(f"true_{risk}") or 0) > plan[risk] * (1 + 1e-4)
+        ]
+        if over:
+            remedy = ' rule = "exact" comes closer.' if plan.get("rule") == "handbook" else ""
+            found["risk_exceeded"] = f"{', and '.join(over)}.{remedy}"
+        if isinstance(self.rule, BoundaryRule) and not self.replacement and 0 < (self.n or 0) < plan.get("r0", 0):
+            found["few_units_for_plan"] = (
+                f"n = {self.n} is below r0 = {plan['r0']}, so every unit may fail before the test is decided. Test "
+                f"{plan['r0']} units, or replace those that fail."
+            )
+        return found

@@ -1,0 +1,144 @@
+"""Test until total life and failures cross an accept line or a reject line (ASTM E2696 §10)."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from ..errors import LotgateError
+from ..stats.boundary import Boundary, horizon
+from ..stats.distributions import wait
+from ..stats.scale import Scale
+from ..stats.wald import exact_lines, wald_lines
+from ..text import number
+from . import handbook
+from .keys import Constants, ExponentialKeys, KeySet, Life
+from .rules import BoundaryRule
+
+MOST_R0 = 3_000
+MOST_TABLE_ROWS = 500
+MOST_BAND = 70
+"""The distance between the lines, in failures. The work of computing risks grows with its square."""
+
+
+class Keys(ExponentialKeys):
+    h0: Life | None = None
+    h1: float | None = Field(None, ge=-1e15, lt=0)
+    s: Life | None = None
+    r0: int | None = Field(None, ge=1, le=MOST_R0)
+    accept_at: Annotated[list[Life], Field(min_length=1, max_length=MOST_TABLE_ROWS)] | None = None
+    reject_at: list[float] | None = None
+    truncate: bool = True
+
+
+KEY_SETS = (
+    KeySet("code theta0"),
+    KeySet("theta0 theta1 alpha beta", takes="r0"),
+    KeySet("h0 h1 s", takes="r0 theta0 theta1"),
+    KeySet("accept_at reject_at", takes="theta0 theta1"),
+)
+
+
+def design(plan: Constants, scale: Scale) -> Constants:
+    plan = handbook.start(plan, scale, code_digits=3)
+    if "accept_at" in plan:
+        _check_table(plan)
+        plan["r0"] = len(plan["accept_at"])
+    elif "h0" in plan:
+        if plan["truncate"] and "r0" not in plan:
+            raise LotgateError("add r0, the failure that always rejects, or set truncate = false.")
+        _check_size(plan["h0"], plan["h1"], plan["s"], plan["r0"] if plan["truncate"] else None)
+    else:
+        plan |= _lines_from_risks(plan, scale)
+    plan.pop("r", None)
+    if not plan["truncate"]:
+        plan.pop("r0", None)
+    test = rule(plan, scale)
+    if not test.passage.is_sound:
+        raise LotgateError("these boundaries are too uneven for their risks to be computed. Check them for a typo.")
+    return plan | _cheapest(plan, test)
+
+
+def _lines_from_risks(plan: Constants, scale: Scale) -> Constants:
+    # Rounding lets plans that differ only in θ0 share one solution.
+    ratio, alpha, beta = float(f"{handbook.life_ratio(plan, scale):.12g}"), plan["alpha"], plan["beta"]
+    h0, h1, s = wald_lines(ratio, alpha, beta)
+    r0 = (plan.get("r0") or 3 * (plan.get("r") or handbook.failures_for(plan, ratio))) if plan["truncate"] else None
+    _check_size(h0, h1, s, r0)
+    if plan["rule"] == "exact":
+        lines = exact_lines(ratio, alpha, beta, r0)
+        while lines is None and r0 is not None and "r0" not in plan:
+            r0 += max(r0 // 3, 1)
+            _check_size(h0, h1, s, r0)
+            lines = exact_lines(ratio, alpha, beta, r0)
+        if lines is None:
+            raise LotgateError("no pair of lines meets both risks with this r0. Raise r0, or leave it out.")
+        h0, h1 = lines
+    theta0 = float(scale.axis_mean(plan["theta0"]))
+    return {"h0": h0 * theta0, "h1": h1 * theta0, "s": s * theta0, "r0": r0}
+
+
+def _check_size(h0: float, h1: float, s: float, r0: int | None) -> None:
+    if r0 is None and horizon(h0, h1, s) > 2 * MOST_R0:
+        raise handbook.too_large(f"{2 * MOST_R0:,} failures for a test without truncation")
+    if r0 is not None and r0 > MOST_R0:
+        raise handbook.too_large(f"r0 = {MOST_R0:,} failures")
+    if r0 is not None and r0 > MOST_TABLE_ROWS and (h0 - h1) / s > MOST_BAND:
+        raise handbook.too_large(f"{MOST_BAND} failures between the two lines")
+
+
+def _check_table(plan: Constants) -> None:
+    accept_at, reject_at = np.array(plan["accept_at"]), np.array(plan["reject_at"])
+    r0 = len(accept_at)
+    if not plan["truncate"]:
+        raise LotgateError("a table ends at its last row, so truncate = false conflicts with accept_at. Remove it.")
+    if len(reject_at) not in (r0 - 1, r0):
+        raise LotgateError(
+            f"accept_at has {r0} values, for 0 to {r0 - 1} failures, so reject_at needs {r0}, for 1 to {r0} failures; "
+            f"it has {len(reject_at)}. Write -1 for a failure that cannot reject."
+        )
+    for key, values, first in (("accept_at", accept_at, 0), ("reject_at", np.maximum(reject_at, -1e-300), 1)):
+        if (falls := np.flatnonzero(np.diff(values) < 0)).size:
+            raise LotgateError(f"{key} falls at {falls[0] + 1 + first} failures. Each value must be at least the last.")
+    if (crosses := np.flatnonzero(reject_at[: r0 - 1] >= accept_at[1:])).size:
+        raise LotgateError(
+            f"the boundaries cross at {crosses[0] + 1} failures: reject_at must stay below accept_at. Check that "
+            "accept_at starts at 0 failures and reject_at at 1."
+        )
+
+
+def _cheapest(plan: Constants, test: BoundaryRule) -> Constants:
+    def duration(n: int) -> float:
+        return test.scale.clock(plan["theta0"] * (chances @ wait(np.arange(len(chances)), n, plan["replacement"])))
+
+    if "time_cost" not in plan:
+        return {}
+    if not plan["truncate"]:
+        raise LotgateError("time_cost and unit_cost need a truncated plan. Remove truncate = false, or give n.")
+    chances = test.failures_at_decision(plan.get("theta0", 1.0))
+    return handbook.cheapest_units(plan, duration, plan["r0"])
+
+
+def rule(plan: Constants, scale: Scale) -> BoundaryRule:
+    if "accept_at" in plan:
+        reject_at = np.array(plan["reject_at"], float)
+        boundary = Boundary.table(np.array(plan["accept_at"], float), np.where(reject_at < 0, -np.inf, reject_at))
+    else:
+        boundary = Boundary.lines(plan["h0"], plan["h1"], plan["s"], plan.get("r0"))
+    return BoundaryRule(boundary, "decision", scale, plan.get("n"), plan["replacement"])
+
+
+def words(plan: Constants, scale: Scale) -> str:
+    if "accept_at" in plan:
+        return (
+            f"{handbook.on_test(plan)} Accept when total life reaches the table's accept value for the failures so "
+            f"far. Reject at a failure that comes at or below its reject value, and always at failure {plan['r0']}."
+        )
+    slope, sign = number(plan["s"]), "−" if plan["h1"] < 0 else "+"
+    text = (
+        f"{handbook.on_test(plan)} With k failures, accept when total life reaches {number(plan['h0'])} + {slope}·k. "
+        f"Reject at the k-th failure if total life is at most {slope}·k {sign} {number(abs(plan['h1']))}."
+    )
+    if plan["truncate"]:
+        text += f" In any case accept at a total life of {number(plan['s'] * plan['r0'])}, or reject at failure {plan['r0']}."
+    return text

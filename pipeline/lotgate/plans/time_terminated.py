@@ -1,0 +1,129 @@
+"""Test for a fixed time or total life, and reject if the r-th failure comes first (ASTM E2696 §9)."""
+
+import math
+
+from ..errors import LotgateError
+from ..stats import exponential_design as sizes
+from ..stats.boundary import Boundary
+from ..stats.distributions import beta_quantile, gamma_quantile, wait
+from ..stats.scale import Scale
+from ..text import number
+from . import handbook
+from .keys import Chance, Constants, ExponentialKeys, Failures, KeySet, Life
+from .rules import BoundaryRule, CountRule
+
+
+class Keys(ExponentialKeys):
+    r: Failures | None = None
+    stop_time: Life | None = None
+    total_life: Life | None = None
+    p0: Chance | None = None
+    p1: Chance | None = None
+    rate0: Life | None = None
+    rate1: Life | None = None
+
+
+KEY_SETS = (
+    KeySet("code theta0 n"),
+    KeySet("theta0 alpha r n", takes="theta1"),
+    KeySet("theta0 theta1 alpha beta stop_time"),
+    KeySet("p0 p1 alpha beta stop_time"),
+    KeySet("rate0 rate1 alpha beta stop_time"),
+    KeySet("theta1 beta r stop_time", takes="theta0"),
+    KeySet("theta1 beta r n", takes="theta0"),
+    KeySet("n r stop_time", takes="theta0 theta1"),
+    KeySet("r total_life", takes="theta0 theta1 n"),
+    KeySet("code theta0 time_cost unit_cost"),
+    KeySet("theta0 alpha r time_cost unit_cost", takes="theta1"),
+)
+
+
+def design(plan: Constants, scale: Scale) -> Constants:
+    plan = handbook.start(plan, scale)
+    if "p0" in plan or "rate0" in plan:
+        plan |= _lives_from_shares(plan, scale)
+    if "r" not in plan:
+        plan |= _handbook_size(plan, scale) if plan["rule"] == "handbook" else _exact_size(plan, scale)
+    elif "stop_time" in plan and "n" not in plan:
+        plan["n"] = int(
+            sizes.units_needed(plan["r"], _hazard(plan, "theta1", scale), plan["beta"], plan["replacement"])
+        )
+    plan |= handbook.cheapest_units(plan, lambda n: _stop_time(plan, n, scale), plan["r"])
+    handbook.check_units(plan)
+    if "stop_time" not in plan and "total_life" not in plan:
+        plan["stop_time"] = _stop_time(plan, plan["n"], scale)
+    if plan["replacement"] and "total_life" not in plan:
+        plan["total_life"] = float(plan["n"] * scale.axis(plan["stop_time"]))
+    return plan
+
+
+def _hazard(plan: Constants, life: str, scale: Scale) -> float:
+    """The length of the test, in mean lives."""
+    return float(scale.axis(plan["stop_time"]) / scale.axis_mean(plan[life]))
+
+
+def _lives_from_shares(plan: Constants, scale: Scale) -> Constants:
+    """p0, p1, θ0 and θ1. As in the handbook, a rate over the period means p = rate × time."""
+    good, bad = ("p0", "p1") if "p0" in plan else ("rate0", "rate1")
+    period = 1 if "p0" in plan else plan["stop_time"] * scale.acceleration
+    p0, p1 = plan[good] * period, plan[bad] * period
+    if p0 >= p1:
+        raise LotgateError(f"{bad} must be above {good}: {good} should pass and {bad} should fail. Swap them.")
+    if p1 >= 1:
+        raise LotgateError(
+            f"rate1 × stop_time = {number(p1)} must be below 1. Shorten stop_time, or give theta0, theta1."
+        )
+    theta0, theta1 = (float(scale.mean_life(scale.axis(plan["stop_time"]) / -math.log1p(-p))) for p in (p0, p1))
+    return {"p0": p0, "p1": p1, "theta0": theta0, "theta1": theta1}
+
+
+def _handbook_size(plan: Constants, scale: Scale) -> Constants:
+    r = handbook.failures_for(plan, plan["p0"] / plan["p1"] if "p0" in plan else handbook.life_ratio(plan, scale))
+    quantile, hazard = gamma_quantile(plan["alpha"], r), _hazard(plan, "theta0", scale)
+    if "p0" in plan:
+        n = quantile / plan["p0"]
+    else:
+        n = quantile / hazard if plan["replacement"] else r / -math.expm1(-hazard * r / quantile)
+    if n < (1 if plan["replacement"] else r):
+        raise LotgateError(
+            f'the handbook\'s formula gives n = {int(n)} units for r = {r}. Set rule = "exact", or shorten stop_time.'
+        )
+    return {"r": r, "n": int(n)}
+
+
+def _exact_size(plan: Constants, scale: Scale) -> Constants:
+    good, bad = _hazard(plan, "theta0", scale), _hazard(plan, "theta1", scale)
+    size = sizes.smallest_timed_plan(good, bad, plan["alpha"], plan["beta"], plan["replacement"])
+    if size is None:
+        limit = f"{sizes.MOST_FAILURES:,} failures and {sizes.MOST_UNITS:,} units at this stop_time"
+        raise handbook.too_large(limit)
+    return {"n": size[0], "r": size[1]}
+
+
+def _stop_time(plan: Constants, n: int, scale: Scale) -> float:
+    """The time at which n units meet the producer's risk or, where there is none, the consumer's."""
+    r, replacement = plan["r"], plan["replacement"]
+    life, rejecting = (plan["theta0"], plan["alpha"]) if "alpha" in plan else (plan["theta1"], 1 - plan["beta"])
+    if replacement or (plan["rule"] == "handbook" and "alpha" in plan):
+        hazard = gamma_quantile(rejecting, r) / r * wait(r, n, replacement)
+    else:
+        hazard = -math.log1p(-beta_quantile(rejecting, r, n - r + 1))
+    return float(scale.clock(scale.axis_mean(life) * hazard))
+
+
+def rule(plan: Constants, scale: Scale) -> BoundaryRule | CountRule:
+    if "total_life" in plan:
+        boundary = Boundary.flat(plan["r"], plan["total_life"])
+        return BoundaryRule(boundary, "life", scale, plan.get("n"), plan["replacement"])
+    return CountRule(plan["r"], plan["stop_time"], scale, plan["n"])
+
+
+def words(plan: Constants, scale: Scale) -> str:
+    ends = [f"{label} {number(plan[key])}" for key, label in _ENDS.items() if key in plan]
+    return (
+        f"{handbook.on_test(plan)} Reject at failure {plan['r']}. Accept on reaching {', which is '.join(ends)}, "
+        "with fewer."
+    )
+
+
+_ENDS = {"stop_time": "time", "total_life": "a total life of"}
