@@ -6,8 +6,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-# Control codes, lone surrogates, marks that reorder text, and the two code points that XML forbids.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+UNPRINTABLE = "[\\x00-\\x1f\\x7f-\\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]"
+"""Control codes, marks that reorder text, and the two code points that XML forbids. Arrow can use this pattern too."""
+_UNPRINTABLE = re.compile(UNPRINTABLE + "|[\ud800-\udfff]")
 
 
 def number(value: float | None, digits: int = 6) -> str:

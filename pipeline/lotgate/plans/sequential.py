@@ -140,5 +140,8 @@ def words(plan: Constants, scale: Scale) -> str:
         f"Reject at the k-th failure if total life is at most {slope}·k {sign} {number(abs(plan['h1']))}."
     )
     if plan["truncate"]:
-        text += f" In any case accept at a total life of {number(plan['s'] * plan['r0'])}, or reject at failure {plan['r0']}."
+        text += (
+            f" In any case accept at a total life of {number(plan['s'] * plan['r0'])}, or reject at failure "
+            f"{plan['r0']}."
+        )
     return text
