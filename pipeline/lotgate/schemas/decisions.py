@@ -1,0 +1,59 @@
+"""The decisions table. A row that breaks this schema is a fault in lotgate, and no report is written."""
+
+import pandas as pd
+import pandera.pandas as pa
+from pandera import extensions
+
+from ..plans import KINDS
+from .inputs import RECORDED
+
+VERDICTS = (*RECORDED, "invalid")
+LIMIT_METHODS = ("chi_square", "stagewise", "barlow_proschan", "binomial")
+
+
+@extensions.register_check_method(statistics=["verdicts", "columns"])
+def lotgate_filled_for(table: pd.DataFrame, *, verdicts: list[str], columns: list[str]) -> pd.Series:
+    return ~table["verdict"].isin(verdicts) | table[columns].notna().all(axis=1)
+
+
+def _text(description: str, choices: tuple[str, ...] = (), **keys: bool) -> pa.Column:
+    checks = [pa.Check.isin(list(choices))] if choices else []
+    return pa.Column("string[pyarrow]", checks, description=description, **keys)  # type: ignore[arg-type]
+
+
+def _number(description: str, dtype: str = "float64", most: float = 1e308) -> pa.Column:
+    return pa.Column(dtype, pa.Check.in_range(0, most), nullable=True, description=description)
+
+
+DECISIONS = pa.DataFrameSchema(
+    {
+        "lot": _text("The lot's name.", unique=True),
+        "plan": _text("The plan's name in the config.", nullable=True),
+        "kind": _text("The plan's kind.", tuple(KINDS), nullable=True),
+        "verdict": _text("The decision.", VERDICTS),
+        "reason": _text("The numbers that decided it."),
+        "units": _number("Units on test, or sockets where the log lists those.", "Int64"),
+        "failures": _number("Failures up to the plan's stop.", "Int64"),
+        "total_life": _number("Total life up to the plan's stop."),
+        "theta_hat": _number("The estimated mean life. Empty with no failure."),
+        "decision_time": _number("The clock when the verdict was first certain."),
+        "decision_failures": _number("Failures by then.", "Int64"),
+        "time_to_accept": _number("For continue: further clock time to acceptance if nothing more fails."),
+        "mean_lower": _number("Lower confidence limit on the mean life."),
+        "mean_upper": _number("Upper confidence limit on the mean life."),
+        "tolerance_lower": _number("A share `coverage` of the lot outlives this."),
+        "tolerance_upper": _number("A share `coverage` of the lot fails by this."),
+        "limit_method": _text("How the limits were found.", LIMIT_METHODS, nullable=True),
+        "exponential_p": _number("The p-value of the constant-failure-rate check.", most=1),
+        "recorded": _text("The verdict on record.", RECORDED, nullable=True),
+        "mismatch": pa.Column("boolean", nullable=True, description="Whether the verdict on record differs."),
+    },
+    checks=[
+        pa.Check.lotgate_filled_for(verdicts=list(RECORDED), columns=["plan", "failures", "total_life"]),
+        pa.Check.lotgate_filled_for(verdicts=["accept", "reject"], columns=["decision_failures"]),
+    ],
+    strict=True,
+    ordered=True,
+    name="decisions",
+    description="One row a lot, sorted by lot. A value that does not exist is empty.",
+)
