@@ -1,0 +1,90 @@
+"""A file's bytes: hashed, unzipped, held to the limits, and known by their content rather than their name."""
+
+import gzip
+import hashlib
+import io
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from typing import IO
+
+from .problems import LONGEST_LINE, MOST_GZIP_BYTES, Unreadable, check_unpacked
+
+_BINARY = {b"PAR1": "parquet", b"PK\x03\x04": "xlsx", b"\x1f\x8b": "gzip"}
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
+    b"%PDF": "a PDF",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+    b"ARROW1": "an Arrow file",
+    b"SQLite format": "a database",
+    b"BZh9": "a bzip2 archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+}
+_BY_SUFFIX = {"parquet": "parquet", "pq": "parquet", "xlsx": "xlsx", "xlsm": "xlsx", "csv": "text", "tsv": "text"}
+_CALLED = {"parquet": "Parquet", "xlsx": "a workbook or zip archive", "text": "text"}
+
+
+def format_of(head: bytes) -> str:
+    """parquet, xlsx, gzip or text."""
+    for magic, what in _FOREIGN.items():
+        if head.startswith(magic):
+            raise Unreadable(f"it is {what}. Save the log as CSV, Parquet or .xlsx.")
+    return next((name for magic, name in _BINARY.items() if head.startswith(magic)), "text")
+
+
+def unpack(file: IO[bytes], name: str) -> tuple[bytes, str, dict[str, object]]:
+    """The content, its format, and the facts on the file as stored. The hash is of the very bytes that are parsed."""
+    stored = _gather(file.read)
+    facts: dict[str, object] = {"sha256": hashlib.sha256(stored).hexdigest(), "bytes": len(stored)}
+    data = _gunzip(stored) if format_of(stored) == "gzip" else stored
+    if not data:
+        raise Unreadable("the file is empty. Export it again, or take it out of the logs.")
+    found = format_of(data)
+    suffix = re.sub(r"\.gz$", "", name.lower()).rpartition(".")[2]
+    if found == "gzip":
+        raise Unreadable("it was gzipped twice. Unpack it once.")
+    if _BY_SUFFIX.get(suffix, found) != found:
+        raise Unreadable(
+            f"it is named .{suffix}, but its content is {_CALLED[found]}, not {_CALLED[_BY_SUFFIX[suffix]]}. Give "
+            "it the right ending, or export it again."
+        )
+    return data, found, facts | ({"gzip": True} if data is not stored else {})
+
+
+def _blocks(read: Callable[[int], bytes]) -> Iterator[bytes]:
+    """The stream in blocks. In text, a line past the limit is refused as soon as it is seen."""
+    is_text, line = None, 0
+    while block := read(LONGEST_LINE):
+        is_text = format_of(block) == "text" if is_text is None else is_text
+        if is_text:
+            ends = [place for place in (block.find(b"\n"), block.find(b"\r")) if place >= 0]
+            line += min(ends, default=len(block))
+            if line > LONGEST_LINE:
+                raise Unreadable(
+                    f"a line is longer than the limit of {LONGEST_LINE >> 20} MiB. Check that the file is a table "
+                    "with one row a line."
+                )
+            line = len(block) - 1 - max(block.rfind(b"\n"), block.rfind(b"\r")) if ends else line
+        yield block
+
+
+def _gather(read: Callable[[int], bytes]) -> bytes:
+    buffer = io.BytesIO()
+    buffer.writelines(_blocks(read))
+    return buffer.getvalue()
+
+
+def _gunzip(packed: bytes) -> bytes:
+    """Measure first and keep nothing, so that a file past the limit costs no memory."""
+    try:
+        size = 0
+        with gzip.open(io.BytesIO(packed)) as stream:
+            for block in _blocks(stream.read):
+                size += len(block)
+                check_unpacked(size, len(packed), MOST_GZIP_BYTES)
+        with gzip.open(io.BytesIO(packed)) as stream:
+            return _gather(stream.read)
+    except (EOFError, OSError, zlib.error) as error:
+        raise Unreadable(f"the gzip data is cut off or corrupt ({error}). Copy the file again.") from None

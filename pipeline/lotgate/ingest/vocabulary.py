@@ -1,0 +1,126 @@
+"""What a header says: the roles that it may play, and the unit that it names."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from .units import KNOWN, MULTIPLES, Unit, any_unit, known_unit
+
+_ID = r"( ?(no|nr|num|number|id|name|code|#))?"
+_MOMENT = r"(time|age|date|date ?time|time ?stamp|at)"
+_FLAG = r"(indicator|flag|status)"
+_MEANS_FAILED = rf"(is |has )?(failed|failure|fail|dead|death|died|broken|event)( {_FLAG}| observed)?"
+_MEANS_SURVIVED = r"(is |right )?(censored|suspended|survived|alive|passed)( flag)?"
+_GAPS = r"(tbf|gap|time between failures?|inter ?arrival)( time)?"
+
+# In these patterns any word for a unit reads as "time", so "Hours to Failure" is "time to failure".
+_CLEAR = {
+    "lot": rf"(production |mfg |test )?(lot|batch){_ID}|chargen? ?(nr|nummer)",
+    "time": (
+        r"((test|total|run|running|operating|elapsed|failure|fail|survival|event|end|stop|exit|life|service|"
+        r"state end|observed|power on|upper) ?)?time( (to|at|of|until) (failure|fail|event|end)"
+        r"( or (suspension|censoring))?| on test| in service| run| tested| upper| elapsed)?|(ttf|life|"
+        rf"duration|zeit)( time)?|{_GAPS}"
+    ),
+    "status": (
+        rf"(unit |test )?(status|state)|{_MEANS_FAILED}|{_MEANS_SURVIVED}|cens|censor(ing)?( {_FLAG}| code| type)?|"
+        rf"event type|(state |status )?f (or )?s|(pass fail|fail no fail|failed survived|failed censored)( {_FLAG})?"
+    ),
+    "count": (
+        r"counts?|qty|quantity|freq|frequency|anzahl|number in state|unit count|(number|no|num) (of )?(units|"
+        r"items)"
+    ),
+    "unit": rf"(unit|serial|specimen){_ID}|s ?n|(unit|device) serial{_ID}|device id",
+    "plan": rf"(test |sampling )?plan{_ID}",
+    "start": rf"(start|started|entry|begin|(left )?truncation|installed)( {_MOMENT})?|(time|age) at (start|entry)",
+    "last_good": r"last (good|inspection|inspected|pass|passed|ok)( time)?|time lower|lower time|interval start",
+    "position": rf"(position|socket|slot|station|system){_ID}",
+    "failures": r"(n |num |number of |no of |total )?(failures|failed|fails)|failure count",
+    "total_life": r"total (life|time|test time|time on test)( time)?|(unit|device|cumulative) time|ttt",
+    "units": r"(n |num |number of |no of |total )?units( on test| tested)?|n|sample size",
+    "elapsed": r"elapsed( time)?|time elapsed|(test )?(time|duration)( time)?",
+    "recorded": r"recorded( verdict| decision)?|disposition|verdict|decision",
+}
+_POSSIBLE = {
+    "lot": r"charge|los",
+    "time": (
+        rf"(survival|age|t|upper)( time)?|(end|ended|stop|stopped|failure|failed|interval end)( {_MOMENT})?|"
+        r"interval end"
+    ),
+    "status": r"result|outcome|condition|zustand",
+    "last_good": r"lower",
+    "units": r"qty|quantity|count",
+    "recorded": r"result|outcome|status",
+}
+"""These count only where no header is a clear match."""
+
+RESEMBLES = {
+    "lot": r".*\b(lot|batch)\b(?! (size|qty|quantity)).*",
+    "count": (
+        r".*\b(count|cnt|qty|quantity|freq|frequency|weight|wt|units|pieces|pcs)\b.*|n|num|number|(n|"
+        r"number of) .*"
+    ),
+    "start": r".*\b(start|started|entry|entered|trunc\w*|begin|install\w*|initial|prior)\b.*",
+    "last_good": r".*\b(inspect\w*|last good|last seen|readout)\b.*",
+    "time_unit": r"time units?|units? of (time|measure)|uom",
+}
+
+
+@dataclass(frozen=True)
+class Header:
+    plain: str
+    """Its words in lower case, without anything in brackets."""
+    clear: frozenset[str]
+    possible: frozenset[str]
+    unit: Unit | None
+    unit_is_known: bool
+    means_gaps: bool
+
+    @property
+    def one_means(self) -> str | None:
+        """What 1, true and yes mean under this header, if it says."""
+        if re.fullmatch(_MEANS_FAILED, self.plain) or self.plain == "status":
+            return "failed"
+        return "survived" if re.fullmatch(_MEANS_SURVIVED, self.plain) else None
+
+
+def same_name(text: str) -> str:
+    """What two spellings of one header share."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+@lru_cache(maxsize=1 << 14)
+def read_header(text: str) -> Header:
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200])).casefold()
+    bracket = re.search(r"[(\[](.*?)[)\]]", text)
+    words = re.findall(r"[^\W_]+|#", re.sub(r"[(\[].*?[)\]]", " ", text).lstrip("# "))
+    generic, unit = _without_unit(words)
+    known = True
+    if bracket and (named := known_unit(bracket[1])):
+        unit = named
+    elif bracket and bracket[1].strip():
+        scaled = unit and known_unit(f"{bracket[1]} {unit.name}")
+        # Beside a known unit, a remark is harmless unless it may be a multiplier.
+        if scaled or not unit or re.search(r"\d|^k$", bracket[1]):
+            unit, known = scaled or any_unit(bracket[1]), bool(scaled)
+    forms = (" ".join(words), generic)
+
+    def roles(patterns: dict[str, str]) -> frozenset[str]:
+        return frozenset(role for role, pattern in patterns.items() if any(re.fullmatch(pattern, f) for f in forms))
+
+    return Header(forms[0], roles(_CLEAR), roles(_POSSIBLE), unit, known, bool(re.fullmatch(_GAPS, generic)))
+
+
+def _without_unit(words: list[str]) -> tuple[str, Unit | None]:
+    """The words with "time" in place of a unit, and that unit."""
+    if len(words) == 1 and words[0] in ("day", "week", "month", "year", "s", "d", "y", "min", "ms", "mi", "mo", "std"):
+        return words[0], None  # Alone, these are more often a date's part or a statistic.
+    for place in reversed(range(len(words))):
+        if words[place] in KNOWN and (len(words[place]) > 3 or place == len(words) - 1 or words[place] == "hrs"):
+            first = place
+            while first and (words[first - 1] in ("in", "of", "x") or words[first - 1] in MULTIPLES):
+                first -= 1
+            rest = " ".join([*words[:first], "time", *words[place + 1 :]])
+            return rest.replace("time time", "time"), known_unit(" ".join(words[first : place + 1]))
+    return " ".join(words), None

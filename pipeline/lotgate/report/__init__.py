@@ -1,0 +1,1 @@
+"""The report folder: one module a format, and the reading of stored reports."""

@@ -1,0 +1,24 @@
+"""The names in a report folder, and how to know one."""
+
+import re
+
+FORMAT_VERSION = 1
+RECORD = "run.json"
+DECISIONS = "decisions.parquet"
+EVIDENCE = "evidence.parquet"
+FINDINGS = "findings.csv"
+PAGE = "report.html"
+
+_OWN = re.compile(
+    r"(edited-[0-9a-f]{8}-)?(decisions\.(parquet|csv)|evidence\.parquet|findings\.csv|report\.html|junit\.xml|run\.json)"
+)
+
+
+def is_own_name(name: str) -> bool:
+    """Whether a file of this name, in a report folder, is the report's or an edited copy that was kept."""
+    return bool(_OWN.fullmatch(name))
+
+
+def is_record(head: bytes) -> bool:
+    """Whether these first bytes of a run.json are lotgate's."""
+    return b'"lotgate' in head or b'"format_version"' in head
