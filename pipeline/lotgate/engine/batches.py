@@ -1,0 +1,57 @@
+"""Run the engine over all sound lots, in batches that share a plan and fit the processor's cache."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+
+from ..plans.resolved import ResolvedPlan
+from ..stats.arrays import Array
+from ..stats.segments import group_order
+from .decide import decide
+from .lives import Facts, Rows
+
+BATCH_ROWS = 250_000
+MOST_THREADS = 4
+
+
+def decide_all(
+    plans: Sequence[ResolvedPlan], plan: Array, rows: Rows, facts: Facts, sound: Array
+) -> tuple[pa.Table, Array]:
+    """The sound lots' results, and which lot each row of them is."""
+    group = 2 * plan + facts.inspected
+    lots = np.flatnonzero(sound)
+    lots = lots[np.argsort(group[lots], kind="stable")]
+    rank = np.full(len(plan), len(lots), np.int32)
+    rank[lots] = np.arange(len(lots))
+    order = group_order(rank[rows.lot])
+    offsets = np.append(0, np.cumsum(np.bincount(rows.lot, minlength=len(plan))[lots]))
+    is_first = (np.diff(group[lots], prepend=-1) != 0) | (np.diff(offsets[:-1] // BATCH_ROWS, prepend=-1) != 0)
+
+    def run(span: tuple[int, int]) -> pa.Table:
+        own, own_rows = lots[slice(*span)], order[offsets[span[0]] : offsets[span[1]]]
+        return as_table(decide(plans[plan[own[0]]], rows.take(own_rows), facts.take(own)))
+
+    spans = list(pairwise([*np.flatnonzero(is_first).tolist(), len(lots)]))
+    if not spans:
+        # Deciding a stand-in lot gives the columns their types.
+        one = Rows(np.zeros(1, int), np.ones(1), np.zeros(1, bool), np.ones(1, int), np.zeros(1), np.full(1, np.nan))
+        return as_table(decide(plans[0], one, Facts(np.ones(1), *np.zeros((6, 1), bool))))[:0], lots
+    # NumPy releases the interpreter's lock only on long arrays, so small batches gain nothing from threads.
+    threads = min(pa.cpu_count(), MOST_THREADS) if offsets[-1] > 20_000 * len(spans) else 1
+    with ThreadPoolExecutor(threads) as pool:
+        return pa.concat_tables(pool.map(run, spans)), lots
+
+
+def as_table(columns: dict[str, Array | pa.Array]) -> pa.Table:
+    """NaN and infinity become null."""
+
+    def convert(name: str, values: Array | pa.Array) -> pa.Array:
+        if isinstance(values, np.ndarray) and values.dtype.kind == "f":
+            values = pa.array(values, mask=~np.isfinite(values))
+            return values.cast(pa.int64()) if name in ("units", "decision_failures") else values
+        return values
+
+    return pa.table({name: convert(name, values) for name, values in columns.items()})

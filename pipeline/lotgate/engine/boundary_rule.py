@@ -1,0 +1,69 @@
+"""Decide lots by the first crossing of an accept or a reject line."""
+
+import numpy as np
+import pyarrow as pa
+
+from ..plans.rules import BoundaryRule
+from ..stats.arrays import Array, at_least, ratio
+from .lives import Facts
+from .outcome import Decision, Stop
+from .sentences import Sentences
+from .timeline import Timeline
+
+
+def apply(rule: BoundaryRule, history: Timeline, facts: Facts) -> tuple[Decision, Stop]:
+    boundary, lots = rule.boundary, history.lots
+    before = history.failures - history.failed
+    # Acceptance falls between failures, so it is tested before the event's own are counted.
+    accepts = at_least(history.life, boundary.accept_line(before))
+    rejecting = boundary.rejecting_count(history.life)
+    rejects = (history.failed > 0) & (rejecting <= history.failures)
+    event, decided = lots.first(accepts | rejects if rule.early_accept else rejects)
+    accepted = decided & accepts[event]
+    rejected = decided & ~accepted
+    line = boundary.accept_line(np.where(decided, before[event], history.failures[event]))
+    between = accepted & rule.early_accept
+    # Tied failures count one by one.
+    failures = np.where(between, before[event], np.maximum(rejecting[event], before[event] + 1))
+    time = np.where(between, history.clock_at(line, event), history.time[event])
+    life = np.where(between, np.minimum(line, history.life[event]), history.life[event])
+    if rule.stop == "failure":
+        stop = _stop_at_last_failure(boundary.r0, history, facts)
+    else:
+        counted = np.where(decided, failures, history.failures[event])
+        if rule.stop == "life":
+            counted = np.where(accepted, np.minimum(history.failures_by(time), boundary.r0), counted)
+        stop = Stop(time, life, counted, rejected | (~decided & facts.all_failed), np.zeros(len(lots), bool))
+    reason = _reasons(rule, accepted, rejected, failures, line, stop)
+    wait = history.time_to_reach(line) if rule.early_accept else np.full(len(lots), np.nan)
+    return Decision.of(accepted, rejected, reason, (time, failures, life), wait), stop
+
+
+def _stop_at_last_failure(r: int, history: Timeline, facts: Facts) -> Stop:
+    event, reached = history.lots.first(history.failures >= r)
+    failures = np.minimum(history.failures[event], r)
+    return Stop(history.time[event], history.life[event], failures, reached | facts.all_failed, reached)
+
+
+def _reasons(rule: BoundaryRule, accepted: Array, rejected: Array, k: Array, line: Array, stop: Stop) -> pa.Array:
+    reasons, r0, undecided = Sentences(len(k)), rule.boundary.r0, ~accepted & ~rejected
+    total = "total life" if rule.scale.shape == 1 else "Weibull total life"
+    values = {"total": total, "Total": total[0].upper() + total[1:], "line": line, "life": stop.life, "k": k}
+    reasons.say(accepted & ~stop.as_planned, "{Total} reached the accept line, {line}, with {k:failure}.", **values)
+    if rule.early_accept:
+        template = "{Total} {life} with {seen:failure} is short of the accept line, {line}."
+    else:
+        template = "The plan decides at failure {r}; the log has {seen:failure}."
+    reasons.say(undecided, template, seen=stop.failures, r=r0, **values)
+    if rule.stop == "failure":
+        template = "The estimated mean life at failure {r}, {estimate}, is {side} the required {constant}."
+        estimate, constant = (rule.scale.mean_life(ratio(life, r0)) for life in (stop.life, rule.boundary.accept_at[0]))
+        for which, side in ((accepted & stop.as_planned, "at least"), (rejected, "below")):
+            reasons.say(which, template, r=r0, estimate=estimate, side=side, constant=float(constant))
+    else:
+        floor = rule.boundary.reject_line(k)
+        template = "Failure {k} came at {total} {life}, at or below the reject line, {floor}."
+        reasons.say(rejected & np.isfinite(floor), template, floor=floor, **values)
+        template = "Failure {k}, which rejects, came at {total} {life}, short of the accept line, {line}."
+        reasons.say(rejected & ~np.isfinite(floor), template, **values)
+    return reasons.array()

@@ -1,0 +1,43 @@
+"""What a rule makes of a batch of lots. Every array has one entry a lot, and NaN is a value that does not exist."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from ..stats.arrays import Array
+
+ACCEPT, REJECT, CONTINUE, INVALID = range(4)
+"""Places in `schemas.decisions.VERDICTS`."""
+
+
+@dataclass(frozen=True)
+class Stop:
+    """The evidence at the plan's stop, or at the log's end if that is sooner."""
+
+    time: Array
+    life: Array
+    failures: Array
+    at_failure: Array
+    as_planned: Array
+    """Whether the test was planned to stop at this failure, and at nothing else."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    verdict: Array
+    reason: pa.Array
+    time: Array
+    failures: Array
+    life: Array
+    time_to_accept: Array
+
+    @classmethod
+    def of(
+        cls, accepted: Array, rejected: Array, reason: pa.Array, moment: tuple[Array, Array, Array], wait: Array
+    ) -> "Decision":
+        """`moment` is the time, failures and total life at the decision, and `wait` the time left if there is none."""
+        decided = accepted | rejected
+        verdict = np.where(rejected, REJECT, np.where(accepted, ACCEPT, CONTINUE)).astype(np.int8)
+        time, failures, life = (np.where(decided, values, np.nan) for values in moment)
+        return cls(verdict, reason, time, failures, life, np.where(decided, np.nan, wait))

@@ -1,0 +1,41 @@
+"""The tables of a report, as Parquet, as CSV that a spreadsheet can open safely, and as DataFrames."""
+
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from pyarrow import csv
+
+ROW_GROUP = 1 << 16
+_FEW_VALUES = ["plan", "kind", "verdict", "limit_method", "recorded", "units", "failures", "decision_failures"]
+_NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
+
+
+def to_frame(table: pa.Table) -> pd.DataFrame:
+    return table.to_pandas(types_mapper=_NULLABLE.get, split_blocks=True)
+
+
+def write_parquet(table: pa.Table, path: Path) -> None:
+    with pa.OSFile(str(path), "wb") as file:
+        pq.write_table(table, file, ROW_GROUP, use_dictionary=_FEW_VALUES, write_statistics=["lot", "verdict"])
+
+
+def write_csv(table: pa.Table, path: Path) -> None:
+    options = csv.WriteOptions(batch_size=8192, quoting_header="none")
+    with pa.OSFile(str(path), "wb") as file, csv.CSVWriter(file, table.schema, write_options=options) as writer:
+        for batch in table.to_batches(ROW_GROUP):
+            writer.write(pa.record_batch([_inert(column) for column in batch.columns], table.schema))
+
+
+def _inert(column: pa.Array) -> pa.Array:
+    """Put an apostrophe before text that a spreadsheet would run as a formula. A plain number is not one."""
+    # Every character that can begin a formula sorts before "A".
+    if column.type != pa.string() or not pc.any(pc.less(column, "A")).as_py():
+        return column
+    is_formula = pc.and_not(
+        pc.match_substring_regex(column, r"^([\t\r\n]|\s*[-=+@])"),
+        pc.match_substring_regex(column, r"^-?[0-9]*\.?[0-9]+$"),
+    )
+    return pc.if_else(is_formula, pc.binary_join_element_wise("'", column, ""), column)
