@@ -4,7 +4,8 @@ The names in `__all__` are the public interface. Every module below is private, 
 """
 
 from ._version import __version__
+from .audit import AuditResult, audit
 from .errors import LotgateError
 from .planning import Plan, design
 
-__all__ = ["LotgateError", "Plan", "__version__", "design"]
+__all__ = ["AuditResult", "LotgateError", "Plan", "__version__", "audit", "design"]

@@ -1,0 +1,110 @@
+"""What each chart shows. `svg` draws them for the page, and `plot` for files."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from ..plans import curves
+from ..plans.nonparametric import target_words
+from ..plans.resolved import ResolvedPlan
+from ..plans.rules import BoundaryRule, CountRule
+from ..stats.arrays import Array
+from .story import Lot, life_label
+
+Style = Literal["accept", "reject", "main", "second", "point"]
+COLOURS = {"accept": "#17694a", "reject": "#b3261e", "main": "#1d3f72", "second": "#6b7280", "point": "#1d3f72"}
+DASHES = {"accept": (7, 3), "reject": (2, 2.5), "second": (4, 3)}
+"""So that the lines differ in print too."""
+
+_MOST_POINTS = 40
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    style: Style
+    x: Any
+    y: Any
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series] = field(default_factory=list)
+    counts: bool = False
+    """Whether y is a whole number."""
+
+
+def _thin(count: int) -> Array:
+    return np.arange(count) if count <= _MOST_POINTS else np.linspace(0, count - 1, _MOST_POINTS).round().astype(int)
+
+
+def decision_lines(plan: ResolvedPlan, failures: int = 0) -> Chart:
+    """An untruncated plan is drawn to a little past `failures`."""
+    rule = plan.rule
+    if isinstance(rule, CountRule):
+        accept = Series("Accept", "accept", [rule.stop_time] * 2, [0, rule.r])
+        reject = Series("Reject", "reject", [0, rule.stop_time], [rule.r] * 2)
+        return Chart("Decision lines", "Time on test", "Failures", [accept, reject], counts=True)
+    if not isinstance(rule, BoundaryRule):
+        return Chart("Failures against time", "Time on test", "Failures", counts=True)
+    boundary = rule.boundary
+    top = max(failures + 3, 12) if boundary.open_lines else boundary.r0
+    k = np.array([0, top]) if boundary.is_flat and not boundary.open_lines else _thin(top + 1)
+    accept_at, reject_at = boundary.accept_line(k), boundary.reject_line(k[1:])
+    drawn = np.isfinite(reject_at) & (reject_at >= 0)
+    x, y = reject_at[drawn].tolist(), k[1:][drawn].tolist()
+    if not boundary.open_lines:
+        x, y = [*x, x[-1] if x else 0, accept_at[-1]], [*y, top, top]
+    series = [Series("Accept", "accept", accept_at, k), Series("Reject", "reject", x, y)]
+    return Chart("Decision lines", life_label(plan), "Failures", series, counts=True)
+
+
+def lot_chart(lot: Lot, plan: ResolvedPlan) -> Chart | None:
+    """The lot's path against its plan's lines. A summary row has no path."""
+    if lot["stop_time"] is None:
+        return None
+    axis = "life" if isinstance(plan.rule, BoundaryRule) else "time"
+    kept = _thin(len(lot["path_time"]))
+    places, counts = np.array(lot[f"path_{axis}"])[kept], np.array(lot["path_failures"])[kept]
+    end = lot[f"stop_{axis}"]
+    path = Series("This lot", "main", np.r_[0, np.repeat(places, 2), end], np.repeat(np.r_[0, counts], 2))
+    if lot["decision_failures"] is None:
+        mark = Series("So far", "point", [end], [lot["failures"]])
+    else:
+        at = lot["decision_life"] if axis == "life" else min(lot["decision_time"], end)
+        mark = Series("Decision", "point", [at], [lot["decision_failures"]])
+    lines = decision_lines(plan, lot["failures"])
+    return Chart(f"Lot {lot['lot']}: {lot['verdict']}", lines.x_label, "Failures", [*lines.series, path, mark], True)
+
+
+def oc_chart(plan: ResolvedPlan) -> Chart:
+    lives, title, chance = curves.curve_lives(plan, 80), "Operating characteristic", "Chance of acceptance"
+    if not plan.has_curve:
+        least, most = curves.oc_band(plan, lives).T
+        series = [Series("At most", "main", lives, most), Series("At least", "second", lives, least)]
+        series.append(Series("Goal", "point", [plan.constants["goal"]], [1 - plan.constants["attained_confidence"]]))
+        return Chart(title, f"True {target_words(plan.constants)}", chance, series)
+    series = [Series("OC curve", "main", lives, plan.accept_probability(lives))]
+    if stated := curves.stated_lives(plan):
+        label, at = " and ".join(stated).replace("theta", "θ"), list(stated.values())
+        series.append(Series(label, "point", at, plan.accept_probability(at)))
+    return Chart(title, "True mean life", chance, series)
+
+
+def plan_charts(plan: ResolvedPlan) -> list[Chart]:
+    curves.stopping_rule(plan)
+    charts = [oc_chart(plan)]
+    if plan.has_curve:
+        points = [curves.point(plan, life) for life in curves.curve_lives(plan, 60).tolist()]
+        lives = [point.mean_life for point in points]
+        for title, unit, values in (
+            ("Expected failures", "Failures", [point.failures for point in points]),
+            ("Expected wait", "Time on test", [point.wait for point in points]),
+        ):
+            if None not in values:
+                charts.append(Chart(title, "True mean life", unit, [Series(title, "main", lives, values)]))
+    return [*charts, decision_lines(plan)]

@@ -1,0 +1,33 @@
+"""Which files a report has, and the writing of them all."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from . import folder, html, junit, layout, record, tables
+from .model import Report
+
+WRITERS: dict[str, Callable[[Report, Path], None]] = {
+    "decisions.csv": lambda report, path: tables.write_csv(report.decisions, path),
+    layout.DECISIONS: lambda report, path: tables.write_parquet(report.decisions, path),
+    layout.EVIDENCE: lambda report, path: tables.write_parquet(report.evidence, path),
+    layout.FINDINGS: lambda report, path: tables.write_csv(report.findings, path),
+    layout.PAGE: html.write,
+    "junit.xml": junit.write,
+}
+
+
+def write_report(report: Report, destination: Path) -> None:
+    with folder.publishing(destination) as staging:
+
+        def write(name: str) -> str:
+            WRITERS[name](report, staging / name)
+            folder.flush(staging / name)
+            return record.sha256(staging / name)
+
+        with ThreadPoolExecutor(3) as pool:
+            outputs = dict(zip(WRITERS, pool.map(write, WRITERS), strict=True))
+        report = replace(report, record=record.completed(report.record, outputs, destination))
+        (staging / layout.RECORD).write_bytes(record.sealed(report.record))
+        folder.flush(staging / layout.RECORD)

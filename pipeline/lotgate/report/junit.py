@@ -1,0 +1,59 @@
+"""junit.xml: a test case for each lot, which fails just when `fail_on` says so."""
+
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..ingest.cells import matches
+from ..stats.arrays import Array
+from ..text import UNPRINTABLE, plural, visible
+from .model import Report
+from .tables import ROW_GROUP
+
+MOST_PASSING = 5_000
+"""Past this, the lots that pass are summed up in one case."""
+
+_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
+
+
+def write(report: Report, path: Path) -> None:
+    gates = report.failing()
+    cause = np.select([*gates.values(), np.ones(len(report.decisions), bool)], [*range(len(gates)), -1])
+    passing, summed = int((cause < 0).sum()), []
+    if passing > MOST_PASSING:
+        summed.append(f'<testcase classname="lotgate" name="{passing} lots passed"/>\n')
+    # Warnings on files and plans belong to no lot.
+    warnings = report.record["counts"]["warnings"] if "warning" in gates else 0
+    if warnings:
+        failure = f'<failure type="warning" message="{plural(warnings, "warning")} in findings.csv"/>'
+        summed.append(f'<testcase classname="lotgate" name="warnings">{failure}</testcase>\n')
+    listed = (cause >= 0) | (passing <= MOST_PASSING)
+    totals = f'tests="{int(listed.sum()) + len(summed)}" failures="{len(cause) - passing + bool(warnings)}" errors="0"'
+    with path.open("wb") as file:
+        file.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {totals}>\n'.encode())
+        file.write(f'<testsuite name="lotgate" {totals} timestamp="{report.record["time"][:19]}">\n'.encode())
+        first = 0
+        for batch in report.decisions.select(["lot", "plan", "verdict", "reason"]).to_batches(ROW_GROUP):
+            own, first = slice(first, first + len(batch)), first + len(batch)
+            _write_cases(file, batch.filter(listed[own]), cause[own][listed[own]], list(gates))
+        file.write(f"{''.join(summed)}</testsuite>\n</testsuites>\n".encode())
+
+
+def _write_cases(file: IO[bytes], lots: pa.RecordBatch, cause: Array, gates: list[str]) -> None:
+    lot, plan, reason = (_escape(lots[name].fill_null("no plan")) for name in ("lot", "plan", "reason"))
+    kinds = pa.array(gates, pa.string()).take(pa.array(cause, mask=cause < 0))
+    failure = pc.binary_join_element_wise(
+        '"><failure type="', kinds, '" message="', lots["verdict"], ": ", reason, '"/></testcase>\n', ""
+    )
+    lines = pc.binary_join_element_wise('<testcase classname="', plan, '" name="', lot, failure.fill_null('"/>\n'), "")
+    file.write(pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer())
+
+
+def _escape(text: pa.Array) -> pa.Array:
+    if not (awkward := matches(text, f'[&<>"]|{UNPRINTABLE}')).any():
+        return text
+    clean = pa.array([visible(one).translate(str.maketrans(_ESCAPES)) for one in text.filter(awkward).to_pylist()])
+    return pc.replace_with_mask(text, awkward, clean)

@@ -1,0 +1,59 @@
+"""A short Markdown summary, for a CI job's page."""
+
+import os
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import LotgateError
+from ..text import plural, visible
+from .model import CONCERNS, Report
+from .wording import MARKS, finding_totals
+
+MOST_LOTS = 25
+_BEGIN, _END = "<!-- lotgate summary -->", "<!-- end of lotgate summary -->"
+
+
+def check_path(path: Path) -> None:
+    if path.is_dir() or not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise LotgateError(
+            f"{path}: the summary cannot be written there. Check that its folder exists, and its rights."
+        )
+
+
+def write(report: Report, path: Path) -> None:
+    """Replace a file that holds only an earlier summary. Any other is added to, as GitHub Actions expects."""
+    before = path.read_bytes() if path.is_file() else b""
+    is_ours = before.startswith(_BEGIN.encode()) and before.partition(_END.encode())[1:] == (_END.encode(), b"\n")
+    with path.open("w" if is_ours else "a", encoding="utf-8", newline="\n") as file:
+        file.write(("\n" if before and not is_ours else "") + "\n".join([_BEGIN, "", *_lines(report), "", _END, ""]))
+
+
+def _lines(report: Report) -> list[str]:
+    counts = report.record["counts"]
+    lines = [
+        f"## Life test audit: {plural(counts['lots'], 'lot')}",
+        "",
+        f"**{report.gate_words}** {' '.join(map(_inert, report.history_words))} Findings: {finding_totals(counts)}.",
+        "",
+        _row(f"{mark} {word}" for word, mark in MARKS.items()),
+        _row(["---:"] * len(MARKS)),
+        _row(f"{counts[word]:,}" for word in MARKS),
+    ]
+    if lots := report.attention(MOST_LOTS):
+        lines += ["", f"### Lots that need attention: {len(lots)} of {report.needing_attention:,}", ""]
+        lines += [_row(["Lot", "Verdict", "Concern", "Reason"]), _row(["---"] * 4)]
+    for lot in lots:
+        verdict = f"{MARKS[lot['verdict']]} {lot['verdict']}"
+        lines.append(_row([_inert(lot["lot"]), verdict, CONCERNS[lot["concern"]], _inert(lot["reason"])]))
+    return lines
+
+
+def _row(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def _inert(text: str) -> str:
+    """Character references render as text, and are never markup. The joiner breaks links and mentions."""
+    text = re.sub(r"[&#<>\[\]\\`*_~|!$@]|:(?=\S)", lambda match: f"&#{ord(match[0])};", visible(text, 300))
+    return re.sub(r"(?i)(&#64;|&#58;|www(?=\.))", r"\1&#8288;", text)

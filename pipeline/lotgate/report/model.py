@@ -1,0 +1,162 @@
+"""A finished audit, as every format sees it: its tables, its gate, and the order in which lots need attention."""
+
+import platform
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pandera
+import pyarrow as pa
+import pyarrow.compute as pc
+import scipy
+
+from .._version import __version__
+from ..config import Config
+from ..engine.conclude import with_lot_names
+from ..findings import Finding, Findings, severity
+from ..ingest.cells import mask
+from ..ingest.manifest import Manifest
+from ..ingest.sources import Source
+from ..plans.resolved import ResolvedPlan
+from ..schemas.decisions import DECISIONS, VERDICTS
+from ..stats.arrays import Array
+from ..text import number, plural
+from . import layout
+
+CONCERNS = (
+    "released, but the plan rejects it",
+    "released before the plan had decided",
+    "released on invalid data",
+    "differs from the record",
+    "rejected",
+    "invalid",
+    "not decided yet",
+)
+"""Why a lot needs attention, gravest first."""
+RELEASED = 3
+"""The concerns before this place are lots that shipped."""
+
+
+@dataclass(frozen=True)
+class Report:
+    decisions: pa.Table
+    evidence: pa.Table
+    """Row for row with the decisions: what `explain`, `diff` and the page need beyond them."""
+    findings: pa.Table
+    plans: dict[str, ResolvedPlan]
+    record: dict[str, Any]
+
+    @cached_property
+    def concern(self) -> Array:
+        """Each lot's place in `CONCERNS`, or the place after the last."""
+        reject, invalid, waiting = (_is(self.decisions, "verdict", word) for word in ("reject", "invalid", "continue"))
+        released = _is(self.decisions, "recorded", "accept")
+        tests = [released & reject, released & waiting, released & invalid, mask(self.decisions["mismatch"])]
+        return np.select([*tests, reject, invalid, waiting], np.arange(len(CONCERNS), dtype=np.int8), len(CONCERNS))
+
+    @property
+    def needing_attention(self) -> int:
+        return int((self.concern < len(CONCERNS)).sum())
+
+    def first_lots(self, count: int) -> Array:
+        """The places of the lots that most need attention, and then of the others."""
+        return np.argsort(self.concern, kind="stable")[:count]
+
+    def attention(self, count: int) -> list[dict[str, Any]]:
+        places = self.first_lots(min(count, self.needing_attention))
+        lots = rows_at(self.decisions, places)
+        return [lot | {"concern": int(self.concern[at])} for lot, at in zip(lots, places, strict=True)]
+
+    def failing(self) -> dict[str, Array]:
+        """For each word of `fail_on`, the lots that it fails."""
+        flags = {"mismatch": self.decisions["mismatch"], "warning": self.evidence["warned"]}
+        return {
+            gate: mask(flags[gate]) if gate in flags else _is(self.decisions, "verdict", gate)
+            for gate in self.record["fail_on"]
+        }
+
+    @property
+    def gate_words(self) -> str:
+        failed, gates = self.record["failed_on"], self.record["fail_on"]
+        if failed:
+            return f"The gate failed on: {', '.join(failed)}."
+        return f"The gate passed; it fails on: {', '.join(gates)}." if gates else "No gate is set."
+
+    @property
+    def history_words(self) -> list[str]:
+        """What an audit of past tests found."""
+        counts, sentences = self.record["counts"], []
+        if counts["recorded"]:
+            released = int((self.concern < RELEASED).sum())
+            sentences.append(
+                f"Differing from the record: {counts['mismatch']:,} of {plural(counts['recorded'], 'lot')}. "
+                f"Released without an accept: {released:,}."
+            )
+        if time := self.record["time_after_decision"]:
+            unit = f" {self.record['time_unit']}" if self.record["time_unit"] else ""
+            sentences.append(f"Test time spent after the verdict was certain: {number(time)}{unit} in all.")
+        return sentences
+
+
+def _is(table: pa.Table, column: str, word: str) -> Array:
+    return mask(pc.equal(table[column], word))
+
+
+def rows_at(table: pa.Table, places: Array) -> list[dict[str, Any]]:
+    """A few rows of a large table. Arrow's own `take` would first copy all its chunks into one."""
+    found: dict[int, dict[str, Any]] = {}
+    first = 0
+    for batch in table.to_batches():
+        inside = places[(places >= first) & (places < first + len(batch))]
+        found |= zip(inside.tolist(), batch.take(inside - first).to_pylist(), strict=True)
+        first += len(batch)
+    return [found[place] for place in places.tolist()]
+
+
+def findings_table(findings: list[Finding]) -> pa.Table:
+    columns = {"severity": pa.array([severity(one.code) for one in findings], pa.string())}
+    for name in ("code", "file", "row", "lot", "column", "value", "message"):
+        columns[name] = pa.array([getattr(one, name) for one in findings], pa.int64() if name == "row" else pa.string())
+    return pa.table(columns)
+
+
+def severity_counts(findings: Findings) -> dict[str, int]:
+    counts = findings.counts()
+    return {f"{kind}s": sum(n for code, n in counts.items() if severity(code) == kind) for kind in ("error", "warning")}
+
+
+def build_report(lots: pa.Table, findings: Findings, manifest: Manifest, config: Config) -> Report:
+    decisions = lots.select(list(DECISIONS.columns))
+    evidence = lots.drop_columns(decisions.column_names[1:])
+    counts = {
+        "lots": len(lots),
+        **{verdict: int(_is(lots, "verdict", verdict).sum()) for verdict in VERDICTS},
+        "recorded": len(lots) - lots["recorded"].null_count,
+        "mismatch": int(mask(lots["mismatch"]).sum()),
+        **severity_counts(findings),
+    }
+    config_file = None
+    if config.path:
+        source = Source.at(config.path)
+        config_file = {"path": source.name, "location": source.location, "sha256": config.sha256}
+    libraries = {module.__name__: module.__version__ for module in (np, pd, pandera, pa, scipy)}
+    record = {
+        "format_version": layout.FORMAT_VERSION,
+        "versions": {"lotgate": __version__, "python": platform.python_version(), **libraries},
+        "time": datetime.now(UTC).isoformat(timespec="seconds"),
+        "fail_on": list(config.fail_on),
+        "failed_on": [gate for gate in config.fail_on if counts["warnings" if gate == "warning" else gate]],
+        "counts": counts,
+        "finding_counts": {str(code): count for code, count in sorted(findings.counts().items())},
+        "time_after_decision": float(np.fmax(lots["end_time"].to_numpy() - lots["decision_time"].to_numpy(), 0).sum()),
+        "time_unit": manifest.time_unit,
+        "inputs": manifest.inputs,
+        "config_file": config_file,
+        "config": config.table,
+        "plans": {name: plan.constants for name, plan in config.plans.items()},
+    }
+    listed = with_lot_names(findings.listed(), lots["lot"], config.input.merge_lots)
+    return Report(decisions, evidence, findings_table(listed), config.plans, record)

@@ -1,0 +1,109 @@
+"""run.json: what was read, with which config, and the hashes that tie a report together."""
+
+import hashlib
+import json
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from ..errors import LotgateError
+from ..ingest.sources import is_url
+from . import layout
+
+_SEAL = re.compile(rb'(?<="seal": ")[0-9a-f]{64}(?="\n}\n\Z)')
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="allow", defer_build=True)
+
+
+class File(_Part):
+    path: str = Field(description="As it was named on the command line.")
+    location: str | None = Field(description="Its absolute path or URL. Null for a DataFrame.")
+    relative: str | None = Field(None, description="Its path from the report folder.")
+    sha256: str | None = None
+
+
+class Input(File):
+    role: Literal["log", "lots"]
+    bytes: int | None = None
+    partition: dict[str, str] = Field(default_factory=dict, description="The key=value folders above it.")
+    copy_of: str | None = Field(None, description="Set if the file was not counted, being a copy of this one.")
+    read_as: dict[str, Any]
+    rows: dict[Literal["read", "used", "blank", "error"], int]
+
+
+class Record(_Part):
+    """A lotgate report's run.json."""
+
+    format_version: Literal[1]
+    versions: dict[str, str]
+    time: str = Field(description="When the audit ran, in UTC.")
+    fail_on: list[str]
+    failed_on: list[str] = Field(description="The words of fail_on that occurred.")
+    counts: dict[str, int] = Field(description="Lots, each verdict, mismatches, errors and warnings.")
+    finding_counts: dict[str, int] = Field(description="By code, with those that findings.csv does not list.")
+    time_after_decision: float = Field(description="Clock time that tests ran after their verdict was certain, summed.")
+    time_unit: str | None
+    inputs: list[Input]
+    config_file: File | None
+    config: dict[str, Any]
+    plans: dict[str, dict[str, Any]]
+    outputs: dict[str, str] = Field(description="The SHA-256 of each other file of the report.")
+    seal: str = Field(description="The SHA-256 of this file, with 64 zeros in place of this value.")
+
+
+class DamagedRecord(LotgateError):
+    """There is a run.json, but it is not as lotgate writes one."""
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def completed(record: dict[str, Any], outputs: dict[str, str], folder: Path) -> dict[str, Any]:
+    """The record with its outputs, and with the way from the folder to each input, in case they move together."""
+
+    def placed(entry: dict[str, Any]) -> dict[str, Any]:
+        if entry["location"] and not is_url(entry["location"]):
+            with suppress(ValueError):  # Another drive has no relative path.
+                real = Path(entry["location"]).parent.resolve() / Path(entry["location"]).name
+                return entry | {"relative": Path(os.path.relpath(real, folder.resolve())).as_posix()}
+        return entry
+
+    config_file = record["config_file"] and placed(record["config_file"])
+    return record | {"inputs": list(map(placed, record["inputs"])), "config_file": config_file, "outputs": outputs}
+
+
+def sealed(record: dict[str, Any]) -> bytes:
+    text = json.dumps(record | {"seal": "0" * 64}, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    data = text.encode(errors="backslashreplace")
+    return _SEAL.sub(hashlib.sha256(data).hexdigest().encode(), data)
+
+
+def read_record(folder: Path) -> tuple[dict[str, Any], bool]:
+    """The record, and whether its seal holds."""
+    path = folder / layout.RECORD
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise LotgateError(f"{path}: {error.strerror}. Name a folder that `lotgate audit` wrote.") from None
+    try:
+        record = json.loads(data)
+        if record["format_version"] != layout.FORMAT_VERSION:
+            version = record["format_version"]
+        else:
+            Record.model_validate(record, strict=True)
+            seal = hashlib.sha256(_SEAL.sub(b"0" * 64, data)).hexdigest()
+            return record, seal == record["seal"]
+    except (ValueError, ValidationError, KeyError, TypeError, RecursionError):
+        raise DamagedRecord(f"{path} is damaged, or is not lotgate's.") from None
+    raise LotgateError(
+        f"{path} has format_version {version!r:.40}, and this lotgate reads only {layout.FORMAT_VERSION}. "
+        "Upgrade lotgate."
+    )

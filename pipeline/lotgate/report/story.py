@@ -1,0 +1,140 @@
+"""One lot's decision, worked step by step, for the page and for `explain`. A lot is its decision and its evidence."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..plans.resolved import ResolvedPlan
+from ..plans.rules import BoundaryRule, CountRule, GoalRule
+from ..stats.distributions import gamma_quantile
+from ..text import number, percent, plural
+
+Lot = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Story:
+    header: list[str]
+    rows: list[list[str]]
+    """The failures up to the plan's stop."""
+    left_out: int
+    """Rows cut from the middle."""
+    arithmetic: list[str]
+    limits: list[str]
+
+
+def tell(lot: Lot, plan: ResolvedPlan, most_rows: int | None = None) -> Story:
+    count = len(lot["path_time"])
+    shown = list(range(count))
+    if most_rows and count > most_rows:
+        shown = shown[: most_rows // 2] + shown[-most_rows // 2 :]
+    header, rows = _failures(lot, plan, shown)
+    return Story(header, rows, count - len(shown), _arithmetic(lot, plan), _limits(lot, plan))
+
+
+def life_label(plan: ResolvedPlan) -> str:
+    return "Total life" if plan.scale.shape == 1 else f"Sum of life^{number(plan.scale.shape)}"
+
+
+def _failures(lot: Lot, plan: ResolvedPlan, shown: list[int]) -> tuple[list[str], list[list[str]]]:
+    rule, counts, decided_at = plan.rule, lot["path_failures"], lot["decision_failures"]
+    header, rows = ["Failure", "Time", life_label(plan)], []
+    is_sequential = isinstance(rule, BoundaryRule) and rule.stop == "decision"
+    header += ["Rejects up to", "Next accept at"] * is_sequential + ["Outcome"] * (not isinstance(rule, GoalRule))
+    for place in shown:
+        first, last = (counts[place - 1] if place else 0) + 1, counts[place]
+        row = [
+            f"{first}–{last}" if first < last else str(last),
+            *(number(lot[key][place]) for key in ("path_time", "path_life")),
+        ]
+        rejects = lot["verdict"] == "reject" and last >= (decided_at or 0)
+        if isinstance(rule, BoundaryRule) and is_sequential:
+            floor, line = (float(at(np.array(last))) for at in (rule.boundary.reject_line, rule.boundary.accept_line))
+            row += [
+                "any" if floor == np.inf else number(floor if floor >= 0 else None),
+                number(None if rejects else line),
+            ]
+        after = lot["verdict"] == "accept" and first > decided_at
+        row.append("reject" if rejects else "already accepted" if after else "test goes on")
+        rows.append(row[: len(header)])
+    return header, rows
+
+
+def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
+    k, life, rule = lot["failures"], number(lot["stop_life"]), plan.rule
+    units = "The lot" if lot["units"] is None else plural(lot["units"], "unit")
+    by = "" if lot["stop_time"] is None else f"By time {number(lot['stop_time'])}, "
+    steps = [f"{by}{units} had {plural(k, 'failure')} in a total life of {number(lot['total_life'])}."]
+    if lot["inspected"]:
+        steps.append("Each failure found by inspection is placed just after last_good, the less favourable end.")
+    if k and plan.scale.shape == 1:
+        steps.append(f"Estimated mean life = total life ÷ failures = {life} ÷ {k} = {number(lot['theta_hat'])}.")
+    elif k:
+        b = number(plan.scale.shape)
+        steps.append(f"Estimated mean life = ({life} ÷ {k})^(1/{b}) × Γ(1 + 1/{b}) = {number(lot['theta_hat'])}.")
+    if isinstance(rule, BoundaryRule):
+        steps.append(_line_arithmetic(lot, plan, rule))
+    elif isinstance(rule, CountRule):
+        steps.append(f"The plan allows {plural(rule.r - 1, 'failure')} by time {number(rule.stop_time)}.")
+    if lot["limit_method"] == "chi_square" and plan.scale.shape == 1:
+        freedom, confidence = 2 * (k + (not lot["stop_at_failure"])), plan.limits["confidence"]
+        quantile = 2 * gamma_quantile(confidence, freedom / 2)
+        steps.append(
+            f"Lower limit on the mean = 2 × {life} ÷ χ²({number(confidence)}; {freedom}) = 2 × {life} ÷ "
+            f"{number(quantile)} = {number(2 * lot['stop_life'] / quantile)}."
+        )
+    if lot["decision_time"] is not None:
+        extra = lot["end_time"] - lot["decision_time"]
+        ran_on = f" The log runs on for {number(extra)} more." if extra > 1e-9 * lot["end_time"] else ""
+        moment = f"time {number(lot['decision_time'])}, with {plural(lot['decision_failures'], 'failure')}"
+        steps.append(f"The verdict was certain at {moment}.{ran_on}")
+    if lot["time_to_accept"] is not None:
+        steps.append(
+            f"If nothing more fails, the lot is accepted after a further {number(lot['time_to_accept'])} on the clock."
+        )
+    return steps
+
+
+def _line_arithmetic(lot: Lot, plan: ResolvedPlan, rule: BoundaryRule) -> str:
+    keys, k = plan.constants, lot["failures"] if lot["decision_failures"] is None else lot["decision_failures"]
+    line = float(rule.boundary.accept_line(np.array(k)))
+    if "h0" in keys:
+        side, height = ("Reject", keys["h1"]) if lot["verdict"] == "reject" else ("Accept", keys["h0"])
+        if side == "Reject" and k == keys.get("r0"):
+            return f"The test is truncated: failure {k} always rejects."
+        value = height + k * keys["s"]
+        cut = f", cut to {number(line)} by truncation" if side == "Accept" and line < value * (1 - 1e-9) else ""
+        return (
+            f"{side} line at {plural(k, 'failure')} = {number(height)} + {k} × {number(keys['s'])} = "
+            f"{number(value)}{cut}."
+        )
+    if "acceptability_constant" in keys and plan.scale.shape == 1:
+        return f"Accept line = r × C = {keys['r']} × {number(keys['acceptability_constant'])} = {number(line)}."
+    return f"Accept line at {plural(min(k, rule.boundary.r0 - 1), 'failure')} = {number(line)}."
+
+
+def _limits(lot: Lot, plan: ResolvedPlan) -> list[str]:
+    share, shape = percent(plan.limits["coverage"], 6), plan.limits["shape"]
+    claims = {
+        "mean_lower": "the mean life is at least {}",
+        "mean_upper": "the mean life is at most {}",
+        "tolerance_lower": f"{share} of the lot outlives {{}}",
+        "tolerance_upper": f"{share} of the lot fails by {{}}",
+    }
+    made = [claim.format(number(lot[name])) for name, claim in claims.items() if lot[name] is not None]
+    sentences = ["No limits can be given."]
+    if made:
+        confidence = percent(plan.limits["confidence"], 6)
+        shape = shape if plan.scale.shape == 1 else "Weibull"
+        sentences = [
+            f"Each with {confidence} confidence: {'; '.join(made)}. (Shape {shape}, method {lot['limit_method']}.)"
+        ]
+        is_running = lot["verdict"] == "continue" and not isinstance(plan.rule, GoalRule)
+        if is_running or (plan.kind == "sequential" and lot["limit_method"] == "binomial"):
+            sentences.append(
+                f"These are approximate, as the test {'is still running' if is_running else 'was sequential'}."
+            )
+    if lot["exponential_p"] is not None:
+        sentences.append(f"The check for a constant failure rate gives p = {number(lot['exponential_p'], 2)}.")
+    return sentences

@@ -1,0 +1,39 @@
+"""Phrases that several formats share."""
+
+from typing import Any
+
+from ..text import plural
+
+MARKS = {"accept": "✓", "reject": "✗", "continue": "…", "invalid": "!"}
+"""A verdict is never shown by colour alone."""
+
+
+def place_of(finding: dict[str, Any]) -> str:
+    labels = {"file": "{}", "row": "row {}", "lot": "lot {}", "value": "value {!r}"}
+    shown = {key: finding[key] for key in labels if finding[key] and (key != "value" or finding["row"])}
+    return ", ".join(labels[key].format(value) for key, value in shown.items())
+
+
+def finding_line(finding: dict[str, Any]) -> str:
+    place = place_of(finding)
+    return f"{finding['severity']} {finding['code']}: {place}{': ' if place else ''}{finding['message']}"
+
+
+def finding_totals(counts: dict[str, int]) -> str:
+    return f"{plural(counts['errors'], 'error')}, {plural(counts['warnings'], 'warning')}"
+
+
+def reading(entry: dict[str, Any]) -> list[tuple[str, str]]:
+    """How an input was understood, as labelled lines."""
+    how = dict(entry["read_as"])
+    columns, ignored = how.pop("columns"), how.pop("ignored")
+    roles = (f"{role} ← {name if isinstance(name, str) else ' / '.join(name)}" for role, name in columns.items())
+    rows = entry["rows"]
+    lines = {
+        "read as": "; ".join([how.pop("format"), *(f"{key.replace('_', ' ')}: {value}" for key, value in how.items())]),
+        "columns": ", ".join(roles),
+        "ignored": ", ".join(ignored),
+        "rows": f"{rows['read']:,} read = {rows['used']:,} used + {rows['blank']:,} blank + {rows['error']:,} bad",
+        "not counted": f"a copy of {entry['copy_of']}" if "copy_of" in entry else "",
+    }
+    return [(label, text) for label, text in lines.items() if text]
