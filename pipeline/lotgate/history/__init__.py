@@ -1,0 +1,1 @@
+"""Stored reports, held against their inputs and against each other."""

@@ -1,0 +1,153 @@
+"""Check a report's hashes, find its inputs and check theirs, then compute it again and compare."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..audit import run
+from ..config import load_config
+from ..errors import LotgateError
+from ..ingest.intake import Inputs
+from ..ingest.pieces import Piece
+from ..ingest.sources import Source, is_url
+from ..report import layout
+from ..report.record import DamagedRecord
+from ..report.stored import StoredReport
+from ..text import plural
+from .differences import differing_columns
+
+_MOST_LOTS = 10
+
+
+@dataclass
+class Verification:
+    problems: list[tuple[str, str]] = field(default_factory=list)
+    """Each is an `edited report`, a `changed input`, a `missing input` or a `different result`, with its detail."""
+    notes: list[str] = field(default_factory=list)
+
+
+def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> Verification:
+    """`moved_to` are files or folders in which to look for the inputs first."""
+    result = Verification()
+    try:
+        report = StoredReport(folder)
+    except DamagedRecord as error:
+        result.problems.append(("edited report", str(error)))
+        return result
+    record, finder = report.record, _Finder(folder, moved_to)
+    result.problems += [("edited report", f"{name} is {state}.") for name, state in report.edits().items()]
+    sources = [finder.check(entry, result) for entry in record["inputs"]]
+    if config := record["config_file"]:
+        if finder.locate(config):
+            finder.check(config, result)
+        else:
+            result.notes.append(f"The config {config['path']} is gone. The copy in {layout.RECORD} was used.")
+    if None in sources:
+        result.notes.append("The result was not computed again, since that needs every input as it was.")
+        return result
+    pieces = defaultdict(list)
+    for entry, source in zip(record["inputs"], sources, strict=True):
+        assert source is not None
+        pieces[entry["role"]].append(Piece(source))
+    try:
+        stored = report.table(layout.DECISIONS)
+    except LotgateError:
+        if not result.problems:
+            raise
+        return result
+    try:
+        inputs = Inputs(pieces["log"], next(iter(pieces["lots"]), None))
+        again = run(inputs, load_config(record["config"]), scheduler)
+    except LotgateError as error:
+        if scheduler:
+            raise
+        result.problems.append(("different result", f"the audit no longer runs: {error}"))
+        return result
+    differences = _compare(stored, again.decisions)
+    if differences and any(kind == "edited report" for kind, _ in result.problems):
+        result.notes += [f"Against the inputs: {difference}" for difference in differences]
+    elif differences:
+        result.problems += [("different result", difference) for difference in differences]
+        then, now = record["versions"], again.record["versions"]
+        result.notes += [
+            f"{name} was {then[name]}, and is {now[name]}." for name in now if then.get(name, now[name]) != now[name]
+        ]
+    else:
+        result.notes.append(
+            f"Computed again from {plural(len(sources), 'input')}: all {plural(len(stored), 'lot')} agree."
+        )
+    return result
+
+
+def _compare(stored: pa.Table, again: pa.Table) -> list[str]:
+    if "lot" not in stored.column_names or not stored["lot"].cast(pa.string()).equals(again["lot"]):
+        return [f"the lots are not the same: the report has {len(stored):,}, and the inputs give {len(again):,}."]
+    columns = differing_columns(stored, again)
+    places = np.flatnonzero(np.any(list(columns.values()), axis=0))
+    lines = []
+    for place in sorted(places[:10_000].tolist(), key=lambda at: not columns.get("verdict", columns["lot"])[at])[
+        :_MOST_LOTS
+    ]:
+        name = next(name for name, rows in columns.items() if rows[place])
+        lines.append(
+            f"lot {again['lot'][place]} has {name} {stored[name][place]} in the report, and now {again[name][place]}."
+        )
+    return lines + [f"in all, {plural(len(places), 'lot')} differ."] * (len(places) > _MOST_LOTS)
+
+
+class _Finder:
+    def __init__(self, folder: Path, moved_to: list[Path]) -> None:
+        self._folder, self._moved_to = folder, moved_to
+        for place in moved_to:
+            if not place.exists():
+                raise LotgateError(f"{place}: no such file or folder. Check --logs.")
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[Path]]:
+        found = defaultdict(list)
+        for place in self._moved_to:
+            for path in sorted(place.rglob("*")) if place.is_dir() else [place]:
+                found[path.name].append(path)
+        return found
+
+    def locate(self, entry: dict[str, Any]) -> str | None:
+        """In a given new place; else where it was, seen from the report; else where it was."""
+        if entry["location"] is None:
+            return None
+        parts = PureWindowsPath(entry["location"]).parts[::-1]  # This splits at either slash.
+
+        def shared_ending(path: Path) -> int:
+            pairs = enumerate(zip(parts, path.absolute().parts[::-1], strict=False))
+            return next((count for count, (old, new) in pairs if old != new), len(parts))
+
+        if matches := [path for path in self._by_name.get(parts[0], []) if path.is_file()]:
+            best = [path for path in matches if shared_ending(path) == max(map(shared_ending, matches))]
+            return str(next((one for one in best[1:] if Source.at(str(one)).sha256() == entry["sha256"]), best[0]))
+        if self._moved_to and entry.get("role") == "log":
+            return None
+        if is_url(entry["location"]):
+            return entry["location"]
+        beside = [self._folder.resolve() / entry["relative"]] if entry.get("relative") else []
+        return next((str(path) for path in (*beside, Path(entry["location"])) if path.is_file()), None)
+
+    def check(self, entry: dict[str, Any], result: Verification) -> Source | None:
+        """The input, if it is there and unchanged. It keeps its old name and folders, which may name its lot."""
+        location = self.locate(entry)
+        source = Source(entry["path"], Source.at(location).location if location else "", entry.get("partition", {}))
+        try:
+            digest = source.sha256() if location else None
+        except OSError:
+            digest = None
+        if digest is None:
+            why = "was not a file" if entry["location"] is None else "is not there. If it has moved, give --logs"
+            result.problems.append(("missing input", f"{entry['path']} {why}."))
+        elif digest != entry.get("sha256"):
+            result.problems.append(
+                ("changed input", f"{entry['path']} is not as it was, at {Source.at(source.location).name}.")
+            )
+        return source if digest and digest == entry.get("sha256") else None
