@@ -1,0 +1,73 @@
+"""What a worker runs: read pieces and split their rows into shares by lot, then judge one share."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..config import Config, InputKeys
+from ..engine.judge import Judged, judge
+from ..ingest.cells import distinct
+from ..ingest.manifest import Files
+from ..ingest.names import fold
+from ..ingest.parsed import Account
+from ..ingest.pieces import Piece, cut
+from ..ingest.problems import Unreadable
+from ..ingest.reading import read_logs
+from ..ingest.roles import Expected
+from ..stats.segments import group_order
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What one reading task did."""
+
+    accounts: dict[int, Account]
+    rows: int
+    error: Unreadable | None = None
+
+
+def survey(files: list[Piece], keys: InputKeys, rows: int) -> list[tuple[list[Piece], int]]:
+    expected = Expected(keys, is_log=True)
+    return [cut(one.source, expected, rows) if one.frame is None else ([one], len(one.frame)) for one in files]
+
+
+def read(pieces: list[tuple[int, Piece]], keys: InputKeys, shares: int) -> tuple[Receipt | bytes, ...]:
+    """A receipt, and then each share's rows."""
+    try:
+        rows, accounts = read_logs(pieces, keys)
+    except Unreadable as error:
+        return Receipt({}, 0, error), *[b""] * shares
+    return Receipt(accounts, len(rows)), *split(rows, keys, shares)
+
+
+def split(table: pa.Table, keys: InputKeys, shares: int) -> list[bytes]:
+    """All spellings of a lot's name fall in one share, so that every rule on a lot can be applied there."""
+    codes, names = distinct(table["lot"])
+    hashes = pd.util.hash_array(np.asarray(fold(names, keys.merge_lots)), categorize=False)
+    share = (hashes % np.uint64(shares)).astype(np.int32)[codes]
+    table = table.combine_chunks()
+    parts = np.split(group_order(share), np.cumsum(np.bincount(share, minlength=shares))[:-1])
+    return [_pack(table.take(rows)) for rows in parts]
+
+
+def _pack(table: pa.Table) -> bytes:
+    """Compressed bytes are quick to move and to spill, and Dask knows their true size."""
+    columns = [c.cast(pa.string()).dictionary_encode() if pa.types.is_dictionary(c.type) else c for c in table.columns]
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema, options=pa.ipc.IpcWriteOptions(compression="lz4")) as writer:
+        writer.write_table(pa.table(columns, table.schema))
+    return sink.getvalue().to_pybytes()
+
+
+def _unpack(data: bytes) -> pa.Table:
+    return pa.ipc.open_stream(data).read_all()
+
+
+def judge_share(parts: list[bytes], listed: bytes | None, run: tuple[Files, Config]) -> tuple[Judged, int]:
+    """The share's lots, and how many rows reached it."""
+    rows = pa.concat_tables(map(_unpack, parts), promote_options="default")
+    judged = judge(run[0].number(rows), listed and _unpack(listed), *run)
+    pa.default_memory_pool().release_unused()
+    return judged, len(rows)
