@@ -1,0 +1,69 @@
+"""The command line. Each command imports its stages when it runs, so that `--help` stays quick."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from .._version import __version__
+from ..errors import LotgateError
+from . import audit, check, diff, explain, init, plan, terminal, verify
+
+app = typer.Typer(
+    help="Audit life tests: failure-time logs in, accept and reject decisions out. Start with `lotgate init`.",
+    epilog=(
+        "Exit status: 0 passed; 1 the gate failed, or there is a difference; 2 the job could not run; 3 a "
+        "fault in lotgate."
+    ),
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _command in (audit.audit, check.check, init.init, explain.explain, verify.verify, diff.diff):
+    app.command()(_command)
+app.command(context_settings={"ignore_unknown_options": True})(plan.plan)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"lotgate {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    try:
+        app(arguments, prog_name="lotgate")
+    except SystemExit as finished:
+        return int(finished.code or 0)
+    except LotgateError as error:
+        terminal.complain(f"error: {error}")
+        return 2
+    except OSError as error:
+        terminal.complain(
+            f"error: {error.filename or 'a file'}: {error.strerror or error}. Check the path, its rights and the disk."
+        )
+        return 2
+    except MemoryError:
+        terminal.complain("error: the job ran out of memory. Run it with --scheduler local, which needs lotgate[dask].")
+        return 2
+    except Exception as error:
+        if os.environ.get("LOTGATE_DEBUG"):
+            sys.excepthook(type(error), error, error.__traceback__)
+        terminal.complain(
+            f"lotgate has a fault: {type(error).__name__}: {error!s:.500}\n"
+            "Please report it, with the output of the same command under LOTGATE_DEBUG=1."
+        )
+        return 3
+    return 0

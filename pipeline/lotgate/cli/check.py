@@ -1,0 +1,75 @@
+"""`lotgate check`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..text import number, plural
+from . import options
+from .terminal import heading, print_json, progress, say, table
+
+_MOST_FILES = 20
+_MOST_LOTS = 20
+_MOST_FINDINGS = 30
+_SUMS = ("units", "failures", "total_life", "least_life")
+
+
+def check(
+    logs: options.Logs,
+    config: Annotated[Path | None, typer.Option(metavar="FILE", help="A TOML config. It needs no plan.")] = None,
+    lots: options.Lots = None,
+    as_json: options.Json = False,
+) -> None:
+    """Read and validate only: how each file was understood, its totals, and the findings."""
+    with progress() as show:
+        import pyarrow.compute as pc
+
+        from ..config import load_config
+        from ..engine.totals import totals
+        from ..ingest.intake import gather, read_inputs
+        from ..report import wording
+        from ..report.model import findings_table, severity_counts
+
+        checked = load_config(config or {}, need_plans=False)
+        rows, listed, manifest = read_inputs(gather(logs, lots, checked), checked.input, show)
+        each, findings = totals(rows, listed, manifest, checked)
+    counts, listing = severity_counts(findings), findings_table(findings.listed())
+    whole = {"lots": len(each), **{name: pc.sum(each[name]).as_py() for name in _SUMS}}
+    if as_json:
+        parts = {"inputs": manifest.inputs, "totals": whole, "lots": each.to_pylist(), "findings": listing.to_pylist()}
+        print_json({"counts": counts, **parts})
+        raise typer.Exit(bool(counts["errors"]))
+    for entry in manifest.inputs[:_MOST_FILES]:
+        say((entry["path"], "bold"))
+        for label, text in wording.reading(entry):
+            say(f"{label}:".ljust(9), " ", text, indent=2)
+    _say_rest(len(manifest.inputs) - _MOST_FILES, "file")
+    heading(f"Totals of {plural(len(each), 'lot')}, over the whole log")
+    label = "all valid lots" if each["failures"].null_count else "all"
+    table(
+        ["lot", "units", "failures", "total life"],
+        map(_totals_row, [*each[:_MOST_LOTS].to_pylist(), whole | {"lot": label}]),
+        1,
+    )
+    _say_rest(len(each) - _MOST_LOTS, "lot")
+    heading(f"Findings: {wording.finding_totals(counts)}")
+    for finding in listing[:_MOST_FINDINGS].to_pylist():
+        say(wording.finding_line(finding), indent=2)
+    _say_rest(len(listing) - _MOST_FINDINGS, "finding")
+    raise typer.Exit(bool(counts["errors"]))
+
+
+def _totals_row(lot: dict[str, Any]) -> list[str]:
+    units, failures, most, least = (number(lot[name], 12) for name in _SUMS)
+    return [
+        lot["lot"],
+        units,
+        failures,
+        "invalid" if lot["failures"] is None else most if least == most else f"{least} to {most}",
+    ]
+
+
+def _say_rest(count: int, noun: str) -> None:
+    if count > 0:
+        say(f"--json lists the other {plural(count, noun)}.", indent=2)

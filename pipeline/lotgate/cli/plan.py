@@ -1,0 +1,119 @@
+"""`lotgate plan`: its arguments. `plan_text` prints the result."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..errors import LotgateError
+from . import options
+from .terminal import print_json
+
+_MOST_PLOTTED = 8
+_LIST_KEYS = ("accept_at", "reject_at", "lots")
+_TEXT_KEYS = ("code", "lots")
+
+
+def plan(
+    words: Annotated[list[str] | None, typer.Argument(metavar="[KIND --KEY VALUE...]", show_default=False)] = None,
+    config: Annotated[Path | None, typer.Option(metavar="FILE", help="Describe the plans of this config.")] = None,
+    name: Annotated[str, typer.Option(help="The plan's name in the output.")] = "plan",
+    as_json: options.Json = False,
+    plot: options.Plot = None,
+) -> None:
+    """Design or describe plans: the rule in words, true risks, the OC table and a TOML block to paste.
+
+    \b
+    KIND takes one of its sets of keys:
+      failure_terminated  code theta0 | theta0 alpha r | theta0 theta1 alpha beta
+                          | r acceptability_constant
+      time_terminated     code theta0 n | theta0 alpha r n | n r stop_time
+                          | r total_life | theta1 beta r, with stop_time or n
+                          | alpha beta stop_time, with theta0 theta1, p0 p1
+                            or rate0 rate1
+      sequential          code theta0 | theta0 theta1 alpha beta | h0 h1 s r0
+                          | accept_at reject_at
+      nonparametric       shape target goal stop_time confidence, with c or
+                          alpha good_life; q for a quantile, order for a moment
+      demonstration       goal; optional target, q, terminated
+      compare             theta0 theta1 alpha beta: the kinds side by side
+    Further keys: n, replacement, rule, early_accept, truncate, weibull_shape,
+    acceleration, time_cost, unit_cost.
+
+    \b
+    Examples:
+      lotgate plan sequential --code B-4 --theta0 1500 --n 20 --replacement
+      lotgate plan time_terminated --theta1 5000 --beta 0.1 --r 1 --n 20
+      lotgate plan compare --theta0 1500 --theta1 500 --alpha 0.05 --beta 0.1
+    """
+    from ..config import load_config
+    from ..plans import compare, resolve
+    from . import plan_text
+
+    if bool(words) == bool(config) or (words and words[0].startswith("-")):
+        raise LotgateError("give either KIND and its keys, or --config FILE. See `lotgate plan --help`.")
+    tables, compared = {}, {}
+    if not words:
+        checked = load_config(config or {})
+        plans, tables = checked.plans, checked.table["plans"]
+        shared = {"replacement": True} if checked.input.replacement else {}
+        tables = {name: shared | table for name, table in tables.items()}
+    elif words[0] == "compare":
+        compared = compare.compare(_parse_keys(words[1:]))
+        plans = {name: plan for name, plan in compared.items() if not isinstance(plan, str)}
+    else:
+        tables = {name: {"kind": words[0].replace("-", "_"), **_parse_keys(words[1:])}}
+        plans = {name: resolve(tables[name])}
+    if plot:
+        _draw(plans, plot)
+    if as_json:
+        print_json({name: plan.constants for name, plan in plans.items()})
+    elif compared:
+        plan_text.show_comparison(compared)
+    else:
+        for name, one in plans.items():
+            plan_text.show_plan(name, one, tables[name])
+
+
+def _draw(plans: dict[str, Any], path: Path) -> None:
+    from ..report import charts, plot
+
+    drawable = {name: one for name, one in plans.items() if one.kind != "demonstration"} or plans
+    if len(drawable) > _MOST_PLOTTED:
+        raise LotgateError(f"--plot draws at most {_MOST_PLOTTED} plans. Give one plan's keys instead.")
+    plot.save({f"{name} ({one.kind})": charts.plan_charts(one) for name, one in drawable.items()}, path)
+
+
+def _parse_keys(words: list[str]) -> dict[str, Any]:
+    """`--key value`, `--key=value`, `--flag` and `--no-flag`, as a config's table. A list has commas or spaces."""
+    given: dict[str, list[str]] = {}
+    for word in words:
+        if word.startswith("--"):
+            key, _, value = word[2:].partition("=")
+            key, value = (key[3:], "false") if key.startswith(("no-", "no_")) else (key, value)
+            key = key.replace("-", "_")
+            if key in given and key not in _LIST_KEYS:
+                raise LotgateError(f"--{key} is given twice. Keep one.")
+            given.setdefault(key, []).extend([value] if value else [])
+        elif given:
+            given[key].append(word)
+        else:
+            raise LotgateError(f"{word!r} is not a key. Write keys as --theta0 1500.")
+    table: dict[str, Any] = {}
+    for key, values in given.items():
+        convert = str if key in _TEXT_KEYS else _scalar
+        if key in _LIST_KEYS:
+            table[key] = [convert(item) for item in re.findall(r"[^,\s]+", " ".join(values).strip("[]"))]
+        else:
+            table[key] = convert(" ".join(values)) if values else True
+    return table
+
+
+def _scalar(text: str) -> Any:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return {"true": True, "yes": True, "false": False, "no": False}.get(text.lower(), text)

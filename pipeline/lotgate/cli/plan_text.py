@@ -1,0 +1,133 @@
+"""A plan, or a comparison of plans, in the terminal."""
+
+from typing import Any
+
+import numpy as np
+
+from ..planning import Plan
+from ..plans import compare, curves
+from ..plans.resolved import ResolvedPlan
+from ..plans.rules import GoalRule
+from ..stats.wald import wald_failures
+from ..text import number, percent
+from .terminal import heading, say, table, verbatim
+
+
+def show_plan(name: str, plan: ResolvedPlan, keys: dict[str, Any]) -> None:
+    constants = plan.constants
+    labels = [plan.kind, *(f"{key} {constants[key]}" for key in ("code", "rule") if key in constants)]
+    say((f"{name}: {', '.join(labels)}", "bold"))
+    for sentence in (plan.words, *plan.risk_words, *_facts(plan)):
+        say(sentence, indent=2)
+    for sentence in plan.cautions.values():
+        say(("Warning: ", "yellow"), sentence, indent=2)
+    if plan.has_curve:
+        _show_curve(plan)
+        _show_bench(plan)
+        _show_savings(plan)
+    elif not isinstance(plan.rule, GoalRule):
+        heading("Chance of acceptance, over all lots of this shape")
+        lives = constants["goal"] * np.array([0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20])
+        band = curves.oc_band(plan, lives)
+        table(
+            ["true life", "at least", "at most"],
+            ([number(x), *map(_chance, row)] for x, row in zip(lives, band, strict=True)),
+        )
+    heading("For the config")
+    verbatim(Plan(keys, plan).to_toml(name))
+
+
+def _chance(value: float) -> str:
+    return f"{value:.4f}"
+
+
+def _facts(plan: ResolvedPlan) -> list[str]:
+    if isinstance(plan.rule, GoalRule):
+        return []
+    time, life = plan.rule.longest_time, plan.rule.longest_life
+    if time is not None:
+        facts = [f"The test lasts at most {number(time)} on the clock."]
+    elif life is not None:
+        facts = [f"The test ends by a total life of {number(life)}. Give n for clock times."]
+    else:
+        facts = ["The test has no longest length."]
+    if "cost" in plan.constants:
+        facts.append(f"The cheapest sample is n = {plan.n}, at a cost of {number(plan.constants['cost'])}.")
+    if code := compare.nearest_code(plan):
+        facts.append(f"The nearest handbook code is {code}.")
+    return facts
+
+
+def _show_curve(plan: ResolvedPlan) -> None:
+    heading("Operating characteristic (exact)")
+    names = {life: key for key, life in curves.stated_lives(plan).items()}
+    rows = [
+        [
+            names.get(one.mean_life, ""),
+            number(one.mean_life),
+            _chance(one.accept),
+            number(one.failures, 4),
+            number(one.wait, 5),
+        ]
+        for one in curves.oc_table(plan)
+    ]
+    shown = 4 if rows[0][4] == "–" else 5
+    table(
+        ["", "mean life", "P(accept)", "expected failures", "expected wait"][:shown], (row[:shown] for row in rows), 1
+    )
+
+
+def _show_bench(plan: ResolvedPlan) -> None:
+    keys, rows = plan.constants, curves.bench_table(plan)
+    if "h0" in keys and "alpha" in keys:
+        heading("Wald's approximate expected failures, for his own lines")
+        ratio = (keys["theta1"] / keys["theta0"]) ** plan.scale.shape
+        approximations = wald_failures(ratio, keys["alpha"], keys["beta"])
+        table(["at 0", "at theta1", "at s", "at theta0"], [[number(value, 3) for value in approximations]])
+    if not rows:
+        return
+    heading("For the test bench" + ("" if "r0" in keys else "; the lines go on past this table"))
+    header, cells = (
+        ["failures", "reject up to life", "accept at life"],
+        [[str(k), *map(number, lives)] for k, *lives in rows],
+    )
+    if plan.n and plan.replacement:
+        header += ["reject up to time", "accept at time"]
+        for line, (_, *lives) in zip(cells, rows, strict=True):
+            line += [number(life and plan.scale.clock(life / plan.n)) for life in lives]
+    table(header, cells)
+
+
+def _show_savings(plan: ResolvedPlan) -> None:
+    if rows := curves.waits_by_sample(plan):
+        heading("Expected wait at theta0 with more units, and the saving; the risks stay the same")
+        base = (None if plan.replacement else rows[0][1]) or rows[0][2] or 1
+
+        def cell(wait: float | None) -> str:
+            return "too few units" if wait is None else f"{number(wait, 5)} ({1 - wait / base:4.0%})"
+
+        table(
+            ["units", "not replaced", "replaced"], ([str(n), cell(kept), cell(replaced)] for n, kept, replaced in rows)
+        )
+
+
+def show_comparison(plans: dict[str, ResolvedPlan | str]) -> None:
+    rows = []
+    designed = {name: plan for name, plan in plans.items() if not isinstance(plan, str)}
+    for name, plan in designed.items():
+        keys = plan.constants
+        good, bad = (curves.point(plan, keys[life]) for life in ("theta0", "theta1"))
+        longest = curves.stopping_rule(plan).longest_time
+        risks = (percent(keys[risk]) for risk in ("true_alpha", "true_beta"))
+        times = (number(time, 4) for time in (good.wait, bad.wait, longest))
+        rows.append(
+            [name.replace("_terminated", "-term."), str(plan.n), str(keys.get("r") or keys["r0"]), *risks, *times]
+        )
+    table(["plan", "units", "r", "true α", "true β", "wait θ0", "wait θ1", "longest"], rows, 1)
+    say()
+    say("Waits are the expected clock time at each mean life. r is the failure that always rejects.")
+    for name, reason in plans.items():
+        if isinstance(reason, str):
+            say(f"No {name} plan: {reason}")
+    if code := next(filter(None, map(compare.nearest_code, designed.values())), None):
+        say(f"The nearest handbook code is {code}.")
