@@ -1,0 +1,62 @@
+"""Write the simulated production log and its lots file: python sample_data/simulate.py [FOLDER]
+
+Three products are tested under the plans of config/production.toml. Most lots are good, some are poor, a few wear
+out, and the newest tests are still running. The verdicts on record come from a bench that keeps the plans badly.
+"""
+
+import csv
+import random
+import sys
+from pathlib import Path
+
+LOTS_PER_PRODUCT = 20
+HEADER = ["Batch", "Serial", "Hours", "State", "Chamber"]
+
+Unit = tuple[float, str]
+
+
+def lives(rng: random.Random, n: int, mean: float, shape: float) -> list[float]:
+    return sorted(round(rng.weibullvariate(mean, shape), 1) for _ in range(n))
+
+
+def until(times: list[float], end: float) -> list[Unit]:
+    return [(time, "Failed") if time <= end else (end, "Survived") for time in times]
+
+
+def relay(rng: random.Random, quality: float, week: int) -> tuple[list[Unit], bool]:
+    """Twenty units, until the tenth failure. The bench passes an estimate that is nearly high enough."""
+    times = lives(rng, 20, 2000 * quality, 6 if week % 9 == 0 else 1)
+    units = until(times, times[9] if week < LOTS_PER_PRODUCT else 240.0)
+    return units, sum(time for time, _ in units) / 10 > 900
+
+
+def fan(rng: random.Random, quality: float, week: int) -> tuple[list[Unit], bool]:
+    """39 units for 500 hours. One test was cut short, and its lot released."""
+    units = until(lives(rng, 39, 10_000 * quality, 1), 310.0 if week in (7, LOTS_PER_PRODUCT) else 500.0)
+    return units, sum(state == "Failed" for _, state in units) < 5
+
+
+def supply(rng: random.Random, quality: float, week: int) -> tuple[list[Unit], bool]:
+    """Twenty sockets, refilled. The bench runs for a fixed 480 hours, though the plan decides sooner."""
+    end, clock, failures = 480.0 if week < LOTS_PER_PRODUCT else 24.0, 0.0, []
+    while (clock := clock + rng.expovariate(20 / (3000 * quality))) < end:
+        failures.append((round(clock, 1), "Failed"))
+    return failures + [(end, "Survived")] * 20, len(failures) < 7
+
+
+def main(folder: Path) -> None:
+    rng = random.Random(2696)
+    log, lots = [HEADER], [["lot", "recorded"]]
+    for product, test in (("RLY", relay), ("FAN", fan), ("PSU", supply)):
+        for week in range(1, LOTS_PER_PRODUCT + 1):
+            lot, chamber = f"{product}-W{week:02}", rng.choice("ABC")
+            units, passed = test(rng, rng.choice([1.6, 1.4, 1.2, 1.2, 1.0, 1.0, 0.3]), week)
+            log += [[lot, f"{week:02}{n:03}", f"{time:g}", state, chamber] for n, (time, state) in enumerate(units, 1)]
+            lots.append([lot, "" if week == LOTS_PER_PRODUCT else "released" if passed else "scrapped"])
+    for name, rows in (("simulated_production.csv", log), ("simulated_lots.csv", lots)):
+        with (folder / name).open("w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)
