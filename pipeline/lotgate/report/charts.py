@@ -42,8 +42,8 @@ def _thin(count: int) -> Array:
     return np.arange(count) if count <= _MOST_POINTS else np.linspace(0, count - 1, _MOST_POINTS).round().astype(int)
 
 
-def decision_lines(plan: ResolvedPlan, failures: int = 0) -> Chart:
-    """An untruncated plan is drawn to a little past `failures`."""
+def decision_lines(plan: ResolvedPlan, failures: int | None = None) -> Chart:
+    """Given a lot's `failures`, a sequential plan is drawn only to a little past them."""
     rule = plan.rule
     if isinstance(rule, CountRule):
         accept = Series("Accept", "accept", [rule.stop_time] * 2, [0, rule.r])
@@ -52,13 +52,17 @@ def decision_lines(plan: ResolvedPlan, failures: int = 0) -> Chart:
     if not isinstance(rule, BoundaryRule):
         return Chart("Failures against time", "Time on test", "Failures", counts=True)
     boundary = rule.boundary
-    top = max(failures + 3, 12) if boundary.open_lines else boundary.r0
-    k = np.array([0, top]) if boundary.is_flat and not boundary.open_lines else _thin(top + 1)
+    top = 12 if boundary.open_lines else boundary.r0
+    if failures is not None and rule.stop == "decision":
+        near = max(failures, int(boundary.rejecting_count(np.zeros(1))[0])) + 4
+        top = near if boundary.open_lines else min(near, top)
+    k = _thin(top + 1) if rule.stop == "decision" else np.array([0, top])
     accept_at, reject_at = boundary.accept_line(k), boundary.reject_line(k[1:])
     drawn = np.isfinite(reject_at) & (reject_at >= 0)
     x, y = reject_at[drawn].tolist(), k[1:][drawn].tolist()
-    if not boundary.open_lines:
-        x, y = [*x, x[-1] if x else 0, accept_at[-1]], [*y, top, top]
+    x, y = [0, *x], [y[0] if y else top, *y]
+    if not boundary.open_lines and top == boundary.r0:
+        x, y = [*x, x[-1], accept_at[-1]], [*y, top, top]
     series = [Series("Accept", "accept", accept_at, k), Series("Reject", "reject", x, y)]
     return Chart("Decision lines", life_label(plan), "Failures", series, counts=True)
 
@@ -84,6 +88,8 @@ def lot_chart(lot: Lot, plan: ResolvedPlan) -> Chart | None:
 def oc_chart(plan: ResolvedPlan) -> Chart:
     lives, title, chance = curves.curve_lives(plan, 80), "Operating characteristic", "Chance of acceptance"
     if not plan.has_curve:
+        turn = plan.scale.axis(plan.constants["stop_time"])  # The band jumps here.
+        lives = np.sort(np.append(lives, turn * np.array([1 - 1e-6, 1 + 1e-6])))
         least, most = curves.oc_band(plan, lives).T
         series = [Series("At most", "main", lives, most), Series("At least", "second", lives, least)]
         series.append(Series("Goal", "point", [plan.constants["goal"]], [1 - plan.constants["attained_confidence"]]))

@@ -56,7 +56,7 @@ def _failures(lot: Lot, plan: ResolvedPlan, shown: list[int]) -> tuple[list[str]
                 number(None if rejects else line),
             ]
         after = lot["verdict"] == "accept" and first > decided_at
-        row.append("reject" if rejects else "already accepted" if after else "test goes on")
+        row.append("reject" if rejects else "already accepted" if after else "continue")
         rows.append(row[: len(header)])
     return header, rows
 
