@@ -1,5 +1,6 @@
 """The command line. Each command imports its stages when it runs, so that `--help` stays quick."""
 
+import gc
 import os
 import sys
 from typing import Annotated
@@ -39,6 +40,14 @@ def _options(
     ] = False,
 ) -> None:
     pass
+
+
+def start() -> None:
+    """The program. Importing pandas makes a great many lasting objects, which the collector need not keep searching."""
+    gc.set_threshold(200_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(arguments: list[str] | None = None) -> int:

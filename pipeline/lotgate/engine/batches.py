@@ -27,7 +27,7 @@ def decide_all(
     rank = np.full(len(plan), len(lots), np.int32)
     rank[lots] = np.arange(len(lots))
     order = group_order(rank[rows.lot])
-    offsets = np.append(0, np.cumsum(np.bincount(rows.lot, minlength=len(plan))[lots]))
+    offsets = np.append(0, np.cumsum(rows.total(np.broadcast_to(1, len(rows.lot)), len(plan))[lots]))
     is_first = (np.diff(group[lots], prepend=-1) != 0) | (np.diff(offsets[:-1] // BATCH_ROWS, prepend=-1) != 0)
 
     def run(span: tuple[int, int]) -> pa.Table:

@@ -47,7 +47,7 @@ def lay_out(table: pa.Table, roster: Roster, plan: Array, config: Config, ledger
         )
         ledger.refuse(Error.NOT_IN_LOG, ~roster.in_log, template)
     rows, inspected = _settle_inspections(rows, size, ledger)
-    everyone, failures = rows.total(rows.count, size), rows.total(rows.count * rows.failed, size)
+    everyone, failures = rows.total(rows.count, size), rows.failures(size)
     units = np.where(summary, summary_units, everyone - failures * sockets)
     all_failed |= summary & ~replaced & (failures == units)
     late = _any(rows.lot, rows.start > 0, size) & ~sockets

@@ -38,7 +38,12 @@ class Rows(_Columns):
 
     def total(self, weights: Array, size: int) -> Array:
         """Each lot's sum."""
-        return np.bincount(self.lot, weights, size)
+        sums = np.zeros(size, weights.dtype)
+        np.add.at(sums, self.lot, weights)
+        return sums
+
+    def failures(self, size: int) -> Array:
+        return np.bincount(self.lot[self.failed], _take(self.count, self.failed), size)
 
     def latest(self, which: Array, size: int) -> Array:
         """Each lot's greatest time among the chosen rows, or -1."""

@@ -21,7 +21,7 @@ def totals(table: pa.Table, listed: pa.Table | None, manifest: Manifest, config:
     weight, start = rows.count * ~(sockets & rows.failed), rows.start * ~sockets
     sums = {
         "units": facts.units,
-        "failures": rows.total(rows.count * rows.failed, size),
+        "failures": rows.failures(size),
         "total_life": rows.total(weight * (rows.time - start), size),
         "least_life": rows.total(weight * (np.fmin(rows.time, rows.last_good) - start), size),
     }

@@ -48,24 +48,35 @@ def distinct(column: Column) -> tuple[Array, pa.Array]:
     if not pa.types.is_dictionary(column.type):
         plain = column if is_text(column.type) or pa.types.is_integer(column.type) else as_text(column)
         encoded = pc.dictionary_encode(plain, null_encoding="encode")
-        codes = np.concatenate([np.asarray(chunk.indices) for chunk in encoded.chunks])
+        codes = pa.chunked_array([chunk.indices for chunk in encoded.chunks]).to_numpy()
         return codes, as_text(encoded.chunks[-1].dictionary)
-    # Each chunk may have its own dictionary. The value added to each stands for its nulls.
-    blank = pa.array([""])
-    parts = [part for chunk in column.chunks for part in (as_text(chunk.dictionary), blank)]
+    # Each chunk has its own dictionary, which may repeat values or hold some that no row uses.
+    places = [np.asarray(_with_null_last(chunk)) for chunk in column.chunks]
+    used = [np.zeros(len(chunk.dictionary) + 1, bool) for chunk in column.chunks]
+    parts = []
+    for chunk, place, is_used in zip(column.chunks, places, used, strict=True):
+        is_used[place] = True
+        parts.append(pa.concat_arrays([as_text(chunk.dictionary), pa.array([""])]).filter(is_used))
     recode, values = distinct(pa.chunked_array(parts))
     codes, row, entry = np.empty(len(column), np.int32), 0, 0
-    for chunk in column.chunks:
-        size = len(chunk.dictionary)
-        codes[row : row + len(chunk)] = recode[entry:][np.asarray(chunk.indices.cast(pa.int32()).fill_null(size))]
-        row, entry = row + len(chunk), entry + size + 1
-    used = np.zeros(len(values), bool)
-    used[codes] = True
-    return (np.cumsum(used, dtype=np.int32) - 1)[codes], values.filter(used)
+    for place, is_used, part in zip(places, used, parts, strict=True):
+        lookup = np.zeros(len(is_used), np.int32)
+        lookup[is_used] = recode[entry : entry + len(part)]
+        codes[row : row + len(place)] = lookup[place]
+        row, entry = row + len(place), entry + len(part)
+    return codes, values
+
+
+def _with_null_last(chunk: pa.DictionaryArray) -> pa.Array:
+    return chunk.indices.cast(pa.int32()).fill_null(len(chunk.dictionary)) if chunk.null_count else chunk.indices
 
 
 def numbers(table: pa.Table, name: str, absent: float) -> Array:
     """A column of the canonical table. Rows from files that lack it, and all rows if none has it, get `absent`."""
     if name not in table.column_names:
         return np.broadcast_to(absent, table.num_rows)
-    return table[name].fill_null(absent).to_numpy()
+    return filled(table[name], absent)
+
+
+def filled(column: Column, absent: float) -> Array:
+    return (column.fill_null(absent) if column.null_count else column).to_numpy()

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from ..config import InputKeys
 from ..stats.arrays import Array
-from .cells import Column, as_text, distinct, is_text, mask, matches, trim
+from .cells import Column, as_text, distinct, filled, is_text, mask, matches, trim
 from .problems import Unreadable
 from .sheet import Sheet
 
@@ -45,12 +45,12 @@ class Context:
 def plain_numbers(context: Context, place: int, column: Column) -> Array | None:
     """The quick way, for typed numbers and clean text. None if the column needs a closer look."""
     if pa.types.is_integer(column.type) or pa.types.is_floating(column.type):
-        return column.cast(pa.float64(), safe=False).fill_null(np.nan).to_numpy()
+        return filled(column.cast(pa.float64(), safe=False), np.nan)
     if not is_text(column.type):
         return None
     try:
         column[:100].cast(pa.float64())
-        values = column.cast(pa.float64()).fill_null(np.nan).to_numpy()
+        values = filled(column.cast(pa.float64()), np.nan)
     except pa.ArrowInvalid:
         return None
     head = column[:1000]

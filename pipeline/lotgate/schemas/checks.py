@@ -1,13 +1,14 @@
 """Checks that Pandera lacks, and validation that returns the broken rules as row masks."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pandera.pandas as pa
-from pandera import extensions
 from pandera.config import ValidationDepth, config_context
 
 from ..findings import Error
@@ -17,29 +18,28 @@ _LOCK = threading.Lock()
 """Pandera changes a schema and its own settings while it validates."""
 
 
-# Pandera exports only registered checks. The prefix keeps these apart from those of a program that imports lotgate.
-@extensions.register_check_method()
-def lotgate_whole(values: pd.Series) -> pd.Series:
+def whole(values: pd.Series) -> pd.Series:
     return ~(values > np.floor(values))
 
 
-@extensions.register_check_method(statistics=["low", "high"])
-def lotgate_in_order(table: pd.DataFrame, *, low: str, high: str) -> pd.Series | bool:
+def in_order(table: pd.DataFrame, *, low: str, high: str) -> pd.Series | bool:
     """A negative value is left to its own column's check."""
-    return low not in table or ~((table[low] > table[high]) & (table[[low, high]].min(axis=1) >= 0))
+    return low not in table or ~((table[low] > table[high]) & (table[high] >= 0))
 
 
-@extensions.register_check_method(statistics=["columns"])
-def lotgate_listed_once(table: pd.DataFrame, *, columns: list[str]) -> pd.Series:
+def listed_once(table: pd.DataFrame, *, columns: list[str]) -> pd.Series:
     return ~table.duplicated(columns, keep=False)
 
 
-def rule(check: str, code: Error, column: str, description: str, *args: Any, **keys: Any) -> pa.Check:
-    """A check whose title says which finding it raises on which column.
+def rule(
+    check: str | Callable[..., Any], code: Error, column: str, description: str, *args: Any, **keys: Any
+) -> pa.Check:
+    """One of Pandera's checks, or one from here. Its title says which finding it raises on which column.
 
     Pandera's error text grows with every failure case, so it keeps one; `violations` reads the full mask.
     """
-    return getattr(pa.Check, check)(*args, **keys, title=f"{code}:{column}", description=description, n_failure_cases=1)
+    make = getattr(pa.Check, check) if isinstance(check, str) else partial(pa.Check, check)
+    return make(*args, **keys, title=f"{code}:{column}", description=description, n_failure_cases=1)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import pandas as pd
 import pandera.pandas as pa
-from pandera import extensions
 
 from ..plans import KINDS
 from .inputs import RECORDED
@@ -11,9 +10,13 @@ VERDICTS = (*RECORDED, "invalid")
 LIMIT_METHODS = ("chi_square", "stagewise", "barlow_proschan", "binomial")
 
 
-@extensions.register_check_method(statistics=["verdicts", "columns"])
-def lotgate_filled_for(table: pd.DataFrame, *, verdicts: list[str], columns: list[str]) -> pd.Series:
-    return ~table["verdict"].isin(verdicts) | table[columns].notna().all(axis=1)
+def _filled_for(verdicts: list[str], columns: list[str]) -> pa.Check:
+    def filled(table: pd.DataFrame) -> pd.Series:
+        return ~table["verdict"].isin(verdicts) | table[columns].notna().all(axis=1)
+
+    return pa.Check(
+        filled, description=f"Where the verdict is {' or '.join(verdicts)}, {', '.join(columns)} is filled."
+    )
 
 
 def _text(description: str, choices: tuple[str, ...] = (), **keys: bool) -> pa.Column:
@@ -49,8 +52,8 @@ DECISIONS = pa.DataFrameSchema(
         "mismatch": pa.Column("boolean", nullable=True, description="Whether the verdict on record differs."),
     },
     checks=[
-        pa.Check.lotgate_filled_for(verdicts=list(RECORDED), columns=["plan", "failures", "total_life"]),
-        pa.Check.lotgate_filled_for(verdicts=["accept", "reject"], columns=["decision_failures"]),
+        _filled_for(verdicts=list(RECORDED), columns=["plan", "failures", "total_life"]),
+        _filled_for(verdicts=["accept", "reject"], columns=["decision_failures"]),
     ],
     strict=True,
     ordered=True,

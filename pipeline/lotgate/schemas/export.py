@@ -2,8 +2,11 @@
 
 import json
 import sys
+import warnings
 from pathlib import Path
 from typing import Any
+
+import pandera.pandas as pa
 
 from ..config import GATES, ConfigKeys
 from ..plans import KINDS
@@ -16,10 +19,18 @@ _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
 def contracts() -> dict[str, str]:
     """Each file's name and text."""
     tables = (inputs.LOG, inputs.SUMMARY, inputs.UNITS, inputs.LOTS, decisions.DECISIONS)
-    documents = {f"{schema.name}.json": json.loads(str(schema.to_json())) for schema in tables}
+    documents = {f"{schema.name}.json": _table_schema(schema) for schema in tables}
     documents["config.schema.json"] = _DIALECT | _config_schema()
     documents["run.schema.json"] = _DIALECT | Record.model_json_schema()
     return {name: json.dumps(document, indent=2, ensure_ascii=False) + "\n" for name, document in documents.items()}
+
+
+def _table_schema(schema: pa.DataFrameSchema) -> dict[str, Any]:
+    """Pandera can write only its own checks as data, so all the rules are also listed in words."""
+    with warnings.catch_warnings(action="ignore"):
+        document = json.loads(str(schema.to_json()))
+    checks = [check for owner in (*schema.columns.values(), schema) for check in owner.checks]
+    return document | {"rules": list(dict.fromkeys(check.description for check in checks if check.description))}
 
 
 def _config_schema() -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import pandera.pandas as pa
 
 from ..findings import Error
-from .checks import rule
+from .checks import in_order, listed_once, rule, whole
 
 LONGEST_TIME = 1e15
 LARGEST_COUNT = 1e9
@@ -21,7 +21,7 @@ def _whole(code: Error, name: str, blank: bool, least: int = 0) -> pa.Column:
     text = f"{name} must be a whole number from {least} to 1e9{', or blank' if blank else ''}."
     checks = [
         rule("in_range", code, name, text, least, LARGEST_COUNT, ignore_na=blank),
-        rule("lotgate_whole", code, name, text),
+        rule(whole, code, name, text),
     ]
     return pa.Column(float, checks, nullable=True, required=False)
 
@@ -32,7 +32,7 @@ def _lot() -> pa.Column:
 
 
 def _in_order(code: Error, column: str, low: str, high: str) -> pa.Check:
-    return rule("lotgate_in_order", code, column, f"{low} must not be after {high}.", low=low, high=high)
+    return rule(in_order, code, column, f"{low} must not be after {high}.", low=low, high=high)
 
 
 _STATUS_RULE = 'status must say failed or survived. List other words in [input], as failed = ["…"] or survived = ["…"].'
@@ -76,7 +76,7 @@ _UNIT_RULE = (
 
 UNITS = pa.DataFrameSchema(
     {"lot": pa.Column("int32"), "unit": pa.Column("int32"), "event": pa.Column(float)},
-    checks=[rule("lotgate_listed_once", Error.DUPLICATE_UNIT, "unit", _UNIT_RULE, columns=["lot", "unit", "event"])],
+    checks=[rule(listed_once, Error.DUPLICATE_UNIT, "unit", _UNIT_RULE, columns=["lot", "unit", "event"])],
     name="log_units",
     description=(
         "The rows of all files that name a unit, with names as numbers. `event` is the time of a failure in a socket, "
@@ -95,9 +95,7 @@ LOTS = pa.DataFrameSchema(
             "category", rule("isin", Error.UNKNOWN_RECORDED, "recorded", _RECORDED_RULE, list(RECORDED)), nullable=True
         ),
     },
-    checks=[
-        rule("lotgate_listed_once", Error.DUPLICATE_LOT, "lot", "The lots file lists a lot once.", columns=["lot"])
-    ],
+    checks=[rule(listed_once, Error.DUPLICATE_LOT, "lot", "The lots file lists a lot once.", columns=["lot"])],
     name="lots",
     description="One row a lot. `plan` is free text.",
 )
