@@ -1,0 +1,1 @@
+"""Measurements that the docs quote. None is part of the installed package."""

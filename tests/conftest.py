@@ -1,0 +1,53 @@
+import shutil
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from lotgate.cli import main
+from tests.support import ROOT
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Write a file in the test's own working folder, and return its path."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(content, name="log.csv"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path.relative_to(tmp_path)
+
+    return write
+
+
+@pytest.fixture
+def cli(write, capsys):
+    """Run a command in the test's own working folder."""
+
+    def cli(*arguments):
+        status = main([str(word) for word in (arguments[0].split() + list(arguments[1:]))])
+        out, err = capsys.readouterr()
+        assert status != 3, err
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return cli
+
+
+@pytest.fixture
+def site(cli, tmp_path):
+    """The sample production log, its lots file and its config, and the command that audits them into `report`."""
+    for source, name in (
+        ("sample_data/simulated_production.csv", "logs/log.csv"),
+        ("sample_data/simulated_lots.csv", "lots.csv"),
+        ("config/production.toml", "config.toml"),
+    ):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        shutil.copy(ROOT / source, tmp_path / name)
+    return "audit logs --config config.toml --lots lots.csv --out report"

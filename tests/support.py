@@ -1,0 +1,51 @@
+"""Small logs and plans that many tests share."""
+
+from pathlib import Path
+
+import pandas as pd
+
+import lotgate
+
+ROOT = Path(__file__).parents[1]
+SHOW = {"kind": "demonstration", "goal": 1}
+"""Takes the whole log as evidence, and accepts nearly anything."""
+
+
+def log_of(failures=(), survivors=(), lot="A", **columns):
+    """`survivors` are (time, count) pairs."""
+    rows = [(lot, time, "failed", 1) for time in failures] + [(lot, time, "survived", n) for time, n in survivors]
+    return pd.DataFrame(rows, columns=["lot", "time", "status", "count"]).assign(**columns)
+
+
+def run(log, plan=SHOW, lots=None, **keys):
+    """Audit under one plan, with `keys` as the `[input]` table."""
+    return lotgate.audit(log, {"plans": {"p": plan}, "input": keys}, lots)
+
+
+def decide(log, plan=SHOW, lots=None, **keys):
+    """The decision on a log of one lot, with None for what is empty."""
+    (row,) = records(run(log, plan, lots, **keys).decisions)
+    return row
+
+
+def records(frame):
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+
+
+def totals(result):
+    """Each lot's units, failures and total life; or "invalid"."""
+    return {
+        row["lot"]: "invalid"
+        if row["verdict"] == "invalid"
+        else (row["units"], row["failures"], round(row["total_life"], 6))
+        for row in records(result.decisions)
+    }
+
+
+def verdicts(result):
+    return dict(zip(result.decisions.lot, result.decisions.verdict, strict=True))
+
+
+def codes(result, severity=None):
+    findings = result.findings
+    return set(findings.code if severity is None else findings.code[findings.severity == severity])
