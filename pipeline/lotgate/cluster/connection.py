@@ -45,7 +45,8 @@ def connect(scheduler: str) -> Iterator[Any]:
             raise LotgateError(
                 f"the scheduler {scheduler} cannot be reached ({error}). Check that it is running."
             ) from None
-        stack.enter_context(client)
+        stack.callback(client.close)
+        stack.enter_context(client.as_current())
         try:
             _check_versions(client)
             yield client

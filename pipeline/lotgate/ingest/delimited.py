@@ -38,7 +38,8 @@ def read_delimited(data: bytes, expected: Expected) -> Sheet:
     if has_quotes:
         _check_swallowed_rows(text, start, dialect, table)
     rows = np.arange(dialect.header_row + 1, dialect.header_row + 1 + table.num_rows, dtype=np.int32)
-    if fields is not None and fields[-1] and fields[-1] < dialect.width and text[-1:] not in b"\r\n":
+    ends_short = fields is not None and 0 < fields[-1] < dialect.width and text[-1:] not in b"\r\n"
+    if ends_short and not all(is_blank(column[-1:])[0] for column in table.columns):
         raise Unreadable(f"the file ends in the middle of row {rows[-1]}, so it seems cut off. Copy it again.")
     # Text beyond the header's last cell has no column to belong to.
     for place in range(len(dialect.names), dialect.width):

@@ -62,6 +62,9 @@ def sniff(text: bytes, expected: Expected) -> Dialect:
     separator, rows, ends, found = _choose(lines, separators, expected)
     header = rows[found.place]
     check_columns(len(header))
+    for number, row in enumerate(rows[: found.place + 1], 1):
+        if any(re.search(r"(?s)[\r\n](.*[,;|\s])?[\d.]+([,;|\s]|$)", cell) for cell in row):
+            raise Unreadable(f'a quote (") opens in row {number} and takes in the rows below. Close or remove it.')
     header_search.check_nothing_lost(rows, found, expected)
     usual = Counter(map(len, header_search.rows_below(rows, found.place))).most_common(1)
     width = usual[0][0] if usual and usual[0][0] >= header_search.width(header) else len(header)

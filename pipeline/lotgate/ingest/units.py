@@ -39,7 +39,7 @@ MULTIPLES = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "100": 1e2, "10
 
 def known_unit(text: str) -> Unit | None:
     """The unit that text such as `hrs`, `in hours` or `thousands of cycles` names."""
-    words = [word for word in re.findall(r"[^\W_]+", text.casefold()) if word not in ("in", "of", "x")]
+    words = [word for word in re.findall(r"x(?=\d)|[^\W_]+", text.casefold()) if word not in ("in", "of", "x")]
     if len(words) == 2 and words[0] in MULTIPLES and (base := KNOWN.get(words[1])):
         return Unit(f"{MULTIPLES[words[0]]:.0f} {base.name}", base.measure, base.size * MULTIPLES[words[0]])
     return KNOWN.get(words[0]) if len(words) == 1 else None

@@ -20,6 +20,7 @@ from .problems import MOST_CELLS, MOST_WORKBOOK_BYTES, Unreadable, check_columns
 from .roles import Expected
 from .sheet import Sheet
 
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError, ValueError)
 _FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^>]{0,200}?\s)?r=["']([A-Za-z]+)(\d+)["'][^>/]{0,200}>""")
 
 
@@ -33,7 +34,9 @@ def read_workbook(data: bytes, expected: Expected) -> Sheet:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names if wanted is None else [_named(book.sheet_names, wanted, key)]
         grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError) as error:
+    except Unreadable:
+        raise
+    except (CalamineError, *_DAMAGE) as error:
         raise Unreadable(f"the workbook is cut off, corrupt or not .xlsx ({error}). Save it again.") from None
     sampled = (expected.keys.header_row or header_search.SEARCHED_ROWS) + 3 * header_search.SAMPLED_ROWS
     tops = {name: [[_text(c).strip(SPACES) for c in row] for row in grid[:sampled]] for name, grid in grids.items()}
