@@ -49,3 +49,21 @@ def verdicts(result):
 def codes(result, severity=None):
     findings = result.findings
     return set(findings.code if severity is None else findings.code[findings.severity == severity])
+
+
+HOSTILE = [
+    "</script><script>window.hacked=1</script>",
+    '"><img src=x onerror=window.hacked=1>',
+    "=cmd|' /C calc'!A0",
+    "@SUM(1)",
+    "-2+3",
+    "[bold red]x[/]",
+    "\x1b[2Jcleared",
+    "two\nlines",
+    "a|b **c** [d](e) `f`",
+    "../../escape",
+    "$\\frac{$ {{7*7}} {0}",
+    "]]>&amp;",
+    "試験",
+]
+"""Lot names that are markup, formulas, control codes or paths somewhere."""

@@ -1,0 +1,172 @@
+"""A real scheduler and two worker processes, on loopback, against the default path."""
+
+import os
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+import lotgate
+from benchmarks.lives import unit_log
+from lotgate import LotgateError
+from lotgate.audit import AuditResult, run
+from lotgate.cluster import connection, job
+from lotgate.config import load_config
+from lotgate.ingest.intake import gather
+
+CONFIG = {
+    "default_plan": "sequential",
+    "input": {"time_unit": "h"},
+    "plans": {
+        "timed": {"kind": "time_terminated", "n": 12, "r": 5, "stop_time": 300, "lots": ["L1*"]},
+        "shaped": {
+            "kind": "failure_terminated",
+            "code": "B-6",
+            "theta0": 900,
+            "lots": ["L2*"],
+            "limits": {"shape": "ifr"},
+        },
+        "sequential": {"kind": "sequential", "code": "B-4", "theta0": 1500},
+    },
+}
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def messy(write, monkeypatch):
+    """Lots spread over files of several forms, which are cut into many pieces."""
+    monkeypatch.setattr(job, "PIECE_ROWS", 2500)
+    monkeypatch.setattr(job, "SHARE_ROWS", 6000)
+    rng = np.random.default_rng(8)
+    log = unit_log(np.round(900 * rng.weibull(rng.choice([1, 1, 6], (2500, 1)), (2500, 12)), 2), 1100)
+    log = log.assign(lot="L" + log.lot.astype(str), unit=log.index.astype(str)).sample(frac=1, random_state=1)
+    a, b, c, d = (log[part::4].reset_index(drop=True) for part in range(4))
+    a.loc[::50, "lot"] = a.lot.str.lower() + " "
+    a.loc[6000, ["lot", "unit"]] = b.loc[7000, ["lot", "unit"]].tolist()
+    write(b"", "logs/a.parquet")
+    a.to_parquet("logs/a.parquet", row_group_size=1000)
+    b.loc[::6, "time"] *= np.where(b.lot[::6] > "L", -1, 1)
+    write("Rig 2\n\n" + b.to_csv(index=False, sep=";", decimal=",").replace("\nL77;", "\n\nL77;"), "logs/b.csv")
+    write(Path("logs/b.csv").read_bytes(), "logs/b copy.csv")
+    # Only the last piece of this file shows that its 1.200 is twelve hundred.
+    rows = c.assign(time=c.time.round().map("{:,.0f}".format).str.replace(",", ".")).to_csv(index=False, sep="\t")
+    write(rows + "L5\t2,5\tTrue\tz\n", "logs/c.tsv")
+    d.to_csv("logs/d.csv.gz", index=False)
+    write("lot,time,status\nL300,5,S\n,5,F\nL301,5\n", "logs/e.csv")
+    return write("lot,recorded,plan\nl7,pass,timed\nL8,scrapped,\nabsent,pass,\n", "lots.csv")
+
+
+def assert_same(result, lots):
+    expected = lotgate.audit("logs", CONFIG, lots)
+    pd.testing.assert_frame_equal(result.decisions, expected.decisions, check_exact=True)
+    pd.testing.assert_frame_equal(result.findings, expected.findings)
+    assert result._report.evidence.equals(expected._report.evidence)
+    assert result._report.record | {"time": 0} == expected._report.record | {"time": 0}
+    return expected
+
+
+def test_the_cluster_gives_the_default_paths_result(cluster, messy):
+    expected = assert_same(lotgate.audit("logs", CONFIG, messy, scheduler=cluster.scheduler_address), messy)
+    spanning = {"merged_lots", "duplicate_file", "not_exponential", "duplicate_unit", "row_unplaced", "not_in_log"}
+    assert spanning <= set(expected.findings.code)
+    assert expected.findings.message.str.contains("Only the first").any()
+
+
+@pytest.mark.parametrize("stage", ["Reading", "Deciding"])
+def test_a_killed_worker_changes_nothing(cluster, messy, stage):
+    config, killed = load_config(CONFIG), []
+    with Client(cluster, set_as_default=False) as client:
+        client.wait_for_workers(2, timeout=60)
+        victim = min(client.run(os.getpid).values())
+
+    def kill_midway(progress):
+        if progress.startswith(stage) and ": 0 " not in progress and not killed:
+            psutil.Process(victim).kill()
+            killed.append(progress)
+
+    report = run(gather("logs", messy, config), config, cluster.scheduler_address, kill_midway)
+    assert killed
+    assert_same(AuditResult(report), messy)
+
+
+def test_a_bad_file_gives_the_same_error(cluster, messy):
+    with Path("logs/b.csv").open("a") as file:
+        file.write('L1;"5;True;x\nL1;5;True;y\n')
+    messages = []
+    for scheduler in (None, cluster.scheduler_address):
+        with pytest.raises(LotgateError, match="quote") as raised:
+            lotgate.audit("logs", CONFIG, scheduler=scheduler)
+        messages.append(str(raised.value))
+    assert messages[0] == messages[1]
+
+
+def test_a_local_cluster_listens_on_loopback_only(site):
+    config, addresses = load_config("config.toml"), set()
+
+    def look(_):
+        for process in (psutil.Process(), *psutil.Process().children(recursive=True)):
+            addresses.update(one.laddr.ip for one in process.net_connections() if one.status == "LISTEN")
+
+    report = run(gather(Path("logs").absolute().as_uri(), None, config), config, "local", look)
+    assert addresses == {"127.0.0.1"}
+    assert report.decisions.equals(run(gather("logs", None, config), config).decisions)
+
+
+def test_a_missing_extra(cli, site, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "lotgate[dask]" in cli(site, "--scheduler", "local").err
+
+
+def test_an_unreachable_scheduler(cli, site, monkeypatch):
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 1)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        result = cli(site, "--scheduler", f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+    assert result.status == 2 and "cannot be reached" in result.err
+
+
+@pytest.fixture
+def bare(monkeypatch):
+    """A scheduler with no workers, and a function that gives it one which nothing will restart."""
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 2)
+    monkeypatch.setattr(connection, "REPLACEMENT_SECONDS", 1)
+    with ExitStack() as stack:
+        cluster = stack.enter_context(LocalCluster(n_workers=0, **LOOPBACK))
+
+        def add_worker(**environment):
+            command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+            options = ["--host", "127.0.0.1", "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+            worker = stack.enter_context(subprocess.Popen(command + options, env=os.environ | environment))
+            stack.callback(worker.kill)
+            cluster.wait_for_workers(1, timeout=60)
+            return worker
+
+        yield cluster.scheduler_address, add_worker
+
+
+def test_no_workers_and_then_one_of_another_version(cli, site, write, bare):
+    address, add_worker = bare
+    assert "no workers" in cli(site, "--scheduler", address).err
+    metadata = write("Name: lotgate\nVersion: 0.0.1\n", "other/lotgate-0.0.1.dist-info/METADATA")
+    add_worker(PYTHONPATH=str(metadata.absolute().parents[1]))
+    assert "but 0.0.1 on tcp://127.0.0.1" in cli(site, "--scheduler", address).err
+
+
+def test_losing_every_worker_is_a_clean_failure(site, bare):
+    address, add_worker = bare
+    worker, config = add_worker(), load_config("config.toml")
+    with pytest.raises(LotgateError, match="lost a worker"):
+        run(gather("logs", None, config), config, address, lambda stage: stage.startswith("Deciding") and worker.kill())
