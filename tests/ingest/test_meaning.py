@@ -95,6 +95,15 @@ def test_a_mapped_column_that_is_missing(write):
         run(write("lot,Hours\nA,1\n"), columns={"time": "Hourz"})
 
 
+def test_a_row_of_units_under_the_header(write):
+    result = run(write("lot,time,status,temp\n,[min],-,°C\nA,90,F,20\nB,x,F,20\n"), time_unit="h")
+    assert (totals(result), result.findings.row.tolist()) == ({"A": (1, 1, 1.5), "B": "invalid"}, [4])
+
+
+def test_a_row_of_totals_is_not_a_unit(write):
+    assert totals(run(write("Item,Hours\n1,10\n2,20\nTotal,30\n"))) == {"log": "invalid"}
+
+
 def test_inspection_words(write):
     log = write("Years Lower,Years Upper,Censoring Indicator,Count\n,1,Left,1\n1,2,Interval,2\n3, ,Right,7\n")
     assert totals(run(log)) == {"log": (10, 3, 23)}
@@ -183,6 +192,8 @@ def test_files_in_different_units_need_time_unit(write):
         ("lot,start,time\nA,01/02/2024,03/05/2024\n", 2),
         ("lot,Time between failures\nA,5\nA,3\n", 2),
         ("lot,time\nA,5 min\nA,3 h\n", 1),
+        ("lot,start,time\nA,45352.25,45360.5\n", 2),
+        ("lot,start,time\nA,1700000000,1700003600\n", 2),
         ("A,7\nlot,time\nA,5\n", 1),
         ("lot,start,time\nA,2024-01-01 00:00Z,2024-01-02 00:00\n", 1),
     ],

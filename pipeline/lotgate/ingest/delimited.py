@@ -37,7 +37,7 @@ def read_delimited(data: bytes, expected: Expected) -> Sheet:
         raise Unreadable(f"it cannot be parsed as a table ({str(error)[:200]}). Export it again.") from None
     if has_quotes:
         _check_swallowed_rows(text, start, dialect, table)
-    rows = np.arange(dialect.header_row + 1, dialect.header_row + 1 + table.num_rows, dtype=np.int32)
+    rows = np.arange(dialect.first_row, dialect.first_row + table.num_rows, dtype=np.int32)
     ends_short = fields is not None and 0 < fields[-1] < dialect.width and text[-1:] not in b"\r\n"
     if ends_short and not all(is_blank(column[-1:])[0] for column in table.columns):
         raise Unreadable(f"the file ends in the middle of row {rows[-1]}, so it seems cut off. Copy it again.")
@@ -52,7 +52,8 @@ def read_delimited(data: bytes, expected: Expected) -> Sheet:
         "header_row": dialect.header_row,
     }
     message = f'The file is not UTF-8, and was read as {encoding}. If names look wrong, set [input] encoding = "…".'
-    return Sheet(names, table.column, rows, how, fields, [(Caution.ENCODING_GUESSED, message)] if guessed else [])
+    cautions = [(Caution.ENCODING_GUESSED, message)] if guessed else []
+    return Sheet(names, table.column, rows, how, fields, cautions, dialect.units)
 
 
 def _normalise(text: bytes, dialect: Dialect) -> tuple[bytes, int]:
@@ -167,6 +168,6 @@ def _check_swallowed_rows(text: bytes, start: int, dialect: Dialect, table: pa.T
         ]
         if suspects.size:
             raise Unreadable(
-                f"a quoted cell in row {dialect.header_row + 1 + suspects[0]} holds what looks like further rows, so "
+                f"a quoted cell in row {dialect.first_row + suspects[0]} holds what looks like further rows, so "
                 'a quote (") there is not closed where it should be. Close or remove it.'
             )

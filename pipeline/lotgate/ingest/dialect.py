@@ -36,6 +36,8 @@ SEPARATORS = (
 class Dialect:
     separator: Separator
     names: list[str]
+    units: list[str]
+    """From a row of units, which counts as part of the header."""
     header_row: int
     header_lines: int
     """The lines up to the header's end. A quoted cell can make these more than the rows."""
@@ -43,6 +45,10 @@ class Dialect:
     width: int
     """The number of fields in a usual row. Trailing separators can make it differ from the header's."""
     padded_quotes: bool
+
+    @property
+    def first_row(self) -> int:
+        return self.header_row + 1 + bool(self.units)
 
 
 def sniff(text: bytes, expected: Expected) -> Dialect:
@@ -70,8 +76,9 @@ def sniff(text: bytes, expected: Expected) -> Dialect:
     width = usual[0][0] if usual and usual[0][0] >= header_search.width(header) else len(header)
     check_columns(width)
     padded = not separator.run and any(f'{separator.character} "' in line for line in lines)
-    end = ends[found.place]
-    return Dialect(separator, header, found.place + 1, end, sum(map(len, raw[:end])), width, padded)
+    units = header_search.units_below(rows, found, expected)
+    end = ends[found.place + bool(units)]
+    return Dialect(separator, header, units, found.place + 1, end, sum(map(len, raw[:end])), width, padded)
 
 
 def _choose(

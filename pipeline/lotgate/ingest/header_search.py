@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 from .problems import Unreadable
 from .roles import Expected
+from .units import known_unit
 
 SEARCHED_ROWS = 200
 SAMPLED_ROWS = 20
 
 Rows = Sequence[Sequence[str]]
 _NUMBER = re.compile(r"[-+>]?[\d.,]*\d[\d.,:]*\+?")
+_UNIT_LIKE = re.compile(r"[(\[]\D*[)\]]|[°%#]\D?|pcs")
 _VALUE = re.compile(r"[-+>≥= .,]*\d.*|[A-Za-z]{3,9}\.? \d.*\d")
 
 
@@ -86,6 +88,16 @@ def find_header(rows: Rows, expected: Expected) -> Found | None:
         if best is None or found.rank > best.rank or (follows and found.rank == best.rank and row != rows[best.place]):
             best = found
     return best
+
+
+def units_below(rows: Rows, found: Found, expected: Expected) -> list[str]:
+    """The row under the header, if it holds nothing but the columns' units."""
+    row = rows[found.place + 1] if found.place + 1 < len(rows) else []
+    filled = [cell for cell in row if cell.strip("-–")]
+    key = expected.key_place(rows[found.place])
+    if key is None or key >= len(row) or not expected.is_log or not known_unit(row[key]):
+        return []
+    return list(row) if all(known_unit(cell) or _UNIT_LIKE.fullmatch(cell) for cell in filled) else []
 
 
 def check_nothing_lost(rows: Rows, found: Found, expected: Expected) -> None:

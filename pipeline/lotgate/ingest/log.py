@@ -7,6 +7,7 @@ from ..config import InputKeys
 from ..findings import Caution
 from ..stats.arrays import Array
 from . import status
+from .cells import as_text, matches
 from .dates import holds_dates, read_dates
 from .names import read_names
 from .numbers import UNREADABLE, Context, read_counts
@@ -88,6 +89,7 @@ def _read_unit_rows(parsed: Parsed, context: Context, reader: TimeReader, expect
         elif role in places and keys.time_is == "gap":
             raise Unreadable(f'a {role} column conflicts with time_is = "gap".', expected.line(role, ""))
     beyond = _read_times(parsed, context, reader, expected)
+    _refuse_totals(parsed)
     meanings = _read_meanings(parsed, context, beyond)
     if "last_good" in columns or (meanings > status.FAILED).any():
         _read_inspections(parsed, meanings)
@@ -118,6 +120,8 @@ def _read_times(parsed: Parsed, context: Context, reader: TimeReader, expected: 
     if not dated["time"]:
         times = {role: reader.read(places[role][0]) for role in dated}
         parsed.columns |= {role: column.values for role, column in times.items()}
+        if "start" in times:
+            reader.check_not_calendar(places["start"][0], times["start"].values)
         return times["time"].beyond
     if "start" not in dated:
         raise Unreadable(
@@ -164,6 +168,19 @@ def _read_inspections(parsed: Parsed, meanings: Array) -> None:
     columns["last_good"] = np.where((meanings == status.FAILED_BEFORE) & np.isnan(last_good), 0, last_good)
     lacking = (meanings == status.FAILED_BETWEEN) & np.isnan(last_good)
     _refuse(parsed, "last_good", lacking, "A failure between inspections needs the last one that it passed.")
+
+
+def _refuse_totals(parsed: Parsed) -> None:
+    """With no status column to give it away, a footer that sums the times would pass for one long-lived unit."""
+    sheet, places = parsed.sheet, parsed.roles.places
+    if "status" in places or sheet.how["format"] not in ("text", "xlsx"):
+        return
+    is_total = np.zeros(len(sheet.rows), bool)
+    for place in range(min(len(sheet.names), places["time"][0])):
+        is_total[-5:] |= matches(
+            as_text(sheet.column(place)[-5:]), r"(?i)^\s*((grand )?totals?|sum|average|mean):?\s*$"
+        )
+    _refuse(parsed, "time", is_total, "This row is a total, not a unit. Remove it.")
 
 
 def _refuse(parsed: Parsed, role: str, rows: Array, cause: str) -> None:

@@ -26,6 +26,8 @@ class Sheet:
     ragged: Array | None = None
     """For a row with the wrong number of fields, that number; else 0."""
     cautions: list[tuple[Caution, str]] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    """From a row of units under the header."""
 
     def label(self, place: int) -> str:
         return self.names[place] or f"column {place + 1}"

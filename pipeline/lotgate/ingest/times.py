@@ -16,6 +16,8 @@ from .vocabulary import read_header
 
 _CELL = r"^(?P<above>(?:>=?|≥)?)\s*(?P<number>[-+.,]*\d(?:.*\d)?[.,]?)\s*(?P<unit>(?:\pL+\.?)?)\s*(?P<plus>\+?)$"
 _CLOCK = r"^(?:(?P<days>\d+) ?d(?:ays?)?,? +)?(?P<first>\d+):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d(?:[.,]\d+)?))?$"
+_CALENDARS = {(36_526, 55_000): "d", (9e8, 3e9): "s", (9e11, 3e12): "ms"}
+"""This half-century, as spreadsheets and Unix count it."""
 _PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
@@ -44,6 +46,10 @@ class TimeReader:
         """The unit of a column's bare numbers."""
         label = self._context.sheet.label(place)
         header = read_header(label)
+        if below := known_unit("".join(self._context.sheet.units[place : place + 1])):
+            if header.unit_is_known and header.unit not in (None, below):
+                raise Unreadable(f"the header {label!r} and the row below it name different units. Correct one.")
+            return below
         if header.unit and not header.unit_is_known and header.unit != self._stated:
             if self._stated and not self._context.keys.column_unit:
                 cause = f"the unit in the header {label!r} is not known, so it cannot be converted to time_unit."
@@ -62,6 +68,19 @@ class TimeReader:
         codes, text = distinct(column)
         values, beyond = self._parse(place, codes, trim(text), bare)
         return Times(values[codes], beyond[codes] if beyond.any() else None)
+
+    def check_not_calendar(self, place: int, starts: Array) -> None:
+        """Date-times saved as bare numbers would pass for lives in the plan's unit."""
+        low, high = np.fmin.reduce(starts, initial=np.inf), np.fmax.reduce(starts, initial=0)
+        for (first, last), unit in _CALENDARS.items():
+            if first <= low <= high <= last and self._bare_unit(place) is None:
+                raise Unreadable(
+                    f"the numbers in column {self._context.sheet.label(place)!r} may be date-times, counted in {unit}.",
+                    *(
+                        f"time_unit = {toml(self.unit.name if self.unit else 'h')}\ncolumn_unit = {toml(one)}"
+                        for one in (unit, self.unit.name if self.unit else "h")
+                    ),
+                )
 
     def from_seconds(self, seconds: Array, place: int) -> Array:
         if self.unit is None:

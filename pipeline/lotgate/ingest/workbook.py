@@ -50,7 +50,9 @@ def read_workbook(data: bytes, expected: Expected) -> Sheet:
     name = (tables or list(found))[0]
     header_search.check_nothing_lost(tops[name], found[name], expected)
     place = found[name].place
-    body = grids[name][place + 1 :]
+    units = header_search.units_below(tops[name], found[name], expected)
+    first = place + 1 + bool(units)
+    body = grids[name][first:]
 
     @cache
     def column(at: int) -> Column:
@@ -61,9 +63,15 @@ def read_workbook(data: bytes, expected: Expected) -> Sheet:
         for other, grid in grids.items()
         if grid and other != name
     ]
-    rows = np.arange(place + 2, place + 2 + len(body), dtype=np.int32)
+    rows = np.arange(first + 1, first + 1 + len(body), dtype=np.int32)
     return Sheet(
-        tops[name][place], column, rows, {"format": "xlsx", "sheet": name, "header_row": place + 1}, None, skipped
+        tops[name][place],
+        column,
+        rows,
+        {"format": "xlsx", "sheet": name, "header_row": place + 1},
+        None,
+        skipped,
+        units,
     )
 
 

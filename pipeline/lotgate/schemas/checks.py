@@ -38,7 +38,7 @@ def rule(
 
     Pandera's error text grows with every failure case, so it keeps one; `violations` reads the full mask.
     """
-    make = getattr(pa.Check, check) if isinstance(check, str) else partial(pa.Check, check)
+    make: Any = getattr(pa.Check, check) if isinstance(check, str) else partial(pa.Check, check)
     return make(*args, **keys, title=f"{code}:{column}", description=description, n_failure_cases=1)
 
 
