@@ -49,6 +49,7 @@ class Caution(StrEnum):
     ENCODING_GUESSED = auto()
     MAPPING_UNUSED = auto()
     IGNORED_COLUMN = auto()
+    UNIT_WITH_COUNT = auto()
     NO_STATUS = auto()
     NUMERIC_STATUS = auto()
     ASSUMED_HOURS = auto()

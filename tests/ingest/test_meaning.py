@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from lotgate import LotgateError
-from tests.support import codes, run, totals
+from tests.support import SHOW, codes, run, totals
 
 
 @pytest.mark.parametrize(
@@ -88,6 +88,20 @@ def test_an_empty_column_is_no_candidate(write):
 def test_an_ignored_column_that_may_matter_draws_a_warning(write, header):
     findings = run(write(f"lot,time,status,Operator,{header}\nA,5,S,x,3\n")).findings
     assert findings[["code", "column"]].values.tolist() == [["ignored_column", header]]
+
+
+def test_a_count_beside_a_serial_number_draws_a_warning(write):
+    assert codes(run(write("Serial,time,status,Qty\ns1,5,S,5000\n"))) == {"unit_with_count"}
+
+
+def test_total_hours_beside_failed_is_a_row_a_unit(write):
+    assert totals(run(write("lot,Total hours,Failed\nA,5,1\nA,7,0\n"))) == {"A": (2, 1, 12)}
+
+
+def test_a_lots_files_qty_and_hours_add_no_life(write):
+    lots = write("lot,Qty,Hours\nA,5000,1000\n", "lots.csv")
+    result = run(write("lot,time\nA,5\n"), SHOW | {"n": 3}, lots, failures_only=True)
+    assert (totals(result), result.findings.column.tolist()) == ({"A": (3, 1, 15)}, ["Hours", "Qty"])
 
 
 def test_a_mapped_column_that_is_missing(write):
@@ -180,6 +194,8 @@ def test_files_in_different_units_need_time_unit(write):
     [
         ("lot,Hours,Minutes\nA,1,2\n", 2),
         ("Lot,Batch,time\nA,B,2\n", 2),
+        ("lot,time,Status,Result\nA,5,OK,Fail\n", 2),
+        ("lot,Hours,Failures\nA,10000,7\n", 2),
         ("Supplier batch,time\nA,2\n", 2),
         ("time,cens\n1,1\n2,0\n2,0\n", 2),
         ("time,Censoring\n1,yes\n", 2),

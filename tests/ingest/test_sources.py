@@ -1,6 +1,7 @@
 """Files, folders, globs and URLs; and the config file."""
 
 import codecs
+import gzip
 from pathlib import Path
 
 import pandas as pd
@@ -33,7 +34,12 @@ def test_a_file_in_a_folder_that_is_not_read_draws_a_warning(write):
 def test_a_file_reached_twice_or_copied_counts_once(write):
     log = write("lot,time,status\nA,10,S\n", "logs/a.csv")
     Path("link.csv").symlink_to(log)
-    for other in ("logs", "link.csv", write(log.read_bytes(), "copy.csv")):
+    for other in (
+        "logs",
+        "link.csv",
+        write(log.read_bytes(), "copy.csv"),
+        write(gzip.compress(log.read_bytes()), "a.csv.gz"),
+    ):
         result = run([log, other])
         assert (totals(result), codes(result)) == ({"A": (1, 0, 10)}, {"duplicate_file"})
 

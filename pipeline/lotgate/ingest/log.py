@@ -7,7 +7,7 @@ from ..config import InputKeys
 from ..findings import Caution
 from ..stats.arrays import Array
 from . import status
-from .cells import as_text, matches
+from .cells import as_text, mask, matches
 from .dates import holds_dates, read_dates
 from .names import read_names
 from .numbers import UNREADABLE, Context, read_counts
@@ -41,6 +41,11 @@ def parse_log(sheet: Sheet, source: Source, account: Account, expected: Expected
     else:
         _read_unit_rows(parsed, context, reader, expected)
     _read_names(parsed, source, own, keys)
+    if {"unit", "count"} <= parsed.columns.keys() and (parsed.columns["count"] > 1)[
+        mask(parsed.columns["unit"].is_valid())
+    ].any():
+        message = 'A row names one unit but has a count above 1. If this is not a count of like units, map count to "".'
+        account.caution(Caution.UNIT_WITH_COUNT, message, sheet.label(places["count"][0]))
     parsed.describe()
     account.how |= context.settled | {"time_unit": reader.unit.name if reader.unit else None}
     if reader.assumed_hours:
@@ -87,7 +92,7 @@ def _read_unit_rows(parsed: Parsed, context: Context, reader: TimeReader, expect
         if role in places and len(parsed.sheet.rows) and parsed.sheet.is_empty(places[role][0]):
             parsed.roles.ignored += places.pop(role)
         elif role in places and keys.time_is == "gap":
-            raise Unreadable(f'a {role} column conflicts with time_is = "gap".', expected.line(role, ""))
+            raise Unreadable(f'a {role} column conflicts with time_is = "gap".', expected.line(**{role: ""}))
     beyond = _read_times(parsed, context, reader, expected)
     _refuse_totals(parsed)
     meanings = _read_meanings(parsed, context, beyond)
@@ -125,7 +130,7 @@ def _read_times(parsed: Parsed, context: Context, reader: TimeReader, expected: 
         return times["time"].beyond
     if "start" not in dated:
         raise Unreadable(
-            "the times are date-times, so a column must say when each unit began.", expected.line("start", "…")
+            "the times are date-times, so a column must say when each unit began.", expected.line(start="…")
         )
     seconds, unclear = read_dates(context, [places[role][0] for role in dated])
     for role, values, rows in zip(dated, seconds, unclear, strict=True):

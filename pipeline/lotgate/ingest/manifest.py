@@ -71,7 +71,7 @@ def build_manifest(
         accounts = list(pieces.values())
         entry = _entry("log", source, accounts)
         offsets[list(pieces)] = np.cumsum([0, *(account.read for account in accounts[:-1])])
-        identity = (entry.get("sha256", ""), accounts[0].lot_from_path)
+        identity = (entry.get("unpacked_sha256", entry.get("sha256", "")), accounts[0].lot_from_path)
         if identity in originals and entry["rows"]["read"]:
             entry["copy_of"] = originals[identity]
             message = f"This file is a byte-for-byte copy of {originals[identity]}. It counts once."
@@ -100,8 +100,8 @@ def build_manifest(
 def _entry(role: str, source: Source, accounts: Sequence[Account]) -> dict[str, Any]:
     read, blank, bad = (sum(getattr(account, count) for account in accounts) for count in ("read", "blank", "bad"))
     how = {key: value for key, value in (agree(accounts) or {}).items() if key != "header" and value is not None}
-    facts = dict(accounts[0].facts)
-    if facts.pop("gzip", False):
+    facts = accounts[0].facts
+    if "unpacked_sha256" in facts:
         how["compression"] = "gzip"
     return {
         "role": role,

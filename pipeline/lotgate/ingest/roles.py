@@ -10,7 +10,7 @@ from ..findings import Caution
 from ..text import toml
 from .problems import Unreadable
 from .sheet import Sheet
-from .vocabulary import RESEMBLES, read_header, same_name
+from .vocabulary import RESEMBLES, RESEMBLES_IN_LOTS, read_header, same_name
 
 _UNIT_ROLES = ("time", "lot", "status", "count", "start", "last_good", "unit", "plan")
 _SUMMARY_ROLES = ("total_life", "failures", "lot", "units", "plan")
@@ -52,12 +52,15 @@ class Expected:
             return self._unit_roles
         totals, failures = (self._candidates(names, role, _SUMMARY_ROLES) for role in _SUMMARY_ROLES[:2])
         times = set(self._candidates(names, "time", self._unit_roles)) - set(totals)
-        is_mapped = bool(self.mapped.get("total_life"))
-        return (
-            _SUMMARY_ROLES
-            if (is_mapped and (totals or not times)) or (totals and failures and not times)
-            else self._unit_roles
+        if self.mapped.get("total_life"):
+            return _SUMMARY_ROLES if totals or not times else self._unit_roles
+        # "Total hours" beside "Failed" is a row a unit.
+        per_unit = all(
+            role in read_header(names[at]).clear
+            for role, found in (("time", totals), ("status", failures))
+            for at in found
         )
+        return _SUMMARY_ROLES if totals and failures and not times and not per_unit else self._unit_roles
 
     @staticmethod
     def _named(names: Sequence[str], wanted: str) -> list[int]:
@@ -69,7 +72,9 @@ class Expected:
         taken = {same_name(name) for other in roles for name in self.mapped.get(other, [])}
         free = [(place, read_header(name)) for place, name in enumerate(names) if same_name(name) not in taken]
         clear = [place for place, header in free if role in header.clear]
-        return clear or [place for place, header in free if role in header.possible and not header.clear & set(roles)]
+        possible = [place for place, header in free if role in header.possible and not header.clear & set(roles)]
+        # Status may say that the test went OK while Result says that the unit failed.
+        return clear + possible if role == "status" else clear or possible
 
     def _candidates(self, names: Sequence[str], role: str, roles: Sequence[str]) -> list[int]:
         if role not in self.mapped:
@@ -98,16 +103,16 @@ class Expected:
         for role in roles[:2] if roles is _SUMMARY_ROLES else roles[:1]:
             if role not in result.places:
                 cause = f"no column is recognised as {role}. The columns are {_listing(names)}."
-                raise Unreadable(cause, self.line(role, "…"))
+                raise Unreadable(cause, self.line(**{role: "…"}))
         used = {place for places in result.places.values() for place in places}
         result.ignored = [place for place in range(own_columns) if place not in used and names[place]]
-        if self.is_log and roles is not _SUMMARY_ROLES:
+        if roles is not _SUMMARY_ROLES:
             self._note_lookalikes(sheet, result)
         return result
 
-    def line(self, role: str, name: str) -> str:
-        """The `columns` line of the config, with one more role."""
-        return f"columns = {toml(self.keys.columns.model_dump(exclude_none=True) | {role: name})}"
+    def line(self, **columns: str) -> str:
+        """The `columns` line of the config, with these roles added."""
+        return f"columns = {toml(self.keys.columns.model_dump(exclude_none=True) | columns)}"
 
     def _missing(self, sheet: Sheet, role: str, stand_ins: list[int], result: Roles) -> None:
         """A mapped column is absent. Its own name may stand in, and the lots file need not share the log's headers."""
@@ -131,25 +136,33 @@ class Expected:
                 f"two columns are named {max(names, key=names.count)!r}. Rename the one that is not the {role}."
             )
         return Unreadable(
-            f"the columns {_listing(names)} could each be the {role}.", *(self.line(role, n) for n in names)
+            f"the columns {_listing(names)} could each be the {role}.", *(self.line(**{role: n}) for n in names)
         )
+
+    def _ask_about_failures(self, sheet: Sheet, place: int, result: Roles) -> None:
+        """Read on, each row would be one failure, however many this column gives."""
+        name, time = sheet.names[place], sheet.names[result.places["time"][0]]
+        if not sheet.is_empty(place) and "count" not in self.mapped:
+            cause = f"the column {name!r} may be a lot's total failures, or the failures at each time."
+            raise Unreadable(cause, self.line(time="", total_life=time, failures=name), self.line(count=name))
 
     def _note_lookalikes(self, sheet: Sheet, result: Roles) -> None:
         for place in result.ignored:
             name = sheet.names[place]
-            for role, pattern in RESEMBLES.items():
+            if self.is_log and "failures" in read_header(name).clear and not {"status", "count"} & result.places.keys():
+                self._ask_about_failures(sheet, place, result)
+            for role, pattern in (RESEMBLES if self.is_log else RESEMBLES_IN_LOTS).items():
                 if role in result.places or role in self.mapped or not re.fullmatch(pattern, read_header(name).plain):
                     continue
+                line = self.line(**{role: name})
                 if role == "lot":  # Reading on would pool the lots, and a good one could carry a bad one.
-                    raise Unreadable(f"the column {name!r} may be the lot.", self.line(role, name), self.line(role, ""))
+                    raise Unreadable(f"the column {name!r} may be the lot.", line, self.line(lot=""))
                 if role == "time_unit":
                     message = (
                         "This column was ignored, but looks like the unit of time. Put the unit in the time cells."
                     )
                 else:
-                    message = (
-                        f"This column was ignored, but looks like the {role}. If it is, set {self.line(role, name)}."
-                    )
+                    message = f"This column was ignored, but looks like the {role}. If it is, set {line}."
                 if not sheet.is_empty(place):
                     result.cautions.append((Caution.IGNORED_COLUMN, message, name))
 

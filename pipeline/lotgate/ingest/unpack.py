@@ -50,7 +50,7 @@ def unpack(file: IO[bytes], name: str) -> tuple[bytes, str, dict[str, object]]:
             f"it is named .{suffix}, but its content is {_CALLED[found]}, not {_CALLED[_BY_SUFFIX[suffix]]}. Give "
             "it the right ending, or export it again."
         )
-    return data, found, facts | ({"gzip": True} if data is not stored else {})
+    return data, found, facts | ({"unpacked_sha256": hashlib.sha256(data).hexdigest()} if data is not stored else {})
 
 
 def _blocks(read: Callable[[int], bytes]) -> Iterator[bytes]:

@@ -39,7 +39,7 @@ _CLEAR = {
     "failures": r"(n |num |number of |no of |total )?(failures|failed|fails)|failure count",
     "total_life": r"total (life|time|test time|time on test)( time)?|(unit|device|cumulative) time|ttt",
     "units": r"(n |num |number of |no of |total )?units( on test| tested)?|n|sample size",
-    "elapsed": r"elapsed( time)?|time elapsed|(test )?(time|duration)( time)?",
+    "elapsed": r"elapsed( time)?|time elapsed",
     "recorded": r"recorded( verdict| decision)?|disposition|verdict|decision",
 }
 _POSSIBLE = {
@@ -50,21 +50,23 @@ _POSSIBLE = {
     ),
     "status": r"result|outcome|condition|zustand",
     "last_good": r"lower",
-    "units": r"qty|quantity|count",
     "recorded": r"result|outcome|status",
 }
 """These count only where no header is a clear match."""
 
+_COUNT_LIKE = (
+    r".*\b(count|cnt|qty|quantity|freq|frequency|weight|wt|units|pieces|pcs|failures)\b.*|n|num|number|(n|number of) .*"
+)
 RESEMBLES = {
     "lot": r".*\b(lot|batch)\b(?! (size|qty|quantity)).*",
-    "count": (
-        r".*\b(count|cnt|qty|quantity|freq|frequency|weight|wt|units|pieces|pcs)\b.*|n|num|number|(n|"
-        r"number of) .*"
-    ),
+    "count": _COUNT_LIKE,
     "start": r".*\b(start|started|entry|entered|trunc\w*|begin|install\w*|initial|prior)\b.*",
     "last_good": r".*\b(inspect\w*|last good|last seen|readout)\b.*",
     "time_unit": r"time units?|units? of (time|measure)|uom",
 }
+"""Too loose to act on, but an ignored column that matches draws a warning."""
+RESEMBLES_IN_LOTS = {"units": _COUNT_LIKE, "elapsed": r".*\b(time|duration|hours|days|cycles)\b.*"}
+"""A lots file's Qty may be the size of the production lot, and its Hours the planned length. Either would add life."""
 
 
 @dataclass(frozen=True)

@@ -31,6 +31,7 @@ class File(_Part):
 class Input(File):
     role: Literal["log", "lots"]
     bytes: int | None = None
+    unpacked_sha256: str | None = Field(None, description="For a gzip file, that of its content.")
     partition: dict[str, str] = Field(default_factory=dict, description="The key=value folders above it.")
     copy_of: str | None = Field(None, description="Set if the file was not counted, being a copy of this one.")
     read_as: dict[str, Any]
