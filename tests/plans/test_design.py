@@ -137,6 +137,7 @@ def test_c_from_a_producers_risk_is_the_least_that_meets_it():
         ({"kind": "sequential", **RISKS, "code": "B-4"}, "remove code"),
         ({"kind": "sequential", "theta0": 1000, "theta1": 400, "alpha": 0.05}, "add beta"),
         ({"kind": "sequential", **RISKS, "early_accept": False}, "only to failure_terminated"),
+        ({"kind": "sequential", **RISKS, "theta1": 1e-9, "weibull_shape": 12}, "Check their units"),
         ({"kind": "sequential", **RISKS, "r0": 3}, "Raise r0"),
         ({"kind": "sequential", **RISKS, "theta1": 930}, "size limit"),
         ({"kind": "sequential", **RISKS, "replacement": True, "weibull_shape": 2}, "not replaced"),

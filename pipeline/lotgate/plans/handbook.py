@@ -21,7 +21,9 @@ _PRINTED_FAILURES = {(0.01, 0.01): 136, (0.01, 0.05): 101, (0.05, 0.10): 55}
 
 def start(plan: Constants, scale: Scale, code_digits: int | None = None) -> Constants:
     """Check the risks and lives, and fill in the rule and all that a code stands for."""
-    plan = {**plan, "rule": plan.get("rule", "handbook" if "code" in plan else "exact")}
+    plan = dict(plan)
+    if plan.keys() & {"code", "alpha", "beta"}:  # A plan given by its constants is not designed under any rule.
+        plan.setdefault("rule", "handbook" if "code" in plan else "exact")
     if "code" in plan:
         code, alpha, r = _read_code(plan["code"])
         ratio = float(discrimination(r, alpha, CODE_BETA))
@@ -32,6 +34,10 @@ def start(plan: Constants, scale: Scale, code_digits: int | None = None) -> Cons
         raise LotgateError(
             f"theta1 = {number(plan['theta1'])} is not below theta0 = {number(plan['theta0'])}. theta0 is the mean "
             "life that should pass and theta1 the one that should fail: swap them, or lower theta1."
+        )
+    if {"theta0", "theta1"} <= plan.keys() and life_ratio(plan, scale) < 1e-12:
+        raise LotgateError(
+            "theta1 is so far below theta0 that no test is needed to tell them apart. Check their units."
         )
     if plan.get("alpha", 0) + plan.get("beta", 0) >= 1:
         raise LotgateError("alpha + beta must be below 1, or a coin would do as well as a test. Lower one of them.")
