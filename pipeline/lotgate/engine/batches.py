@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -29,10 +30,13 @@ def decide_all(
     order = group_order(rank[rows.lot])
     offsets = np.append(0, np.cumsum(rows.total(np.broadcast_to(1, len(rows.lot)), len(plan))[lots]))
     is_first = (np.diff(group[lots], prepend=-1) != 0) | (np.diff(offsets[:-1] // BATCH_ROWS, prepend=-1) != 0)
+    unnumbered = replace(rows, lot=np.broadcast_to(0, len(rows.lot)))
 
     def run(span: tuple[int, int]) -> pa.Table:
         own, own_rows = lots[slice(*span)], order[offsets[span[0]] : offsets[span[1]]]
-        return as_table(decide(plans[plan[own[0]]], rows.take(own_rows), facts.take(own)))
+        # The lots' numbers are known, so they need not be fetched from rows that lie anywhere in memory.
+        batch = replace(unnumbered.take(own_rows), lot=np.repeat(own, np.diff(offsets[span[0] : span[1] + 1])))
+        return as_table(decide(plans[plan[own[0]]], batch, facts.take(own)))
 
     spans = list(pairwise([*np.flatnonzero(is_first).tolist(), len(lots)]))
     if not spans:

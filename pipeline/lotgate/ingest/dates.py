@@ -1,5 +1,7 @@
 """Date-times, as seconds since 1900 in UTC."""
 
+import re
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -23,9 +25,9 @@ def holds_dates(column: Column) -> bool:
         return True
     if pa.types.is_floating(column.type) or pa.types.is_integer(column.type) or pa.types.is_duration(column.type):
         return False
-    head = column[:200]
-    filled = head.filter(~is_blank(head)) if not is_blank(head).all() else column.filter(~is_blank(column))[:200]
-    return bool(2 * matches(trim(as_text(filled)), _DATE).sum() > len(filled))
+    sample = [text for text in trim(as_text(column[:200])).to_pylist() if text]
+    sample = sample or trim(as_text(column.filter(~is_blank(column))[:200])).to_pylist()
+    return 2 * sum(bool(re.match(_DATE, text)) for text in sample) > len(sample)
 
 
 def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[Array]]:

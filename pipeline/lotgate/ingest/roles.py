@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from ..config import InputKeys
 from ..errors import nearest
@@ -33,18 +34,19 @@ class Expected:
         self.keys, self.is_log = keys, is_log
         self.mapped = keys.columns.by_role()
         self._unit_roles = (*_UNIT_ROLES, "position") if keys.time_is == "gap" else _UNIT_ROLES
+        self._layout = lru_cache(maxsize=256)(self._find_layout)  # Thousands of files may share one header.
 
     def key_place(self, names: Sequence[str]) -> int | None:
         """If these could be the header, the place of the column that every row fills."""
-        roles = self._layout(names)
+        roles = self._layout(tuple(names))
         found = self._candidates(names, roles[0], roles) or self._recognised(names, roles[0], roles)
         return found[0] if found else None
 
     def score(self, names: Sequence[str]) -> int:
-        roles = self._layout(names)
+        roles = self._layout(tuple(names))
         return sum(bool(self._candidates(names, role, roles)) for role in roles)
 
-    def _layout(self, names: Sequence[str]) -> tuple[str, ...]:
+    def _find_layout(self, names: Sequence[str]) -> tuple[str, ...]:
         """The roles of a file with these headers, the key one first."""
         if not self.is_log:
             return _LOTS_ROLES
@@ -87,7 +89,7 @@ class Expected:
     def assign(self, sheet: Sheet, own_columns: int) -> Roles:
         """`own_columns` are the file's; any after them come from partition folders."""
         names, result = sheet.names, Roles()
-        roles = self._layout(names)
+        roles = self._layout(tuple(names))
         for role in roles:
             places = self._candidates(names, role, roles)
             is_mapped = role in self.mapped and all(self._named(names, name) for name in self.mapped[role])

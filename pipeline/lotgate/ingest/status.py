@@ -40,7 +40,7 @@ class Statuses:
 
 def clean_words(text: pa.Array) -> pa.Array:
     """Lower case, with single spaces for hyphens and underscores between letters, and 1.0 as 1."""
-    words = pc.replace_substring_regex(pc.utf8_lower(trim(text)), r"(\pL)[-_\s]+(\pL)", r"\1 \2")
+    words = pc.replace_substring_regex(pc.utf8_lower(trim(text)), r"([a-z])[-_\s]+([a-z])", r"\1 \2")
     return pc.replace_substring_regex(words, r"^(-?\d+)[.,]0*$", r"\1")
 
 
@@ -55,6 +55,7 @@ def read_statuses(context: Context, place: int) -> Statuses:
     stated = {
         word: meaning
         for meaning, listed in ((FAILED, context.keys.failed), (SURVIVED, context.keys.survived))
+        if listed
         for word in clean_words(pa.array([str(word) for word in listed], pa.string())).to_pylist()
     }
     seen = set(words.filter(pc.is_in(words, pa.array([*_MEANINGS, *_ONES, *_ZEROS, "2"]))).to_pylist())
