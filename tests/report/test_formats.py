@@ -116,3 +116,12 @@ def test_a_summary_replaces_only_its_own_text(cli, site, write):
         cli(site, "--summary", name)
     assert Path("own.md").read_text().count("## Life test audit") == 1
     assert Path("shared.md").read_text().startswith("Earlier step\n\n<!--")
+
+
+@pytest.mark.parametrize("name", ["logs/log.csv", "lots.csv", "config.toml", "report/decisions.csv"])
+def test_a_summary_is_never_added_to_a_file_of_the_audit(cli, site, name):
+    cli(site)
+    before = Path(name).read_bytes()
+    result = cli(site, "--summary", name)
+    assert result.status == 2 and "Give --summary another name" in result.err
+    assert Path(name).read_bytes() == before

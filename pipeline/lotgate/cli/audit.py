@@ -45,9 +45,10 @@ def audit(
         if fail_on:
             checked = replace(checked, fail_on=parse_gates(",".join(fail_on)))
         folder.check_destination(out)
-        if summary and summary.parent.resolve() != out.resolve():
-            markdown.check_path(summary)
-        report = run(gather(logs, lots, checked), checked, scheduler, show)
+        inputs = gather(logs, lots, checked)
+        if summary:
+            markdown.check_path(summary, out, [config, lots, *(piece.source.location for piece in inputs.logs)])
+        report = run(inputs, checked, scheduler, show)
         show("Writing the report")
         write_report(report, out)
     if summary:
