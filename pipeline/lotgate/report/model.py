@@ -83,7 +83,7 @@ class Report:
         failed, gates = self.record["failed_on"], self.record["fail_on"]
         if failed:
             return f"The gate failed on: {', '.join(failed)}."
-        return f"The gate passed; it fails on: {', '.join(gates)}." if gates else "No gate is set."
+        return f"The gate passed. It would fail on: {', '.join(gates)}." if gates else "No gate is set."
 
     @property
     def history_words(self) -> list[str]:
