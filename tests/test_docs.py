@@ -1,0 +1,75 @@
+"""The docs' examples do what the docs say, and their links lead somewhere."""
+
+import json
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from lotgate.config import InputKeys, load_config
+from lotgate.plans import KINDS
+from lotgate.schemas.decisions import DECISIONS
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(text, language):
+    return re.findall(rf"(?s)```{language}\n(.*?)```", text)
+
+
+def anchors(page):
+    titles = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_configs_load(page):
+    text = page.read_text(encoding="utf-8")
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), anchor
+    for block in blocks(text, "toml"):
+        table = tomllib.loads(block)
+        assert load_config(table, need_plans=False).plans.keys() == table.get("plans", {}).keys()
+
+
+LAYOUTS = text_of("logs.md").split("\n## Layouts")[1].split("\n## ")[0].split("\n### ")[1:]
+
+
+@pytest.mark.parametrize("section", LAYOUTS, ids=lambda section: section.partition("\n")[0])
+def test_each_layout_gives_its_stated_totals(cli, write, section):
+    write(blocks(section, "csv")[0], "log.csv")
+    write("".join(blocks(section, "toml")), "config.toml")
+    read = json.loads(cli("check log.csv --config config.toml --json").out)
+    stated = re.search(r"Totals: (\d+) units, (\d+) failures?, total life ([\d.]*\d)(?: to (\d+))?\.", section)
+    units, failures, least, most = (float(one or stated[3]) for one in stated.groups())
+    assert read["findings"] == []
+    assert read["totals"] == {"lots": 1, "units": units, "failures": failures, "least_life": least, "total_life": most}
+
+
+def test_the_guide_to_plans_shows_what_its_commands_print(cli):
+    text = text_of("plans.md")
+    printed = "".join(cli(command.removeprefix("lotgate ")).out for command in blocks(text, "sh"))
+    assert printed.count("For the config") == len(blocks(text, "sh")) - 1
+    for block in blocks(text, "(?:text|toml)"):
+        assert block in printed
+
+
+def test_the_python_example_runs(write, capsys):
+    exec(blocks(text_of("reference.md"), "python")[0], {})
+    assert capsys.readouterr().out == "199.6 accept\n"
+    assert Path("audit-report/report.html").exists()
+
+
+def test_every_key_and_column_is_documented():
+    keys = {*InputKeys.model_fields, *(key for kind in KINDS.values() for key in kind.Keys.model_fields)}
+    for name, wanted in (("reference.md", keys), ("report.md", set(DECISIONS.columns))):
+        quoted = " ".join(re.findall(r"`([^`\n]+)`", text_of(name)))
+        assert not wanted - set(re.findall(r"\w+", quoted))
