@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 from markdown_it import MarkdownIt
 
+import lotgate
 from lotgate.report import html, junit
 from tests.support import HOSTILE, log_of, run
 
@@ -125,3 +126,11 @@ def test_a_summary_is_never_added_to_a_file_of_the_audit(cli, site, name):
     result = cli(site, "--summary", name)
     assert result.status == 2 and "Give --summary another name" in result.err
     assert Path(name).read_bytes() == before
+
+
+def test_a_plan_given_as_a_table_shows_its_values_and_the_line_that_rejected(cli):
+    plan = {"kind": "sequential", "accept_at": [900, 1500, 2100], "reject_at": [-1, 100, 2100]}
+    lotgate.audit(log_of([5, 10], [(10, 4)]), {"plans": {"table": plan}}).write("report")
+    page = Path("report/report.html").read_text()
+    assert "from 0 failures: 900, 1500, 2100. Reject values, from failure 1: none, 100." in page
+    assert "Reject line at 2 failures = 100." in cli("explain report A").out

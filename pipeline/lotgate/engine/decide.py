@@ -106,11 +106,13 @@ def _reconcile(early: Columns, late: Columns) -> Columns:
     agreed, names = early["verdict"] == late["verdict"], pa.array(VERDICTS)
     reasons = Sentences(len(agreed))
     reasons.say(
-        agreed, "{reason} Failures are taken just after last_good; at `time` they agree.", reason=early["reason"]
+        agreed,
+        "{reason} That is with each failure at the start of its inspection interval; the end gives the same verdict.",
+        reason=early["reason"],
     )
     reasons.say(
         ~agreed,
-        "The inspections leave it open: {early} if the failures came just after last_good, {late} if at `time`.",
+        "The inspections leave it open: {early} with each failure at the start of its interval, {late} at the end.",
         early=names.take(early["verdict"]),
         late=names.take(late["verdict"]),
     )

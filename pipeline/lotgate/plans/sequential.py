@@ -19,6 +19,7 @@ MOST_R0 = 3_000
 MOST_TABLE_ROWS = 500
 MOST_BAND = 70
 """The distance between the lines, in failures. The work of computing risks grows with its square."""
+_MOST_LISTED = 50
 
 
 class Keys(ExponentialKeys):
@@ -130,9 +131,11 @@ def rule(plan: Constants, scale: Scale) -> BoundaryRule:
 
 def words(plan: Constants, scale: Scale) -> str:
     if "accept_at" in plan:
+        rejects = plan["reject_at"][: plan["r0"] - 1]
         return (
-            f"{handbook.on_test(plan)} Accept when total life reaches the table's accept value for the failures so "
-            f"far. Reject at a failure that comes at or below its reject value, and always at failure {plan['r0']}."
+            f"{handbook.on_test(plan)} Accept when total life reaches the accept value for the failures so far. Reject "
+            f"at a failure that comes at or below its reject value, and always at failure {plan['r0']}. Accept values, "
+            f"from 0 failures: {_listing(plan['accept_at'])}. Reject values, from failure 1: {_listing(rejects)}."
         )
     slope, sign = number(plan["s"]), "−" if plan["h1"] < 0 else "+"
     text = (
@@ -145,3 +148,8 @@ def words(plan: Constants, scale: Scale) -> str:
             f"{plan['r0']}."
         )
     return text
+
+
+def _listing(values: list[float]) -> str:
+    shown = ", ".join("none" if value < 0 else number(value) for value in values[:_MOST_LISTED]) or "none"
+    return shown + f", and {len(values) - _MOST_LISTED} more" * (len(values) > _MOST_LISTED)

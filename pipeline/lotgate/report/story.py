@@ -66,8 +66,10 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
     units = "The lot" if lot["units"] is None else plural(lot["units"], "unit")
     by = "" if lot["stop_time"] is None else f"By time {number(lot['stop_time'])}, "
     steps = [f"{by}{units} had {plural(k, 'failure')} in a total life of {number(lot['total_life'])}."]
+    if plan.scale.acceleration != 1:
+        steps.append(f"Lives are in use time, which is {number(plan.scale.acceleration)} × time on test.")
     if lot["inspected"]:
-        steps.append("Each failure found by inspection is placed just after last_good, the less favourable end.")
+        steps.append("Each failure is placed just after the last inspection that it passed, which is least favourable.")
     if k and plan.scale.shape == 1:
         steps.append(f"Estimated mean life = total life ÷ failures = {life} ÷ {k} = {number(lot['theta_hat'])}.")
     elif k:
@@ -99,10 +101,13 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
 def _line_arithmetic(lot: Lot, plan: ResolvedPlan, rule: BoundaryRule) -> str:
     keys, k = plan.constants, lot["failures"] if lot["decision_failures"] is None else lot["decision_failures"]
     line = float(rule.boundary.accept_line(np.array(k)))
+    rejected = lot["verdict"] == "reject"
+    if rejected and k == keys.get("r0"):
+        return f"The test is truncated: failure {k} always rejects."
+    if rejected and "reject_at" in keys:
+        return f"Reject line at {plural(k, 'failure')} = {number(keys['reject_at'][k - 1])}."
     if "h0" in keys:
-        side, height = ("Reject", keys["h1"]) if lot["verdict"] == "reject" else ("Accept", keys["h0"])
-        if side == "Reject" and k == keys.get("r0"):
-            return f"The test is truncated: failure {k} always rejects."
+        side, height = ("Reject", keys["h1"]) if rejected else ("Accept", keys["h0"])
         value = height + k * keys["s"]
         cut = f", cut to {number(line)} by truncation" if side == "Accept" and line < value * (1 - 1e-9) else ""
         return (
