@@ -122,6 +122,13 @@ def test_plan_shows_true_risks_and_the_bench_table_in_clock_time(cli):
         assert title in Path("plan.svg").read_text()
 
 
+def test_a_comparison_is_drawn_on_shared_axes(cli):
+    cli("plan compare --theta0 1500 --theta1 500 --alpha 0.05 --beta 0.1 --plot all.svg")
+    drawing = Path("all.svg").read_text()
+    assert [drawing.count(f">{title}<") for title in ("Operating characteristic", "Expected wait")] == [1, 1]
+    assert drawing.count(">sequential exact<") == drawing.count(">time-terminated handbook<") == 3
+
+
 def test_a_plot_overwrites_only_a_plot(cli, write):
     assert [cli(B4, "--plot", name).status for name in ("a.png", "a.png", write("mine", "b.png"), "c.pdf")] == [
         0,

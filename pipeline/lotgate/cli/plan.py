@@ -66,7 +66,7 @@ def plan(
         tables = {name: {"kind": words[0].replace("-", "_"), **_parse_keys(words[1:])}}
         plans = {name: resolve(tables[name])}
     if plot:
-        _draw(plans, plot)
+        _draw(plans, plot, together=bool(compared))
     if as_json:
         print_json({name: plan.constants for name, plan in plans.items()})
     elif compared:
@@ -76,9 +76,12 @@ def plan(
             plan_text.show_plan(name, one, tables[name])
 
 
-def _draw(plans: dict[str, Any], path: Path) -> None:
+def _draw(plans: dict[str, Any], path: Path, together: bool) -> None:
     from ..report import charts, plot
 
+    if together:
+        plot.save({"Plans for the same risks": charts.compared_charts(plans)}, path)
+        return
     drawable = {name: one for name, one in plans.items() if one.kind != "demonstration"} or plans
     if len(drawable) > _MOST_PLOTTED:
         raise LotgateError(f"--plot draws at most {_MOST_PLOTTED} plans. Give one plan's keys instead.")

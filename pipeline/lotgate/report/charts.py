@@ -1,6 +1,6 @@
 """What each chart shows. `svg` draws them for the page, and `plot` for files."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -17,6 +17,7 @@ COLOURS = {"accept": "#17694a", "reject": "#b3261e", "main": "#1d3f72", "second"
 DASHES = {"accept": (7, 3), "reject": (2, 2.5), "second": (4, 3)}
 """So that the lines differ in print too."""
 
+_KIND_COLOURS = ("#1d3f72", "#d97706", "#17694a")
 _MOST_POINTS = 40
 
 
@@ -26,6 +27,8 @@ class Series:
     style: Style
     x: Any
     y: Any
+    colour: str | None = None
+    """In place of the style's own."""
 
 
 @dataclass(frozen=True)
@@ -103,14 +106,31 @@ def oc_chart(plan: ResolvedPlan) -> Chart:
 
 def plan_charts(plan: ResolvedPlan) -> list[Chart]:
     curves.stopping_rule(plan)
-    charts = [oc_chart(plan)]
-    if plan.has_curve:
-        points = [curves.point(plan, life) for life in curves.curve_lives(plan, 60).tolist()]
-        lives = [point.mean_life for point in points]
+    costs = _cost_charts(plan, curves.curve_lives(plan, 60)) if plan.has_curve else []
+    return [oc_chart(plan), *costs, decision_lines(plan)]
+
+
+def _cost_charts(plan: ResolvedPlan, lives: Array) -> list[Chart]:
+    points = [curves.point(plan, life) for life in lives.tolist()]
+    return [
+        Chart(title, "True mean life", unit, [Series(title, "main", lives, values)])
         for title, unit, values in (
             ("Expected failures", "Failures", [point.failures for point in points]),
             ("Expected wait", "Time on test", [point.wait for point in points]),
-        ):
-            if None not in values:
-                charts.append(Chart(title, "True mean life", unit, [Series(title, "main", lives, values)]))
-    return [*charts, decision_lines(plan)]
+        )
+        if None not in values
+    ]
+
+
+def compared_charts(plans: dict[str, ResolvedPlan]) -> list[Chart]:
+    """Plans for one pair of risks, on shared axes. Each kind has a colour, and the handbook's plans are dashed."""
+    lives = curves.curve_lives(next(iter(plans.values())), 60)
+    colours = dict(zip(dict.fromkeys(plan.kind for plan in plans.values()), _KIND_COLOURS, strict=False))
+    merged: dict[str, Chart] = {}
+    for name, plan in plans.items():
+        style: Style = "second" if plan.constants["rule"] == "handbook" else "main"
+        oc = replace(oc_chart(plan), series=[Series(name, style, lives, plan.accept_probability(lives))])
+        for chart in (oc, *_cost_charts(plan, lives)):
+            line = Series(name.replace("_", "-"), style, lives, chart.series[0].y, colours[plan.kind])
+            merged.setdefault(chart.title, replace(chart, series=[])).series.append(line)
+    return list(merged.values())

@@ -45,7 +45,7 @@ def _draw(axes: Any, chart: Chart) -> None:
     for one in chart.series:
         line = {"linestyle": (0, DASHES[one.style])} if one.style in DASHES else {}
         look = {"linestyle": "", "marker": "o"} if one.style == "point" else line
-        axes.plot(one.x, one.y, label=one.label, color=COLOURS[one.style], clip_on=False, **look)
+        axes.plot(one.x, one.y, label=one.label, color=one.colour or COLOURS[one.style], clip_on=False, **look)
     axes.set(title=visible(chart.title, 60), xlabel=chart.x_label, ylabel=chart.y_label)
     axes.set_xlim(left=0)
     axes.set_ylim(0, 1.05 * max(max(one.y, default=0) for one in chart.series) or 1)
