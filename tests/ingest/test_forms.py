@@ -76,6 +76,7 @@ def test_saved_forms(write, form):
         gzip.compress("lot\tunits\telapsed\r\nMüller\t4\t1:30:00\r\n".encode("utf-16")),
         "lot      units   elapsed\nMüller   4       1.5\n",
     ],
+    ids=["cp1252", "gzip", "spaces"],
 )
 def test_the_lots_file_is_read_in_the_same_forms(write, content):
     result = run(write("lot,time\nMüller,1\n"), lots=write(content, "lots.csv"), failures_only=True, time_unit="h")
