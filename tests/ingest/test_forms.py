@@ -156,6 +156,14 @@ def test_parquet_types(write, tmp_path, columns):
     assert totals(run("log.parquet", time_unit="h")) == EXPECTED
 
 
+@pytest.mark.parametrize("encoding", [None, "PLAIN", "DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"])
+def test_parquet_text_in_any_encoding(write, encoding):
+    log = {"notes": [{"a": "x", "b": "y"}] * 900, "lot": ["A"] * 600 + ["B"] * 300, "time": [2] * 900}
+    stored = {"use_dictionary": False, "column_encoding": {"lot": encoding, "status": encoding}} if encoding else {}
+    pq.write_table(pa.table(log | {"status": ["F", "S", "S"] * 300}), "log.parquet", 400, **stored)
+    assert totals(run("log.parquet")) == {"A": (600, 200, 1200), "B": (300, 100, 600)}
+
+
 def test_a_float32_time_on_the_line_stays_on_it():
     log = pd.DataFrame({"lot": "A", "time": pd.array([311.04, 400], "float32"), "failed": [1, 0]})
     assert run(log, {"kind": "time_terminated", "n": 2, "r": 1, "stop_time": 311.04}).decisions.verdict[0] == "reject"

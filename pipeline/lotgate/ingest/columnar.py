@@ -13,6 +13,7 @@ from .sheet import Sheet
 from .vocabulary import read_header
 
 _DAMAGE = (pa.ArrowException, OSError, UnicodeDecodeError)
+_MOST_BYTES_A_CODE = 4
 
 
 def open_parquet(file: IO[bytes] | pa.NativeFile, **options: Any) -> pq.ParquetFile:
@@ -27,10 +28,8 @@ def read_parquet(file: IO[bytes] | pa.NativeFile, groups: range | None = None) -
     plain = open_parquet(file)
     names = plain.schema_arrow.names
     check_columns(len(names))
-    few_values = [name for name in names if read_header(name).clear & {"status", "plan"}]
-    flat = [field.name for field in plain.schema_arrow if is_text(field.type) and field.name in few_values]
-    parquet = open_parquet(file, metadata=plain.metadata, read_dictionary=flat)
-    chosen = range(parquet.num_row_groups) if groups is None else groups
+    chosen = range(plain.num_row_groups) if groups is None else groups
+    parquet = open_parquet(file, metadata=plain.metadata, read_dictionary=_best_as_codes(plain, chosen))
     count = sum(parquet.metadata.row_group(group).num_rows for group in chosen)
 
     @cache
@@ -48,6 +47,20 @@ def read_parquet(file: IO[bytes] | pa.NativeFile, groups: range | None = None) -
         return cells
 
     return Sheet(names, column, np.arange(1, count + 1, dtype=np.int32), {"format": "parquet"})
+
+
+def _best_as_codes(parquet: pq.ParquetFile, groups: range) -> list[int]:
+    """The columns of names that repeat enough to be read faster as dictionaries. Arrow cannot so read a delta code."""
+    names = {field.name for field in parquet.schema_arrow if is_text(field.type)}
+    found = []
+    for place in range(len(parquet.schema)):
+        name = parquet.schema.column(place).path
+        if name in names and read_header(name).clear & {"lot", "status", "plan"}:
+            chunks = [parquet.metadata.row_group(group).column(place) for group in groups]
+            is_delta = any("DELTA" in encoding for chunk in chunks for encoding in chunk.encodings)
+            spare = sum(_MOST_BYTES_A_CODE * chunk.num_values - chunk.total_uncompressed_size for chunk in chunks)
+            found += [place] * (spare > 0 and not is_delta)
+    return found
 
 
 def read_frame(frame: Any) -> Sheet:
