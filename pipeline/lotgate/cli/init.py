@@ -18,7 +18,7 @@ _STARTER = files(__package__) / "starter"
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write.", show_default=False)] = Path(),
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.", show_default=False)] = Path(),
     log: Annotated[
         str | None, typer.Option("--from", metavar="LOG", help="Fit the config to this log instead.")
     ] = None,

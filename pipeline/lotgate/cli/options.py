@@ -5,9 +5,7 @@ from typing import Annotated
 
 import typer
 
-Logs = Annotated[
-    list[str], typer.Argument(metavar="LOGS...", help="Files, folders, globs or URLs.", show_default=False)
-]
+Logs = Annotated[list[str], typer.Argument(metavar="LOGS", help="Files, folders, globs or URLs.", show_default=False)]
 Lots = Annotated[
     str | None, typer.Option(metavar="FILE", help="Each lot's plan, units, elapsed time and recorded verdict.")
 ]

@@ -16,7 +16,7 @@ _TEXT_KEYS = ("code", "lots")
 
 
 def plan(
-    words: Annotated[list[str] | None, typer.Argument(metavar="[KIND --KEY VALUE...]", show_default=False)] = None,
+    words: Annotated[list[str] | None, typer.Argument(metavar="KIND --KEY VALUE", show_default=False)] = None,
     config: Annotated[Path | None, typer.Option(metavar="FILE", help="Describe the plans of this config.")] = None,
     name: Annotated[str, typer.Option(help="The plan's name in the output.")] = "plan",
     as_json: options.Json = False,
