@@ -2,6 +2,7 @@
 
 import tomllib
 
+import pandas as pd
 import pytest
 
 from lotgate import LotgateError
@@ -221,3 +222,30 @@ def test_an_ambiguous_file_gets_a_question_and_each_answer_settles_it(write, tex
     choices = str(raised.value).split("config:\n")[1].split("\n  or\n")
     results = [totals(run(log, **{"time_unit": "h"} | tomllib.loads(choice))) for choice in choices]
     assert len({str(result) for result in results}) == len(choices) == answers
+
+
+@pytest.mark.parametrize("header", ["unit", "Units", "Time unit", "UOM"])
+def test_a_column_of_time_units_is_applied(write, header):
+    rows = "A,90,min,F\nA,2,hours,S\nA,30+,min,S\nA,1:30:00,min,S\nB,5,,S\nC,5,mni,S\nD,1,days,S\n"
+    result = run(write(f"lot,time,{header},status\n{rows}"), time_unit="h")
+    assert totals(result) == {"A": (4, 1, 5.5), "B": "invalid", "C": "invalid", "D": (1, 0, 24)}
+    assert codes(result) == {"bad_time"}
+
+
+def test_a_column_of_time_units_in_a_dataframe_and_the_lots_file():
+    log = pd.DataFrame({"lot": ["A"], "time": [60.125], "unit": ["min"]})
+    lots = pd.DataFrame({"lot": ["A"], "units": [3], "elapsed": [7200], "unit": ["sec"]})
+    result = run(log, lots=lots, time_unit="min", failures_only=True, decimal=",")
+    assert totals(result) == {"A": (3, 1, 300.125)}
+
+
+def test_a_column_that_may_or_may_not_be_the_unit_of_time_is_asked_about(write):
+    log = write("lot,time,unit,status\nA,2,D,S\n")
+    with pytest.raises(LotgateError, match="units on test, or the unit of time"):
+        run(log, time_unit="h")
+    assert totals(run(log, time_unit="h", columns={"unit": "unit"})) == {"A": (1, 0, 2)}
+    assert totals(run(log, time_unit="h", columns={"unit": ""})) == {"A": (1, 0, 48)}
+    serials = write("lot,time,unit,status\nA,2,B,S\nA,2,C,S\nA,2,D,S\n")
+    assert totals(run(serials, time_unit="h")) == {"A": (3, 0, 6)}
+    with pytest.raises(LotgateError, match="name different units"):
+        run(write("lot,Hours,units,status\nA,2,min,S\n"))

@@ -17,6 +17,7 @@ from .roles import Expected
 from .sheet import Sheet
 from .sources import Source
 from .times import TimeReader
+from .unit_column import apply_unit_column
 from .vocabulary import read_header, same_name
 
 _TIME_ROLES = ("time", "start", "last_good")
@@ -30,7 +31,8 @@ def parse_log(sheet: Sheet, source: Source, account: Account, expected: Expected
     account.blank = account.read - len(sheet.rows)
     sheet = sheet.with_constants(_partition_columns(source, sheet, expected))
     parsed = Parsed(account, sheet, expected.assign(sheet, own))
-    context, places = Context(keys, sheet), parsed.roles.places
+    apply_unit_column(parsed, expected)
+    context, places = Context(keys, parsed.sheet), parsed.roles.places
     main = places["total_life" if "total_life" in places else "time"][0]
     reader = TimeReader(context, main)
     if "total_life" in places:

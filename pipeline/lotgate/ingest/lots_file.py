@@ -18,6 +18,7 @@ from .pieces import Piece, naming, open_sheet
 from .roles import Expected
 from .status import clean_words, look_up
 from .times import TimeReader
+from .unit_column import apply_unit_column
 from .validation import as_category
 
 _RECORDED_WORDS = (
@@ -43,7 +44,8 @@ def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
         sheet = sheet.without_filler(expected.key_place(sheet.names) or 0) if sheet.names else sheet
         account.blank = account.read - len(sheet.rows)
         parsed = Parsed(account, sheet, expected.assign(sheet, len(sheet.names)))
-        _read_columns(parsed, Context(keys, sheet))
+        apply_unit_column(parsed, expected)
+        _read_columns(parsed, Context(keys, parsed.sheet))
         parsed.describe()
         columns = parsed.columns
         codes, folded = distinct(pa.chunked_array([fold(columns["lot"].cast(pa.string()), keys.merge_lots)]))

@@ -11,6 +11,7 @@ import pyarrow as pa
 from ..findings import ERRORS, Caution, Error, Finding, Findings
 from ..schemas.checks import Violation
 from ..stats.arrays import Array
+from ..text import plural
 from .cells import SPACES, as_text
 from .roles import Roles
 from .sheet import Sheet
@@ -82,13 +83,12 @@ class Parsed:
     def _describe_ragged(self, rows: Array) -> list[Finding]:
         assert self.sheet.ragged is not None
         message = (
-            "This row is ragged: it has {} fields, and the header has {}. Put quotes round a cell that holds the "
+            "This row is ragged: it has {}, and the header has {}. Put quotes round a cell that holds the "
             "separator, or restore the missing cells."
         )
+        width = len(self.account.how["header"])
         return [
-            Finding(
-                Error.RAGGED_ROW, message.format(count, len(self.account.how["header"])), self.account.name, row, lot
-            )
+            Finding(Error.RAGGED_ROW, message.format(plural(count, "field"), width), self.account.name, row, lot)
             for (row, lot), count in zip(self._where(rows), self.sheet.ragged[rows].tolist(), strict=True)
         ]
 

@@ -160,9 +160,7 @@ class Expected:
                 if role == "lot":  # Reading on would pool the lots, and a good one could carry a bad one.
                     raise Unreadable(f"the column {name!r} may be the lot.", line, self.line(lot=""))
                 if role == "time_unit":
-                    message = (
-                        "This column was ignored, but looks like the unit of time. Put the unit in the time cells."
-                    )
+                    message = "This column was ignored, as it holds no known unit of time. Check the times' unit."
                 else:
                     message = f"This column was ignored, but looks like the {role}. If it is, set {line}."
                 if not sheet.is_empty(place):

@@ -1,0 +1,85 @@
+"""A column that gives each row's unit of time, as in `500,min`. Ignored, it would let minutes pass for hours."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .cells import Column, as_text, distinct, is_blank, is_text, trim
+from .dates import holds_dates
+from .parsed import Parsed
+from .problems import Unreadable
+from .roles import Expected
+from .units import known_unit
+from .vocabulary import read_header
+
+_HEADER = r"(time )?units?|units? of (time|measure)|uom"
+_TIME_ROLES = ("time", "total_life", "elapsed", "start", "last_good")
+_SAMPLED_ROWS = 1_000
+
+
+def apply_unit_column(parsed: Parsed, expected: Expected) -> None:
+    """If the file has such a column, write its units into the time cells, from where they are read like any other."""
+    sheet, roles = parsed.sheet, parsed.roles
+    serials = [] if "unit" in expected.mapped else roles.places.get("unit", [])
+    times = [roles.places[role][0] for role in _TIME_ROLES if role in roles.places]
+    named = [at for at in (*roles.ignored, *serials) if re.fullmatch(_HEADER, read_header(sheet.names[at]).plain)]
+    if (
+        not named
+        or not times
+        or pa.types.is_duration(sheet.column(times[0]).type)
+        or holds_dates(sheet.column(times[0]))
+    ):
+        return
+    found = [place for place in named if _is_mostly_units(sheet.column(place))]
+    parsed.account.how["units from"] = sheet.label(found[0]) if found else None
+    if not found:
+        return
+    place, label = found[0], sheet.label(found[0])
+    codes, text = distinct(sheet.column(place))
+    words = [word.strip("()[].") for word in trim(text).to_pylist()]
+    if len(found) > 1:
+        raise Unreadable(
+            f"{label!r} and {sheet.label(found[1])!r} could each be the unit of time. Rename the other one."
+        )
+    if place in serials and all(len(word) == 1 for word in words) and words != ["h"]:
+        cause = f"the column {label!r} may name the units on test, or the unit of time."
+        raise Unreadable(cause, expected.line(unit=label), expected.line(unit=""))
+    stated = read_header(sheet.label(times[0])).unit
+    if stated and {known_unit(word) for word in words} - {stated, None}:
+        raise Unreadable(
+            f"the header {sheet.label(times[0])!r} and the column {label!r} name different units. Correct one."
+        )
+    suffixes = pa.array([word if word.isalpha() else f"(unit {word!r})" for word in words]).take(codes)
+
+    @cache
+    def column(at: int) -> Column:
+        cells = sheet.column(at)
+        is_number = at in times and not pa.types.is_duration(cells.type) and not holds_dates(cells)
+        return _with_units(cells, suffixes, expected.keys.decimal) if is_number else cells
+
+    parsed.sheet = replace(sheet, column=column)
+    roles.ignored = [other for other in roles.ignored if other != place]
+    roles.cautions = [caution for caution in roles.cautions if caution[2] != sheet.names[place]]
+    if place in serials:
+        del roles.places["unit"]
+
+
+def _is_mostly_units(column: Column) -> bool:
+    head = column[:_SAMPLED_ROWS]
+    head = column.filter(~is_blank(column))[:_SAMPLED_ROWS] if is_blank(head).all() else head
+    words = [word for word in trim(as_text(head)).to_pylist() if word]
+    units = {word for word in set(words) if known_unit(word)}
+    return 2 * sum(word in units for word in words) > len(words)
+
+
+def _with_units(cells: Column, suffixes: pa.Array, decimal: str | None) -> Column:
+    """`2500` and `2500+` gain the unit. A blank, an h:mm:ss or a cell with its own unit stays as it is."""
+    text = trim(as_text(cells))
+    if decimal == "," and not is_text(getattr(cells.type, "value_type", cells.type)):
+        text = pc.replace_substring(text, ".", ",")
+    plus = pc.if_else(pc.ends_with(text, "+"), "+", "")
+    joined = pc.binary_join_element_wise(pc.utf8_rtrim(text, "+ "), suffixes, plus, " ")
+    return pc.if_else(pc.match_substring_regex(text, r"^[^:]*\d[.,]?\s*\+?$"), joined, text)
