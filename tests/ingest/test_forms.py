@@ -164,6 +164,16 @@ def test_parquet_text_in_any_encoding(write, encoding):
     assert totals(run("log.parquet")) == {"A": (600, 200, 1200), "B": (300, 100, 600)}
 
 
+@pytest.mark.parametrize("in_workbook", [True, False])
+def test_a_stored_number_keeps_its_value_beside_decimal_commas(write, in_workbook):
+    log = pd.DataFrame({"lot": [1.5, 1.5, 2, 2], "time": [1.234, 10, "2,5", "1,25"], "status": "S"})
+    if in_workbook:
+        log.to_excel("log.xlsx", index=False, startrow=2)
+        log = "log.xlsx"
+    assert totals(run(log, decimal=",")) == {"1.5": (2, 0, 11.234), "2": (2, 0, 3.75)}
+    assert totals(run(log)) == {"1.5": "invalid", "2": (2, 0, 3.75)}
+
+
 def test_a_float32_time_on_the_line_stays_on_it():
     log = pd.DataFrame({"lot": "A", "time": pd.array([311.04, 400], "float32"), "failed": [1, 0]})
     assert run(log, {"kind": "time_terminated", "n": 2, "r": 1, "stop_time": 311.04}).decisions.verdict[0] == "reject"

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..stats.arrays import Array
 from .cells import Column, is_text
 from .problems import Unreadable, check_columns
 from .sheet import Sheet
@@ -77,8 +78,11 @@ def read_frame(frame: Any) -> Sheet:
             cells = pa.array(series.astype(object).where(series.notna(), "").map(str), pa.string())
         return _simplify(cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells]))
 
-    names = [str(name) for name in frame.columns]
-    return Sheet(names, column, np.arange(1, len(frame) + 1, dtype=np.int32), {"format": "dataframe"})
+    def is_number(place: int, rows: Array) -> list[bool]:
+        return [not isinstance(cell, str) for cell in frame.iloc[rows - 1, place].tolist()]
+
+    names, rows = [str(name) for name in frame.columns], np.arange(1, len(frame) + 1, dtype=np.int32)
+    return Sheet(names, column, rows, {"format": "dataframe"}, is_number=is_number)
 
 
 def _simplify(column: Column) -> Column:

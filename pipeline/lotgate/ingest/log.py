@@ -13,7 +13,7 @@ from .names import read_names
 from .numbers import UNREADABLE, Context, read_counts
 from .parsed import Account, Parsed
 from .problems import Unreadable
-from .roles import Expected
+from .roles import NUMBER_ROLES, Expected
 from .sheet import Sheet
 from .sources import Source
 from .times import TimeReader
@@ -30,7 +30,8 @@ def parse_log(sheet: Sheet, source: Source, account: Account, expected: Expected
     sheet = sheet.without_filler(key or 0) if own else sheet
     account.blank = account.read - len(sheet.rows)
     sheet = sheet.with_constants(_partition_columns(source, sheet, expected))
-    parsed = Parsed(account, sheet, expected.assign(sheet, own))
+    roles = expected.assign(sheet, own)
+    parsed = Parsed(account, sheet.with_plain_decimals(roles.of(*NUMBER_ROLES), keys.decimal), roles)
     apply_unit_column(parsed, expected)
     context, places = Context(keys, parsed.sheet), parsed.roles.places
     main = places["total_life" if "total_life" in places else "time"][0]

@@ -15,7 +15,7 @@ from .names import fold, read_names
 from .numbers import Context, read_counts
 from .parsed import Account, Parsed
 from .pieces import Piece, naming, open_sheet
-from .roles import Expected
+from .roles import NUMBER_ROLES, Expected
 from .status import clean_words, look_up
 from .times import TimeReader
 from .unit_column import apply_unit_column
@@ -43,7 +43,8 @@ def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
         account.read = len(sheet.rows)
         sheet = sheet.without_filler(expected.key_place(sheet.names) or 0) if sheet.names else sheet
         account.blank = account.read - len(sheet.rows)
-        parsed = Parsed(account, sheet, expected.assign(sheet, len(sheet.names)))
+        roles = expected.assign(sheet, len(sheet.names))
+        parsed = Parsed(account, sheet.with_plain_decimals(roles.of(*NUMBER_ROLES), keys.decimal), roles)
         apply_unit_column(parsed, expected)
         _read_columns(parsed, Context(keys, parsed.sheet))
         parsed.describe()

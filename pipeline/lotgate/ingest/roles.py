@@ -16,6 +16,8 @@ from .vocabulary import RESEMBLES, RESEMBLES_IN_LOTS, read_header, same_name
 _UNIT_ROLES = ("time", "lot", "status", "count", "start", "last_good", "unit", "plan")
 _SUMMARY_ROLES = ("total_life", "failures", "lot", "units", "plan")
 _LOTS_ROLES = ("lot", "plan", "units", "elapsed", "recorded")
+TIME_ROLES = ("time", "total_life", "elapsed", "start", "last_good")
+NUMBER_ROLES = (*TIME_ROLES, "count", "failures", "units")
 
 
 @dataclass
@@ -25,6 +27,10 @@ class Roles:
     ignored: list[int] = field(default_factory=list)
     cautions: list[tuple[Caution, str, str]] = field(default_factory=list)
     """With each one's column."""
+
+    def of(self, *roles: str) -> list[int]:
+        """The columns of those of these roles that the file has."""
+        return [self.places[role][0] for role in roles if role in self.places]
 
 
 class Expected:

@@ -1,6 +1,6 @@
 """One table as a file holds it, before any column has a meaning."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -28,6 +28,8 @@ class Sheet:
     cautions: list[tuple[Caution, str]] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     """From a row of units under the header."""
+    is_number: Callable[[int, Array], list[bool]] | None = None
+    """For a column and some row numbers, whether each cell was stored as a number before it became text."""
 
     def label(self, place: int) -> str:
         return self.names[place] or f"column {place + 1}"
@@ -75,3 +77,23 @@ class Sheet:
             return pa.chunked_array([pa.DictionaryArray.from_arrays(np.zeros(len(self.rows), np.int32), [text])])
 
         return replace(self, names=[*self.names, *values], column=column)
+
+    def with_plain_decimals(self, places: Collection[int], decimal: str | None) -> "Sheet":
+        """Rewrite the stored numbers of these columns, so that the point in 1.234 cannot pass for a separator."""
+
+        @cache
+        def column(place: int) -> Column:
+            cells = self.column(place)
+            if self.is_number is None or place not in places or not is_text(cells.type):
+                return cells
+            chosen = matches(cells, r"\." if decimal == "," else r"^-?\d{1,3}\.\d{3}$").copy()
+            chosen[chosen] = self.is_number(place, self.rows[chosen])
+            if not chosen.any():
+                return cells
+            text = as_text(cells)
+            plain = (
+                pc.replace_substring(text, ".", ",") if decimal == "," else pc.binary_join_element_wise(text, "0", "")
+            )
+            return pc.if_else(chosen, plain, text)
+
+        return replace(self, column=column)

@@ -11,12 +11,11 @@ from .cells import Column, as_text, distinct, is_blank, is_text, trim
 from .dates import holds_dates
 from .parsed import Parsed
 from .problems import Unreadable
-from .roles import Expected
+from .roles import TIME_ROLES, Expected
 from .units import known_unit
 from .vocabulary import read_header
 
 _HEADER = r"(time )?units?|units? of (time|measure)|uom"
-_TIME_ROLES = ("time", "total_life", "elapsed", "start", "last_good")
 _SAMPLED_ROWS = 1_000
 
 
@@ -24,14 +23,9 @@ def apply_unit_column(parsed: Parsed, expected: Expected) -> None:
     """If the file has such a column, write its units into the time cells, from where they are read like any other."""
     sheet, roles = parsed.sheet, parsed.roles
     serials = [] if "unit" in expected.mapped else roles.places.get("unit", [])
-    times = [roles.places[role][0] for role in _TIME_ROLES if role in roles.places]
+    times = roles.of(*TIME_ROLES)
     named = [at for at in (*roles.ignored, *serials) if re.fullmatch(_HEADER, read_header(sheet.names[at]).plain)]
-    if (
-        not named
-        or not times
-        or pa.types.is_duration(sheet.column(times[0]).type)
-        or holds_dates(sheet.column(times[0]))
-    ):
+    if not named or not times or _has_own_unit(sheet.column(times[0])):
         return
     found = [place for place in named if _is_mostly_units(sheet.column(place))]
     parsed.account.how["units from"] = sheet.label(found[0]) if found else None
@@ -44,7 +38,7 @@ def apply_unit_column(parsed: Parsed, expected: Expected) -> None:
         raise Unreadable(
             f"{label!r} and {sheet.label(found[1])!r} could each be the unit of time. Rename the other one."
         )
-    if place in serials and all(len(word) == 1 for word in words) and words != ["h"]:
+    if place in serials and max(map(len, words)) == 1 and set(words) - {"h", ""}:
         cause = f"the column {label!r} may name the units on test, or the unit of time."
         raise Unreadable(cause, expected.line(unit=label), expected.line(unit=""))
     stated = read_header(sheet.label(times[0])).unit
@@ -57,14 +51,17 @@ def apply_unit_column(parsed: Parsed, expected: Expected) -> None:
     @cache
     def column(at: int) -> Column:
         cells = sheet.column(at)
-        is_number = at in times and not pa.types.is_duration(cells.type) and not holds_dates(cells)
-        return _with_units(cells, suffixes, expected.keys.decimal) if is_number else cells
+        return cells if at not in times or _has_own_unit(cells) else _with_units(cells, suffixes, expected.keys.decimal)
 
     parsed.sheet = replace(sheet, column=column)
     roles.ignored = [other for other in roles.ignored if other != place]
     roles.cautions = [caution for caution in roles.cautions if caution[2] != sheet.names[place]]
     if place in serials:
         del roles.places["unit"]
+
+
+def _has_own_unit(column: Column) -> bool:
+    return pa.types.is_duration(column.type) or holds_dates(column)
 
 
 def _is_mostly_units(column: Column) -> bool:

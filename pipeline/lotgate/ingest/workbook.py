@@ -72,6 +72,7 @@ def read_workbook(data: bytes, expected: Expected) -> Sheet:
         None,
         skipped,
         units,
+        lambda at, numbers: [isinstance(grids[name][number - 1][at], float) for number in numbers.tolist()],
     )
 
 
