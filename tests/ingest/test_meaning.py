@@ -20,6 +20,7 @@ from tests.support import SHOW, codes, run, totals
         "lot,Hours to Failure,Result,Quantity",
         "lot,Thousands of Cycles,Failure Flag,No. of units",
         "lot,Time in minutes [min],Pass/Fail,count",
+        "Charge,Zeit in Sekunden,Zustand,Anzahl",
     ],
 )
 def test_headers(write, header):

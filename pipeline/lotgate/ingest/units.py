@@ -18,8 +18,8 @@ class Unit:
 
 _SPELLINGS = {
     Unit("ms", "time", 0.001): "ms msec millisecond milliseconds",
-    Unit("s", "time", 1): "s sec secs second seconds",
-    Unit("min", "time", 60): "min mins minute minutes minuten",
+    Unit("s", "time", 1): "s sec secs second seconds sek sekunden secondes segundos",
+    Unit("min", "time", 60): "min mins minute minutes minuten minutos",
     Unit("h", "time", 3600): "h hr hrs hour hours std stunden heures horas",
     Unit("kh", "time", 3_600_000): "kh khr khrs khours kilohours",
     Unit("d", "time", 86_400): "d day days tage jours",
