@@ -64,6 +64,17 @@ def test_moved_together_or_apart(cli, site, write):
     assert not complaints(cli("verify archive/report --logs elsewhere"))
 
 
+def test_moved_partitions_that_share_a_file_name_are_told_apart(cli, write):
+    for lot in range(1, 6):
+        write(f"time,status\n{lot},S\n", f"logs/lot={lot}/part.csv")
+    run("logs").write("report")
+    shutil.move("logs", "moved")
+    assert not complaints(cli("verify report --logs moved"))
+    write("time,status\n9,S\n", "moved/lot=3/part.csv")
+    result = cli("verify report --logs moved")
+    assert result.out.count("changed input") == 1 and "logs/lot=3/part.csv is not as it was" in result.out
+
+
 def test_a_report_from_a_dataframe_cannot_be_computed_again(cli):
     run(log_of([1])).write("report")
     assert complaints(cli("verify report")) == ["missing input"]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path, PureWindowsPath
+from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -100,6 +100,11 @@ def _compare(stored: pa.Table, again: pa.Table) -> list[str]:
     return lines + [f"in all, {plural(len(places), 'lot')} differ."] * (len(places) > _MOST_LOTS)
 
 
+def _endings(path: PurePath) -> list[tuple[str, ...]]:
+    """Longest first."""
+    return [path.parts[first:] for first in range(len(path.parts))]
+
+
 class _Finder:
     def __init__(self, folder: Path, moved_to: list[Path]) -> None:
         self._folder, self._moved_to = folder, moved_to
@@ -108,25 +113,21 @@ class _Finder:
                 raise LotgateError(f"{place}: no such file or folder. Check --logs.")
 
     @cached_property
-    def _by_name(self) -> dict[str, list[Path]]:
+    def _by_ending(self) -> dict[tuple[str, ...], list[Path]]:
+        """The files in the new places, under each ending of their paths: thousands of partitions may share a name."""
         found = defaultdict(list)
         for place in self._moved_to:
-            for path in sorted(place.rglob("*")) if place.is_dir() else [place]:
-                found[path.name].append(path)
+            for path in filter(Path.is_file, sorted(place.rglob("*")) if place.is_dir() else [place]):
+                for ending in _endings(path.absolute()):
+                    found[ending].append(path)
         return found
 
     def locate(self, entry: dict[str, Any]) -> str | None:
         """In a given new place; else where it was, seen from the report; else where it was."""
         if entry["location"] is None:
             return None
-        parts = PureWindowsPath(entry["location"]).parts[::-1]  # This splits at either slash.
-
-        def shared_ending(path: Path) -> int:
-            pairs = enumerate(zip(parts, path.absolute().parts[::-1], strict=False))
-            return next((count for count, (old, new) in pairs if old != new), len(parts))
-
-        if matches := [path for path in self._by_name.get(parts[0], []) if path.is_file()]:
-            best = [path for path in matches if shared_ending(path) == max(map(shared_ending, matches))]
+        endings = _endings(PureWindowsPath(entry["location"]))  # This splits at either slash.
+        if best := next(filter(None, map(self._by_ending.get, endings)), None):
             return str(next((one for one in best[1:] if Source.at(str(one)).sha256() == entry["sha256"]), best[0]))
         if self._moved_to and entry.get("role") == "log":
             return None
