@@ -41,6 +41,12 @@ def is_blank(column: Any) -> Array:
     return mask(column.is_null())
 
 
+def sample_text(column: Column, rows: int) -> list[str]:
+    """The filled cells among the first rows; or, if those are all blank, the first that are filled."""
+    sample = [text for text in trim(as_text(column[:rows])).to_pylist() if text]
+    return sample or trim(as_text(column.filter(~is_blank(column))[:rows])).to_pylist()
+
+
 def distinct(column: Column) -> tuple[Array, pa.Array]:
     """A code for each row, and the text of each code. Cleaning then costs once a value, not once a row."""
     if not len(column):

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..stats.arrays import Array
-from .cells import Column, as_text, distinct, is_blank, mask, matches, trim
+from .cells import Column, distinct, mask, matches, sample_text, trim
 from .numbers import MISSING, UNREADABLE, Context
 from .problems import Unreadable
 
@@ -21,12 +21,11 @@ _DATE = (
 
 
 def holds_dates(column: Column) -> bool:
-    if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
+    if _is_typed(column):
         return True
     if pa.types.is_floating(column.type) or pa.types.is_integer(column.type) or pa.types.is_duration(column.type):
         return False
-    sample = [text for text in trim(as_text(column[:200])).to_pylist() if text]
-    sample = sample or trim(as_text(column.filter(~is_blank(column))[:200])).to_pylist()
+    sample = sample_text(column, 200)
     return 2 * sum(bool(re.match(_DATE, text)) for text in sample) > len(sample)
 
 
@@ -35,11 +34,10 @@ def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[A
 
     The columns are read together, since one file has one order of day and month.
     """
-    parsed = {place: _Written(context.sheet.column(place)) for place in places if not _is_typed(context, place)}
+    cells = {place: context.sheet.column(place) for place in places}
+    parsed = {place: _Written(column) for place, column in cells.items() if not _is_typed(column)}
     day_first = _settle_order(context, parsed)
-    columns = [
-        parsed[place].seconds(day_first) if place in parsed else _typed(context.sheet.column(place)) for place in places
-    ]
+    columns = [parsed[place].seconds(day_first) if place in parsed else _typed(cells[place]) for place in places]
     is_local = [np.isfinite(seconds) & ~zoned for seconds, zoned in columns]
     has_local, has_zoned = any(local.any() for local in is_local), any(zoned.any() for _, zoned in columns)
     zone = context.keys.timezone
@@ -59,9 +57,8 @@ def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[A
     return results, unclear
 
 
-def _is_typed(context: Context, place: int) -> bool:
-    kind = context.sheet.column(place).type
-    return bool(pa.types.is_timestamp(kind) or pa.types.is_date(kind))
+def _is_typed(column: Column) -> bool:
+    return bool(pa.types.is_timestamp(column.type) or pa.types.is_date(column.type))
 
 
 def _typed(column: Column) -> tuple[Array, Array]:

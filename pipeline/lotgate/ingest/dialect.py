@@ -52,7 +52,7 @@ class Dialect:
 
 
 def sniff(text: bytes, expected: Expected) -> Dialect:
-    wanted = (expected.keys.header_row or header_search.SEARCHED_ROWS) + 3 * header_search.SAMPLED_ROWS
+    wanted = header_search.rows_needed(expected)
     for size in (1 << 16, SAMPLE_BYTES):
         raw = text[:size].splitlines(keepends=True)
         if len(raw) > wanted or len(text) <= size:

@@ -32,6 +32,11 @@ class Found:
         return self.has_key, self.fits, self.roles, self.agreeing
 
 
+def rows_needed(expected: Expected) -> int:
+    """How many of a file's first rows the search may look at."""
+    return (expected.keys.header_row or SEARCHED_ROWS) + 3 * SAMPLED_ROWS
+
+
 def width(cells: Sequence[str]) -> int:
     """The cells up to the last that holds anything."""
     return next((place + 1 for place in reversed(range(len(cells))) if cells[place]), 0)

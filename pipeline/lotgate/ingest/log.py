@@ -12,27 +12,18 @@ from .dates import holds_dates, read_dates
 from .names import read_names
 from .numbers import UNREADABLE, Context, read_counts
 from .parsed import Account, Parsed
+from .preparation import prepare
 from .problems import Unreadable
-from .roles import NUMBER_ROLES, Expected
+from .roles import TIME_ROLES, Expected
 from .sheet import Sheet
 from .sources import Source
 from .times import TimeReader
-from .unit_column import apply_unit_column
 from .vocabulary import read_header, same_name
-
-_TIME_ROLES = ("time", "start", "last_good")
 
 
 def parse_log(sheet: Sheet, source: Source, account: Account, expected: Expected) -> Parsed:
     keys, own = expected.keys, len(sheet.names)
-    account.read = len(sheet.rows)
-    key = expected.key_place(sheet.names)
-    sheet = sheet.without_filler(key or 0) if own else sheet
-    account.blank = account.read - len(sheet.rows)
-    sheet = sheet.with_constants(_partition_columns(source, sheet, expected))
-    roles = expected.assign(sheet, own)
-    parsed = Parsed(account, sheet.with_plain_decimals(roles.of(*NUMBER_ROLES), keys.decimal), roles)
-    apply_unit_column(parsed, expected)
+    parsed = prepare(sheet, account, expected, _partition_columns(source, sheet, expected))
     context, places = Context(keys, parsed.sheet), parsed.roles.places
     main = places["total_life" if "total_life" in places else "time"][0]
     reader = TimeReader(context, main)
@@ -48,7 +39,7 @@ def parse_log(sheet: Sheet, source: Source, account: Account, expected: Expected
         mask(parsed.columns["unit"].is_valid())
     ].any():
         message = 'A row names one unit but has a count above 1. If this is not a count of like units, map count to "".'
-        account.caution(Caution.UNIT_WITH_COUNT, message, sheet.label(places["count"][0]))
+        account.caution(Caution.UNIT_WITH_COUNT, message, parsed.sheet.label(places["count"][0]))
     parsed.describe()
     account.how |= context.settled | {"time_unit": reader.unit.name if reader.unit else None}
     if reader.assumed_hours:
@@ -111,7 +102,7 @@ def _read_unit_rows(parsed: Parsed, context: Context, reader: TimeReader, expect
 def _read_times(parsed: Parsed, context: Context, reader: TimeReader, expected: Expected) -> Array | None:
     """Read time, start and last_good, and return the rows whose time is marked as outlived."""
     sheet, places = parsed.sheet, parsed.roles.places
-    dated = {role: holds_dates(sheet.column(places[role][0])) for role in _TIME_ROLES if role in places}
+    dated = {role: holds_dates(sheet.column(places[role][0])) for role in TIME_ROLES if role in places}
     for role in [role for role in dated if dated[role] != dated["time"]]:
         label = sheet.label(places[role][0])
         if dated["time"] or role in expected.mapped or role == "last_good":

@@ -15,10 +15,10 @@ from .names import fold, read_names
 from .numbers import Context, read_counts
 from .parsed import Account, Parsed
 from .pieces import Piece, naming, open_sheet
-from .roles import NUMBER_ROLES, Expected
+from .preparation import prepare
+from .roles import Expected
 from .status import clean_words, look_up
 from .times import TimeReader
-from .unit_column import apply_unit_column
 from .validation import as_category
 
 _RECORDED_WORDS = (
@@ -40,12 +40,7 @@ class LotsFile:
 def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
     expected = Expected(keys, is_log=False)
     with naming(piece.source.name), open_sheet(piece, expected) as (sheet, account):
-        account.read = len(sheet.rows)
-        sheet = sheet.without_filler(expected.key_place(sheet.names) or 0) if sheet.names else sheet
-        account.blank = account.read - len(sheet.rows)
-        roles = expected.assign(sheet, len(sheet.names))
-        parsed = Parsed(account, sheet.with_plain_decimals(roles.of(*NUMBER_ROLES), keys.decimal), roles)
-        apply_unit_column(parsed, expected)
+        parsed = prepare(sheet, account, expected, {})
         _read_columns(parsed, Context(keys, parsed.sheet))
         parsed.describe()
         columns = parsed.columns
@@ -61,7 +56,7 @@ def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
         )
         broken = sorted(violations(inputs.LOTS, frame), key=lambda one: one.code != Error.NO_LOT)
         faults = parsed.report(broken)
-    return LotsFile(pa.table(columns | {"row": sheet.rows, "fault": faults}).filter(~unnamed), account)
+    return LotsFile(pa.table(columns | {"row": parsed.sheet.rows, "fault": faults}).filter(~unnamed), account)
 
 
 def _read_columns(parsed: Parsed, context: Context) -> None:

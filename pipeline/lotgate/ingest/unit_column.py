@@ -7,15 +7,15 @@ from functools import cache
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .cells import Column, as_text, distinct, is_blank, is_text, trim
+from .cells import Column, as_text, distinct, is_text, sample_text, trim
 from .dates import holds_dates
 from .parsed import Parsed
 from .problems import Unreadable
 from .roles import TIME_ROLES, Expected
 from .units import known_unit
-from .vocabulary import read_header
+from .vocabulary import RESEMBLES, read_header
 
-_HEADER = r"(time )?units?|units? of (time|measure)|uom"
+_HEADER = f"units?|{RESEMBLES['time_unit']}"
 _SAMPLED_ROWS = 1_000
 
 
@@ -65,9 +65,7 @@ def _has_own_unit(column: Column) -> bool:
 
 
 def _is_mostly_units(column: Column) -> bool:
-    head = column[:_SAMPLED_ROWS]
-    head = column.filter(~is_blank(column))[:_SAMPLED_ROWS] if is_blank(head).all() else head
-    words = [word for word in trim(as_text(head)).to_pylist() if word]
+    words = sample_text(column, _SAMPLED_ROWS)
     units = {word for word in set(words) if known_unit(word)}
     return 2 * sum(word in units for word in words) > len(words)
 

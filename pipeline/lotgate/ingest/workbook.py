@@ -38,7 +38,7 @@ def read_workbook(data: bytes, expected: Expected) -> Sheet:
         raise
     except (CalamineError, *_DAMAGE) as error:
         raise Unreadable(f"the workbook is cut off, corrupt or not .xlsx ({error}). Save it again.") from None
-    sampled = (expected.keys.header_row or header_search.SEARCHED_ROWS) + 3 * header_search.SAMPLED_ROWS
+    sampled = header_search.rows_needed(expected)
     tops = {name: [[_text(c).strip(SPACES) for c in row] for row in grid[:sampled]] for name, grid in grids.items()}
     found = {name: header for name, top in tops.items() if (header := header_search.find_header(top, expected))}
     if not found:
