@@ -100,6 +100,8 @@ class Config:
     table: dict[str, Any]
     input: InputKeys
     plans: dict[str, ResolvedPlan]
+    plan_tables: dict[str, dict[str, Any]]
+    """The keys from which each plan was designed."""
     patterns: dict[str, list[str]]
     default_plan: str | None
     fail_on: tuple[str, ...]
@@ -114,12 +116,16 @@ def load_config(source: str | PathLike[str] | Mapping[str, Any], need_plans: boo
         table, sha256 = (plain(source), None) if path is None else _read(Path(path))
         keys = parse_table(ConfigKeys, table)
         _check_input(keys.input)
-        plans = _plans(keys)
+        shared = {"replacement": True} if keys.input.replacement else {}
+        tables = {name: shared | own for name, own in keys.plans.items()}
+        plans = _plans(tables, keys.limits)
         if need_plans and not plans:
             raise LotgateError("there is no plan. Add a [plans.NAME] table; `lotgate plan` prints one to paste.")
         patterns = {name: plan.get("lots", []) for name, plan in keys.plans.items()}
         patterns = {name: [globs] if isinstance(globs, str) else globs for name, globs in patterns.items()}
-        return Config(table, keys.input, plans, patterns, _default(keys), parse_gates(keys.fail_on), path, sha256)
+        return Config(
+            table, keys.input, plans, tables, patterns, _default(keys), parse_gates(keys.fail_on), path, sha256
+        )
     except LotgateError as error:
         raise LotgateError(f"{path or 'config'}: {error}") from None
 
@@ -165,12 +171,11 @@ def _check_input(keys: InputKeys) -> None:
                 raise LotgateError(f"input.columns gives {name!r} to both {other} and {role}. Keep one.")
 
 
-def _plans(keys: ConfigKeys) -> dict[str, ResolvedPlan]:
-    shared = {"replacement": True} if keys.input.replacement else {}
+def _plans(tables: dict[str, dict[str, Any]], limits: LimitKeys) -> dict[str, ResolvedPlan]:
     plans = {}
-    for name, table in keys.plans.items():
+    for name, table in tables.items():
         try:
-            plans[name] = resolve(shared | table, keys.limits)
+            plans[name] = resolve(table, limits)
         except LotgateError as error:
             raise LotgateError(f"[plans.{toml_key(name)}]: {error}") from None
     return plans

@@ -53,12 +53,11 @@ def plan(
 
     if bool(words) == bool(config) or (words and words[0].startswith("-")):
         raise LotgateError("give either KIND and its keys, or --config FILE. See `lotgate plan --help`.")
-    tables, compared = {}, {}
+    tables: dict[str, dict[str, Any]] = {}
+    compared = {}
     if not words:
         checked = load_config(config or {})
-        plans, tables = checked.plans, checked.table["plans"]
-        shared = {"replacement": True} if checked.input.replacement else {}
-        tables = {name: shared | table for name, table in tables.items()}
+        plans, tables = checked.plans, checked.plan_tables
     elif words[0] == "compare":
         compared = compare.compare(_parse_keys(words[1:]))
         plans = {name: plan for name, plan in compared.items() if not isinstance(plan, str)}

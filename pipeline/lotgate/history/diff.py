@@ -29,7 +29,7 @@ def diff(old: StoredReport, new: StoredReport) -> pa.Table:
     `cause` is empty where neither the lot's data nor its plan changed, as with a new record or a new release.
     """
     before, after = _lots(old), _lots(new)
-    merge = all(report.record["config"].get("input", {}).get("merge_lots", True) for report in (old, new))
+    merge = old.merges_lots and new.merges_lots
     old_keys, new_keys = (fold(lots["lot"], merge) for lots in (before, after))
     gone = before.filter(pc.invert(pc.is_in(old_keys, new_keys)))
     before = before.take(pc.index_in(new_keys, old_keys))

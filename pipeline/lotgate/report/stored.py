@@ -23,6 +23,10 @@ class StoredReport:
         self.folder = folder
         self.record, self._is_sealed = read_record(folder)
 
+    @property
+    def merges_lots(self) -> bool:
+        return self.record["config"].get("input", {}).get("merge_lots", True)
+
     def edits(self) -> dict[str, str]:
         """The files that are not as they were written: each is `missing` or `changed`."""
         found = {} if self._is_sealed else {layout.RECORD: "changed"}
@@ -58,8 +62,7 @@ class StoredReport:
         name = name.encode(errors="replace").decode()
         place = pc.index(lots, name).as_py()
         if place < 0:
-            merge = self.record["config"].get("input", {}).get("merge_lots", True)
-            place = pc.index(fold(lots, merge), fold(pa.array([name]), merge)[0]).as_py()
+            place = pc.index(fold(lots, self.merges_lots), fold(pa.array([name]), self.merges_lots)[0]).as_py()
         if place < 0:
             after = pc.sum(pc.less(lots, name)).as_py()
             around = lots[max(after - 500, 0) : after + 500].to_pylist()
