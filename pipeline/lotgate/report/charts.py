@@ -89,19 +89,23 @@ def lot_chart(lot: Lot, plan: ResolvedPlan) -> Chart | None:
 
 
 def oc_chart(plan: ResolvedPlan) -> Chart:
-    lives, title, chance = curves.curve_lives(plan, 80), "Operating characteristic", "Chance of acceptance"
+    lives = curves.curve_lives(plan, 80)
     if not plan.has_curve:
         turn = plan.scale.axis(plan.constants["stop_time"])  # The band jumps here.
         lives = np.sort(np.append(lives, turn * np.array([1 - 1e-6, 1 + 1e-6])))
         least, most = curves.oc_band(plan, lives).T
         series = [Series("At most", "main", lives, most), Series("At least", "second", lives, least)]
         series.append(Series("Goal", "point", [plan.constants["goal"]], [1 - plan.constants["attained_confidence"]]))
-        return Chart(title, f"True {target_words(plan.constants)}", chance, series)
+        return _oc_axes(series, target_words(plan.constants))
     series = [Series("OC curve", "main", lives, plan.accept_probability(lives))]
     if stated := curves.stated_lives(plan):
         label, at = " and ".join(stated).replace("theta", "θ"), list(stated.values())
         series.append(Series(label, "point", at, plan.accept_probability(at)))
-    return Chart(title, "True mean life", chance, series)
+    return _oc_axes(series)
+
+
+def _oc_axes(series: list[Series], figure: str = "mean life") -> Chart:
+    return Chart("Operating characteristic", f"True {figure}", "Chance of acceptance", series)
 
 
 def plan_charts(plan: ResolvedPlan) -> list[Chart]:
@@ -129,7 +133,7 @@ def compared_charts(plans: dict[str, ResolvedPlan]) -> list[Chart]:
     merged: dict[str, Chart] = {}
     for name, plan in plans.items():
         style: Style = "second" if plan.constants["rule"] == "handbook" else "main"
-        oc = replace(oc_chart(plan), series=[Series(name, style, lives, plan.accept_probability(lives))])
+        oc = _oc_axes([Series(name, style, lives, plan.accept_probability(lives))])
         for chart in (oc, *_cost_charts(plan, lives)):
             line = Series(name.replace("_", "-"), style, lives, chart.series[0].y, colours[plan.kind])
             merged.setdefault(chart.title, replace(chart, series=[])).series.append(line)

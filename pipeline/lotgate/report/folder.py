@@ -130,7 +130,7 @@ def _swap_in(staging: Path, target: Path, aside: Path) -> None:
 
 def _carry_over(old: Path, new: Path) -> None:
     """Keep all that is the user's. That includes a report file which they have edited, under a new name."""
-    own, is_sealed = {}, True
+    own = {}
     if (old / layout.RECORD).exists():
         record, is_sealed = read_record(old)
         own = record["outputs"] | {layout.RECORD: sha256(old / layout.RECORD) if is_sealed else ""}
