@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .config import Config
-    from .ingest.intake import Inputs
+    from .lots.inputs import Inputs
     from .report.model import Report
 
     Location = str | PathLike[str]
@@ -30,8 +30,31 @@ def audit(
     *,
     scheduler: str | None = None,
 ) -> AuditResult:
-    """Decide every lot in the logs. Raises `LotgateError` if the job cannot run.
+    """Decide every lot in the logs.
 
+    Parameters
+    ----------
+    logs : path, list of paths or DataFrame
+        Files, folders, globs or URLs.
+    config : path or dict
+        The TOML config, or the table that it would give.
+    lots : path or DataFrame, optional
+        Each lot's plan, units, elapsed time and recorded verdict.
+    scheduler : str, optional
+        ``"local"`` or the address of a Dask scheduler, for logs larger than memory.
+
+    Returns
+    -------
+    AuditResult
+        A bad row makes its lot invalid, and raises nothing.
+
+    Raises
+    ------
+    LotgateError
+        If the job cannot run. The message names the cause and the remedy.
+
+    Examples
+    --------
     >>> import pandas as pd
     >>> log = pd.DataFrame({"lot": "A", "time": [120, 500], "status": ["failed", "survived"], "count": [1, 9]})
     >>> plan = {"kind": "time_terminated", "n": 10, "r": 3, "stop_time": 500}
@@ -39,7 +62,7 @@ def audit(
     ['accept']
     """
     from .config import load_config
-    from .ingest.intake import gather
+    from .lots.inputs import gather
 
     checked = load_config(config)
     return AuditResult(run(gather(logs, lots, checked), checked, scheduler))
@@ -49,21 +72,21 @@ def run(
     inputs: Inputs, config: Config, scheduler: str | None = None, say: Callable[[str], None] = lambda _: None
 ) -> Report:
     """`say` is told of each stage as it begins."""
-    from .engine.conclude import conclude
-    from .engine.judge import judge
-    from .ingest.intake import read_inputs
+    from .decisions.share import decide_share
+    from .decisions.whole_run import join_shares
+    from .lots.inputs import read_inputs
     from .report.model import build_report
 
     if scheduler is None:
         rows, listed, manifest = read_inputs(inputs, config.input, say)
         say("Deciding")
-        parts = [judge(rows, listed, manifest.files, config)]
+        parts = [decide_share(rows, listed, manifest.files, config)]
         del rows
     else:
-        from .cluster import judge_on_cluster
+        from .cluster import decide_on_cluster
 
-        parts, manifest = judge_on_cluster(inputs, config, scheduler, say)
-    lots, findings = conclude(parts, manifest, config)
+        parts, manifest = decide_on_cluster(inputs, config, scheduler, say)
+    lots, findings = join_shares(parts, manifest, config)
     return build_report(lots, findings, manifest, config)
 
 
@@ -76,18 +99,40 @@ class AuditResult:
     @cached_property
     def decisions(self) -> pd.DataFrame:
         """One row a lot, sorted by lot. Changing this copy does not change what `write` writes."""
-        from .report.tables import to_frame
+        from .tables.frames import to_frame
 
         return to_frame(self._report.decisions).copy()
 
     @cached_property
     def findings(self) -> pd.DataFrame:
-        from .report.tables import to_frame
+        from .tables.frames import to_frame
 
         return to_frame(self._report.findings).copy()
 
     def write(self, dir: Location) -> Path:
-        """Write the report folder, whole or not at all, and return its path."""
+        """Write the report folder, whole or not at all.
+
+        Parameters
+        ----------
+        dir : path
+            A new or empty folder, or an earlier report.
+
+        Returns
+        -------
+        Path
+            The folder.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import pandas as pd
+        >>> log = pd.DataFrame({"lot": "A", "time": [120, 500], "status": ["failed", "survived"], "count": [1, 9]})
+        >>> plan = {"kind": "time_terminated", "n": 10, "r": 3, "stop_time": 500}
+        >>> with tempfile.TemporaryDirectory() as scratch:
+        ...     folder = audit(log, {"plans": {"burn-in": plan}}).write(Path(scratch, "report"))
+        ...     (folder / "report.html").exists()
+        True
+        """
         from .report.formats import write_report
 
         if not isinstance(dir, str | PathLike):

@@ -3,13 +3,14 @@
 import codecs
 import hashlib
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from .errors import LotgateError, nearest
@@ -17,6 +18,7 @@ from .planning import plain
 from .plans import resolve
 from .plans.keys import LimitKeys, Table, parse_table
 from .plans.resolved import ResolvedPlan
+from .stats.arrays import Array
 from .text import toml_key
 
 GATES = ("reject", "invalid", "continue", "mismatch", "warning", "none")
@@ -107,6 +109,11 @@ class Config:
     fail_on: tuple[str, ...]
     path: str | None = None
     sha256: str | None = None
+
+    def per_lot(self, plan: Array, value: Callable[[ResolvedPlan], Any], otherwise: Any) -> Array:
+        """A value of each lot's plan, given its place. `otherwise` stands in for None, and for a lot with no plan."""
+        values = [*map(value, self.plans.values()), None]
+        return np.array([otherwise if one is None else one for one in values])[plan]
 
 
 def load_config(source: str | PathLike[str] | Mapping[str, Any], need_plans: bool = True) -> Config:

@@ -14,8 +14,26 @@ if TYPE_CHECKING:
 
 
 def design(kind: str, **keys: Any) -> Plan:
-    """Design a plan from the keys that a `[plans.…]` table of the config takes.
+    """Design a sampling plan.
 
+    Parameters
+    ----------
+    kind : str
+        ``"failure_terminated"``, ``"time_terminated"``, ``"sequential"``, ``"nonparametric"`` or ``"demonstration"``.
+    **keys
+        The keys that a ``[plans.NAME]`` table of the config takes.
+
+    Returns
+    -------
+    Plan
+
+    Raises
+    ------
+    LotgateError
+        If the keys do not state a plan, or no plan can meet them.
+
+    Examples
+    --------
     >>> plan = design("failure_terminated", theta0=900, theta1=300, alpha=0.05, beta=0.10)
     >>> plan.r, round(plan.acceptability_constant, 2)
     (8, 447.84)
@@ -48,31 +66,79 @@ class Plan:
     def __getattr__(self, key: str) -> Any:
         if key.startswith("_") or key not in self._resolved.constants:
             raise AttributeError(f"this plan has no {key}")
-        return copy.deepcopy(self._resolved.constants[key])
+        return copy.deepcopy(self._resolved.constants.to_dict()[key])
 
     def __repr__(self) -> str:
-        return f"Plan({self._resolved.constants})"
+        return f"Plan({self.to_dict()})"
 
     def __str__(self) -> str:
         return self._resolved.words
 
     def to_dict(self) -> dict[str, Any]:
         """The resolved keys, as `lotgate plan --json` prints them."""
-        return copy.deepcopy(self._resolved.constants)
+        return copy.deepcopy(self._resolved.constants.to_dict())
 
     def to_toml(self, name: str = "plan") -> str:
-        """A block for the config that gives this same plan."""
+        """A block for the config that gives this same plan.
+
+        Parameters
+        ----------
+        name : str
+            The plan's name in the config.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> design("demonstration", goal=500).to_toml("fan").splitlines()
+        ['[plans.fan]', 'kind = "demonstration"', 'goal = 500']
+        """
         lines = (f"{key} = {toml(value)}\n" for key, value in self._table.items())
         return f"[plans.{toml_key(name)}]\n{''.join(lines)}"
 
     def accept_probability(self, mean_life: Any) -> Any:
+        """The chance that a lot is accepted: the operating characteristic.
+
+        Parameters
+        ----------
+        mean_life : float or array_like
+            The true mean life of a lot, in use.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> plan = design("time_terminated", n=39, r=5, stop_time=500, replacement=True)
+        >>> plan.accept_probability([2000, 10000]).round(4).tolist()
+        [0.0344, 0.9517]
+        """
         from .plans.curves import stopping_rule
 
         stopping_rule(self._resolved)
         return _each(self._resolved.accept_probability, mean_life)
 
     def accept_band(self, life: float) -> tuple[float, float]:
-        """The least and the greatest chance of acceptance at this life. They differ only for a nonparametric plan."""
+        """The least and the greatest chance of acceptance, which differ only for a nonparametric plan.
+
+        Parameters
+        ----------
+        life : float
+            The true value of the plan's target.
+
+        Returns
+        -------
+        tuple of float
+
+        Examples
+        --------
+        >>> plan = design("nonparametric", shape="ifr", target="mean", goal=10, stop_time=16, c=2, confidence=0.75)
+        >>> round(plan.accept_band(10)[1], 3)
+        0.248
+        """
         from .plans.nonparametric import accept_band
 
         chance = self.accept_probability(life)
@@ -80,7 +146,23 @@ class Plan:
         return (chance, chance) if plan.has_curve else accept_band(plan.constants, plan.scale, life)
 
     def life_at(self, accept_probability: Any) -> Any:
-        """The mean life that is accepted with this chance."""
+        """The mean life that is accepted with a given chance.
+
+        Parameters
+        ----------
+        accept_probability : float or array_like
+            Above 0 and below 1.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> plan = design("time_terminated", n=39, r=5, stop_time=500, replacement=True)
+        >>> round(plan.life_at(0.5))
+        4175
+        """
         import numpy as np
 
         from .plans.curves import life_at
@@ -88,12 +170,45 @@ class Plan:
         return _each(lambda chance: life_at(self._resolved, np.asarray(chance)), accept_probability, below=1)
 
     def expected_failures(self, mean_life: Any) -> Any:
+        """The mean number of failures by the decision.
+
+        Parameters
+        ----------
+        mean_life : float or array_like
+            The true mean life of a lot, in use.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> plan = design("time_terminated", n=39, r=5, stop_time=500, replacement=True)
+        >>> round(plan.expected_failures(10000), 2)
+        1.93
+        """
         from .plans.curves import point
 
         return _each(lambda life: point(self._resolved, life).failures, mean_life)
 
     def expected_wait(self, mean_life: Any) -> Any:
-        """The expected clock time to the decision."""
+        """The mean clock time to the decision.
+
+        Parameters
+        ----------
+        mean_life : float or array_like
+            The true mean life of a lot, in use.
+
+        Returns
+        -------
+        float or ndarray
+
+        Examples
+        --------
+        >>> plan = design("time_terminated", n=39, r=5, stop_time=500, replacement=True)
+        >>> round(plan.expected_wait(10000), 1)
+        494.9
+        """
         from .plans.curves import point
 
         def wait(life: float) -> float:

@@ -19,7 +19,7 @@ from lotgate import LotgateError
 from lotgate.audit import AuditResult, run
 from lotgate.cluster import connection, job
 from lotgate.config import load_config
-from lotgate.ingest.intake import gather
+from lotgate.lots.inputs import gather
 
 CONFIG = {
     "default_plan": "sequential",

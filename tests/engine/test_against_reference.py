@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import lotgate
-from lotgate.engine import batches
+from lotgate.engine import scheduling
 from tests.engine.scalar import reference
 from tests.support import records, run
 
@@ -62,7 +62,7 @@ def test_row_order_files_and_batches_change_nothing(plan, tmp_path, monkeypatch)
     shuffled[::3].to_csv(tmp_path / "a.csv", index=False)
     shuffled[1::3].to_parquet(tmp_path / "b.parquet", index=False)
     shuffled[2::3].to_csv(tmp_path / "c.csv.gz", index=False)
-    monkeypatch.setattr(batches, "BATCH_ROWS", 300)
+    monkeypatch.setattr(scheduling, "BATCH_ROWS", 300)
     pd.testing.assert_frame_equal(run(tmp_path, plan).decisions, whole, check_exact=True)
 
 

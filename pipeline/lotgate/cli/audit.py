@@ -37,7 +37,7 @@ def audit(
     with progress() as show:
         from ..audit import run
         from ..config import load_config, parse_gates
-        from ..ingest.intake import gather
+        from ..lots.inputs import gather
         from ..report import folder, markdown
         from ..report.formats import write_report
 
@@ -59,7 +59,8 @@ def audit(
 
 def _summarise(report: Report, out: Path) -> None:
     """At most 23 lines, whatever the run's size."""
-    from ..report import layout, wording
+    from .. import report_files
+    from ..report import wording
     from ..report.model import RELEASED
 
     counts = report.record["counts"]
@@ -72,9 +73,9 @@ def _summarise(report: Report, out: Path) -> None:
         say((f"Need attention ({len(lots)} of {report.needing_attention:,}):", "bold"))
         names = [visible(lot["lot"], 24) for lot in lots]
         for name, lot in zip(names, lots, strict=True):
-            flag = (
-                "RELEASED. " if lot["concern"] < RELEASED else f"On record: {lot['recorded']}. " * bool(lot["mismatch"])
-            )
+            flag = f"On record: {lot['recorded']}. " if lot["mismatch"] else ""
+            if lot["concern"] < RELEASED:
+                flag = "RELEASED. "
             verdict = (lot["verdict"].ljust(9), STYLES[lot["verdict"]])
             say(name.ljust(max(map(len, names)) + 2), verdict, (flag, "bold"), lot["reason"], fit=True, indent=2)
     if len(report.findings):
@@ -85,5 +86,5 @@ def _summarise(report: Report, out: Path) -> None:
             first = report.findings.slice(codes.index(code).as_py(), 1).to_pylist()[0]
             say(wording.finding_line(first), fit=True, indent=2)
     say()
-    say(f"Report: {out / layout.PAGE}")
+    say(f"Report: {out / report_files.PAGE}")
     say((report.gate_words, "bold red" if report.record["failed_on"] else "bold"))

@@ -26,8 +26,8 @@ def check(
         import pyarrow.compute as pc
 
         from ..config import load_config
-        from ..engine.totals import totals
-        from ..ingest.intake import gather, read_inputs
+        from ..decisions.totals import totals
+        from ..lots.inputs import gather, read_inputs
         from ..report import wording
         from ..report.model import findings_table, severity_counts
 

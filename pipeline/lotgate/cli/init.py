@@ -68,8 +68,8 @@ def _write(folder: Path, contents: dict[str, str]) -> None:
 def _fit(log: str) -> tuple[list[str], str | None]:
     """The `[input]` table for a log, and the question that the log leaves open, if any."""
     from ..config import load_config
-    from ..ingest.intake import gather, read_inputs
-    from ..ingest.problems import Unreadable
+    from ..files.problems import Unreadable
+    from ..lots.inputs import gather, read_inputs
 
     config, lines = load_config({}, need_plans=False), [f"# Fitted to {visible(log)}.", "", "[input]"]
     try:

@@ -67,7 +67,7 @@ def plan(
     if plot:
         _draw(plans, plot, together=bool(compared))
     if as_json:
-        print_json({name: plan.constants for name, plan in plans.items()})
+        print_json({name: plan.constants.to_dict() for name, plan in plans.items()})
     elif compared:
         plan_text.show_comparison(compared)
     else:

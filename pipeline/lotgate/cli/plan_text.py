@@ -15,7 +15,7 @@ from .terminal import heading, say, table, verbatim
 
 def show_plan(name: str, plan: ResolvedPlan, keys: dict[str, Any]) -> None:
     constants = plan.constants
-    labels = [plan.kind, *(f"{key} {constants[key]}" for key in ("code", "rule") if key in constants)]
+    labels = [plan.kind, *(f"{key} {constants.get(key)}" for key in ("code", "rule") if key in constants)]
     say((f"{name}: {', '.join(labels)}", "bold"))
     for sentence in (plan.words, *plan.risk_words, *_facts(plan)):
         say(sentence, indent=2)
@@ -27,7 +27,7 @@ def show_plan(name: str, plan: ResolvedPlan, keys: dict[str, Any]) -> None:
         _show_savings(plan)
     elif not isinstance(plan.rule, GoalRule):
         heading("Chance of acceptance, over all lots of this shape")
-        lives = constants["goal"] * np.array([0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20])
+        lives = constants.goal * np.array([0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20])
         band = curves.oc_band(plan, lives)
         table(
             ["true life", "at least", "at most"],
@@ -52,7 +52,7 @@ def _facts(plan: ResolvedPlan) -> list[str]:
     else:
         facts = ["The test has no longest length."]
     if "cost" in plan.constants:
-        facts.append(f"The cheapest sample is n = {plan.n}, at a cost of {number(plan.constants['cost'])}.")
+        facts.append(f"The cheapest sample is n = {plan.n}, at a cost of {number(plan.constants.cost)}.")
     if code := compare.nearest_code(plan):
         facts.append(f"The nearest handbook code is {code}.")
     return facts
@@ -81,8 +81,8 @@ def _show_bench(plan: ResolvedPlan) -> None:
     keys, rows = plan.constants, curves.bench_table(plan)
     if "h0" in keys and "alpha" in keys:
         heading("Wald's approximate expected failures, for his own lines")
-        ratio = (keys["theta1"] / keys["theta0"]) ** plan.scale.shape
-        approximations = wald_failures(ratio, keys["alpha"], keys["beta"])
+        ratio = (keys.theta1 / keys.theta0) ** plan.scale.shape
+        approximations = wald_failures(ratio, keys.alpha, keys.beta)
         table(["at 0", "at theta1", "at s", "at theta0"], [[number(value, 3) for value in approximations]])
     if not rows:
         return
@@ -116,13 +116,11 @@ def show_comparison(plans: dict[str, ResolvedPlan | str]) -> None:
     designed = {name: plan for name, plan in plans.items() if not isinstance(plan, str)}
     for name, plan in designed.items():
         keys = plan.constants
-        good, bad = (curves.point(plan, keys[life]) for life in ("theta0", "theta1"))
+        good, bad = curves.point(plan, keys.theta0), curves.point(plan, keys.theta1)
         longest = curves.stopping_rule(plan).longest_time
-        risks = (percent(keys[risk]) for risk in ("true_alpha", "true_beta"))
+        risks = percent(keys.true_alpha), percent(keys.true_beta)
         times = (number(time, 4) for time in (good.wait, bad.wait, longest))
-        rows.append(
-            [name.replace("_terminated", "-term."), str(plan.n), str(keys.get("r") or keys["r0"]), *risks, *times]
-        )
+        rows.append([name.replace("_terminated", "-term."), str(plan.n), str(keys.get("r") or keys.r0), *risks, *times])
     table(["plan", "units", "r", "true α", "true β", "wait θ0", "wait θ1", "longest"], rows, 1)
     say()
     say("Waits are the expected clock time at each mean life. r is the failure that always rejects.")

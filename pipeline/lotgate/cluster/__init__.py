@@ -3,15 +3,15 @@
 from collections.abc import Callable
 
 from ..config import Config
-from ..engine.judge import Judged
+from ..decisions.share import Share
 from ..errors import LotgateError
-from ..ingest.intake import Inputs
-from ..ingest.manifest import Manifest
+from ..lots.inputs import Inputs
+from ..lots.manifest import Manifest
 
 
-def judge_on_cluster(
+def decide_on_cluster(
     inputs: Inputs, config: Config, scheduler: str, say: Callable[[str], None]
-) -> tuple[list[Judged], Manifest]:
+) -> tuple[list[Share], Manifest]:
     try:
         import distributed  # noqa: F401
     except ImportError:

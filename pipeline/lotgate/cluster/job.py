@@ -1,4 +1,4 @@
-"""One audit on a cluster: survey the files, read and shuffle them, and judge each share of the lots."""
+"""One audit on a cluster: survey the files, read and shuffle them, and decide each share of the lots."""
 
 from collections.abc import Callable, Sequence
 from itertools import count
@@ -7,12 +7,12 @@ from typing import Any
 import dask
 
 from ..config import Config, InputKeys
-from ..engine.judge import Judged
+from ..decisions.share import Share
 from ..errors import LotgateError
-from ..ingest.intake import Inputs, read_listing
-from ..ingest.manifest import Files, Manifest, agree, build_manifest
-from ..ingest.parsed import Account
-from ..ingest.pieces import Piece
+from ..files.account import Account
+from ..files.pieces import Piece
+from ..lots.inputs import Inputs, read_listing
+from ..lots.manifest import Files, Manifest, agree, build_manifest
 from . import tasks
 from .connection import wait_for_any
 
@@ -23,7 +23,7 @@ _FILES_PER_TASK = 100
 Say = Callable[[str], None]
 
 
-def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list[Judged], Manifest]:
+def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list[Share], Manifest]:
     lots = read_listing(inputs, config.input)
     groups = [inputs.logs[first : first + _FILES_PER_TASK] for first in range(0, len(inputs.logs), _FILES_PER_TASK)]
     surveys = [client.submit(tasks.survey, group, config.input, PIECE_ROWS, pure=False) for group in groups]
@@ -33,10 +33,10 @@ def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list
     logs = [(log.source, own) for log, own in zip(inputs.logs, accounts, strict=True)]
     manifest = build_manifest(logs, lots, config.input, inputs.findings)
     listed = tasks.split(lots[1].table, config.input, shares) if lots else [None] * shares
-    results = _judge_all(client, readings, listed, (manifest.files, config), say)
+    results = _decide_all(client, readings, listed, (manifest.files, config), say)
     if sum(arrived for _, arrived in results) != rows:
         raise LotgateError("a log changed while the cluster read it. No report was written. Run again.")
-    return [judged for judged, _ in results], manifest
+    return [share for share, _ in results], manifest
 
 
 def _results(client: Any, futures: list[Any], say: Say, stage: str) -> list[Any]:
@@ -105,19 +105,19 @@ def _grouped(files: list[tuple[list[Piece], int]]) -> list[list[tuple[int, Piece
     return groups
 
 
-def _judge_all(
+def _decide_all(
     client: Any, readings: list[list[Any]], listed: Sequence[bytes | None], run: tuple[Files, Config], say: Say
-) -> list[tuple[Judged, int]]:
+) -> list[tuple[Share, int]]:
     """A few shares at a time, so that workers neither fetch far ahead nor hold finished results."""
     shared = client.compute(dask.delayed(run, traverse=False))
-    results: list[tuple[Judged, int]] = []
+    results: list[tuple[Share, int]] = []
     running: set[Any] = set()
     begun = 0
     while len(results) < len(listed):
         say(f"Deciding: {len(results)} of {len(listed)}")
         while begun < len(listed) and len(running) <= sum(client.nthreads().values()):
             parts = [futures[begun] for futures in readings]
-            running.add(client.submit(tasks.judge_share, parts, listed[begun], shared, pure=False))
+            running.add(client.submit(tasks.decide_packed, parts, listed[begun], shared, pure=False))
             begun += 1
         for future in wait_for_any(client, running):
             results.append(_result(client, future))

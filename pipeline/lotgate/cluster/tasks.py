@@ -1,4 +1,4 @@
-"""What a worker runs: read pieces and split their rows into shares by lot, then judge one share."""
+"""What a worker runs: read pieces and split their rows into shares by lot, then decide one share."""
 
 from dataclasses import dataclass
 
@@ -6,17 +6,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ..columns.names import fold
 from ..config import Config, InputKeys
-from ..engine.judge import Judged, judge
-from ..ingest.cells import distinct
-from ..ingest.manifest import Files
-from ..ingest.names import fold
-from ..ingest.parsed import Account
-from ..ingest.pieces import Piece, cut
-from ..ingest.problems import Unreadable
-from ..ingest.reading import read_logs
-from ..ingest.roles import Expected
+from ..decisions.share import Share, decide_share
+from ..files.account import Account
+from ..files.pieces import Piece, cut
+from ..files.problems import Unreadable
+from ..layouts.log_reader import expected_in_logs, read_logs
+from ..lots.manifest import Files
 from ..stats.segments import group_order
+from ..tables.cells import distinct
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Receipt:
 
 
 def survey(files: list[Piece], keys: InputKeys, rows: int) -> list[tuple[list[Piece], int]]:
-    expected = Expected(keys, is_log=True)
+    expected = expected_in_logs(keys)
     return [cut(one.source, expected, rows) if one.frame is None else ([one], len(one.frame)) for one in files]
 
 
@@ -65,9 +64,9 @@ def _unpack(data: bytes) -> pa.Table:
     return pa.ipc.open_stream(data).read_all()
 
 
-def judge_share(parts: list[bytes], listed: bytes | None, run: tuple[Files, Config]) -> tuple[Judged, int]:
+def decide_packed(parts: list[bytes], listed: bytes | None, run: tuple[Files, Config]) -> tuple[Share, int]:
     """The share's lots, and how many rows reached it."""
     rows = pa.concat_tables(map(_unpack, parts), promote_options="default")
-    judged = judge(run[0].number(rows), listed and _unpack(listed), *run)
+    share = decide_share(run[0].number(rows), listed and _unpack(listed), *run)
     pa.default_memory_pool().release_unused()
-    return judged, len(rows)
+    return share, len(rows)

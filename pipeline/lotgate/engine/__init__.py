@@ -1,1 +1,1 @@
-"""From the canonical table to a decision for each lot, on arrays, with no loop over lots or rows."""
+"""From spans and a plan to a verdict and limits, on arrays, with no loop over lots or rows."""

@@ -4,10 +4,10 @@ import numpy as np
 import pyarrow as pa
 
 from ..plans.rules import BoundaryRule
+from ..spans import Facts
 from ..stats.arrays import Array, at_least, ratio
-from .lives import Facts
+from ..tables.sentences import Sentences
 from .outcome import Decision, Stop
-from .sentences import Sentences
 from .timeline import Timeline
 
 

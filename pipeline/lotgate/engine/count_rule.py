@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..plans.rules import CountRule
+from ..spans import Facts
 from ..stats.arrays import at_least
-from .lives import Facts
+from ..tables.sentences import Sentences
 from .outcome import Decision, Stop
-from .sentences import Sentences
 from .timeline import Timeline
 
 

@@ -5,13 +5,13 @@ import numpy as np
 from ..plans.nonparametric import target_words
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
+from ..spans import Facts
 from ..stats.arrays import Array, at_least, ratio
 from ..stats.limits import Exponential, Limits, chi_square
+from ..tables.sentences import Sentences
 from ..text import percent
 from .limits import estimate
-from .lives import Facts
 from .outcome import Decision, Stop
-from .sentences import Sentences
 from .timeline import Timeline
 
 
@@ -28,18 +28,18 @@ def apply(rule: GoalRule, history: Timeline, facts: Facts, plan: ResolvedPlan) -
     accepted = at_least(lower, rule.goal)
     rejected = ~np.isnan(upper) & ~at_least(upper, rule.goal)
     wait = np.full(len(last), np.nan)
-    if plan.limits["shape"] == "exponential" and not rule.failure_terminated:
-        per_life = chi_square(np.ones(len(last)), stop.failures, np.zeros(len(last), bool), plan.limits["confidence"])
+    if plan.limits.shape == "exponential" and not rule.failure_terminated:
+        per_life = chi_square(np.ones(len(last)), stop.failures, np.zeros(len(last), bool), plan.limits.confidence)
         shown = on_target(Exponential(*per_life, rule.scale))[0]
         wait = history.time_to_reach(ratio(rule.goal, shown) ** rule.scale.shape)
 
     reasons, undecided = Sentences(len(last)), ~accepted & ~rejected
     values = {"lower": lower, "upper": upper, "goal": rule.goal}
-    values["limit"] = f"{percent(plan.limits['confidence'], 6)} limit on the {target_words(plan.constants)}"
+    values["limit"] = f"{percent(plan.limits.confidence, 6)} limit on the {target_words(plan.constants)}"
     reasons.say(undecided, "There is no lower {limit} to hold against the goal, {goal}.", **values)
     template = "The lower {limit}, {lower}, is short of the goal, {goal}; no upper limit rules the goal out."
     reasons.say(undecided & ~np.isnan(lower), template, **values)
     reasons.say(accepted, "The lower {limit}, {lower}, meets the goal, {goal}.", **values)
     reasons.say(rejected, "The upper {limit}, {upper}, is below the goal, {goal}.", **values)
-    moment = (np.where(facts.summary, np.nan, stop.time), stop.failures, stop.life)
-    return Decision.of(accepted, rejected, reasons.array(), moment, np.where(facts.summary, np.nan, wait)), stop
+    moment = (np.where(facts.untimed, np.nan, stop.time), stop.failures, stop.life)
+    return Decision.of(accepted, rejected, reasons.array(), moment, np.where(facts.untimed, np.nan, wait)), stop

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule
+from ..spans import Facts
 from ..stats.arrays import Array, at_least
 from ..stats.limits import BarlowProschan, Binomial, Exponential, Interval, Limits, chi_square
 from ..stats.stagewise import Stagewise
-from .lives import Facts
 from .outcome import ACCEPT, REJECT, Stop
 from .timeline import Timeline
 
@@ -38,7 +38,7 @@ class Estimates:
 def estimate(
     plan: ResolvedPlan, history: Timeline, facts: Facts, stop: Stop, verdict: Array | None = None
 ) -> Estimates:
-    if plan.limits["shape"] == "exponential":
+    if plan.limits.shape == "exponential":
         return _exponential(plan, stop, verdict)
     return _by_shape(plan, history, facts, stop)
 
@@ -49,7 +49,7 @@ def _stagewise(rule: BoundaryRule, confidence: float) -> Stagewise:
 
 
 def _exponential(plan: ResolvedPlan, stop: Stop, verdict: Array | None) -> Estimates:
-    confidence = plan.limits["confidence"]
+    confidence = plan.limits.confidence
     lower, upper = chi_square(stop.life, stop.failures, stop.at_failure, confidence)
     method = np.where((stop.life > 0) | (stop.failures > 0), CHI_SQUARE, NONE)
     lower[method == NONE] = np.nan
@@ -64,13 +64,13 @@ def _exponential(plan: ResolvedPlan, stop: Stop, verdict: Array | None) -> Estim
 
 
 def _by_shape(plan: ResolvedPlan, history: Timeline, facts: Facts, stop: Stop) -> Estimates:
-    shape, confidence = plan.limits["shape"], plan.limits["confidence"]
+    shape, confidence = plan.limits.shape, plan.limits.confidence
     event, has_survivor = history.lots.first(history.left > 0)
     withdrawn = has_survivor & ~at_least(history.time[event], stop.time)
     time = np.where(withdrawn, history.time[event], stop.time)
     failures = np.where(withdrawn, history.failures_by(time), stop.failures)
     method = np.where(stop.as_planned & ~withdrawn, BARLOW_PROSCHAN, BINOMIAL)
-    method[facts.replaced | facts.late | facts.summary | ((time == 0) & (failures == 0))] = NONE
+    method[facts.replaced | facts.late | facts.untimed | ((time == 0) & (failures == 0))] = NONE
     ordered, counted = np.flatnonzero(method == BARLOW_PROSCHAN), np.flatnonzero(method == BINOMIAL)
     first = plan.scale.axis(history.time[history.lots.first(history.failed > 0)[0]])
     time, at_failure, n = plan.scale.axis(time), stop.at_failure & ~withdrawn, facts.units

@@ -1,13 +1,42 @@
 """The history of a batch of lots: at each moment when something happened, its failures and its total life."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ..spans import Spans
 from ..stats.arrays import Array, at_least, at_most, ratio
 from ..stats.scale import Scale
 from ..stats.segments import Segments, group_order, run_sizes
-from .lives import Facts, Rows
+
+
+class _Changes(NamedTuple):
+    """What each span does to its lot at one moment."""
+
+    time: Array
+    leaving: Array
+    failed: Array
+    left: Array
+    just_after: Array | None
+
+
+def _with_entries(lots: Segments, changes: _Changes, start: Array) -> tuple[Segments, _Changes]:
+    """A late span also changes its lot when it begins: there its units leave in reverse."""
+    late = np.flatnonzero((start > 0) & (changes.leaving > 0))
+    owner, nothing = np.append(lots.owner, lots.owner[late]), np.zeros(len(late), np.int64)
+    order = group_order(owner)
+
+    def joined(values: Array, more: Array = nothing) -> Array:
+        return np.append(values, more)[order]
+
+    return Segments(np.bincount(owner)), _Changes(
+        time=joined(changes.time, start[late]),
+        leaving=joined(changes.leaving, -changes.leaving[late]),
+        failed=joined(changes.failed),
+        left=joined(changes.left),
+        just_after=None if changes.just_after is None else joined(changes.just_after),
+    )
 
 
 @dataclass(frozen=True)
@@ -31,33 +60,33 @@ class Timeline:
     """Failures so far."""
 
     @classmethod
-    def of(cls, rows: Rows, facts: Facts, scale: Scale, earliest: bool = False) -> "Timeline":
-        """`rows` are grouped by lot. With `earliest`, a failure found by inspection comes just after `last_good`."""
-        lots = Segments(run_sizes(rows.lot))
-        moved = ~np.isnan(rows.last_good) & earliest
-        time = np.where(moved, rows.last_good, rows.time) if earliest else rows.time
-        failed = rows.count * rows.failed
-        leaving = rows.count - failed * lots.spread(facts.sockets)
-        initial = lots.sum(leaving)
-        columns = [time, leaving, failed, rows.count - failed, *([failed * moved] if earliest else [])]
-        if facts.late.any():
-            late = np.flatnonzero((rows.start > 0) & lots.spread(facts.late))
-            initial -= np.bincount(lots.owner[late], leaving[late], len(lots)).astype(np.int64)
-            owner = np.append(lots.owner, lots.owner[late])
-            entries = [rows.start[late], -leaving[late], *[np.zeros(len(late), np.int64)] * (len(columns) - 2)]
-            order = group_order(owner)
-            columns = [np.append(*pair)[order] for pair in zip(columns, entries, strict=True)]
-            lots = Segments(np.bincount(owner))
-        order = lots.argsort(columns[0])
-        time = columns[0][order]
+    def of(cls, spans: Spans, scale: Scale, earliest: bool = False) -> "Timeline":
+        """`spans` are grouped by lot. With `earliest`, a failure found by inspection comes just after `last_good`."""
+        lots = Segments(run_sizes(spans.lot))
+        failed = spans.count * spans.failed
+        changes = _Changes(spans.time, spans.count, failed, spans.count - failed, None)
+        if earliest:
+            moved = ~np.isnan(spans.last_good)
+            changes = changes._replace(time=np.where(moved, spans.last_good, spans.time), just_after=failed * moved)
+        if spans.has_starts:
+            changes = changes._replace(leaving=np.where(spans.start < spans.time, spans.count, 0))
+            initial = lots.sum(np.where(spans.start > 0, 0, changes.leaving))
+            lots, changes = _with_entries(lots, changes, spans.start)
+        else:
+            initial = lots.sum(changes.leaving)
+        order = lots.argsort(changes.time)
+        time = changes.time[order]
         is_new = time != lots.previous(time, -1)
         firsts, events = np.flatnonzero(is_new), Segments(lots.sum(is_new))
-        leaving, failed, left, *after = (np.add.reduceat(column[order], firsts) for column in columns[1:])
+
+        def summed(values: Array | None) -> Array:
+            return np.zeros(len(firsts), np.int64) if values is None else np.add.reduceat(values[order], firsts)
+
+        leaving, failed, left, just_after = map(summed, changes[1:])
         time = time[firsts] + 0.0  # No negative zero.
         running = events.spread(initial) - events.cumsum(leaving) + leaving
         axis = scale.axis(time)
         life = events.cumsum(running * (axis - events.previous(axis)))
-        just_after = after[0] if after else np.zeros_like(failed)
         return cls(events, scale, time, running, life, failed, just_after, left, events.cumsum(failed))
 
     @property

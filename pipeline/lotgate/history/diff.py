@@ -4,11 +4,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..ingest.cells import mask
-from ..ingest.names import fold
-from ..report import layout
+from .. import report_files
+from ..columns.names import fold
 from ..report.stored import StoredReport
 from ..stats.arrays import Array
+from ..tables.cells import mask
 from .differences import differing_columns, same_value
 
 CHANGES = {
@@ -59,8 +59,8 @@ def diff(old: StoredReport, new: StoredReport) -> pa.Table:
 
 
 def _lots(report: StoredReport) -> pa.Table:
-    prints = report.table(layout.EVIDENCE, ["fingerprint"])["fingerprint"]
-    return report.table(layout.DECISIONS).append_column("fingerprint", prints)
+    prints = report.table(report_files.EVIDENCE, ["fingerprint"])["fingerprint"]
+    return report.table(report_files.DECISIONS).append_column("fingerprint", prints)
 
 
 def _is_final(lots: pa.Table) -> Array:

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..ingest.cells import mask
 from ..stats.arrays import Array
+from ..tables.cells import mask
 
 _TOLERANCE = 1e-7
 """Another processor or library version may change the last digits."""
@@ -35,6 +35,8 @@ def same_value(old: Any, new: Any) -> bool:
     """For parts of run.json."""
     if isinstance(old, dict) and isinstance(new, dict):
         return old.keys() == new.keys() and all(same_value(old[key], new[key]) for key in old)
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(same_value, old, new))
     if isinstance(old, float) and isinstance(new, float):
         return math.isclose(old, new, rel_tol=_TOLERANCE)
     return bool(old == new)

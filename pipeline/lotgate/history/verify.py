@@ -6,22 +6,17 @@ from functools import cached_property
 from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
-import numpy as np
-import pyarrow as pa
-
+from .. import report_files
 from ..audit import run
 from ..config import load_config
 from ..errors import LotgateError
-from ..ingest.intake import Inputs
-from ..ingest.pieces import Piece
-from ..ingest.sources import Source, is_url
-from ..report import layout
+from ..files.pieces import Piece
+from ..files.sources import Source, is_url
+from ..lots.inputs import Inputs
 from ..report.record import DamagedRecord
 from ..report.stored import StoredReport
 from ..text import plural
-from .differences import differing_columns
-
-_MOST_LOTS = 10
+from .comparison import compare, name_corrections
 
 
 @dataclass
@@ -46,7 +41,7 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
         if finder.locate(config):
             finder.check(config, result)
         else:
-            result.notes.append(f"The config {config['path']} is gone. The copy in {layout.RECORD} was used.")
+            result.notes.append(f"The config {config['path']} is gone. The copy in {report_files.RECORD} was used.")
     if None in sources:
         result.notes.append("The result was not computed again, since that needs every input as it was.")
         return result
@@ -55,7 +50,7 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
         assert source is not None
         pieces[entry["role"]].append(Piece(source))
     try:
-        stored = report.table(layout.DECISIONS)
+        stored = report.table(report_files.DECISIONS)
     except LotgateError:
         if not result.problems:
             raise
@@ -68,11 +63,12 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
             raise
         result.problems.append(("different result", f"the audit no longer runs: {error}"))
         return result
-    differences = _compare(stored, again.decisions)
+    differences = compare(stored, again.decisions)
     if differences and any(kind == "edited report" for kind, _ in result.problems):
         result.notes += [f"Against the inputs: {difference}" for difference in differences]
     elif differences:
         result.problems += [("different result", difference) for difference in differences]
+        result.notes += name_corrections(record, stored, again)
         then, now = record["versions"], again.record["versions"]
         result.notes += [
             f"{name} was {then[name]}, and is {now[name]}." for name in now if then.get(name, now[name]) != now[name]
@@ -82,22 +78,6 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
             f"Computed again from {plural(len(sources), 'input')}: all {plural(len(stored), 'lot')} agree."
         )
     return result
-
-
-def _compare(stored: pa.Table, again: pa.Table) -> list[str]:
-    if "lot" not in stored.column_names or not stored["lot"].cast(pa.string()).equals(again["lot"]):
-        return [f"the lots are not the same: the report has {len(stored):,}, and the inputs give {len(again):,}."]
-    columns = differing_columns(stored, again)
-    places = np.flatnonzero(np.any(list(columns.values()), axis=0))
-    lines = []
-    for place in sorted(places[:10_000].tolist(), key=lambda at: not columns.get("verdict", columns["lot"])[at])[
-        :_MOST_LOTS
-    ]:
-        name = next(name for name, rows in columns.items() if rows[place])
-        lines.append(
-            f"lot {again['lot'][place]} has {name} {stored[name][place]} in the report, and now {again[name][place]}."
-        )
-    return lines + [f"in all, {plural(len(places), 'lot')} differ."] * (len(places) > _MOST_LOTS)
 
 
 def _endings(path: PurePath) -> list[tuple[str, ...]]:

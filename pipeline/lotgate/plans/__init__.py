@@ -1,13 +1,13 @@
 """Sampling plans: one module a kind, each with its keys, its design and its rule."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from ..errors import LotgateError, nearest
 from ..stats.scale import Scale
 from . import demonstration, failure_terminated, nonparametric, sequential, time_terminated
-from .keys import Constants, LimitKeys, PlanKeys, check_key_set, parse_table
+from .constants import Constants, LimitTerms
+from .keys import LimitKeys, PlanKeys, check_key_set, parse_table
 from .resolved import Kind, ResolvedPlan
 
 KINDS: dict[str, Kind] = {
@@ -35,18 +35,23 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None) -> Resolv
     given = {"kind": name, **keys.model_dump(exclude_none=True, exclude={"lots", "limits"})}
     if keys.replacement and keys.scale.shape != 1:
         raise LotgateError("weibull_shape needs units that are not replaced. Remove it, or set replacement = false.")
-    plan = restore(kind.design(given | {"limits": _limits(keys, given, limits or LimitKeys())}, keys.scale))
-    return replace(plan, constants=plan.constants | _true_risks(plan))
+    constants = Constants(**given, limits=_limits(keys, given, limits or LimitKeys()))
+    kind.design(constants, keys.scale)
+    plan = restore(constants)
+    if plan.has_curve:
+        constants.true_alpha = 1 - float(plan.accept_probability(constants.theta0)) if "theta0" in constants else None
+        constants.true_beta = float(plan.accept_probability(constants.theta1)) if "theta1" in constants else None
+    return plan
 
 
 def restore(constants: Constants) -> ResolvedPlan:
     """The plan that resolved constants describe, with nothing designed again."""
-    kind = KINDS[constants["kind"]]
+    kind = KINDS[constants.kind]
     scale = Scale(constants.get("weibull_shape", 1.0), constants.get("acceleration", 1.0))
     return ResolvedPlan(constants, kind.rule(constants, scale), kind.words(constants, scale))
 
 
-def _limits(keys: PlanKeys, given: Constants, shared: LimitKeys) -> dict[str, Any]:
+def _limits(keys: PlanKeys, given: dict[str, Any], shared: LimitKeys) -> LimitTerms:
     """The plan's own `limits`, over what its other keys imply, over the config's."""
     own = keys.limits.model_dump(exclude_unset=True) if keys.limits else {}
     implied = {"shape": given["shape"]} if "shape" in given else {}
@@ -58,14 +63,4 @@ def _limits(keys: PlanKeys, given: Constants, shared: LimitKeys) -> dict[str, An
         if (implied | own).get("shape", "exponential") != "exponential":
             raise LotgateError("weibull_shape already fixes the shape of life, so the limits take none. Remove one.")
         implied["shape"] = "exponential"
-    return shared.model_dump() | implied | own
-
-
-def _true_risks(plan: ResolvedPlan) -> Constants:
-    if not plan.has_curve:
-        return {}
-    good, bad = plan.constants.get("theta0"), plan.constants.get("theta1")
-    return {
-        "true_alpha": None if good is None else 1 - float(plan.accept_probability(good)),
-        "true_beta": None if bad is None else float(plan.accept_probability(bad)),
-    }
+    return LimitTerms(**(shared.model_dump() | implied | own))

@@ -23,7 +23,7 @@ def compare(keys: Mapping[str, Any]) -> dict[str, ResolvedPlan | str]:
         raise LotgateError(f"compare needs {', '.join(missing)}.")
     shared = {key: value for key, value in keys.items() if key not in ("n", "stop_time")}
     fixed = {rule: resolve({**shared, "kind": "failure_terminated", "rule": rule}) for rule in ("handbook", "exact")}
-    n = keys.get("n", 3 * fixed["handbook"].constants["r"])
+    n = keys.get("n", 3 * fixed["handbook"].constants.r)
 
     def tables() -> Iterator[dict[str, Any]]:
         for kind in ("failure_terminated", "time_terminated", "sequential"):
@@ -32,7 +32,7 @@ def compare(keys: Mapping[str, Any]) -> dict[str, ResolvedPlan | str]:
                 if kind == "time_terminated" and "stop_time" in keys:
                     size = {"stop_time": keys["stop_time"]}
                 elif kind == "time_terminated":
-                    size |= {"r": plan.constants["r"], "beta": None}
+                    size |= {"r": plan.constants.r, "beta": None}
                 yield {**shared, "kind": kind, "rule": rule, **size}
 
     plans: dict[str, ResolvedPlan | str] = {}
@@ -52,4 +52,4 @@ def nearest_code(plan: ResolvedPlan) -> str | None:
     keys = plan.constants
     if "code" in keys or any(key not in keys for key in _RISKS):
         return None
-    return handbook.nearest_code(handbook.life_ratio(keys, plan.scale), keys["alpha"], keys["beta"])
+    return handbook.nearest_code(handbook.life_ratio(keys, plan.scale), keys.alpha, keys.beta)

@@ -41,7 +41,7 @@ def life_at(plan: ResolvedPlan, chances: Array, steps: int = 56) -> Array:
 
 
 def stated_lives(plan: ResolvedPlan) -> dict[str, float]:
-    return {key: plan.constants[key] for key in ("theta1", "theta0") if key in plan.constants}
+    return {key: plan.constants.get(key) for key in ("theta1", "theta0") if key in plan.constants}
 
 
 def oc_table(plan: ResolvedPlan) -> list[Point]:
@@ -55,7 +55,7 @@ def oc_table(plan: ResolvedPlan) -> list[Point]:
 def curve_lives(plan: ResolvedPlan, points: int) -> Array:
     """Lives that span the OC curve, for a chart."""
     if not plan.has_curve:
-        goal = plan.constants["goal"]
+        goal = plan.constants.goal
         return np.geomspace(goal / 4, max(4 * goal, 1.5 * (plan.constants.get("safe_life") or 0)), points)
     ends = [*life_at(plan, np.array([0.003, 0.98]), steps=16), *stated_lives(plan).values()]
     return np.geomspace(0.9 * min(ends), 1.1 * max(ends), points)
@@ -75,7 +75,7 @@ def waits_by_sample(plan: ResolvedPlan) -> list[tuple[int, float | None, float |
     base = plan.n or (10 if rule.boundary.open_lines else r0)
     for n in (base, 2 * base, 3 * base, 5 * base):
         kept, replaced = (
-            replace(rule, n=n, replacement=replacing).expected_wait(plan.constants["theta0"])
+            replace(rule, n=n, replacement=replacing).expected_wait(plan.constants.theta0)
             for replacing in (False, True)
         )
         rows.append((n, kept if n >= r0 else None, replaced))

@@ -7,7 +7,8 @@ from pydantic import Field
 from ..errors import LotgateError
 from ..stats.scale import Scale
 from ..text import number
-from .keys import Chance, Constants, KeySet, Life, LimitShape, PlanKeys, WeibullShape
+from .constants import Constants
+from .keys import Chance, KeySet, Life, LimitShape, PlanKeys, WeibullShape
 from .nonparametric import target_words
 from .rules import GoalRule
 
@@ -26,24 +27,23 @@ class Keys(PlanKeys):
 KEY_SETS = (KeySet("goal"),)
 
 
-def design(plan: Constants, scale: Scale) -> Constants:
-    if ("q" in plan) != (plan["target"] == "quantile"):
+def design(plan: Constants, scale: Scale) -> None:
+    if ("q" in plan) != (plan.target == "quantile"):
         raise LotgateError('q and target = "quantile" go together. Give both, or neither.')
-    shape = plan["limits"]["shape"]
-    if plan["target"] == "mean" and shape in ("ifra", "dfra"):
+    shape = plan.limits.shape
+    if plan.target == "mean" and shape in ("ifra", "dfra"):
         raise LotgateError(
             f'no theorem bounds a mean under shape {shape}. Use target = "quantile" with q, or shape {shape[:3]}.'
         )
-    return plan
 
 
 def rule(plan: Constants, scale: Scale) -> GoalRule:
-    return GoalRule(plan["goal"], plan.get("q"), plan["terminated"] == "failure", scale)
+    return GoalRule(plan.goal, plan.get("q"), plan.terminated == "failure", scale)
 
 
 def words(plan: Constants, scale: Scale) -> str:
     return (
-        f"Look once, at a test that was planned to stop at a set {plan['terminated']}. Accept if the lower "
-        f"{number(100 * plan['limits']['confidence'])}% confidence limit on the {target_words(plan)} is at least "
-        f"{number(plan['goal'])}. Reject if the upper limit is below that; otherwise continue."
+        f"Look once, at a test that was planned to stop at a set {plan.terminated}. Accept if the lower "
+        f"{number(100 * plan.limits.confidence)}% confidence limit on the {target_words(plan)} is at least "
+        f"{number(plan.goal)}. Reject if the upper limit is below that; otherwise continue."
     )

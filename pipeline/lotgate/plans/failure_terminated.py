@@ -5,7 +5,8 @@ from ..stats.distributions import wait
 from ..stats.scale import Scale
 from ..text import number
 from . import handbook
-from .keys import Constants, ExponentialKeys, Failures, KeySet, Life
+from .constants import Constants
+from .keys import ExponentialKeys, Failures, KeySet, Life
 from .rules import BoundaryRule
 
 
@@ -23,28 +24,27 @@ KEY_SETS = (
 )
 
 
-def design(plan: Constants, scale: Scale) -> Constants:
-    plan = handbook.start(plan, scale)
+def design(plan: Constants, scale: Scale) -> None:
+    handbook.start(plan, scale)
     if "r" not in plan:
-        plan["r"] = handbook.failures_for(plan, handbook.life_ratio(plan, scale))
-    r = plan["r"]
+        plan.r = handbook.failures_for(plan, handbook.life_ratio(plan, scale))
+    r = plan.r
     if "acceptability_constant" not in plan:
-        plan["acceptability_constant"] = float(scale.mean_life(handbook.accept_life(plan, scale) / r))
-    plan |= handbook.cheapest_units(plan, lambda n: scale.clock(plan["theta0"] * wait(r, n, plan["replacement"])), r)
+        plan.acceptability_constant = float(scale.mean_life(handbook.accept_life(plan, scale) / r))
+    handbook.choose_cheapest(plan, lambda n: scale.clock(plan.theta0 * wait(r, n, plan.replacement)), r)
     handbook.check_units(plan)
-    return plan
 
 
 def rule(plan: Constants, scale: Scale) -> BoundaryRule:
-    boundary = Boundary.flat(plan["r"], plan["r"] * scale.axis_mean(plan["acceptability_constant"]))
-    return BoundaryRule(boundary, "failure", scale, plan.get("n"), plan["replacement"], plan["early_accept"])
+    boundary = Boundary.flat(plan.r, plan.r * scale.axis_mean(plan.acceptability_constant))
+    return BoundaryRule(boundary, "failure", scale, plan.get("n"), plan.replacement, plan.early_accept)
 
 
 def words(plan: Constants, scale: Scale) -> str:
     text = (
-        f"{handbook.on_test(plan)} Stop at failure {plan['r']}. Accept if the estimated mean life is at least "
-        f"{number(plan['acceptability_constant'])}; otherwise reject."
+        f"{handbook.on_test(plan)} Stop at failure {plan.r}. Accept if the estimated mean life is at least "
+        f"{number(plan.acceptability_constant)}; otherwise reject."
     )
-    if plan["early_accept"]:
+    if plan.early_accept:
         text += f" Acceptance is certain as soon as total life reaches {number(rule(plan, scale).longest_life)}."
     return text

@@ -9,7 +9,7 @@ from ..stats.distributions import gamma_quantile
 from ..stats.exponential_design import MOST_FAILURES, MOST_UNITS, cheapest, discrimination, failures_needed
 from ..stats.scale import Scale
 from ..text import number
-from .keys import Constants
+from .constants import Constants
 
 CODE_ALPHA = {"A": 0.01, "B": 0.05, "C": 0.10, "D": 0.25, "E": 0.50}
 CODE_FAILURES = (*range(1, 11), 15, 20, 25, 30, 40, 50, 75, 100)
@@ -19,23 +19,22 @@ _PRINTED_FAILURES = {(0.01, 0.01): 136, (0.01, 0.05): 101, (0.05, 0.10): 55}
 """At θ1/θ0 = 2/3 the handbook asks for these, a little more than its formula does."""
 
 
-def start(plan: Constants, scale: Scale, code_digits: int | None = None) -> Constants:
+def start(plan: Constants, scale: Scale, code_digits: int | None = None) -> None:
     """Check the risks and lives, and fill in the rule and all that a code stands for."""
-    plan = dict(plan)
-    if plan.keys() & {"code", "alpha", "beta"}:  # A plan given by its constants is not designed under any rule.
-        plan.setdefault("rule", "handbook" if "code" in plan else "exact")
+    if "code" in plan or "alpha" in plan or "beta" in plan:  # A plan given by its constants follows no rule.
+        plan.rule = plan.get("rule", "handbook" if "code" in plan else "exact")
     if "code" in plan:
-        code, alpha, r = _read_code(plan["code"])
+        code, alpha, r = _read_code(plan.code)
         ratio = float(discrimination(r, alpha, CODE_BETA))
         ratio = round(ratio, code_digits) if code_digits else ratio
-        theta1 = float(scale.mean_life(ratio * scale.axis_mean(plan["theta0"])))
-        plan |= {"code": code, "alpha": alpha, "beta": CODE_BETA, "r": r, "theta1": theta1}
+        theta1 = float(scale.mean_life(ratio * scale.axis_mean(plan.theta0)))
+        plan.code, plan.alpha, plan.beta, plan.r, plan.theta1 = code, alpha, CODE_BETA, r, theta1
     if plan.get("theta1", 0) >= plan.get("theta0", math.inf):
         raise LotgateError(
-            f"theta1 = {number(plan['theta1'])} is not below theta0 = {number(plan['theta0'])}. theta0 is the mean "
+            f"theta1 = {number(plan.theta1)} is not below theta0 = {number(plan.theta0)}. theta0 is the mean "
             "life that should pass and theta1 the one that should fail: swap them, or lower theta1."
         )
-    if {"theta0", "theta1"} <= plan.keys() and life_ratio(plan, scale) < 1e-12:
+    if "theta0" in plan and "theta1" in plan and life_ratio(plan, scale) < 1e-12:
         raise LotgateError(
             "theta1 is so far below theta0 that no test is needed to tell them apart. Check their units."
         )
@@ -43,10 +42,9 @@ def start(plan: Constants, scale: Scale, code_digits: int | None = None) -> Cons
         raise LotgateError("alpha + beta must be below 1, or a coin would do as well as a test. Lower one of them.")
     for risk in ("alpha", "beta"):
         if plan.get(risk, 1) < 1e-6:
-            raise LotgateError(f"{risk} = {plan[risk]:g} is beyond the limit of 1e-6. Raise it.")
+            raise LotgateError(f"{risk} = {plan.get(risk):g} is beyond the limit of 1e-6. Raise it.")
     if ("time_cost" in plan) != ("unit_cost" in plan) or ("time_cost" in plan and "n" in plan):
         raise LotgateError("time_cost and unit_cost go together, and they choose n. Give both, or give n.")
-    return plan
 
 
 def _read_code(text: str) -> tuple[str, float, int]:
@@ -58,16 +56,16 @@ def _read_code(text: str) -> tuple[str, float, int]:
 
 def life_ratio(plan: Constants, scale: Scale) -> float:
     """θ1/θ0 on the axis."""
-    return float((plan["theta1"] / plan["theta0"]) ** scale.shape)
+    return float((plan.theta1 / plan.theta0) ** scale.shape)
 
 
 def failures_for(plan: Constants, ratio: float) -> int:
     """The r that the plan's risks call for at this θ1/θ0."""
-    r = failures_needed(ratio, plan["alpha"], plan["beta"])
+    r = failures_needed(ratio, plan.alpha, plan.beta)
     if r is None:
         raise too_large(f"{MOST_FAILURES:,} failures")
-    if plan["rule"] == "handbook" and math.isclose(ratio, 2 / 3, rel_tol=1e-3):
-        return max(r, _PRINTED_FAILURES.get((plan["alpha"], plan["beta"]), r))
+    if plan.rule == "handbook" and math.isclose(ratio, 2 / 3, rel_tol=1e-3):
+        return max(r, _PRINTED_FAILURES.get((plan.alpha, plan.beta), r))
     return r
 
 
@@ -80,32 +78,32 @@ def too_large(limit: str) -> LotgateError:
 
 def accept_life(plan: Constants, scale: Scale) -> float:
     """rC: the total life that a lot at θ0 reaches before its r-th failure, but for a chance α."""
-    return float(scale.axis_mean(plan["theta0"]) * gamma_quantile(plan["alpha"], plan["r"]))
+    return float(scale.axis_mean(plan.theta0) * gamma_quantile(plan.alpha, plan.r))
 
 
 def check_units(plan: Constants) -> None:
     if plan.get("n", 0) > MOST_UNITS:
         raise LotgateError(f"this plan is beyond the size limit of {MOST_UNITS:,} units. Test for longer.")
-    if not plan["replacement"] and plan.get("n", math.inf) < plan["r"]:
+    if not plan.replacement and plan.get("n", math.inf) < plan.r:
         raise LotgateError(
-            f"n = {plan['n']} units cannot give r = {plan['r']} failures. Raise n to at least {plan['r']}, or set "
+            f"n = {plan.n} units cannot give r = {plan.r} failures. Raise n to at least {plan.r}, or set "
             "replacement = true."
         )
 
 
-def cheapest_units(plan: Constants, duration: Callable[[int], float], r: int) -> Constants:
-    """The n that costs least and its cost, if the plan has costs. With replacement, r - 1 spares are paid for too."""
+def choose_cheapest(plan: Constants, duration: Callable[[int], float], r: int) -> None:
+    """If the plan has costs, set the n that costs least. With replacement, r - 1 spares are paid for too."""
     if "time_cost" not in plan:
-        return {}
+        return
     if "theta0" not in plan or "weibull_shape" in plan:
         raise LotgateError("time_cost and unit_cost need theta0, and do not go with weibull_shape. Give n instead.")
-    spares = r - 1 if plan["replacement"] else 0
+    spares = r - 1 if plan.replacement else 0
 
     def cost(n: int) -> float:
-        return float(plan["time_cost"] * duration(n) + plan["unit_cost"] * (n + spares))
+        return float(plan.time_cost * duration(n) + plan.unit_cost * (n + spares))
 
-    n = cheapest(cost, 1 if plan["replacement"] else r)
-    return {"n": n, "cost": cost(n)}
+    plan.n = cheapest(cost, 1 if plan.replacement else r)
+    plan.cost = cost(plan.n)
 
 
 def nearest_code(ratio: float, alpha: float, beta: float) -> str:
@@ -117,5 +115,5 @@ def nearest_code(ratio: float, alpha: float, beta: float) -> str:
 
 def on_test(plan: Constants) -> str:
     """The opening sentence of a plan in words."""
-    units = f"{plan['n']:,} unit{'s' if plan['n'] > 1 else ''}" if "n" in plan else "the sample"
-    return f"Put {units} on test, and {'replace each that fails' if plan['replacement'] else 'replace none'}."
+    units = f"{plan.n:,} unit{'s' if plan.n > 1 else ''}" if "n" in plan else "the sample"
+    return f"Put {units} on test, and {'replace each that fails' if plan.replacement else 'replace none'}."

@@ -17,9 +17,6 @@ Failures = Annotated[int, Field(ge=1, le=MOST_FAILURES)]
 Cost = Annotated[float, Field(gt=0, le=1e15)]
 LimitShape = Literal["exponential", "ifr", "ifra", "dfr", "dfra"]
 
-Constants = dict[str, Any]
-"""A resolved plan: its keys, filled in."""
-
 
 class Table(BaseModel):
     """A table of the config. Nothing is coerced, and no unknown key passes."""

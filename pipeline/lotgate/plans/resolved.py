@@ -9,7 +9,8 @@ import numpy as np
 from ..stats.arrays import Array
 from ..stats.scale import Scale
 from ..text import number, percent
-from .keys import Constants, KeySet, PlanKeys
+from .constants import Constants, LimitTerms
+from .keys import KeySet, PlanKeys
 from .rules import BoundaryRule, GoalRule, Rule
 
 
@@ -22,7 +23,7 @@ class Kind(Protocol):
     @property
     def KEY_SETS(self) -> tuple[KeySet, ...]: ...
 
-    def design(self, plan: Constants, scale: Scale) -> Constants:
+    def design(self, plan: Constants, scale: Scale) -> None:
         """Fill in the constants that the given keys imply, or refuse them."""
 
     def rule(self, plan: Constants, scale: Scale) -> Rule:
@@ -39,7 +40,7 @@ class ResolvedPlan:
 
     @property
     def kind(self) -> str:
-        return self.constants["kind"]
+        return self.constants.kind
 
     @property
     def n(self) -> int | None:
@@ -47,15 +48,15 @@ class ResolvedPlan:
 
     @property
     def replacement(self) -> bool:
-        return self.constants["replacement"]
+        return self.constants.replacement
 
     @property
     def scale(self) -> Scale:
         return self.rule.scale
 
     @property
-    def limits(self) -> dict[str, Any]:
-        return self.constants["limits"]
+    def limits(self) -> LimitTerms:
+        return self.constants.limits
 
     @property
     def has_curve(self) -> bool:
@@ -65,7 +66,7 @@ class ResolvedPlan:
     @property
     def assumes_exponential(self) -> bool:
         """Whether the verdict or the limits need a constant failure rate, on the plan's axis."""
-        return self.has_curve or self.limits["shape"] == "exponential"
+        return self.has_curve or self.limits.shape == "exponential"
 
     def accept_probability(self, mean_life: Any) -> Array:
         assert not isinstance(self.rule, GoalRule)
@@ -90,9 +91,9 @@ class ResolvedPlan:
             ("beta", "consumer's", "accepted", plan.get("theta1")),
         ):
             if plan.get(f"true_{risk}") is not None:
-                stated = f" (stated: {percent(plan[risk])})" if risk in plan else ""
+                stated = f" (stated: {percent(plan.get(risk))})" if risk in plan else ""
                 sentences.append(
-                    f"True {party} risk {percent(plan[f'true_{risk}'])}{stated}: the chance that a lot with a life "
+                    f"True {party} risk {percent(plan.get(f'true_{risk}'))}{stated}: the chance that a lot with a life "
                     f"of {number(life)} is {fate}."
                 )
         return sentences
@@ -101,17 +102,21 @@ class ResolvedPlan:
     def cautions(self) -> dict[str, str]:
         """Where the plan does not keep its promise: a sentence under each finding code."""
         plan, found = self.constants, {}
+        risks = (
+            ("producer's", plan.get("true_alpha"), plan.get("alpha")),
+            ("consumer's", plan.get("true_beta"), plan.get("beta")),
+        )
         over = [
-            f"the true {party} risk, {percent(plan[f'true_{risk}'], 4)}, exceeds the stated {percent(plan[risk])}"
-            for risk, party in (("alpha", "producer's"), ("beta", "consumer's"))
-            if risk in plan and (plan.get(f"true_{risk}") or 0) > plan[risk] * (1 + 1e-4)
+            f"the true {party} risk, {percent(true, 4)}, exceeds the stated {percent(stated)}"
+            for party, true, stated in risks
+            if true and stated and true > stated * (1 + 1e-4)
         ]
         if over:
             remedy = ' rule = "exact" comes closer.' if plan.get("rule") == "handbook" else ""
             found["risk_exceeded"] = f"{', and '.join(over)}.{remedy}"
         if isinstance(self.rule, BoundaryRule) and not self.replacement and 0 < (self.n or 0) < plan.get("r0", 0):
             found["few_units_for_plan"] = (
-                f"n = {self.n} is below r0 = {plan['r0']}, so every unit may fail before the test is decided. Test "
-                f"{plan['r0']} units, or replace those that fail."
+                f"n = {self.n} is below r0 = {plan.r0}, so every unit may fail before the test is decided. Test "
+                f"{plan.r0} units, or replace those that fail."
             )
         return found

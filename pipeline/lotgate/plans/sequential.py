@@ -12,7 +12,8 @@ from ..stats.scale import Scale
 from ..stats.wald import exact_lines, wald_lines
 from ..text import number
 from . import handbook
-from .keys import Constants, ExponentialKeys, KeySet, Life
+from .constants import Constants
+from .keys import ExponentialKeys, KeySet, Life
 from .rules import BoundaryRule
 
 MOST_R0 = 3_000
@@ -40,33 +41,34 @@ KEY_SETS = (
 )
 
 
-def design(plan: Constants, scale: Scale) -> Constants:
-    plan = handbook.start(plan, scale, code_digits=3)
+def design(plan: Constants, scale: Scale) -> None:
+    handbook.start(plan, scale, code_digits=3)
     if "accept_at" in plan:
         _check_table(plan)
-        plan["r0"] = len(plan["accept_at"])
+        plan.r0 = len(plan.accept_at)
     elif "h0" in plan:
-        if plan["truncate"] and "r0" not in plan:
+        if plan.truncate and "r0" not in plan:
             raise LotgateError("add r0, the failure that always rejects, or set truncate = false.")
-        _check_size(plan["h0"], plan["h1"], plan["s"], plan["r0"] if plan["truncate"] else None)
+        _check_size(plan.h0, plan.h1, plan.s, plan.r0 if plan.truncate else None)
     else:
-        plan |= _lines_from_risks(plan, scale)
-    plan.pop("r", None)
-    if not plan["truncate"]:
-        plan.pop("r0", None)
+        _set_lines(plan, scale)
+    if "r" in plan:
+        del plan.r
+    if "r0" in plan and not plan.truncate:
+        del plan.r0
     test = rule(plan, scale)
     if not test.passage.is_sound:
         raise LotgateError("these boundaries are too uneven for their risks to be computed. Check them for a typo.")
-    return plan | _cheapest(plan, test)
+    _choose_cheapest(plan, test)
 
 
-def _lines_from_risks(plan: Constants, scale: Scale) -> Constants:
+def _set_lines(plan: Constants, scale: Scale) -> None:
     # Rounding lets plans that differ only in θ0 share one solution.
-    ratio, alpha, beta = float(f"{handbook.life_ratio(plan, scale):.12g}"), plan["alpha"], plan["beta"]
+    ratio, alpha, beta = float(f"{handbook.life_ratio(plan, scale):.12g}"), plan.alpha, plan.beta
     h0, h1, s = wald_lines(ratio, alpha, beta)
-    r0 = (plan.get("r0") or 3 * (plan.get("r") or handbook.failures_for(plan, ratio))) if plan["truncate"] else None
+    r0 = (plan.get("r0") or 3 * (plan.get("r") or handbook.failures_for(plan, ratio))) if plan.truncate else None
     _check_size(h0, h1, s, r0)
-    if plan["rule"] == "exact":
+    if plan.rule == "exact":
         lines = exact_lines(ratio, alpha, beta, r0)
         while lines is None and r0 is not None and "r0" not in plan:
             r0 += max(r0 // 3, 1)
@@ -75,8 +77,10 @@ def _lines_from_risks(plan: Constants, scale: Scale) -> Constants:
         if lines is None:
             raise LotgateError("no pair of lines meets both risks with this r0. Raise r0, or leave it out.")
         h0, h1 = lines
-    theta0 = float(scale.axis_mean(plan["theta0"]))
-    return {"h0": h0 * theta0, "h1": h1 * theta0, "s": s * theta0, "r0": r0}
+    theta0 = float(scale.axis_mean(plan.theta0))
+    plan.h0, plan.h1, plan.s = h0 * theta0, h1 * theta0, s * theta0
+    if r0 is not None:
+        plan.r0 = r0
 
 
 def _check_size(h0: float, h1: float, s: float, r0: int | None) -> None:
@@ -89,9 +93,9 @@ def _check_size(h0: float, h1: float, s: float, r0: int | None) -> None:
 
 
 def _check_table(plan: Constants) -> None:
-    accept_at, reject_at = np.array(plan["accept_at"]), np.array(plan["reject_at"])
+    accept_at, reject_at = np.array(plan.accept_at), np.array(plan.reject_at)
     r0 = len(accept_at)
-    if not plan["truncate"]:
+    if not plan.truncate:
         raise LotgateError("a table ends at its last row, so truncate = false conflicts with accept_at. Remove it.")
     if len(reject_at) not in (r0 - 1, r0):
         raise LotgateError(
@@ -108,48 +112,45 @@ def _check_table(plan: Constants) -> None:
         )
 
 
-def _cheapest(plan: Constants, test: BoundaryRule) -> Constants:
+def _choose_cheapest(plan: Constants, test: BoundaryRule) -> None:
     def duration(n: int) -> float:
-        return test.scale.clock(plan["theta0"] * (chances @ wait(np.arange(len(chances)), n, plan["replacement"])))
+        return test.scale.clock(plan.theta0 * (chances @ wait(np.arange(len(chances)), n, plan.replacement)))
 
     if "time_cost" not in plan:
-        return {}
-    if not plan["truncate"]:
+        return
+    if not plan.truncate:
         raise LotgateError("time_cost and unit_cost need a truncated plan. Remove truncate = false, or give n.")
     chances = test.failures_at_decision(plan.get("theta0", 1.0))
-    return handbook.cheapest_units(plan, duration, plan["r0"])
+    handbook.choose_cheapest(plan, duration, plan.r0)
 
 
 def rule(plan: Constants, scale: Scale) -> BoundaryRule:
     if "accept_at" in plan:
-        reject_at = np.array(plan["reject_at"], float)
-        boundary = Boundary.table(np.array(plan["accept_at"], float), np.where(reject_at < 0, -np.inf, reject_at))
+        reject_at = np.array(plan.reject_at, float)
+        boundary = Boundary.table(np.array(plan.accept_at, float), np.where(reject_at < 0, -np.inf, reject_at))
     else:
-        boundary = Boundary.lines(plan["h0"], plan["h1"], plan["s"], plan.get("r0"))
-    return BoundaryRule(boundary, "decision", scale, plan.get("n"), plan["replacement"])
+        boundary = Boundary.lines(plan.h0, plan.h1, plan.s, plan.get("r0"))
+    return BoundaryRule(boundary, "decision", scale, plan.get("n"), plan.replacement)
 
 
 def words(plan: Constants, scale: Scale) -> str:
     if "accept_at" in plan:
-        rejects = plan["reject_at"][: plan["r0"] - 1]
+        rejects = plan.reject_at[: plan.r0 - 1]
         return (
             f"{handbook.on_test(plan)} Accept when total life reaches the accept value for the failures so far. Reject "
-            f"at a failure that comes at or below its reject value, and always at failure {plan['r0']}. Accept values, "
-            f"from 0 failures: {_listing(plan['accept_at'])}. Reject values, from failure 1: {_listing(rejects)}."
+            f"at a failure that comes at or below its reject value, and always at failure {plan.r0}. Accept values, "
+            f"from 0 failures: {_listing(plan.accept_at)}. Reject values, from failure 1: {_listing(rejects)}."
         )
-    slope, sign = number(plan["s"]), "−" if plan["h1"] < 0 else "+"
+    slope, sign = number(plan.s), "−" if plan.h1 < 0 else "+"
     text = (
-        f"{handbook.on_test(plan)} With k failures, accept when total life reaches {number(plan['h0'])} + {slope}·k. "
-        f"Reject at the k-th failure if total life is at most {slope}·k {sign} {number(abs(plan['h1']))}."
+        f"{handbook.on_test(plan)} With k failures, accept when total life reaches {number(plan.h0)} + {slope}·k. "
+        f"Reject at the k-th failure if total life is at most {slope}·k {sign} {number(abs(plan.h1))}."
     )
-    if plan["truncate"]:
-        text += (
-            f" In any case accept at a total life of {number(plan['s'] * plan['r0'])}, or reject at failure "
-            f"{plan['r0']}."
-        )
+    if plan.truncate:
+        text += f" In any case accept at a total life of {number(plan.s * plan.r0)}, or reject at failure {plan.r0}."
     return text
 
 
 def _listing(values: list[float]) -> str:
     shown = ", ".join("none" if value < 0 else number(value) for value in values[:_MOST_LISTED]) or "none"
-    return shown + f", and {len(values) - _MOST_LISTED} more" * (len(values) > _MOST_LISTED)
+    return f"{shown}, and {len(values) - _MOST_LISTED} more" if len(values) > _MOST_LISTED else shown

@@ -9,7 +9,8 @@ from ..stats.distributions import beta_quantile, gamma_quantile, wait
 from ..stats.scale import Scale
 from ..text import number
 from . import handbook
-from .keys import Chance, Constants, ExponentialKeys, Failures, KeySet, Life
+from .constants import Constants
+from .keys import Chance, ExponentialKeys, Failures, KeySet, Life
 from .rules import BoundaryRule, CountRule
 
 
@@ -38,73 +39,73 @@ KEY_SETS = (
 )
 
 
-def design(plan: Constants, scale: Scale) -> Constants:
-    plan = handbook.start(plan, scale)
+def design(plan: Constants, scale: Scale) -> None:
+    handbook.start(plan, scale)
     if "p0" in plan or "rate0" in plan:
-        plan |= _lives_from_shares(plan, scale)
+        _set_lives_from_shares(plan, scale)
     if "r" not in plan:
-        plan |= _handbook_size(plan, scale) if plan["rule"] == "handbook" else _exact_size(plan, scale)
+        plan.r, plan.n = _handbook_size(plan, scale) if plan.rule == "handbook" else _exact_size(plan, scale)
     elif "stop_time" in plan and "n" not in plan:
-        plan["n"] = int(
-            sizes.units_needed(plan["r"], _hazard(plan, "theta1", scale), plan["beta"], plan["replacement"])
-        )
-    plan |= handbook.cheapest_units(plan, lambda n: _stop_time(plan, n, scale), plan["r"])
+        plan.n = int(sizes.units_needed(plan.r, _hazard(plan, plan.theta1, scale), plan.beta, plan.replacement))
+    handbook.choose_cheapest(plan, lambda n: _stop_time(plan, n, scale), plan.r)
     handbook.check_units(plan)
     if "stop_time" not in plan and "total_life" not in plan:
-        plan["stop_time"] = _stop_time(plan, plan["n"], scale)
-    if plan["replacement"] and "total_life" not in plan:
-        plan["total_life"] = float(plan["n"] * scale.axis(plan["stop_time"]))
-    return plan
+        plan.stop_time = _stop_time(plan, plan.n, scale)
+    if plan.replacement and "total_life" not in plan:
+        plan.total_life = float(plan.n * scale.axis(plan.stop_time))
 
 
-def _hazard(plan: Constants, life: str, scale: Scale) -> float:
+def _hazard(plan: Constants, life: float, scale: Scale) -> float:
     """The length of the test, in mean lives."""
-    return float(scale.axis(plan["stop_time"]) / scale.axis_mean(plan[life]))
+    return float(scale.axis(plan.stop_time) / scale.axis_mean(life))
 
 
-def _lives_from_shares(plan: Constants, scale: Scale) -> Constants:
+def _set_lives_from_shares(plan: Constants, scale: Scale) -> None:
     """p0, p1, θ0 and θ1. As in the handbook, a rate over the period means p = rate × time."""
     good, bad = ("p0", "p1") if "p0" in plan else ("rate0", "rate1")
-    period = 1 if "p0" in plan else plan["stop_time"] * scale.acceleration
-    p0, p1 = plan[good] * period, plan[bad] * period
+    period = plan.stop_time * scale.acceleration
+    p0, p1 = (plan.p0, plan.p1) if "p0" in plan else (plan.rate0 * period, plan.rate1 * period)
     if p0 >= p1:
         raise LotgateError(f"{bad} must be above {good}: {good} should pass and {bad} should fail. Swap them.")
     if p1 >= 1:
         raise LotgateError(
             f"rate1 × stop_time = {number(p1)} must be below 1. Shorten stop_time, or give theta0, theta1."
         )
-    theta0, theta1 = (float(scale.mean_life(scale.axis(plan["stop_time"]) / -math.log1p(-p))) for p in (p0, p1))
-    return {"p0": p0, "p1": p1, "theta0": theta0, "theta1": theta1}
+    theta0, theta1 = (float(scale.mean_life(scale.axis(plan.stop_time) / -math.log1p(-p))) for p in (p0, p1))
+    plan.p0, plan.p1, plan.theta0, plan.theta1 = p0, p1, theta0, theta1
 
 
-def _handbook_size(plan: Constants, scale: Scale) -> Constants:
-    r = handbook.failures_for(plan, plan["p0"] / plan["p1"] if "p0" in plan else handbook.life_ratio(plan, scale))
-    quantile, hazard = gamma_quantile(plan["alpha"], r), _hazard(plan, "theta0", scale)
+def _handbook_size(plan: Constants, scale: Scale) -> tuple[int, int]:
+    """r and n."""
+    r = handbook.failures_for(plan, plan.p0 / plan.p1 if "p0" in plan else handbook.life_ratio(plan, scale))
+    quantile, hazard = gamma_quantile(plan.alpha, r), _hazard(plan, plan.theta0, scale)
     if "p0" in plan:
-        n = quantile / plan["p0"]
+        n = quantile / plan.p0
     else:
-        n = quantile / hazard if plan["replacement"] else r / -math.expm1(-hazard * r / quantile)
-    if n < (1 if plan["replacement"] else r):
+        n = quantile / hazard if plan.replacement else r / -math.expm1(-hazard * r / quantile)
+    if n < (1 if plan.replacement else r):
         raise LotgateError(
             f'the handbook\'s formula gives n = {int(n)} units for r = {r}. Set rule = "exact", or shorten stop_time.'
         )
-    return {"r": r, "n": int(n)}
+    return r, int(n)
 
 
-def _exact_size(plan: Constants, scale: Scale) -> Constants:
-    good, bad = _hazard(plan, "theta0", scale), _hazard(plan, "theta1", scale)
-    size = sizes.smallest_timed_plan(good, bad, plan["alpha"], plan["beta"], plan["replacement"])
+def _exact_size(plan: Constants, scale: Scale) -> tuple[int, int]:
+    """r and n."""
+    good, bad = _hazard(plan, plan.theta0, scale), _hazard(plan, plan.theta1, scale)
+    size = sizes.smallest_timed_plan(good, bad, plan.alpha, plan.beta, plan.replacement)
     if size is None:
         limit = f"{sizes.MOST_FAILURES:,} failures and {sizes.MOST_UNITS:,} units at this stop_time"
         raise handbook.too_large(limit)
-    return {"n": size[0], "r": size[1]}
+    n, r = size
+    return r, n
 
 
 def _stop_time(plan: Constants, n: int, scale: Scale) -> float:
     """The time at which n units meet the producer's risk or, where there is none, the consumer's."""
-    r, replacement = plan["r"], plan["replacement"]
-    life, rejecting = (plan["theta0"], plan["alpha"]) if "alpha" in plan else (plan["theta1"], 1 - plan["beta"])
-    if replacement or (plan["rule"] == "handbook" and "alpha" in plan):
+    r, replacement = plan.r, plan.replacement
+    life, rejecting = (plan.theta0, plan.alpha) if "alpha" in plan else (plan.theta1, 1 - plan.beta)
+    if replacement or (plan.rule == "handbook" and "alpha" in plan):
         hazard = gamma_quantile(rejecting, r) / r * wait(r, n, replacement)
     else:
         hazard = -math.log1p(-beta_quantile(rejecting, r, n - r + 1))
@@ -113,15 +114,15 @@ def _stop_time(plan: Constants, n: int, scale: Scale) -> float:
 
 def rule(plan: Constants, scale: Scale) -> BoundaryRule | CountRule:
     if "total_life" in plan:
-        boundary = Boundary.flat(plan["r"], plan["total_life"])
-        return BoundaryRule(boundary, "life", scale, plan.get("n"), plan["replacement"])
-    return CountRule(plan["r"], plan["stop_time"], scale, plan["n"])
+        boundary = Boundary.flat(plan.r, plan.total_life)
+        return BoundaryRule(boundary, "life", scale, plan.get("n"), plan.replacement)
+    return CountRule(plan.r, plan.stop_time, scale, plan.n)
 
 
 def words(plan: Constants, scale: Scale) -> str:
-    ends = [f"{label} {number(plan[key])}" for key, label in _ENDS.items() if key in plan]
+    ends = [f"{label} {number(plan.get(key))}" for key, label in _ENDS.items() if key in plan]
     return (
-        f"{handbook.on_test(plan)} Reject at failure {plan['r']}. Accept on reaching {', which is '.join(ends)}, "
+        f"{handbook.on_test(plan)} Reject at failure {plan.r}. Accept on reaching {', which is '.join(ends)}, "
         "with fewer."
     )
 

@@ -91,11 +91,11 @@ def lot_chart(lot: Lot, plan: ResolvedPlan) -> Chart | None:
 def oc_chart(plan: ResolvedPlan) -> Chart:
     lives = curves.curve_lives(plan, 80)
     if not plan.has_curve:
-        turn = plan.scale.axis(plan.constants["stop_time"])  # The band jumps here.
+        turn = plan.scale.axis(plan.constants.stop_time)  # The band jumps here.
         lives = np.sort(np.append(lives, turn * np.array([1 - 1e-6, 1 + 1e-6])))
         least, most = curves.oc_band(plan, lives).T
         series = [Series("At most", "main", lives, most), Series("At least", "second", lives, least)]
-        series.append(Series("Goal", "point", [plan.constants["goal"]], [1 - plan.constants["attained_confidence"]]))
+        series.append(Series("Goal", "point", [plan.constants.goal], [1 - plan.constants.attained_confidence]))
         return _oc_axes(series, target_words(plan.constants))
     series = [Series("OC curve", "main", lives, plan.accept_probability(lives))]
     if stated := curves.stated_lives(plan):
@@ -132,7 +132,7 @@ def compared_charts(plans: dict[str, ResolvedPlan]) -> list[Chart]:
     colours = dict(zip(dict.fromkeys(plan.kind for plan in plans.values()), _KIND_COLOURS, strict=False))
     merged: dict[str, Chart] = {}
     for name, plan in plans.items():
-        style: Style = "second" if plan.constants["rule"] == "handbook" else "main"
+        style: Style = "second" if plan.constants.rule == "handbook" else "main"
         oc = _oc_axes([Series(name, style, lives, plan.accept_probability(lives))])
         for chart in (oc, *_cost_charts(plan, lives)):
             line = Series(name.replace("_", "-"), style, lives, chart.series[0].y, colours[plan.kind])

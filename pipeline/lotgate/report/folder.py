@@ -14,8 +14,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from .. import report_files
 from ..errors import LotgateError
-from . import layout
 from .record import DamagedRecord, read_record, sha256
 
 
@@ -31,7 +31,7 @@ def check_destination(destination: Path) -> None:
             raise LotgateError(
                 f"{destination} is the working folder or a mount, and cannot be replaced. Name a folder in it."
             )
-        if (destination / layout.RECORD).exists():
+        if (destination / report_files.RECORD).exists():
             try:
                 read_record(destination)
             except DamagedRecord as error:
@@ -131,9 +131,9 @@ def _swap_in(staging: Path, target: Path, aside: Path) -> None:
 def _carry_over(old: Path, new: Path) -> None:
     """Keep all that is the user's. That includes a report file which they have edited, under a new name."""
     own = {}
-    if (old / layout.RECORD).exists():
+    if (old / report_files.RECORD).exists():
         record, is_sealed = read_record(old)
-        own = record["outputs"] | {layout.RECORD: sha256(old / layout.RECORD) if is_sealed else ""}
+        own = record["outputs"] | {report_files.RECORD: sha256(old / report_files.RECORD) if is_sealed else ""}
     for entry in old.iterdir():
         kept = new / entry.name
         if entry.name in own or kept.exists():

@@ -5,15 +5,16 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from . import folder, html, junit, layout, record, tables
+from .. import report_files
+from . import folder, html, junit, record, tables
 from .model import Report
 
 WRITERS: dict[str, Callable[[Report, Path], None]] = {
     "decisions.csv": lambda report, path: tables.write_csv(report.decisions, path),
-    layout.DECISIONS: lambda report, path: tables.write_parquet(report.decisions, path),
-    layout.EVIDENCE: lambda report, path: tables.write_parquet(report.evidence, path),
-    layout.FINDINGS: lambda report, path: tables.write_csv(report.findings, path),
-    layout.PAGE: html.write,
+    report_files.DECISIONS: lambda report, path: tables.write_parquet(report.decisions, path),
+    report_files.EVIDENCE: lambda report, path: tables.write_parquet(report.evidence, path),
+    report_files.FINDINGS: lambda report, path: tables.write_csv(report.findings, path),
+    report_files.PAGE: html.write,
     "junit.xml": junit.write,
 }
 
@@ -29,5 +30,5 @@ def write_report(report: Report, destination: Path) -> None:
         with ThreadPoolExecutor(3) as pool:
             outputs = dict(zip(WRITERS, pool.map(write, WRITERS), strict=True))
         report = replace(report, record=record.completed(report.record, outputs, destination))
-        (staging / layout.RECORD).write_bytes(record.sealed(report.record))
-        folder.flush(staging / layout.RECORD)
+        (staging / report_files.RECORD).write_bytes(record.sealed(report.record))
+        folder.flush(staging / report_files.RECORD)

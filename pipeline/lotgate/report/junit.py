@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..ingest.cells import matches
 from ..stats.arrays import Array
+from ..tables.cells import matches
 from ..text import UNPRINTABLE, plural, visible
 from .model import Report
 from .tables import ROW_GROUP

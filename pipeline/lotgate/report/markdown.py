@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from .. import report_files
 from ..errors import LotgateError
 from ..text import plural, visible
-from . import layout
 from .model import CONCERNS, Report
 from .wording import MARKS, finding_totals
 
@@ -19,7 +19,7 @@ def check_path(path: Path, folder: Path, inputs: Iterable[str | Path | None]) ->
     """`folder` is the report's, and need not exist yet."""
     in_folder = path.parent.resolve() == folder.resolve()
     is_input = path.exists() and any(one and Path(one).exists() and path.samefile(one) for one in inputs)
-    if is_input or (in_folder and layout.is_own_name(path.name)):
+    if is_input or (in_folder and report_files.is_own_name(path.name)):
         raise LotgateError(f"{path}: the summary would be added to a file of this audit. Give --summary another name.")
     if path.is_dir() or not (in_folder or os.access(path if path.exists() else path.parent, os.W_OK)):
         raise LotgateError(

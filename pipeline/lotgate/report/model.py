@@ -13,18 +13,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy
 
+from .. import report_files
 from .._version import __version__
 from ..config import Config
-from ..engine.conclude import with_lot_names
+from ..decisions.whole_run import with_lot_names
+from ..files.sources import Source
 from ..findings import Finding, Findings, severity
-from ..ingest.cells import mask
-from ..ingest.manifest import Manifest
-from ..ingest.sources import Source
+from ..lots.manifest import Manifest
 from ..plans.resolved import ResolvedPlan
 from ..schemas.decisions import DECISIONS, VERDICTS
 from ..stats.arrays import Array
+from ..tables.cells import mask
 from ..text import number, plural
-from . import layout
 
 CONCERNS = (
     "released, but the plan rejects it",
@@ -144,7 +144,7 @@ def build_report(lots: pa.Table, findings: Findings, manifest: Manifest, config:
         config_file = {"path": source.name, "location": source.location, "sha256": config.sha256}
     libraries = {module.__name__: module.__version__ for module in (np, pd, pandera, pa, scipy)}
     record = {
-        "format_version": layout.FORMAT_VERSION,
+        "format_version": report_files.FORMAT_VERSION,
         "versions": {"lotgate": __version__, "python": platform.python_version(), **libraries},
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
         "fail_on": list(config.fail_on),
@@ -156,7 +156,7 @@ def build_report(lots: pa.Table, findings: Findings, manifest: Manifest, config:
         "inputs": manifest.inputs,
         "config_file": config_file,
         "config": config.table,
-        "plans": {name: plan.constants for name, plan in config.plans.items()},
+        "plans": {name: plan.constants.to_dict() for name, plan in config.plans.items()},
     }
     listed = with_lot_names(findings.listed(), lots["lot"], config.input.merge_lots)
     return Report(decisions, evidence, findings_table(listed), config.plans, record)

@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from .. import report_files
 from ..errors import LotgateError
-from ..ingest.sources import is_url
-from . import layout
+from ..files.sources import is_url
 
 _SEAL = re.compile(rb'(?<="seal": ")[0-9a-f]{64}(?="\n}\n\Z)')
 
@@ -89,14 +89,14 @@ def sealed(record: dict[str, Any]) -> bytes:
 
 def read_record(folder: Path) -> tuple[dict[str, Any], bool]:
     """The record, and whether its seal holds."""
-    path = folder / layout.RECORD
+    path = folder / report_files.RECORD
     try:
         data = path.read_bytes()
     except OSError as error:
         raise LotgateError(f"{path}: {error.strerror}. Name a folder that `lotgate audit` wrote.") from None
     try:
         record = json.loads(data)
-        if record["format_version"] != layout.FORMAT_VERSION:
+        if record["format_version"] != report_files.FORMAT_VERSION:
             version = record["format_version"]
         else:
             Record.model_validate(record, strict=True)
@@ -105,6 +105,6 @@ def read_record(folder: Path) -> tuple[dict[str, Any], bool]:
     except (ValueError, ValidationError, KeyError, TypeError, RecursionError):
         raise DamagedRecord(f"{path} is damaged, or is not lotgate's.") from None
     raise LotgateError(
-        f"{path} has format_version {version!r:.40}, and this lotgate reads only {layout.FORMAT_VERSION}. "
+        f"{path} has format_version {version!r:.40}, and this lotgate reads only {report_files.FORMAT_VERSION}. "
         "Upgrade lotgate."
     )

@@ -10,11 +10,12 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pyarrow import csv
 
+from .. import report_files
+from ..columns.names import fold
 from ..errors import LotgateError, nearest
-from ..ingest.names import fold
 from ..plans import restore
+from ..plans.constants import Constants
 from ..plans.resolved import ResolvedPlan
-from . import layout
 from .record import read_record, sha256
 
 
@@ -29,7 +30,7 @@ class StoredReport:
 
     def edits(self) -> dict[str, str]:
         """The files that are not as they were written: each is `missing` or `changed`."""
-        found = {} if self._is_sealed else {layout.RECORD: "changed"}
+        found = {} if self._is_sealed else {report_files.RECORD: "changed"}
         for name, digest in self.record["outputs"].items():
             path = self.folder / Path(name).name
             with self._reading(name):
@@ -43,7 +44,15 @@ class StoredReport:
     def _reading(self, name: str) -> Iterator[None]:
         try:
             yield
-        except (OSError, pa.ArrowException, KeyError, IndexError, TypeError, UnicodeDecodeError) as error:
+        except (
+            OSError,
+            pa.ArrowException,
+            KeyError,
+            AttributeError,
+            IndexError,
+            TypeError,
+            UnicodeDecodeError,
+        ) as error:
             raise LotgateError(f"{self.folder / name} cannot be read ({error!s:.100}). Run `lotgate verify`.") from None
 
     def table(self, name: str, columns: list[str] | None = None) -> pa.Table:
@@ -53,12 +62,12 @@ class StoredReport:
             return table.select(columns) if columns else table
 
     def plan(self, name: str) -> ResolvedPlan:
-        with self._reading(layout.RECORD):
-            return restore(self.record["plans"][name])
+        with self._reading(report_files.RECORD):
+            return restore(Constants.from_dict(self.record["plans"][name]))
 
     def lot(self, name: str) -> dict[str, Any]:
         """One lot's decision and evidence, by any spelling that the audit would take for its name."""
-        lots = self.table(layout.DECISIONS, ["lot"])["lot"]
+        lots = self.table(report_files.DECISIONS, ["lot"])["lot"]
         name = name.encode(errors="replace").decode()
         place = pc.index(lots, name).as_py()
         if place < 0:
@@ -67,7 +76,7 @@ class StoredReport:
             after = pc.sum(pc.less(lots, name)).as_py()
             around = lots[max(after - 500, 0) : after + 500].to_pylist()
             raise LotgateError(f"{self.folder} has no lot {name!r}.{nearest(name, around)}")
-        return self._row(layout.DECISIONS, place) | self._row(layout.EVIDENCE, place)
+        return self._row(report_files.DECISIONS, place) | self._row(report_files.EVIDENCE, place)
 
     def _row(self, name: str, place: int) -> dict[str, Any]:
         with self._reading(name), pq.ParquetFile(self.folder / name) as file:
@@ -78,9 +87,9 @@ class StoredReport:
 
     def findings_on(self, lot: str) -> list[dict[str, Any]]:
         types = dict.fromkeys(("file", "lot", "column", "value"), pa.string())
-        with self._reading(layout.FINDINGS):
+        with self._reading(report_files.FINDINGS):
             table = csv.read_csv(
-                self.folder / layout.FINDINGS,
+                self.folder / report_files.FINDINGS,
                 parse_options=csv.ParseOptions(newlines_in_values=True),
                 convert_options=csv.ConvertOptions(column_types=types),
             )

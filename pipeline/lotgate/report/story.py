@@ -41,7 +41,10 @@ def _failures(lot: Lot, plan: ResolvedPlan, shown: list[int]) -> tuple[list[str]
     rule, counts, decided_at = plan.rule, lot["path_failures"], lot["decision_failures"]
     header, rows = ["Failure", "Time", life_label(plan)], []
     is_sequential = isinstance(rule, BoundaryRule) and rule.stop == "decision"
-    header += ["Rejects up to", "Next accept at"] * is_sequential + ["Outcome"] * (not isinstance(rule, GoalRule))
+    if is_sequential:
+        header += ["Rejects up to", "Next accept at"]
+    if not isinstance(rule, GoalRule):
+        header.append("Outcome")
     for place in shown:
         first, last = (counts[place - 1] if place else 0) + 1, counts[place]
         row = [
@@ -80,7 +83,7 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
     elif isinstance(rule, CountRule):
         steps.append(f"The plan allows {plural(rule.r - 1, 'failure')} by time {number(rule.stop_time)}.")
     if lot["limit_method"] == "chi_square" and plan.scale.shape == 1:
-        freedom, confidence = 2 * (k + (not lot["stop_at_failure"])), plan.limits["confidence"]
+        freedom, confidence = 2 * (k + (not lot["stop_at_failure"])), plan.limits.confidence
         quantile = 2 * gamma_quantile(confidence, freedom / 2)
         steps.append(
             f"Lower limit on the mean = 2 × {life} ÷ χ²({number(confidence)}; {freedom}) = 2 × {life} ÷ "
@@ -105,22 +108,21 @@ def _line_arithmetic(lot: Lot, plan: ResolvedPlan, rule: BoundaryRule) -> str:
     if rejected and k == keys.get("r0"):
         return f"The test is truncated: failure {k} always rejects."
     if rejected and "reject_at" in keys:
-        return f"Reject line at {plural(k, 'failure')} = {number(keys['reject_at'][k - 1])}."
+        return f"Reject line at {plural(k, 'failure')} = {number(keys.reject_at[k - 1])}."
     if "h0" in keys:
-        side, height = ("Reject", keys["h1"]) if rejected else ("Accept", keys["h0"])
-        value = height + k * keys["s"]
+        side, height = ("Reject", keys.h1) if rejected else ("Accept", keys.h0)
+        value = height + k * keys.s
         cut = f", cut to {number(line)} by truncation" if side == "Accept" and line < value * (1 - 1e-9) else ""
         return (
-            f"{side} line at {plural(k, 'failure')} = {number(height)} + {k} × {number(keys['s'])} = "
-            f"{number(value)}{cut}."
+            f"{side} line at {plural(k, 'failure')} = {number(height)} + {k} × {number(keys.s)} = {number(value)}{cut}."
         )
     if "acceptability_constant" in keys and plan.scale.shape == 1:
-        return f"Accept line = r × C = {keys['r']} × {number(keys['acceptability_constant'])} = {number(line)}."
+        return f"Accept line = r × C = {keys.r} × {number(keys.acceptability_constant)} = {number(line)}."
     return f"Accept line at {plural(min(k, rule.boundary.r0 - 1), 'failure')} = {number(line)}."
 
 
 def _limits(lot: Lot, plan: ResolvedPlan) -> list[str]:
-    share, shape = percent(plan.limits["coverage"], 6), plan.limits["shape"]
+    share, shape = percent(plan.limits.coverage, 6), plan.limits.shape
     claims = {
         "mean_lower": "the mean life is at least {}",
         "mean_upper": "the mean life is at most {}",
@@ -130,7 +132,7 @@ def _limits(lot: Lot, plan: ResolvedPlan) -> list[str]:
     made = [claim.format(number(lot[name])) for name, claim in claims.items() if lot[name] is not None]
     sentences = ["No limits can be given."]
     if made:
-        confidence = percent(plan.limits["confidence"], 6)
+        confidence = percent(plan.limits.confidence, 6)
         shape = shape if plan.scale.shape == 1 else "Weibull"
         sentences = [
             f"Each with {confidence} confidence: {'; '.join(made)}. (Shape {shape}, method {lot['limit_method']}.)"

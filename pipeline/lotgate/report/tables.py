@@ -1,8 +1,7 @@
-"""The tables of a report, as Parquet, as CSV that a spreadsheet can open safely, and as DataFrames."""
+"""The tables of a report, as Parquet, and as CSV that a spreadsheet can open safely."""
 
 from pathlib import Path
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -10,11 +9,6 @@ from pyarrow import csv
 
 ROW_GROUP = 1 << 16
 _FEW_VALUES = ["plan", "kind", "verdict", "limit_method", "recorded", "units", "failures", "decision_failures"]
-_NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
-
-
-def to_frame(table: pa.Table) -> pd.DataFrame:
-    return table.to_pandas(types_mapper=_NULLABLE.get, split_blocks=True)
 
 
 def write_parquet(table: pa.Table, path: Path) -> None:

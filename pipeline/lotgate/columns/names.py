@@ -1,0 +1,49 @@
+"""Columns of names, and which spellings of a lot's name are the same lot."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..files.sheet import Sheet
+from ..tables.cells import as_text, distinct, mask, trim
+
+
+def read_names(
+    sheet: Sheet, places: list[int], fill_down: bool = False, keep_spaces: bool = False
+) -> pa.DictionaryArray:
+    """One column, or several joined by `/`. A row with any part blank has no name."""
+    parts = [_read_part(sheet, place, fill_down, keep_spaces and len(places) == 1) for place in places]
+    if len(parts) == 1:
+        return parts[0]
+    joined = pc.binary_join_element_wise(*(part.cast(pa.string()) for part in parts), "/")
+    return joined.dictionary_encode()
+
+
+def _read_part(sheet: Sheet, place: int, fill_down: bool, keep_spaces: bool) -> pa.DictionaryArray:
+    column = sheet.column(place)
+    if pa.types.is_floating(column.type):
+        column = _whole_floats_as_written(column)
+    codes, text = distinct(column)
+    trimmed = trim(text)
+    is_empty = mask(pc.equal(trimmed, ""))
+    blank = is_empty[codes] if is_empty.any() else None
+    if fill_down and blank is not None:
+        source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))
+        codes, blank = codes[source], blank[source]
+    return pa.DictionaryArray.from_arrays(pa.array(codes, mask=blank), text if keep_spaces else trimmed, safe=False)
+
+
+def _whole_floats_as_written(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """One blank cell turns a column of integers to floats, and 20240115001 must not become 2.0240115001e+10."""
+    is_whole = pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 2.0**62))
+    whole = pc.if_else(is_whole, column, None).cast(pa.int64(), safe=False).cast(pa.string())
+    return as_text(pc.coalesce(whole, pc.if_else(pc.is_nan(column), None, column).cast(pa.string())))
+
+
+def fold(names: pa.Array, merge: bool) -> pa.Array:
+    """A key that the spellings of one lot share: those that differ in case, outer spaces or Unicode form."""
+    if not merge:
+        return names
+    if pc.all(pc.string_is_ascii(names), min_count=0).as_py():
+        return pc.ascii_lower(trim(names))
+    return pc.utf8_normalize(pc.utf8_lower(pc.utf8_upper(pc.utf8_normalize(trim(names), "NFD"))), "NFD")

@@ -1,0 +1,114 @@
+"""From the rows of whole lots to their decisions. A run does this once, or on a cluster once for each share of lots."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..config import Config
+from ..engine.outcome import ACCEPT, INVALID
+from ..engine.scheduling import decide_all
+from ..findings import Caution, Error, Findings
+from ..findings.ledger import Ledger
+from ..lots.assembly import assemble
+from ..lots.fingerprint import fingerprints
+from ..lots.manifest import Files
+from ..lots.roster import Roster
+from ..schemas.checks import validate
+from ..schemas.decisions import DECISIONS, LIMIT_METHODS, VERDICTS
+from ..spans import Facts
+from ..stats.arrays import Array
+from ..tables.frames import to_frame
+
+_FLAGS = ["out_of_units", "left_open", "ran_on"]
+
+
+@dataclass
+class Share:
+    lots: pa.Table
+    """Sorted by lot: the decisions' columns, the evidence's, and `home`, each lot's first file."""
+    findings: Findings
+
+
+def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config: Config) -> Share:
+    assembled = assemble(table, listed, files, config)
+    roster, ledger, plan, facts = assembled.roster, assembled.terms.ledger, assembled.terms.plan, assembled.facts
+    results, decided = decide_all(list(config.plans.values()), plan, assembled.spans, facts, ~ledger.invalid)
+    del assembled
+
+    def spread(name: str) -> Array:
+        values = np.zeros(len(plan), np.int8)
+        values[decided] = results[name].to_numpy()
+        return values
+
+    verdict = spread("verdict")
+    template = "Every unit failed before the plan could decide. Test more units, or replace those that fail."
+    ledger.refuse(Error.OUT_OF_UNITS, spread("out_of_units") > 0, template)
+    _refuse_unplaced(table, roster, files, verdict == ACCEPT, config.input.failures_only, ledger)
+    _warn(ledger, spread("left_open") > 0, spread("ran_on") > 0, facts, plan, config)
+    place = np.zeros(len(plan), np.int64)
+    place[decided] = np.arange(len(decided))
+    results = results.drop_columns([*_FLAGS, "verdict"]).take(pa.array(place, mask=ledger.invalid))
+    verdict[ledger.invalid] = INVALID
+    has_record = (roster.recorded >= 0) & (roster.recorded < INVALID)
+    columns = dict(zip(results.column_names, results.columns, strict=True)) | {
+        "lot": roster.names,
+        "plan": _words(list(config.plans), plan),
+        "kind": _words([one.kind for one in config.plans.values()], plan),
+        "verdict": _words(VERDICTS, verdict),
+        "reason": pc.coalesce(results["reason"], ledger.reasons.array()) if ledger.invalid.any() else results["reason"],
+        "limit_method": _words(LIMIT_METHODS, results["limit_method"].fill_null(-1).to_numpy()),
+        "recorded": _words(VERDICTS, np.where(has_record, roster.recorded, -1)),
+        "mismatch": pa.array(roster.recorded != verdict, mask=~has_record),
+        "fingerprint": fingerprints(table, roster),
+        "warned": ledger.warned,
+        "home": ledger.home,
+    }
+    lots = pa.table(columns)
+    validate(DECISIONS, to_frame(lots.select(list(DECISIONS.columns))))
+    return Share(lots, ledger.findings)
+
+
+def _words(words: list[str] | tuple[str, ...], places: Array) -> pa.Array:
+    return pa.array(words, pa.string()).take(pa.array(places, mask=places < 0))
+
+
+def _refuse_unplaced(
+    table: pa.Table, roster: Roster, files: Files, accepted: Array, failures_only: bool, ledger: Ledger
+) -> None:
+    """A row that cannot be placed may be a failure in any lot of its file.
+
+    In the lots file it may be any lot's plan, and in a log of failures only it may be that of a lot with no row.
+    """
+    if not files.unplaced.any():
+        return
+    none = len(files.names)
+    blamed = np.full(len(accepted), none)
+    if files.unplaced[-1] or failures_only:
+        blamed[:] = files.unplaced.argmax() if failures_only else none - 1
+    file = table["file"].to_numpy()
+    tainted = files.unplaced[file]
+    np.minimum.at(blamed, roster.of_row[tainted], file[tainted].astype(blamed.dtype))
+    ledger.refuse(
+        Error.ROW_UNPLACED,
+        accepted & (blamed < none),
+        "It would be accepted, but {file} has a ragged row or one with no lot, which may be this lot's. "
+        "Correct that row.",
+        file=pa.array([*files.names, None], pa.string()).take(blamed),
+    )
+
+
+def _warn(ledger: Ledger, left_open: Array, ran_on: Array, facts: Facts, plan: Array, config: Config) -> None:
+    template = "The verdict depends on when, between inspections, the failures came. Test on, or inspect more often."
+    ledger.warn(Caution.INSPECTION_UNDECIDED, left_open, template)
+    template = (
+        'The plan says terminated = "failure", but the log does not end at one. It is taken as stopped at a time.'
+    )
+    ledger.warn(Caution.RAN_PAST_FAILURE, ran_on, template)
+    has_shape = config.per_lot(plan, lambda one: one.limits.shape != "exponential", False)
+    template = (
+        "No theorem gives limits under a shape with replacement, late entry or a summary row, so they are empty. Use "
+        'shape = "exponential" if the failure rate is constant.'
+    )
+    ledger.warn(Caution.NO_LIMIT, has_shape & (facts.replaced | facts.late | facts.untimed), template)

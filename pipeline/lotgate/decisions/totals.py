@@ -1,0 +1,29 @@
+"""Each lot's units, failures and total life over its whole log, with no plan applied. `lotgate check` shows them."""
+
+import numpy as np
+import pyarrow as pa
+
+from ..config import Config
+from ..engine.scheduling import as_table
+from ..findings import Findings
+from ..lots.assembly import assemble
+from ..lots.manifest import Manifest
+from .whole_run import check_any_lots
+
+
+def totals(table: pa.Table, listed: pa.Table | None, manifest: Manifest, config: Config) -> tuple[pa.Table, Findings]:
+    """`least_life` is below `total_life` where inspections leave failure times open. An invalid lot has no totals."""
+    lots = assemble(table, listed, manifest.files, config)
+    size, spans, ledger = lots.terms.size, lots.spans, lots.terms.ledger
+    sums = {
+        "units": lots.facts.units,
+        "failures": spans.failures(size),
+        "total_life": spans.total(spans.lives(earliest=False), size),
+        "least_life": spans.total(spans.lives(earliest=True), size),
+    }
+    each = as_table(
+        {"lot": lots.roster.names} | {name: np.where(ledger.invalid, np.nan, s) for name, s in sums.items()}
+    )
+    manifest.findings.merge(ledger.findings)
+    check_any_lots(size, manifest.findings)
+    return each.set_column(2, "failures", each["failures"].cast(pa.int64())), manifest.findings

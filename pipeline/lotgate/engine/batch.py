@@ -1,0 +1,139 @@
+"""Decide one batch of lots that share a plan."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..plans.resolved import ResolvedPlan
+from ..plans.rules import BoundaryRule, CountRule, GoalRule
+from ..schemas.decisions import VERDICTS
+from ..spans import Facts, Spans
+from ..stats.arrays import Array, ratio
+from ..stats.segments import Segments, run_sizes
+from ..tables.sentences import Sentences
+from . import boundary_rule, constancy, count_rule, goal_rule
+from .limits import NONE, estimate
+from .outcome import CONTINUE, Decision, Stop
+from .timeline import Timeline
+
+Columns = dict[str, Any]
+LIMITS = ("mean_lower", "mean_upper", "tolerance_lower", "tolerance_upper")
+
+
+def decide(plan: ResolvedPlan, spans: Spans, facts: Facts) -> Columns:
+    """One entry a lot in each column. `spans` are grouped by lot; either every lot is inspected, or none."""
+    columns = _decide_once(plan, spans, facts, earliest=False)
+    if facts.inspected.any():
+        columns = _reconcile(_decide_once(plan, spans, facts, earliest=True), columns)
+    if plan.limits.shape != "exponential":
+        columns["reason"] = _explain_missing_limits(columns, plan.limits.shape)
+    return columns
+
+
+def _apply(plan: ResolvedPlan, history: Timeline, facts: Facts) -> tuple[Decision, Stop]:
+    match plan.rule:
+        case BoundaryRule():
+            return boundary_rule.apply(plan.rule, history, facts)
+        case CountRule():
+            return count_rule.apply(plan.rule, history, facts)
+        case GoalRule():
+            return goal_rule.apply(plan.rule, history, facts, plan)
+
+
+def _decide_once(plan: ResolvedPlan, spans: Spans, facts: Facts, earliest: bool) -> Columns:
+    history = Timeline.of(spans, plan.scale, earliest)
+    decision, stop = _apply(plan, history, facts)
+    estimates, coverage = estimate(plan, history, facts, stop, decision.verdict), plan.limits.coverage
+    limits = (
+        *estimates.interval(lambda one: one.mean()),
+        *estimates.interval(lambda one: (one.quantile(1 - coverage)[0], one.quantile(coverage)[1])),
+    )
+    p, wears_out = constancy.check(history)
+    by_goal = isinstance(plan.rule, GoalRule)
+    return {
+        "verdict": decision.verdict,
+        "reason": decision.reason,
+        "units": facts.units,
+        "failures": stop.failures,
+        "total_life": stop.life if plan.scale.shape == 1 else _plain_life(plan, spans, stop, earliest),
+        "theta_hat": plan.scale.mean_life(ratio(stop.life, stop.failures)),
+        "decision_time": decision.time,
+        "decision_failures": decision.failures,
+        "time_to_accept": decision.time_to_accept,
+        **dict(zip(LIMITS, limits, strict=True)),
+        "limit_method": estimates.method,
+        # A summary has no failure times, and inspections bunch them.
+        "exponential_p": np.where(facts.untimed | facts.inspected, np.nan, p),
+        "wears_out": wears_out,
+        "end_time": np.where(facts.untimed, np.nan, history.end),
+        "stop_time": np.where(facts.untimed, np.nan, stop.time),
+        "stop_life": stop.life,
+        "stop_at_failure": stop.at_failure,
+        "decision_life": decision.life,
+        "inspected": facts.inspected,
+        **_path(history, stop, facts),
+        "out_of_units": (decision.verdict == CONTINUE) & facts.all_failed & ~facts.replaced & (not by_goal),
+        "left_open": np.zeros(len(p), bool),
+        "ran_on": (plan.constants.get("terminated") == "failure") & ~stop.at_failure,
+    }
+
+
+def _plain_life(plan: ResolvedPlan, spans: Spans, stop: Stop, earliest: bool) -> Array:
+    """Total life in use, where the axis is a power of it."""
+    lots = Segments(run_sizes(spans.lot))
+    time = np.fmin(spans.time, spans.last_good) if earliest else spans.time
+    lived = spans.count * np.minimum(time, lots.spread(stop.time))
+    return plan.scale.acceleration * lots.sum(lived[lots.argsort(lived)])  # Sorted, so row order leaves no trace.
+
+
+def _path(history: Timeline, stop: Stop, facts: Facts) -> Columns:
+    """Each lot's failures up to its stop, as lists, for the report's evidence."""
+    most = history.lots.spread(stop.failures * ~facts.untimed)
+    shown = (history.failed > 0) & (history.failures - history.failed < most)
+    offsets = np.append(0, np.cumsum(history.lots.sum(shown))).astype(np.int32)
+    values = {"path_time": history.time, "path_failures": np.minimum(history.failures, most), "path_life": history.life}
+    return {name: pa.ListArray.from_arrays(offsets, column[shown]) for name, column in values.items()}
+
+
+def _reconcile(early: Columns, late: Columns) -> Columns:
+    """A verdict stands only if it holds wherever the failures fell. The evidence shown is the less favourable."""
+    agreed, names = early["verdict"] == late["verdict"], pa.array(VERDICTS)
+    reasons = Sentences(len(agreed))
+    reasons.say(
+        agreed,
+        "{reason} That is with each failure at the start of its inspection interval; the end gives the same verdict.",
+        reason=early["reason"],
+    )
+    reasons.say(
+        ~agreed,
+        "The inspections leave it open: {early} with each failure at the start of its interval, {late} at the end.",
+        early=names.take(early["verdict"]),
+        late=names.take(late["verdict"]),
+    )
+    merged = {name: (np.minimum if "lower" in name else np.maximum)(early[name], late[name]) for name in LIMITS}
+    merged |= {name: np.where(agreed, early[name], np.nan) for name in ("decision_failures", "decision_life")}
+    return (
+        early
+        | merged
+        | {
+            "verdict": np.where(agreed, early["verdict"], CONTINUE).astype(np.int8),
+            "reason": reasons.array(),
+            "decision_time": np.where(agreed, np.maximum(early["decision_time"], late["decision_time"]), np.nan),
+            "end_time": late["end_time"],
+            "out_of_units": early["out_of_units"] & late["out_of_units"],
+            "left_open": ~agreed,
+            "ran_on": late["ran_on"],
+        }
+    )
+
+
+def _explain_missing_limits(columns: Columns, shape: str) -> pa.Array:
+    missing = sum(np.isnan(columns[name]) << bit for bit, name in enumerate(LIMITS)) * (columns["limit_method"] != NONE)
+    notes = [""] + [
+        f" No theorem gives {' or '.join(name for bit, name in enumerate(LIMITS) if pattern >> bit & 1)} for shape "
+        f"{shape} on this evidence."
+        for pattern in range(1, 1 << len(LIMITS))
+    ]
+    return pc.binary_join_element_wise(columns["reason"], pa.array(notes).take(missing), "")

@@ -1,0 +1,113 @@
+"""How a text file is laid out, from a sample of its first lines."""
+
+import csv
+import re
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ..tables.cells import SPACES
+from . import header_search
+from .guide import HeaderGuide
+from .problems import LONGEST_LINE, Unreadable, check_columns
+
+SAMPLE_BYTES = 2 * LONGEST_LINE
+
+
+@dataclass(frozen=True)
+class Separator:
+    name: str
+    character: str
+    run: str | None = None
+    """For columns aligned with spaces: the pattern that stands for one `character`."""
+
+
+SEPARATORS = (
+    Separator("comma", ","),
+    Separator("semicolon", ";"),
+    Separator("tab", "\t"),
+    Separator("bar", "|"),
+    Separator("spaces", " ", r"[ \t]+"),
+    Separator("two or more spaces", "\t", r"[ \t]{2,}|\t"),
+)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: Separator
+    names: list[str]
+    units: list[str]
+    """From a row of units, which counts as part of the header."""
+    header_row: int
+    header_lines: int
+    """The lines up to the header's end. A quoted cell can make these more than the rows."""
+    header_bytes: int
+    width: int
+    """The number of fields in a usual row. Trailing separators can make it differ from the header's."""
+    padded_quotes: bool
+
+    @property
+    def first_row(self) -> int:
+        return self.header_row + 1 + bool(self.units)
+
+
+def sniff(text: bytes, guide: HeaderGuide) -> Dialect:
+    wanted = header_search.rows_needed(guide)
+    for size in (1 << 16, SAMPLE_BYTES):
+        raw = text[:size].splitlines(keepends=True)
+        if len(raw) > wanted or len(text) <= size:
+            break
+    raw = raw[:wanted] if len(raw) > wanted or len(text) <= size else raw[:-1]
+    lines = [line.decode() for line in raw]
+    if not any(line.strip(SPACES) for line in lines):
+        raise Unreadable("the file is empty, or starts with blank lines only. Export it again.")
+    if re.match(r'\s*(<[!?a-zA-Z]|\{\s*"|\[\s*\{)', "".join(lines[:3])):
+        raise Unreadable("it holds HTML, XML or JSON, not a table. Export it as CSV.")
+    stated = guide.keys.delimiter if guide.is_log else None
+    separators = [one for one in SEPARATORS if stated in (None, " " if one.run else one.character)]
+    separator, rows, ends, found = _choose(lines, separators, guide)
+    header = rows[found.place]
+    check_columns(len(header))
+    for number, row in enumerate(rows[: found.place + 1], 1):
+        if any(re.search(r"(?s)[\r\n](.*[,;|\s])?[\d.]+([,;|\s]|$)", cell) for cell in row):
+            raise Unreadable(f'a quote (") opens in row {number} and takes in the rows below. Close or remove it.')
+    header_search.check_nothing_lost(rows, found, guide)
+    usual = Counter(map(len, header_search.rows_below(rows, found.place))).most_common(1)
+    width = usual[0][0] if usual and usual[0][0] >= header_search.width(header) else len(header)
+    check_columns(width)
+    padded = not separator.run and any(f'{separator.character} "' in line for line in lines)
+    units = header_search.units_below(rows, found, guide)
+    end = ends[found.place + bool(units)]
+    return Dialect(separator, header, units, found.place + 1, end, sum(map(len, raw[:end])), width, padded)
+
+
+def _choose(
+    lines: list[str], separators: list[Separator], guide: HeaderGuide
+) -> tuple[Separator, list[list[str]], list[int], header_search.Found]:
+    for separator in separators if not guide.keys.header_row else ():
+        rows, ends = _split(lines[: header_search.SAMPLED_ROWS], separator)
+        if rows and header_search.is_plainly_first(rows, guide):
+            return separator, rows, ends, header_search.judge(rows, 0, guide)
+    options = []
+    for separator in separators:
+        rows, ends = _split(lines, separator)
+        if found := header_search.find_header(rows, guide):
+            options.append((separator, rows, ends, found))
+    if not options:
+        raise Unreadable("no header row was found. Add a first row that names the columns, as lot,time,status.")
+    return max(options, key=lambda option: option[3].rank)
+
+
+def _split(lines: list[str], separator: Separator) -> tuple[list[list[str]], list[int]]:
+    """The rows, and the line on which each ends."""
+    if separator.run:
+        lines = [re.sub(separator.run, separator.character, line.strip(" \t\r\n")) + "\n" for line in lines]
+    reader = csv.reader(lines, delimiter=separator.character, skipinitialspace=True)
+    rows, ends = [], []
+    with suppress(csv.Error):  # A cell too long for a sample ends it. The full read judges that cell.
+        for row in reader:
+            if len(row) > 1 and not separator.run:
+                check_columns(len(row))
+            rows.append([cell.strip(SPACES) for cell in row])
+            ends.append(reader.line_num)
+    return rows, ends

@@ -1,0 +1,99 @@
+"""One table as a file holds it, before any column has a meaning."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..findings import Caution
+from ..stats.arrays import Array
+from ..tables.cells import Column, as_text, is_blank, is_text, mask, matches, trim
+
+
+@dataclass(frozen=True)
+class Sheet:
+    names: list[str]
+    column: Callable[[int], Column]
+    """Loads a column by its place, so that a wide Parquet file costs only the columns in use."""
+    rows: Array
+    """Each row's number, as an editor or spreadsheet shows it."""
+    how: dict[str, Any]
+    """How the file was read, for the record."""
+    ragged: Array | None = None
+    """For a row with the wrong number of fields, that number; else 0."""
+    cautions: list[tuple[Caution, str]] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
+    """From a row of units under the header."""
+    is_number: Callable[[int, Array], list[bool]] | None = None
+    """For a column and some row numbers, whether each cell was stored as a number before it became text."""
+
+    def label(self, place: int) -> str:
+        return self.names[place] or f"column {place + 1}"
+
+    def is_empty(self, place: int) -> bool:
+        column = self.column(place)
+        return bool(is_blank(column[:100]).all() and is_blank(column).all())
+
+    def without_filler(self, key: int) -> "Sheet":
+        """Drop the rows that hold nothing: blank rows, ruled lines and repeats of the header.
+
+        `key` is a column that every real row fills, which narrows the search at once.
+        """
+        column = self.column(key)
+        if is_text(column.type):
+            suspects = np.flatnonzero(~mask(pc.and_(pc.greater_equal(column, "0"), pc.less(column, ":"))))
+        else:
+            suspects = np.flatnonzero(is_blank(column))
+        for place in [key, *range(len(self.names))]:
+            if not suspects.size:
+                return self
+            suspects = suspects[self._is_filler(place, suspects)]
+        if not suspects.size:
+            return self
+        keep = np.ones(len(self.rows), bool)
+        keep[suspects] = False
+        ragged = None if self.ragged is None else self.ragged[keep]
+        return replace(self, column=cache(lambda at: self.column(at).filter(keep)), rows=self.rows[keep], ragged=ragged)
+
+    def _is_filler(self, place: int, rows: Array) -> Array:
+        cells = self.column(place).take(rows)
+        if not is_text(cells.type):
+            return is_blank(cells)
+        text = trim(as_text(cells))
+        return matches(text, r"^(|[-=_]{3,})$") | mask(pc.equal(text, self.names[place]))
+
+    def with_constants(self, values: dict[str, str]) -> "Sheet":
+        """Add a column for each partition folder."""
+        width, texts = len(self.names), list(values.values())
+
+        def column(place: int) -> Column:
+            if place < width:
+                return self.column(place)
+            text = texts[place - width].replace("__HIVE_DEFAULT_PARTITION__", "")
+            return pa.chunked_array([pa.DictionaryArray.from_arrays(np.zeros(len(self.rows), np.int32), [text])])
+
+        return replace(self, names=[*self.names, *values], column=column)
+
+    def with_plain_decimals(self, places: Collection[int], decimal: str | None) -> "Sheet":
+        """Rewrite the stored numbers of these columns, so that the point in 1.234 cannot pass for a separator."""
+
+        @cache
+        def column(place: int) -> Column:
+            cells = self.column(place)
+            if self.is_number is None or place not in places or not is_text(cells.type):
+                return cells
+            chosen = matches(cells, r"\." if decimal == "," else r"^-?\d{1,3}\.\d{3}$").copy()
+            chosen[chosen] = self.is_number(place, self.rows[chosen])
+            if not chosen.any():
+                return cells
+            text = as_text(cells)
+            plain = (
+                pc.replace_substring(text, ".", ",") if decimal == "," else pc.binary_join_element_wise(text, "0", "")
+            )
+            return pc.if_else(chosen, plain, text)
+
+        return replace(self, column=column)

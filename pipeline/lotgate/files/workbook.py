@@ -1,0 +1,122 @@
+"""One sheet of an .xlsx workbook."""
+
+import datetime
+import io
+import re
+import zipfile
+import zlib
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from ..errors import nearest
+from ..findings import Caution
+from ..tables.cells import SPACES, Column
+from ..text import toml
+from . import header_search
+from .guide import HeaderGuide
+from .problems import MOST_CELLS, MOST_WORKBOOK_BYTES, Unreadable, check_columns, check_unpacked
+from .sheet import Sheet
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError, ValueError)
+_FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^>]{0,200}?\s)?r=["']([A-Za-z]+)(\d+)["'][^>/]{0,200}>""")
+
+
+def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    key = "sheet" if guide.is_log else "lots_sheet"
+    wanted = getattr(guide.keys, key)
+    try:
+        _check_size(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        names = book.sheet_names if wanted is None else [_named(book.sheet_names, wanted, key)]
+        grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+    except Unreadable:
+        raise
+    except (CalamineError, *_DAMAGE) as error:
+        raise Unreadable(f"the workbook is cut off, corrupt or not .xlsx ({error}). Save it again.") from None
+    sampled = header_search.rows_needed(guide)
+    tops = {name: [[_text(c).strip(SPACES) for c in row] for row in grid[:sampled]] for name, grid in grids.items()}
+    found = {name: header for name, top in tops.items() if (header := header_search.find_header(top, guide))}
+    if not found:
+        raise Unreadable("the workbook is empty, or has no header row. Add a row that names the columns.")
+    tables = [name for name, header in found.items() if header.has_key]
+    if len(tables) > 1:
+        cause = f"the sheets {', '.join(map(repr, tables))} could each be the one to read."
+        raise Unreadable(cause, *(f"{key} = {toml(name)}" for name in tables[:10]))
+    name = (tables or list(found))[0]
+    header_search.check_nothing_lost(tops[name], found[name], guide)
+    place = found[name].place
+    units = header_search.units_below(tops[name], found[name], guide)
+    first = place + 1 + bool(units)
+    body = grids[name][first:]
+
+    @cache
+    def column(at: int) -> Column:
+        return pa.chunked_array([[_text(row[at]) for row in body]], pa.string())
+
+    skipped = [
+        (Caution.SKIPPED_SHEET, f"The sheet {other!r} was not read. Set [input] {key} = {toml(name)} to confirm that.")
+        for other, grid in grids.items()
+        if grid and other != name
+    ]
+    rows = np.arange(first + 1, first + 1 + len(body), dtype=np.int32)
+    return Sheet(
+        tops[name][place],
+        column,
+        rows,
+        {"format": "xlsx", "sheet": name, "header_row": place + 1},
+        None,
+        skipped,
+        units,
+        lambda at, numbers: [isinstance(grids[name][number - 1][at], float) for number in numbers.tolist()],
+    )
+
+
+def _named(names: list[str], wanted: str | int, key: str) -> str:
+    if isinstance(wanted, int) and 1 <= wanted <= len(names):
+        return names[wanted - 1]
+    for name in names:
+        if name.strip().casefold() == str(wanted).strip().casefold():
+            return name
+    raise Unreadable(
+        f"it has no sheet {wanted!r}.{nearest(str(wanted), names)}", *(f"{key} = {toml(n)}" for n in names[:10])
+    )
+
+
+def _check_size(data: bytes) -> None:
+    """The reader holds a sheet as one full rectangle, so one far-off cell could take all memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_unpacked(sum(part.file_size for part in archive.infolist()), len(data), MOST_WORKBOOK_BYTES)
+        cells = 0
+        for part in archive.infolist():
+            columns, rows, carried = 0, 0, b""
+            # Reading every part to its end also proves that its stated size and checksum are true.
+            with archive.open(part) as stream:
+                while block := stream.read(1 << 20):
+                    if found := _FILLED_CELL.findall(carried + block):
+                        letters, numbers = map(set, zip(*found, strict=True))
+                        columns = max(columns, *map(_column_number, letters))
+                        rows = max(rows, *(int(number[:12]) for number in numbers))
+                    carried = block[-500:]
+            check_columns(columns)
+            cells += columns * rows
+            if cells > MOST_CELLS:
+                raise Unreadable(f"its sheets span more than the limit of {MOST_CELLS:,} cells. Save the log as CSV.")
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[:7][::-1]))
+
+
+def _text(cell: Any) -> str:
+    """A cell as a CSV export would hold it, at full precision."""
+    if isinstance(cell, float):
+        return f"{cell:.0f}" if cell.is_integer() else repr(cell)
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(abs(cell).total_seconds(), 60)
+        return f"{'-' if cell.days < 0 else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return str(cell)

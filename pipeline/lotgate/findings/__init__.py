@@ -1,0 +1,152 @@
+"""What was wrong or doubtful in a run: its codes, and a list that stays short however bad the input is."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum, auto
+
+import numpy as np
+
+from ..stats.arrays import Array
+
+MOST_LISTED = 1_000
+"""For each file and code. The rest are counted."""
+
+
+class Error(StrEnum):
+    """Each makes a lot invalid."""
+
+    NO_LOT = auto()
+    RAGGED_ROW = auto()
+    BAD_TIME = auto()
+    UNKNOWN_STATUS = auto()
+    BAD_COUNT = auto()
+    BAD_START = auto()
+    BAD_LAST_GOOD = auto()
+    BAD_SUMMARY = auto()
+    BAD_UNITS = auto()
+    BAD_ELAPSED = auto()
+    UNKNOWN_RECORDED = auto()
+    DUPLICATE_LOT = auto()
+    DUPLICATE_UNIT = auto()
+    NO_PLAN = auto()
+    UNKNOWN_PLAN = auto()
+    CONFLICTING_PLANS = auto()
+    NOT_IN_LOG = auto()
+    TOO_FEW_UNITS = auto()
+    LAYOUT_CONFLICT = auto()
+    OUT_OF_UNITS = auto()
+    ROW_UNPLACED = auto()
+
+
+class Caution(StrEnum):
+    """The warnings. None changes a verdict."""
+
+    SKIPPED_FILE = auto()
+    DUPLICATE_FILE = auto()
+    EMPTY_LOG = auto()
+    SKIPPED_SHEET = auto()
+    ENCODING_GUESSED = auto()
+    MAPPING_UNUSED = auto()
+    IGNORED_COLUMN = auto()
+    UNIT_WITH_COUNT = auto()
+    NO_STATUS = auto()
+    NUMERIC_STATUS = auto()
+    ASSUMED_HOURS = auto()
+    NO_TIMEZONE = auto()
+    MERGED_LOTS = auto()
+    UNLISTED_LOT = auto()
+    EXTRA_UNITS = auto()
+    LATE_ENTRY = auto()
+    BLANK_LAST_GOOD = auto()
+    INSPECTION_UNDECIDED = auto()
+    RAN_PAST_FAILURE = auto()
+    NO_LIMIT = auto()
+    NOT_EXPONENTIAL = auto()
+    RISK_EXCEEDED = auto()
+    FEW_UNITS_FOR_PLAN = auto()
+
+
+Code = Error | Caution
+ERRORS = list(Error)
+"""A row's `fault` is 1 + the place of its error in this list, or 0."""
+
+
+def severity(code: Code) -> str:
+    return "error" if isinstance(code, Error) else "warning"
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: Code
+    message: str
+    file: str | None = None
+    row: int | None = None
+    lot: str | None = None
+    column: str | None = None
+    value: str | None = None
+
+    def order(self) -> tuple[bool, str, int, str, str, str]:
+        return isinstance(self.code, Caution), self.file or "", self.row or 0, self.lot or "", self.code, self.message
+
+
+@dataclass
+class Findings:
+    """The first findings of each file and code, with a count of all. Parts of a run merge to the whole run's list."""
+
+    _listed: list[Finding] = field(default_factory=list)
+    _counts: Counter[tuple[str | None, Code]] = field(default_factory=Counter)
+    _notes: set[Finding] = field(default_factory=set)
+
+    def note(self, finding: Finding) -> None:
+        """Add a finding on a whole file or plan. Noted twice, it stands once."""
+        self._notes.add(finding)
+
+    def add(self, code: Code, file: str | None, items: Array, describe: Callable[[Array], list[Finding]]) -> None:
+        """Count `items`, which are in row or else lot order, and describe only those that can be listed."""
+        if len(items):
+            self._counts[file, code] += len(items)
+            self._listed += describe(items[:MOST_LISTED])
+
+    def add_across(
+        self,
+        code: Code,
+        files: Sequence[str | None],
+        file_of: Array,
+        items: Array,
+        describe: Callable[[Array], list[Finding]],
+    ) -> None:
+        """`add`, for items that belong to the files at the places `file_of`. Each finding gets its file's name."""
+        order = np.argsort(file_of, kind="stable")
+        places, starts, sizes = np.unique(file_of[order], return_index=True, return_counts=True)
+        for place, size in zip(places.tolist(), sizes.tolist(), strict=True):
+            self._counts[files[place], code] += size
+        kept = order[np.arange(len(order)) - np.repeat(starts, sizes) < MOST_LISTED]
+        if kept.size:
+            described = zip(describe(items[kept]), file_of[kept].tolist(), strict=True)
+            self._listed += [replace(finding, file=files[place]) for finding, place in described]
+
+    def merge(self, other: "Findings", row_offset: int = 0) -> None:
+        self._listed += [replace(one, row=one.row + row_offset) if one.row else one for one in other._listed]
+        self._counts.update(other._counts)
+        self._notes |= other._notes
+
+    def counts(self) -> Counter[Code]:
+        totals = Counter(note.code for note in self._notes)
+        for (_, code), count in self._counts.items():
+            totals[code] += count
+        return totals
+
+    def listed(self) -> list[Finding]:
+        """Errors first, then by file and row. A capped group has one more finding, which gives its true count."""
+        seen: Counter[tuple[str | None, Code]] = Counter()
+        kept = list(self._notes)
+        for finding in sorted(self._listed, key=Finding.order):
+            seen[finding.file, finding.code] += 1
+            if seen[finding.file, finding.code] <= MOST_LISTED:
+                kept.append(finding)
+        for (file, code), count in self._counts.items():
+            if count > MOST_LISTED:
+                message = f"There are {count:,} findings of this code here. Only the first {MOST_LISTED:,} are listed."
+                kept.append(Finding(code, message, file, value=str(count)))
+        return sorted(kept, key=Finding.order)

@@ -1,1 +1,0 @@
-"""From files to one canonical table, plus findings."""

@@ -1,0 +1,71 @@
+"""Times written as date-times. The lot's clock starts at its earliest `start`, which may be in any of its files."""
+
+import numpy as np
+
+from ..columns.dates import holds_dates, read_dates
+from ..columns.labelled import Labelled
+from ..columns.roles import TIME_ROLES
+from ..columns.times import TimeReader
+from ..columns.validation import LogColumns
+from ..files.problems import Unreadable
+from ..findings import Caution, Error
+from ..spans import any_of, least
+from .layout import Terms
+from .records import Records
+
+
+def are_used(table: Labelled) -> bool:
+    """Whether the file's times are date-times. It must not mix them with numbers."""
+    dated = {role: holds_dates(table.sheet.column(table.place(role))) for role in TIME_ROLES if table.has(role)}
+    for role in [role for role in dated if dated[role] != dated["time"]]:
+        label = table.label(role)
+        if dated["time"] or role in table.expected.mapped or role == "last_good":
+            raise Unreadable(
+                f"only one of the columns {label!r} and {table.label('time')!r} holds date-times. Give "
+                "both as date-times, or both as numbers."
+            )
+        # A calendar date beside each unit's own running time says when it began, not how late it entered.
+        table.roles.ignored += table.roles.places.pop(role)
+        table.account.caution(Caution.IGNORED_COLUMN, "These date-times were ignored, as the times are numbers.", label)
+    return dated["time"]
+
+
+def read(table: Labelled, reader: TimeReader) -> LogColumns:
+    """The times stay in seconds until `to_clock`."""
+    if not table.has("start"):
+        cause = "the times are date-times, so a column must say when each unit began."
+        raise Unreadable(cause, table.expected.line(start="…"))
+    roles = [role for role in TIME_ROLES if table.has(role)]
+    seconds, unclear = read_dates(table.context, table.roles.of(*roles))
+    for role, rows in zip(roles, unclear, strict=True):
+        table.causes.append((role, rows, "This local time is repeated or skipped by daylight saving. Add its offset."))
+    if table.settled.get("time zone") == "none":
+        message = 'The date-times have no zone, so daylight saving is not allowed for. Set [input] timezone, or "UTC".'
+        table.account.caution(Caution.NO_TIMEZONE, message)
+    times = dict(zip(roles, seconds, strict=True))
+    units_a_second = reader.from_seconds(np.ones(1), table.place("time"))[0]
+    return LogColumns(
+        time=times["time"],
+        start=table.refuse(
+            "start", times["start"], np.isnan(times["start"]), "A date-time needs its start. Fill it in."
+        ),
+        last_good=times.get("last_good"),
+        unit_seconds=np.full(len(table.sheet.rows), 1 / units_a_second),
+    )
+
+
+def check(records: Records, terms: Terms) -> None:
+    if records.has("unit_seconds"):
+        plain = any_of(records.lot, np.isnan(records.unit_seconds), terms.size)
+        template = "Some of its rows have date-times and some have numbers, so they share no clock. Write them one way."
+        terms.ledger.refuse(Error.LAYOUT_CONFLICT, plain & records.lots_with("unit_seconds", terms.size), template)
+
+
+def to_clock(records: Records, size: int) -> Records:
+    if not records.has("unit_seconds"):
+        return records
+    dated = ~np.isnan(records.unit_seconds)
+    origin = least(records.lot[dated], records.start[dated], size, np.inf)
+    shift, unit = np.where(dated, origin[records.lot], 0), np.where(dated, records.unit_seconds, 1)
+    times = {"time": records.time, "start": records.start, "last_good": records.last_good}
+    return records.replacing(**{name: (values - shift) / unit for name, values in times.items() if records.has(name)})

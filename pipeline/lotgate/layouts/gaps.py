@@ -1,0 +1,62 @@
+"""Each time counts from the previous row of the same `position`, which is a socket or a system."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..columns.labelled import Labelled
+from ..columns.times import TimeReader
+from ..columns.validation import LogColumns
+from ..files.problems import Unreadable
+from ..findings import Error
+from ..schemas.inputs import LOG
+from ..spans import Spans, any_of
+from ..stats.arrays import Array
+from ..stats.segments import Segments, run_sizes
+from . import sockets, unit_rows
+from .layout import Form, Laid, Layout, Terms
+from .records import Records
+
+
+def _read(table: Labelled, reader: TimeReader) -> LogColumns:
+    for role in ("start", "last_good"):
+        if table.has(role) and not table.sheet.is_empty(table.place(role)):
+            raise Unreadable(f'a {role} column conflicts with time_is = "gap".', table.expected.line(**{role: ""}))
+    columns = unit_rows.read(table, reader)
+    if columns.count is not None:
+        cause = "A gap cannot have a count. Give each gap its own row."
+        columns.count = table.refuse("count", columns.count, columns.count > 1, cause)
+    return columns
+
+
+def _lay(records: Records, terms: Terms, own: Array) -> Laid:
+    """Each position becomes a socket that ran to the sum of its gaps."""
+    template = "Gaps are from a test with replacement, and this plan is for one without. Change the plan."
+    terms.ledger.refuse(Error.LAYOUT_CONFLICT, own & (terms.by_count | terms.by_weibull), template)
+    records = records.where(records.count != 0)
+    position, names = records.names("position")
+    system = records.lot.astype(np.int64) * (len(names) + 1) + position + 1
+    order = np.lexsort((records.row, records.file, system))
+    systems = Segments(run_sizes(system[order]))
+    lot, failed, time = records.lot[order], records.failed[order], systems.cumsum(records.time[order])
+    failures = Spans.of(lot[failed], time[failed], failed=True, count=1)
+    runs = Spans.of(lot[systems.last], time[systems.last], failed=False, count=1)
+    laid = sockets.as_sockets(Spans.join([failures, runs]), terms)
+    return replace(laid, facts=replace(laid.facts, all_failed=~any_of(lot, ~failed, terms.size)))
+
+
+FORM = Form(
+    "gaps",
+    (*unit_rows.ROLES, "position"),
+    required=1,
+    fits=lambda headers: headers.keys.time_is == "gap",
+    schema=LOG,
+    read=_read,
+)
+LAYOUT = Layout(
+    "gaps",
+    claims=lambda _, terms: terms.of_habit(lambda habit: habit.form == FORM.name),
+    lay=_lay,
+    has_sockets=lambda _: True,
+    forms=(FORM,),
+)

@@ -1,0 +1,111 @@
+"""What a layout is made of, what it is told of the lots, and what it returns."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandera.pandas as pandera
+
+from ..columns.labelled import Labelled
+from ..columns.roles import RoleSet
+from ..columns.times import TimeReader
+from ..columns.validation import LogColumns
+from ..config import Config, InputKeys
+from ..findings.ledger import Ledger
+from ..plans.resolved import ResolvedPlan
+from ..plans.rules import CountRule
+from ..spans import Facts, Spans
+from ..stats.arrays import Array
+from .records import Records
+
+
+@dataclass(frozen=True)
+class Form(RoleSet):
+    """The columns in which a file writes a layout."""
+
+    schema: pandera.DataFrameSchema
+    read: Callable[[Labelled, TimeReader], LogColumns]
+    """Reads all but the names."""
+
+
+@dataclass(frozen=True)
+class Habit:
+    """The way in which some files of a run are written."""
+
+    form: str
+    keys: InputKeys
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What is known of each lot apart from its rows. Every array has one entry a lot."""
+
+    ledger: Ledger
+    config: Config
+    plan: Array
+    habits: Sequence[Habit]
+    habit: Array
+    """That of the lot's first file."""
+    in_log: Array
+    is_listed: Array
+    """In the lots file, from which the rest comes."""
+    listed_units: Array
+    elapsed: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.plan)
+
+    def of_habit(self, value: Callable[[Habit], Any]) -> Array:
+        return np.array([value(habit) for habit in self.habits])[self.habit]
+
+    def plan_is(self, test: Callable[[ResolvedPlan], bool]) -> Array:
+        return self.config.per_lot(self.plan, test, False)
+
+    @cached_property
+    def planned_units(self) -> Array:
+        return self.config.per_lot(self.plan, lambda plan: plan.n, np.nan)
+
+    @cached_property
+    def stated_units(self) -> Array:
+        """The lots file's, or else the plan's."""
+        return np.where(np.isnan(self.listed_units), self.planned_units, self.listed_units)
+
+    @cached_property
+    def replaced(self) -> Array:
+        return self.config.per_lot(self.plan, lambda plan: plan.replacement, self.config.input.replacement)
+
+    @cached_property
+    def by_count(self) -> Array:
+        """Whether the plan counts the units that fail by some age."""
+        return self.plan_is(lambda plan: isinstance(plan.rule, CountRule))
+
+    @cached_property
+    def by_weibull(self) -> Array:
+        return self.plan_is(lambda plan: plan.scale.shape != 1)
+
+
+@dataclass(frozen=True)
+class Laid:
+    """The arrays run over all lots, but only the layout's own are looked at."""
+
+    spans: Spans
+    facts: Facts
+    on_test: Array
+    """The units that ran at once, to hold against the stated number."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    claims: Callable[[Records, Terms], Array]
+    """The lots that are in this layout, unless an earlier one claims them."""
+    lay: Callable[[Records, Terms, Array], Laid]
+    """Checks the records of the lots that the mask chooses, and turns them into spans."""
+    takes: tuple[str, ...] = ()
+    """Of `start` and `last_good`, those that have a meaning here. A lot that has another is refused."""
+    has_sockets: Callable[[Terms], Array | bool] = lambda _: False
+    """Whether a name in the `unit` column may fail more than once."""
+    forms: tuple[Form, ...] = ()

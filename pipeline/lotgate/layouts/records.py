@@ -1,0 +1,99 @@
+"""The validated rows of all logs, before their layout gives them a meaning."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..spans import Spans, any_of
+from ..stats.arrays import Array
+from ..tables.cells import distinct, mask, numbers
+
+
+@dataclass(frozen=True)
+class Records:
+    """A view of the table that `validate_logs` makes. A column that no file has reads as blank."""
+
+    table: pa.Table
+    lot: Array
+    """Each row's place in the roster."""
+
+    def __len__(self) -> int:
+        return len(self.lot)
+
+    def has(self, name: str) -> bool:
+        return name in self.table.column_names
+
+    def where(self, chosen: Array) -> "Records":
+        return self if chosen.all() else Records(self.table.filter(chosen), self.lot[chosen])
+
+    def replacing(self, **columns: Array) -> "Records":
+        table = self.table.drop_columns([name for name in columns if self.has(name)])
+        for name, values in columns.items():
+            table = table.append_column(name, [values])
+        return Records(table, self.lot)
+
+    @cached_property
+    def time(self) -> Array:
+        """For a summary, the total life."""
+        return self.table["time"].to_numpy()
+
+    @cached_property
+    def failed(self) -> Array:
+        return self.table["failed"].to_numpy()
+
+    @cached_property
+    def count(self) -> Array:
+        """For a row that has `failures`, its units, or NaN."""
+        return numbers(self.table, "count", 1.0)
+
+    @cached_property
+    def failures(self) -> Array:
+        return numbers(self.table, "failures", np.nan)
+
+    @cached_property
+    def start(self) -> Array:
+        return numbers(self.table, "start", np.nan)
+
+    @cached_property
+    def last_good(self) -> Array:
+        return numbers(self.table, "last_good", np.nan)
+
+    @cached_property
+    def unit_seconds(self) -> Array:
+        return numbers(self.table, "unit_seconds", np.nan)
+
+    @cached_property
+    def fault(self) -> Array:
+        """1 + the place of a bad row's error in `ERRORS`, or 0."""
+        return numbers(self.table, "fault", 0)
+
+    @cached_property
+    def file(self) -> Array:
+        return self.table["file"].to_numpy()
+
+    @cached_property
+    def row(self) -> Array:
+        return self.table["row"].to_numpy()
+
+    def names(self, column: str) -> tuple[Array, pa.Array]:
+        """Each row's code in a column of names, or -1 if it is blank; and the name of each code."""
+        if not self.has(column):
+            return np.broadcast_to(np.int32(-1), len(self)), pa.array([], pa.string())
+        codes, names = distinct(self.table[column])
+        return np.where(mask(pc.equal(names, ""))[codes], -1, codes), names
+
+    def lots_with(self, column: str, size: int) -> Array:
+        """The lots that have a number in this column."""
+        if not self.has(column):
+            return np.zeros(size, bool)
+        return any_of(self.lot, ~np.isnan(numbers(self.table, column, np.nan)), size)
+
+    def as_spans(self) -> Spans:
+        """Each row taken at its word. A row with a count of 0 is no span."""
+        start = np.nan_to_num(self.start) if self.has("start") else 0.0
+        count = self.count if self.has("count") else 1
+        spans = Spans.of(self.lot, self.time, failed=self.failed, count=count, start=start, last_good=self.last_good)
+        return spans.take(spans.count > 0) if self.has("count") and not spans.count.all() else spans

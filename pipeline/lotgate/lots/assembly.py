@@ -1,0 +1,99 @@
+"""From the records of whole lots to their spans. Each lot goes through its layout, and ends sound or invalid."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pyarrow as pa
+
+from ..config import Config
+from ..findings import Error
+from ..layouts import LAYOUTS, date_times
+from ..layouts.layout import Laid, Terms
+from ..layouts.records import Records
+from ..spans import Facts, Spans, any_of
+from ..stats.arrays import Array
+from .assignment import assign_plans
+from .bad_rows import refuse_bad_rows
+from .manifest import Files
+from .roster import Roster, enrol
+from .sample_size import check_units
+
+
+@dataclass(frozen=True)
+class Lots:
+    roster: Roster
+    terms: Terms
+    spans: Spans
+    """A lot that the ledger holds invalid may still have some."""
+    facts: Facts
+
+
+def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Config) -> Lots:
+    roster, ledger = enrol(table, listed, files, config.input.merge_lots)
+    terms = Terms(
+        ledger=ledger,
+        config=config,
+        plan=assign_plans(table, roster, config, ledger),
+        habits=files.habits,
+        habit=files.habit[ledger.home],
+        in_log=roster.in_log,
+        is_listed=roster.is_listed,
+        listed_units=roster.units,
+        elapsed=roster.elapsed,
+    )
+    records = Records(table, roster.of_row)
+    layout = np.argmax([one.claims(records, terms) for one in LAYOUTS], axis=0)
+    has_sockets = np.select(
+        [layout == place for place in range(len(LAYOUTS))], [one.has_sockets(terms) for one in LAYOUTS], False
+    )
+    refuse_bad_rows(records, has_sockets, ledger)
+    _refuse_undefined(records, terms, layout, files)
+    if ledger.invalid.any():
+        records = records.where(~ledger.invalid[records.lot])
+    laid = _lay_all(date_times.to_clock(records, terms.size), terms, layout)
+    check_units(laid, terms)
+    return Lots(roster, terms, laid.spans, laid.facts)
+
+
+def _refuse_undefined(records: Records, terms: Terms, layout: Array, files: Files) -> None:
+    """Whatever no layout gives a meaning must not fall through to one that happens to run."""
+    ledger = terms.ledger
+    if len(terms.habits) > 1:
+        form = np.array([habit.form for habit in terms.habits])
+        other = form[files.habit[records.file]] != form[terms.habit[records.lot]]
+        template = (
+            "Its files are in different layouts, so their rows cannot be put together. Keep one layout for a lot."
+        )
+        ledger.refuse(Error.LAYOUT_CONFLICT, any_of(records.lot, other, terms.size), template)
+    date_times.check(records, terms)
+    names = pa.array([one.name for one in LAYOUTS])
+    for column in ("start", "last_good"):
+        undefined = (
+            records.lots_with(column, terms.size) & np.array([column not in one.takes for one in LAYOUTS])[layout]
+        )
+        template = (
+            "It is logged as {layout}, where {column} has no meaning. Remove it, or log each unit in its own row."
+        )
+        if undefined.any():
+            ledger.refuse(Error.LAYOUT_CONFLICT, undefined, template, layout=names.take(layout), column=column)
+    template = (
+        "The lots file lists this lot, but no log has it. Add its log; or, if logs list only failures, "
+        "set failures_only."
+    )
+    ledger.refuse(Error.NOT_IN_LOG, ~terms.in_log & ~terms.of_habit(lambda habit: habit.keys.failures_only), template)
+
+
+def _lay_all(records: Records, terms: Terms, layout: Array) -> Laid:
+    used = np.unique(layout).tolist() or [len(LAYOUTS) - 1]
+    if len(used) == 1:
+        return LAYOUTS[used[0]].lay(records, terms, np.ones(terms.size, bool))
+    owned = [layout == place for place in used]
+    parts = [
+        LAYOUTS[place].lay(records.where(own[records.lot]), terms, own) for place, own in zip(used, owned, strict=True)
+    ]
+
+    def merged(values: list[Array]) -> Array:
+        return np.select(owned, values, values[0])
+
+    facts = Facts(**{one.name: merged([getattr(part.facts, one.name) for part in parts]) for one in fields(Facts)})
+    return Laid(Spans.join([part.spans for part in parts]), facts, merged([part.on_test for part in parts]))

@@ -1,0 +1,103 @@
+"""A run's inputs: found from what the user named, and read in this process."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from ..columns.lots_file import LotsFile, read_lots_file
+from ..config import Config, InputKeys
+from ..errors import LotgateError
+from ..files.columnar import open_parquet
+from ..files.pieces import Piece, naming
+from ..files.sources import Source, find_logs
+from ..findings import Findings
+from ..layouts.log_reader import read_logs
+from .manifest import Manifest, build_manifest
+
+TOO_LARGE = "Run it with --scheduler local, which needs lotgate[dask] and spills to disk."
+_LEAST_BYTES_PER_ROW = 60
+
+
+@dataclass(frozen=True)
+class Inputs:
+    logs: list[Piece]
+    lots: Piece | None
+    findings: Findings = field(default_factory=Findings)
+    """On the files that were passed over."""
+
+
+def gather(logs: Any, lots: Any, config: Config) -> Inputs:
+    """Each of `logs` and `lots` is a DataFrame or a path; `logs` may also be several paths."""
+    findings, listing, lots_path = Findings(), None, None
+    if isinstance(lots, pd.DataFrame):
+        listing = Piece(Source("lots DataFrame", ""), lots)
+    elif lots is not None:
+        lots_path = _path(lots)
+        listing = Piece(Source.at(lots_path))
+    if isinstance(logs, pd.DataFrame):
+        return Inputs([Piece(Source("DataFrame", ""), logs)], listing)
+    named = logs if isinstance(logs, Iterable) and not isinstance(logs, str | bytes) else [logs]
+    sources = find_logs(map(_path, named), [config.path, lots_path], findings)
+    return Inputs([Piece(source) for source in sources], listing, findings)
+
+
+def _path(value: Any) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise LotgateError(f"expected a path or one pandas DataFrame, not {type(value).__name__}.")
+    return os.fspath(value)
+
+
+def read_listing(inputs: Inputs, keys: InputKeys) -> tuple[Source, LotsFile] | None:
+    return None if inputs.lots is None else (inputs.lots.source, read_lots_file(inputs.lots, keys))
+
+
+def read_inputs(
+    inputs: Inputs, keys: InputKeys, say: Callable[[str], None]
+) -> tuple[pa.Table, pa.Table | None, Manifest]:
+    """The log's rows, the lots file's, and the account of both."""
+
+    def announced() -> Iterator[tuple[int, Piece]]:
+        for number, piece in enumerate(inputs.logs):
+            say(f"Reading file {number + 1:,} of {len(inputs.logs):,}")
+            yield number, piece
+
+    _check_fits([piece.source for piece in inputs.logs if piece.frame is None])
+    lots = read_listing(inputs, keys)
+    rows, accounts = read_logs(announced(), keys)
+    logs = [(piece.source, {number: accounts[number]}) for number, piece in enumerate(inputs.logs)]
+    manifest = build_manifest(logs, lots, keys, inputs.findings)
+    return manifest.files.number(rows), lots[1].table if lots else None, manifest
+
+
+def _check_fits(sources: list[Source]) -> None:
+    """Refuse only what plainly cannot fit: the estimate is a floor."""
+    needed = 0
+    for source in sources:
+        with naming(source.name):
+            size = source.size()
+            if size > 1 << 18 and source.name.lower().endswith((".parquet", ".pq")):
+                # A file that is not what it is named gets its error when it is read.
+                with source.open() as file, suppress(LotgateError):
+                    size = open_parquet(file).metadata.num_rows * _LEAST_BYTES_PER_ROW
+            needed += size
+    if needed > (memory := memory_bytes()):
+        raise LotgateError(
+            f"the logs need at least {needed / 1e9:.1f} GB of memory, and this machine has "
+            f"{memory / 1e9:.1f} GB. {TOO_LARGE}"
+        )
+
+
+def memory_bytes() -> float:
+    """The machine's memory, or its container's if that is less."""
+    limits = [float("inf")]
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with suppress(ValueError, OSError):
+        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    return min(limits)

@@ -1,0 +1,86 @@
+"""The lots of a run: their names in order, the lot of each row, and what the lots file says of each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..columns.names import fold
+from ..findings import Caution
+from ..findings.ledger import Ledger
+from ..stats.arrays import Array
+from ..tables.cells import distinct, trim
+from .manifest import Files
+
+
+@dataclass(frozen=True)
+class Roster:
+    names: pa.Array
+    of_row: Array
+    in_log: Array
+    is_listed: Array
+    """In the lots file, from which the rest comes."""
+    plan: pa.Array
+    units: Array
+    elapsed: Array
+    recorded: Array
+
+
+def enrol(rows: pa.Table, listed: pa.Table | None, files: Files, merge: bool) -> tuple[Roster, Ledger]:
+    """Number the lots in the order of their names."""
+    columns = [rows["lot"], *([] if listed is None else [listed["lot"]])]
+    spelling, spellings = distinct(pa.chunked_array([chunk for c in columns for chunk in c.chunks], rows["lot"].type))
+    names, lot_of_spelling = _merge(spellings, merge)
+    of_row, of_listing = np.split(lot_of_spelling[spelling], [len(rows)])
+    last = len(files.names) - 1
+    home = np.full(len(names), last, np.int32)
+    np.minimum.at(home, of_row, rows["file"].to_numpy())
+    ledger = Ledger(names, files.names, home)
+    if len(names) < len(spellings):
+        _warn_of_merging(ledger, spellings, lot_of_spelling)
+
+    def from_listing(name: str, absent: float) -> Array:
+        values = np.full(len(names), absent)
+        if listed is not None:
+            values[of_listing] = listed[name].to_numpy()
+        return values
+
+    place = np.full(len(names), -1)
+    place[of_listing] = np.arange(len(of_listing))
+    plan = pa.nulls(len(names), pa.string())
+    if listed is not None:
+        plan = listed["plan"].cast(pa.string()).combine_chunks().take(pa.array(place, mask=place < 0))
+        fault = from_listing("fault", 0)
+        # Of two rows for one lot the later is kept above, and both have a fault.
+        bad = np.flatnonzero(fault)
+        ledger.refuse_for_rows(bad, fault[bad], np.full(len(bad), last), from_listing("row", 0)[bad])
+    units, elapsed = from_listing("units", np.nan), from_listing("elapsed", np.nan)
+    return Roster(names, of_row, home < last, place >= 0, plan, units, elapsed, from_listing("recorded", -1)), ledger
+
+
+def _merge(spellings: pa.Array, merge: bool) -> tuple[pa.Array, Array]:
+    """The sorted names, and each spelling's place among them. A lot is called by its shortest, then first, spelling."""
+    group, keys = distinct(pa.chunked_array([fold(spellings, merge)]))
+    names = trim(spellings) if merge else spellings
+    if len(keys) < len(spellings):
+        table = pa.table({"group": group, "length": pc.binary_length(names), "name": names})
+        order = np.asarray(pc.sort_indices(table, [(column, "ascending") for column in table.column_names]))
+        names = names.take(order[np.flatnonzero(np.diff(group[order], prepend=-1))])
+    order = np.asarray(pc.sort_indices(names))
+    rank = np.empty(len(names), np.int32)
+    rank[order] = np.arange(len(names))
+    return names.take(order), rank[group]
+
+
+def _warn_of_merging(ledger: Ledger, spellings: pa.Array, lot: Array) -> None:
+    sizes = np.bincount(lot)
+    order = pc.sort_indices(pa.table({"lot": lot, "name": spellings}), [("lot", "ascending"), ("name", "ascending")])
+    lists = pa.ListArray.from_arrays(np.append(0, np.cumsum(sizes)), spellings.take(order))
+    ledger.warn(
+        Caution.MERGED_LOTS,
+        sizes > 1,
+        "'{spellings}' differ only in case, outer spaces or Unicode form, and count as one lot. To keep them apart, "
+        "set [input] merge_lots = false.",
+        spellings=pc.binary_join(pc.list_slice(lists, 0, 5), "', '"),
+    )

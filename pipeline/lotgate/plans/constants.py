@@ -1,0 +1,83 @@
+"""A plan's keys, both those that were given and those that were worked out. A report stores them."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+
+@dataclass(frozen=True)
+class LimitTerms:
+    """What a plan's limits assume and promise."""
+
+    shape: str
+    confidence: float
+    coverage: float
+
+
+class Constants:
+    """A plan has only the keys that apply to it. Ask with `"r" in plan`; one that is absent is an AttributeError."""
+
+    kind: str
+    limits: LimitTerms
+    n: int
+    replacement: bool
+    acceleration: float
+    weibull_shape: float
+
+    code: str
+    rule: str
+    theta0: float
+    theta1: float
+    alpha: float
+    beta: float
+    true_alpha: float | None
+    true_beta: float | None
+    time_cost: float
+    unit_cost: float
+    cost: float
+
+    r: int
+    acceptability_constant: float
+    early_accept: bool
+    stop_time: float
+    total_life: float
+    p0: float
+    p1: float
+    rate0: float
+    rate1: float
+
+    h0: float
+    h1: float
+    s: float
+    r0: int
+    truncate: bool
+    accept_at: list[float]
+    reject_at: list[float]
+
+    goal: float
+    target: str
+    q: float
+    order: float
+    shape: str
+    confidence: float
+    terminated: str
+    c: int
+    good_life: float
+    attained_confidence: float
+    safe_life: float | None
+
+    def __init__(self, **values: Any) -> None:
+        vars(self).update(values)
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        return cls(**{**values, "limits": LimitTerms(**values["limits"])})
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"limits": asdict(self.limits)}
+
+    def __contains__(self, key: str) -> bool:
+        return key in vars(self)
+
+    def get(self, key: str, otherwise: Any = None) -> Any:
+        return vars(self).get(key, otherwise)

@@ -1,0 +1,125 @@
+"""What every layout ends in, and all that the engine knows of a log."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from .stats.arrays import Array
+
+
+def is_constant(values: Array) -> bool:
+    """A column that no file has is one broadcast value, and costs neither memory nor time."""
+    return bool(len(values)) and not values.strides[0]
+
+
+def _take(values: Array, which: Array) -> Array:
+    if is_constant(values):
+        return np.broadcast_to(values[0], int(which.sum()) if which.dtype == bool else len(which))
+    return values[which]
+
+
+@dataclass(frozen=True)
+class _Columns:
+    def take(self, which: Any) -> Self:
+        return type(self)(**{one.name: _take(getattr(self, one.name), which) for one in fields(self)})
+
+
+@dataclass(frozen=True)
+class Spans(_Columns):
+    """`count` like units of a lot that ran from `start` to `time`, and then failed or did not.
+
+    A failure in a socket is a span of no length. The socket's life is in a span of its own.
+    """
+
+    lot: Array
+    time: Array
+    failed: Array
+    count: Array
+    start: Array
+    last_good: Array
+    """A failure that was found by inspection came after this. NaN for any other span."""
+
+    @classmethod
+    def of(cls, lot: Array, time: Array, *, failed: Any, count: Any, start: Any = 0.0, last_good: Any = np.nan) -> Self:
+        """Each keyword is an array, or one value for all."""
+
+        def column(values: Any, kind: type) -> Array:
+            return np.broadcast_to(np.asarray(values, kind), len(lot))
+
+        return cls(
+            lot, time, column(failed, bool), column(count, np.int64), column(start, float), column(last_good, float)
+        )
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        if len(parts) == 1:
+            return parts[0]
+        return cls(**{one.name: np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(cls)})
+
+    @property
+    def has_starts(self) -> bool:
+        return bool(self.start[:1].any() if is_constant(self.start) else self.start.any())
+
+    def total(self, weights: Array, size: int) -> Array:
+        """Each lot's sum."""
+        sums = np.zeros(size, weights.dtype)
+        np.add.at(sums, self.lot, weights)
+        return sums
+
+    def failures(self, size: int) -> Array:
+        return np.bincount(self.lot[self.failed], _take(self.count, self.failed), size)
+
+    def latest(self, which: Array, size: int) -> Array:
+        """Each lot's greatest time among the chosen spans, or -1."""
+        return greatest(self.lot[which], self.time[which], size, -1.0)
+
+    def lives(self, earliest: bool) -> Array:
+        """Each span's life. With `earliest`, a failure found by inspection came just after `last_good`."""
+        time = np.fmin(self.time, self.last_good) if earliest else self.time
+        return self.count * np.maximum(time - self.start, 0)
+
+
+@dataclass(frozen=True)
+class Facts(_Columns):
+    """What the spans alone do not say. One entry a lot."""
+
+    units: Array
+    """NaN where the log does not give them."""
+    replaced: Array
+    """Whether a unit that failed was replaced."""
+    all_failed: Array
+    """Whether the test ended because nothing was left running."""
+    late: Array
+    """Whether a unit began after the clock did."""
+    inspected: Array
+    """Whether some failure's time is known only between two bounds."""
+    untimed: Array
+    """Whether only the total life is known, and no failure's time."""
+
+    @classmethod
+    def plain(cls, units: Array, **known: Array) -> Self:
+        """Every fact that is not given is false."""
+        flags = {one.name: np.zeros(len(units), bool) for one in fields(cls) if one.name != "units"}
+        return cls(units, **(flags | known))
+
+
+def any_of(lot: Array, which: Array, size: int) -> Array:
+    """For each lot, whether one of its rows is chosen."""
+    found = np.zeros(size, bool)
+    found[lot[which]] = True
+    return found
+
+
+def greatest(lot: Array, values: Array, size: int, otherwise: float) -> Array:
+    """Each lot's greatest value, or `otherwise` if that is more."""
+    found = np.full(size, otherwise)
+    np.maximum.at(found, lot, values.astype(found.dtype, copy=False))
+    return found
+
+
+def least(lot: Array, values: Array, size: int, otherwise: float) -> Array:
+    found = np.full(size, otherwise)
+    np.minimum.at(found, lot, values.astype(found.dtype, copy=False))
+    return found

@@ -1,0 +1,1 @@
+"""Helpers on Arrow columns, which every stage shares."""
