@@ -26,8 +26,19 @@ class LifeClass:
         return self.shape not in ("dfr", "dfra")
 
     def least_failing(self, length: float) -> float:
-        """The lower bound b.
+        """The lower bound b on the share that fails by T.
 
+        Parameters
+        ----------
+        length : float
+            T over the lot's true figure.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
         >>> round(LifeClass("ifr").least_failing(1.6), 4)
         0.642
         """
@@ -49,7 +60,23 @@ class LifeClass:
         return 1 - 1 / length
 
     def most_failing(self, length: float) -> float:
-        """The upper bound B: 1 where the shape gives none."""
+        """The upper bound B on the share that fails by T.
+
+        Parameters
+        ----------
+        length : float
+            T over the lot's true figure.
+
+        Returns
+        -------
+        float
+            1 where the shape gives none.
+
+        Examples
+        --------
+        >>> round(LifeClass("ifr", q=0.19).most_failing(0.5), 4)
+        0.1
+        """
         if self.q is None:
             bounded = self.shape in ("ifr", "log_concave") and self.order >= 1 and length < 1
             return -math.expm1(-length / self._exponential_mean) if bounded else 1.0

@@ -36,7 +36,26 @@ def _none(like: Array) -> Array:
 
 
 def chi_square(life: Array, failures: Array, at_failure: Array, confidence: float) -> Interval:
-    """Limits on an exponential mean. A test that stopped between failures is charged with one more."""
+    """Limits on an exponential mean (Epstein 1954, §3).
+
+    Parameters
+    ----------
+    life, failures : ndarray
+        The total life V, and the failures k.
+    at_failure : ndarray of bool
+        A test that stopped between failures is charged with one more.
+    confidence : float
+
+    Returns
+    -------
+    lower, upper : ndarray
+        V/G(γ, k) and V/G(1 − γ, k).
+
+    Examples
+    --------
+    >>> np.round(chi_square(np.array([2300]), np.array([5]), np.array([True]), 0.9), 2).ravel().tolist()
+    [287.73, 945.49]
+    """
     return life / _gamma(confidence, failures + ~at_failure), life / _gamma(1 - confidence, failures)
 
 
@@ -62,6 +81,12 @@ class BarlowProschan:
 
     Two things in that report's print are left out on purpose, because they do not cover. Theorems 4.1 and 4.2 have a
     second branch (V/m and V/n), where this gives no limit. Its summary has 2r in Theorem 2.8's exponent, for 2n.
+
+    Examples
+    --------
+    >>> life, first_failure, r, n = np.array([[2300], [50], [5], [10]])
+    >>> np.round(BarlowProschan("ifr", 0.9, life, first_failure, r, n).mean(), 2).ravel().tolist()
+    [158.36, 945.49]
     """
 
     shape: str
@@ -96,7 +121,15 @@ class BarlowProschan:
 
 @dataclass(frozen=True)
 class Binomial:
-    """k of n units failed by time t. Limits on the share that fails by t, carried over by the shape's bounds."""
+    """k of n units failed by time t. Limits on the share that fails by t, carried over by the shape's bounds.
+
+    Examples
+    --------
+    >>> t, k, n = np.array([[500], [2], [23]])
+    >>> lower, _ = Binomial("ifr", 0.9, t, k, n, at_failure=np.array([False])).mean()
+    >>> lower.round(2).tolist()
+    [444.03]
+    """
 
     shape: str
     confidence: float

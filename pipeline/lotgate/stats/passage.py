@@ -72,11 +72,44 @@ class Passage:
         return self.boundary.is_flat or bool(logs.min() > -650)
 
     def accept_by_count(self, theta: Array) -> Array:
-        """P(accept with k failures), with k along a new last axis."""
+        """The chance of acceptance with each number of failures.
+
+        Parameters
+        ----------
+        theta : ndarray
+            Mean lives.
+
+        Returns
+        -------
+        ndarray
+            With the failures along a new last axis.
+
+        Examples
+        --------
+        >>> passage = Passage(Boundary.lines(h0=870.78, h1=-1117.97, s=612.97, r0=12))
+        >>> round(float(passage.accept_by_count(np.array(307.5)).sum()), 4)
+        0.1022
+        """
         return np.exp(self._accept_share + log_poisson(self._counts, self.boundary.accept_at / theta[..., None]))
 
     def failures_at_decision(self, theta: float) -> Array:
-        """P(the test is decided with k failures), for k = 0 … r0."""
+        """The chance that the test is decided with k failures, for k = 0 … r0.
+
+        Parameters
+        ----------
+        theta : float
+            The mean life.
+
+        Returns
+        -------
+        ndarray
+
+        Examples
+        --------
+        >>> passage = Passage(Boundary.lines(h0=870.78, h1=-1117.97, s=612.97, r0=12))
+        >>> round(float(passage.failures_at_decision(1500) @ np.arange(13)), 2)
+        0.91
+        """
         failures, spare, share = self._states
         running = np.exp(share + log_poisson(failures, self.cuts[:-1, None] / theta))
         rejected = (running * poisson_above(spare, np.diff(self.cuts)[:, None] / theta)).sum(axis=1)

@@ -12,6 +12,11 @@ class Scale:
     """Life in use is `acceleration` times life on test, and its `shape`-th power is exponential.
 
     Total life and decision lines lie on the axis. With shape 1 that is plain time in use.
+
+    Examples
+    --------
+    >>> float(Scale(shape=2, acceleration=3).axis(10))
+    900.0
     """
 
     shape: float = 1.0

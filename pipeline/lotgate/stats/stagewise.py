@@ -27,7 +27,25 @@ class Stagewise:
         self._by_count = np.full((2, passage.boundary.r0), np.nan)
 
     def accepted(self, failures: Array) -> tuple[Array, Array]:
-        """Lower and upper limits for lots accepted with these failures. There is no upper limit with none."""
+        """Limits for accepted lots.
+
+        Parameters
+        ----------
+        failures : ndarray
+            Each lot's failures at its acceptance.
+
+        Returns
+        -------
+        lower, upper : ndarray
+            There is no upper limit with no failure.
+
+        Examples
+        --------
+        >>> from lotgate.stats.boundary import Boundary
+        >>> passage = Passage(Boundary.lines(h0=870.78, h1=-1117.97, s=612.97, r0=12))
+        >>> np.round(Stagewise(passage, 0.9).accepted(np.array([5])), 1).ravel().tolist()
+        [306.7, 1207.7]
+        """
         r0 = self._passage.boundary.r0
         failures = np.minimum(failures, r0 - 1)
         new = np.unique(failures[np.isnan(self._by_count[0, failures])])

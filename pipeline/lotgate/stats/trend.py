@@ -9,10 +9,26 @@ _MOST_EXACT_TERMS = 40
 
 
 def uniform_sum_p(total: Array, terms: Array) -> Array:
-    """The two-sided p-value of a sum of `terms` independent uniforms (the Irwin–Hall law).
+    """The two-sided p-value of a sum of independent uniforms (the Irwin–Hall law).
 
+    Parameters
+    ----------
+    total, terms : ndarray
+        The sum, and the number of uniforms in it.
+
+    Returns
+    -------
+    ndarray
+
+    Notes
+    -----
     Up to 40 terms it is exact. Beyond, where the alternating sum loses its digits, it is a normal tail corrected for
     kurtosis, which errs on the large side far out.
+
+    Examples
+    --------
+    >>> uniform_sum_p(np.array([0.5]), np.array([2])).tolist()
+    [0.25]
     """
     near = np.clip(np.minimum(total, terms - total), 0, None)
     z = (terms / 2 - near) / np.sqrt(terms / 12)
@@ -25,7 +41,24 @@ def uniform_sum_p(total: Array, terms: Array) -> Array:
 
 
 def discoveries(p: Array, rate: float) -> Array:
-    """Which p-values pass the Benjamini–Hochberg cut. NaN is a test that was not made."""
+    """Which p-values pass the Benjamini–Hochberg cut.
+
+    Parameters
+    ----------
+    p : ndarray
+        NaN is a test that was not made.
+    rate : float
+        The share of false discoveries to allow.
+
+    Returns
+    -------
+    ndarray of bool
+
+    Examples
+    --------
+    >>> discoveries(np.array([0.01, 0.2, np.nan]), 0.05).tolist()
+    [True, False, False]
+    """
     ordered = np.sort(p[~np.isnan(p)])
     passing = ordered[ordered * len(ordered) <= rate * np.arange(1, len(ordered) + 1)]
     return p <= (passing[-1] if passing.size else -1)

@@ -14,8 +14,21 @@ _MARGIN = 1e-7
 
 
 def wald_lines(ratio: float, alpha: float, beta: float) -> tuple[float, float, float]:
-    """h0, h1 and s for θ1/θ0 = `ratio` (ASTM E2696 §10).
+    """Wald's accept line h0 + s·k, and reject line h1 + s·k (ASTM E2696 §10).
 
+    Parameters
+    ----------
+    ratio : float
+        θ1/θ0.
+    alpha, beta : float
+        The producer's and the consumer's risk.
+
+    Returns
+    -------
+    h0, h1, s : float
+
+    Examples
+    --------
     >>> [round(line, 4) for line in wald_lines(0.205, 0.05, 0.10)]
     [0.5805, -0.7453, 0.4086]
     """
@@ -24,7 +37,25 @@ def wald_lines(ratio: float, alpha: float, beta: float) -> tuple[float, float, f
 
 
 def wald_failures(ratio: float, alpha: float, beta: float) -> tuple[float, float, float, float]:
-    """Wald's approximate expected failures at mean lives of 0, θ1, s and θ0."""
+    """Wald's approximate expected failures (ASTM E2696 §10).
+
+    Parameters
+    ----------
+    ratio : float
+        θ1/θ0.
+    alpha, beta : float
+        The producer's and the consumer's risk.
+
+    Returns
+    -------
+    tuple of float
+        At mean lives of 0, θ1, s and θ0.
+
+    Examples
+    --------
+    >>> [round(failures, 1) for failures in wald_failures(0.205, 0.05, 0.10)]
+    [1.8, 3.0, 2.6, 0.9]
+    """
     h0, h1, s = wald_lines(ratio, alpha, beta)
     log_a, log_b, log_d = math.log((1 - beta) / alpha), math.log(beta / (1 - alpha)), -math.log(ratio)
     return (
@@ -37,10 +68,30 @@ def wald_failures(ratio: float, alpha: float, beta: float) -> tuple[float, float
 
 @lru_cache(maxsize=4096)
 def exact_lines(ratio: float, alpha: float, beta: float, r0: int | None) -> tuple[float, float] | None:
-    """h0 and h1 that give the stated risks with Wald's slope and this truncation.
+    """The lines, of Wald's slope, whose true risks are the stated ones.
 
-    A coarse plan may be unable to spend all of α; its lines then keep both risks at or below the stated ones.
-    None means that r0 is too small for that too.
+    Parameters
+    ----------
+    ratio : float
+        θ1/θ0.
+    alpha, beta : float
+        The producer's and the consumer's risk.
+    r0 : int or None
+        The failure that always rejects.
+
+    Returns
+    -------
+    (h0, h1) or None
+        None if r0 is too small.
+
+    Notes
+    -----
+    A coarse plan may be unable to spend all of α. Its lines then keep both risks at or below the stated ones.
+
+    Examples
+    --------
+    >>> [round(line, 4) for line in exact_lines(0.205, 0.05, 0.10, 15)]
+    [0.5805, -0.6187]
     """
     problem = _Problem(ratio, alpha, beta, r0)
     lines = problem.by_secants()
