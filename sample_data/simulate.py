@@ -1,4 +1,4 @@
-"""Write the simulated production log and its lots file: python sample_data/simulate.py [FOLDER]
+"""Write the simulated production log, its lots file and a sheet of readpoints: python sample_data/simulate.py [FOLDER]
 
 Three products are tested under the plans of config/production.toml. Most lots are good, some are poor, a few wear
 out, and the newest tests are still running. The verdicts on record come from a bench that keeps the plans badly.
@@ -44,6 +44,18 @@ def supply(rng: random.Random, quality: float, week: int) -> tuple[list[Unit], b
     return failures + [(end, "Survived")] * 20, len(failures) < 7
 
 
+def readpoints(rng: random.Random) -> list[list[str]]:
+    """77 units a lot, looked at three times. The last lot has not reached its last readpoint."""
+    rows = [["Lot", "168 h", "500 h", "1000 h"]]
+    for week in range(1, 9):
+        times, cells = lives(rng, 77, rng.choice([200_000, 200_000, 15_000]), 1), []
+        for before, now in ((0, 168), (168, 500), (500, 1000)):
+            on_test = [time for time in times if time > before]
+            cells.append(f"{sum(time <= now for time in on_test)}/{len(on_test)}")
+        rows.append([f"IC-W{week:02}", *cells[:2], cells[2] if week < 8 else ""])
+    return rows
+
+
 def main(folder: Path) -> None:
     rng = random.Random(2696)
     log, lots = [HEADER], [["lot", "recorded"]]
@@ -53,7 +65,8 @@ def main(folder: Path) -> None:
             units, passed = test(rng, rng.choice([1.6, 1.4, 1.2, 1.2, 1.0, 1.0, 0.3]), week)
             log += [[lot, f"{week:02}{n:03}", f"{time:g}", state, chamber] for n, (time, state) in enumerate(units, 1)]
             lots.append([lot, "" if week == LOTS_PER_PRODUCT else "released" if passed else "scrapped"])
-    for name, rows in (("simulated_production.csv", log), ("simulated_lots.csv", lots)):
+    files = {"simulated_production.csv": log, "simulated_lots.csv": lots, "simulated_readpoints.csv": readpoints(rng)}
+    for name, rows in files.items():
         with (folder / name).open("w", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)
 

@@ -1,5 +1,6 @@
 """Small logs and plans that many tests share."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -39,6 +40,21 @@ def totals(result):
         if row["verdict"] == "invalid"
         else (row["units"], row["failures"], round(row["total_life"], 6))
         for row in records(result.decisions)
+    }
+
+
+def summed(result):
+    """The units, failures and total life of all lots; or "invalid"."""
+    each = list(totals(result).values())
+    return "invalid" if "invalid" in each else [round(sum(part), 6) for part in zip(*each, strict=True)]
+
+
+def offered(result):
+    """The config lines that the findings offer, each with its message."""
+    return {
+        choice.replace("` and `", "\n"): message
+        for message in result.findings.message
+        for choice in re.findall(r"`((?:[^`]|` and `)+)`(?! and `)", message)
     }
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from lotgate.config import InputKeys, load_config
+from lotgate.config import load_config
+from lotgate.input_keys import InputKeys
 from lotgate.plans import KINDS
 from lotgate.schemas.decisions import DECISIONS
 from tests.support import ROOT

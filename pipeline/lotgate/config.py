@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
-from zoneinfo import ZoneInfo
+from typing import Any
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from .errors import LotgateError, nearest
+from .input_keys import InputKeys
 from .planning import plain
 from .plans import resolve
 from .plans.keys import LimitKeys, Table, parse_table
@@ -22,69 +22,6 @@ from .stats.arrays import Array
 from .text import toml_key
 
 GATES = ("reject", "invalid", "continue", "mismatch", "warning", "none")
-
-
-class ColumnKeys(Table):
-    """The header that plays each role. An empty name says that no column does."""
-
-    lot: str | list[str] | None = None
-    time: str | None = None
-    status: str | None = None
-    count: str | None = None
-    unit: str | None = None
-    plan: str | None = None
-    start: str | None = None
-    last_good: str | None = None
-    position: str | None = None
-    failures: str | None = None
-    total_life: str | None = None
-    units: str | None = None
-    elapsed: str | None = None
-    recorded: str | None = None
-
-    def by_role(self) -> dict[str, list[str]]:
-        named = self.model_dump(exclude_none=True)
-        return {role: [n for n in ([names] if isinstance(names, str) else names) if n] for role, names in named.items()}
-
-
-class InputKeys(Table):
-    """How to read the logs."""
-
-    columns: ColumnKeys = Field(default_factory=ColumnKeys)
-    failed: list[str | int | bool] = Field(default_factory=list)
-    survived: list[str | int | bool] = Field(default_factory=list)
-    time_unit: str | None = Field(None, min_length=1)
-    column_unit: str | None = Field(None, min_length=1)
-    time_is: Literal["clock", "gap"] | None = None
-    failures_only: bool = False
-    replacement: bool = False
-    fill_down: bool | list[Literal["lot", "plan", "position"]] = False
-    merge_lots: bool = True
-    encoding: str | None = None
-    delimiter: Literal[",", ";", "\t", "|", " "] | None = None
-    decimal: Literal[".", ","] | None = None
-    header_row: int | None = Field(None, ge=1, le=10_000)
-    sheet: str | int | None = None
-    lots_sheet: str | int | None = None
-    day_first: bool | None = None
-    timezone: str | None = None
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, name: str) -> str:
-        try:
-            "".encode(name)
-        except (LookupError, ValueError):
-            raise ValueError("should be an encoding, such as 'cp1252'") from None
-        return codecs.lookup(name).name
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            return ZoneInfo(name).key
-        except (KeyError, ValueError, OSError):
-            raise ValueError("should be a time zone, such as 'Europe/Berlin' or 'UTC'") from None
 
 
 class ConfigKeys(Table):
@@ -122,7 +59,7 @@ def load_config(source: str | PathLike[str] | Mapping[str, Any], need_plans: boo
     try:
         table, sha256 = (plain(source), None) if path is None else _read(Path(path))
         keys = parse_table(ConfigKeys, table)
-        _check_input(keys.input)
+        keys.input.check()
         shared = {"replacement": True} if keys.input.replacement else {}
         tables = {name: shared | own for name, own in keys.plans.items()}
         plans = _plans(tables, keys.limits)
@@ -162,20 +99,6 @@ def _read(path: Path) -> tuple[dict[str, Any], str]:
         raise LotgateError(
             f'this is not valid TOML: {error}. Text goes in straight quotes, as kind = "sequential".'
         ) from None
-
-
-def _check_input(keys: InputKeys) -> None:
-    failed, survived = ({str(word).strip().casefold() for word in words} for words in (keys.failed, keys.survived))
-    if both := failed & survived:
-        raise LotgateError(f"input.failed and input.survived both list {min(both)!r}. Keep it in one.")
-    if keys.failures_only and keys.time_is == "gap":
-        raise LotgateError('failures_only conflicts with time_is = "gap". Log the last gap as a survived row instead.')
-    owners: dict[str, str] = {}
-    for role, names in keys.columns.by_role().items():
-        for name in names if role not in ("elapsed", "recorded", "units") else ():
-            other = owners.setdefault(name, role)
-            if other != role and not {other, role} <= {"lot", "plan", "unit", "position"}:
-                raise LotgateError(f"input.columns gives {name!r} to both {other} and {role}. Keep one.")
 
 
 def _plans(tables: dict[str, dict[str, Any]], limits: LimitKeys) -> dict[str, ResolvedPlan]:

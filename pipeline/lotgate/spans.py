@@ -76,9 +76,12 @@ class Spans(_Columns):
         return greatest(self.lot[which], self.time[which], size, -1.0)
 
     def lives(self, earliest: bool) -> Array:
-        """Each span's life. With `earliest`, a failure found by inspection came just after `last_good`."""
+        """Each span's life. With `earliest`, a failure found by inspection came just after `last_good`.
+
+        A failure in a socket then has a life below zero: the time for which the socket stood dead.
+        """
         time = np.fmin(self.time, self.last_good) if earliest else self.time
-        return self.count * np.maximum(time - self.start, 0)
+        return self.count * (time - self.start)
 
 
 @dataclass(frozen=True)
@@ -123,3 +126,10 @@ def least(lot: Array, values: Array, size: int, otherwise: float) -> Array:
     found = np.full(size, otherwise)
     np.minimum.at(found, lot, values.astype(found.dtype, copy=False))
     return found
+
+
+def varies(lot: Array, values: Array, size: int) -> Array:
+    """For each lot, whether its rows have more than one value."""
+    one = np.zeros(size, values.dtype)
+    one[lot] = values
+    return any_of(lot, values != one[lot], size)

@@ -154,4 +154,5 @@ def test_plan_help_names_every_key_that_a_set_needs(cli):
 
 @pytest.mark.parametrize("config", sorted((ROOT / "config").iterdir()), ids=lambda path: path.name)
 def test_example_configs_can_be_described_and_drawn(cli, config):
-    assert cli("plan --plot plans.svg --config", config).out.count("For the config") == 3
+    described = cli("plan --plot plans.svg --config", config).out
+    assert described.count("For the config") == config.read_text().count("[plans.")

@@ -20,6 +20,7 @@ from lotgate.audit import AuditResult, run
 from lotgate.cluster import connection, job
 from lotgate.config import load_config
 from lotgate.lots.inputs import gather
+from tests.layouts import test_every_form as forms
 
 CONFIG = {
     "default_plan": "sequential",
@@ -69,8 +70,8 @@ def messy(write, monkeypatch):
     return write("lot,recorded,plan\nl7,pass,timed\nL8,scrapped,\nabsent,pass,\n", "lots.csv")
 
 
-def assert_same(result, lots):
-    expected = lotgate.audit("logs", CONFIG, lots)
+def assert_same(result, lots, config=CONFIG):
+    expected = lotgate.audit("logs", config, lots)
     pd.testing.assert_frame_equal(result.decisions, expected.decisions, check_exact=True)
     pd.testing.assert_frame_equal(result.findings, expected.findings)
     assert result._report.evidence.equals(expected._report.evidence)
@@ -83,6 +84,24 @@ def test_the_cluster_gives_the_default_paths_result(cluster, messy):
     spanning = {"merged_lots", "duplicate_file", "not_exponential", "duplicate_unit", "row_unplaced", "not_in_log"}
     assert spanning <= set(expected.findings.code)
     assert expected.findings.message.str.contains("Only the first").any()
+
+
+@pytest.mark.parametrize("is_settled", [False, True])
+def test_every_form_and_its_doubts_on_the_cluster(cluster, write, monkeypatch, is_settled):
+    monkeypatch.setattr(job, "PIECE_ROWS", 150)
+    monkeypatch.setattr(job, "SHARE_ROWS", 3000)
+    rng, files = np.random.default_rng(5), []
+    for form, plainly, settle in forms.FORMS:
+        lots = forms.simulate(rng, plainly is forms.plain_sockets)
+        for lot in lots:
+            lot.lot = f"{form.__name__} {lot.lot}"
+        for number, log in enumerate(form(lots)):
+            write(log.to_csv(index=False), f"logs/{form.__name__}/{number}.csv")
+        if is_settled or form in (forms.wide, forms.gaps):
+            files.append({"match": f"{form.__name__}/*", **settle})
+    config = {"input": {"files": files}, "plans": {"p": forms.PLANS[0]}}
+    expected = assert_same(lotgate.audit("logs", config, scheduler=cluster.scheduler_address), None, config)
+    assert ("invalid" in set(expected.decisions.verdict)) != is_settled
 
 
 @pytest.mark.parametrize("stage", ["Reading", "Deciding"])

@@ -117,7 +117,9 @@ def test_a_row_of_units_under_the_header(write):
 
 
 def test_a_row_of_totals_is_not_a_unit(write):
-    assert totals(run(write("Item,Hours\n1,10\n2,20\nTotal,30\n"))) == {"log": "invalid"}
+    assert totals(run(write("Item,Hours\n1,10\n2,20\nTotal,30\n"))) == {"log": (2, 2, 30)}
+    assert totals(run(write("Item,Hours\n1,10\n2,20\nTotal,45\n"))) == {"log": "invalid"}
+    assert totals(run(write("Lot,Hours,Status\nA,10,F\nTotal,10,S\n"))) == {"A": (1, 1, 10), "Total": (1, 0, 10)}
 
 
 def test_inspection_words(write):

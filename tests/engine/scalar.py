@@ -41,7 +41,8 @@ def by_boundary(plan, units, failures):
     end = max(time for _, time, _ in units)
     for k, time in enumerate([*failures, None]):
         life = total_life(units, end if time is None else time)
-        if life >= accept_at(k) * (1 - SLACK) and plan.get("early_accept", True):
+        is_on_line = time is not None and life * (1 - SLACK) <= accept_at(k) and plan["kind"] != "failure_terminated"
+        if life >= accept_at(k) * (1 - SLACK) and plan.get("early_accept", True) and not is_on_line:
             return "accept", clock_at(units, min(accept_at(k), life), end), k, None
         if time is not None and life * (1 - SLACK) <= reject_at(k + 1):
             passes = not plan.get("early_accept", True) and life >= accept_at(k) * (1 - SLACK)

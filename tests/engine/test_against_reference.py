@@ -7,7 +7,7 @@ import pytest
 import lotgate
 from lotgate.engine import scheduling
 from tests.engine.scalar import reference
-from tests.support import records, run
+from tests.support import records
 
 # Round constants on a coarse clock put many lots exactly on a line.
 PLANS = [
@@ -22,6 +22,11 @@ PLANS = [
 ]
 CASES = [plan | {"replacement": replacement} for plan in PLANS for replacement in (False, True)]
 NAMES = [f"{n // 2}-{plan['kind']}-{'replaced' if plan['replacement'] else 'kept'}" for n, plan in enumerate(CASES)]
+
+
+def run(log, plan, **keys):
+    """These lots are random, so some look by chance like the same units seen twice."""
+    return lotgate.audit(log, {"plans": {"p": plan}, "input": {"repeats": "add", **keys}})
 
 
 def random_log(seed, replacement, lots=400):
@@ -45,7 +50,9 @@ def random_log(seed, replacement, lots=400):
 @pytest.mark.parametrize("plan", CASES, ids=NAMES)
 def test_the_engine_agrees_with_the_scalar_reference(plan):
     log, constants = random_log(CASES.index(plan), plan["replacement"]), lotgate.design(**plan).to_dict()
-    decisions = records(run(log, plan).decisions)
+    by_unit = log.start.notna()
+    parts = [run(log[by_unit], plan, layout="units").decisions, run(log[~by_unit], plan).decisions]
+    decisions = records(pd.concat(parts).sort_values("lot"))
     for got, (_, rows) in zip(decisions, log.groupby("lot"), strict=True):
         units = rows.loc[rows.index.repeat(rows["count"]), ["start", "time", "failed"]].fillna(0)
         expected = reference(constants, list(units.itertuples(index=False)), rows.start.notna().any())

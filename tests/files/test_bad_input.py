@@ -124,7 +124,7 @@ BAD_FILES = {
     "text.parquet": (PLAIN, "content is text"),
     "parquet.csv": (PARQUET, "content is Parquet"),
     "page.csv": (b"<!DOCTYPE html><html></html>", "HTML"),
-    "old.xlsx": (b"\xd0\xcf\x11\xe0" + bytes(99), "old .xls"),
+    "old.xlsx": (b"\xd0\xcf\x11\xe0" + bytes(99), "corrupt"),
     "open.csv": ('lot,time,note\nA,1,\nA,2,"oops\nA,3,\n', "quote.*row 3"),
     "open-last.csv": ('lot,time,note\nA,1,\nA,2,"oops\n', "quote.*row 3"),
     "open-first.csv": ('lot,time,note\nA,1,\n"A,2,\nA,3,\n', "quote.*row 3"),

@@ -6,11 +6,13 @@ import decimal
 import gzip
 import io
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -240,3 +242,15 @@ def test_random_logs_in_random_dialects(tmp_path_factory, rows, dialect):
     path.write_bytes(gzip.compress(data) if dialect["gzip"] else data)
     clean = pd.DataFrame(rows, columns=["lot", "time", "failed", "count"]).eval("time = time / 100")
     pd.testing.assert_frame_equal(run(path).decisions, run(clean).decisions, check_exact=True)
+
+
+def test_old_and_open_workbooks(write, tmp_path):
+    rows = [["Batch", "Hours", "Status", "Qty"], ["007", 12.5, "F", 1], ["007", 1200, "S", 3]]
+    (tmp_path / "logs").mkdir()
+    pd.DataFrame(rows[1:], columns=rows[0]).to_excel("logs/a.ods", index=False)
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("log")
+    for (row, column), cell in np.ndenumerate(np.array(rows, object)):
+        sheet.write(row, column, "old" if cell == "007" else cell)
+    book.save("logs/b.xls")
+    assert totals(run("logs")) == {"007": (4, 1, 3612.5), "old": (4, 1, 3612.5)}

@@ -27,8 +27,8 @@ def test_partitioned_folders_name_their_lots(write, tmp_path):
 
 def test_a_file_in_a_folder_that_is_not_read_draws_a_warning(write):
     write(ROW, "logs/A.CSV")
-    write(ROW, "logs/B.xls")
-    assert run("logs").findings[["code", "file"]].values.tolist() == [["skipped_file", "logs/B.xls"]]
+    write(ROW, "logs/B.log")
+    assert run("logs").findings[["code", "file"]].values.tolist() == [["skipped_file", "logs/B.log"]]
 
 
 def test_a_file_reached_twice_or_copied_counts_once(write):

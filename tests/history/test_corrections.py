@@ -1,10 +1,12 @@
 """A report of an earlier release: its wording may differ, and a corrected result is named."""
 
 import json
+import re
 from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pytest
 
 from lotgate.history.corrections import CORRECTIONS
 from lotgate.report import record
@@ -50,3 +52,22 @@ def test_a_difference_that_no_correction_explains_is_not_excused(cli, write):
 def test_the_upgrade_note_lists_every_correction():
     text = (ROOT / "docs/report.md").read_text(encoding="utf-8")
     assert all(f"| {one.release} | {one.name} |" in text for one in CORRECTIONS)
+
+
+@pytest.mark.parametrize(
+    ("text", "plan", "then", "name"),
+    [
+        ("lot,time,status,Rejects\nA,5,S,2\n", SHOW, {"verdict": ["accept"]}, "doubts"),
+        ("lot,last_good,time,status\nA,5,5,left\nA,,9,S\n", SHOW, {"total_life": [14]}, "unseen life"),
+        (
+            "lot,time,status\nA,5,F\nA,5,S\n",
+            {"kind": "time_terminated", "r": 1, "total_life": 10},
+            {"verdict": ["accept"], "decision_failures": [0]},
+            "failure on the line",
+        ),
+    ],
+)
+def test_each_correction_is_told_from_the_others(cli, write, text, plan, then, name):
+    run(write(text), plan).write("report")
+    as_made_by("0.1.0", **then)
+    assert re.findall(r"Correction in [\d.]+, (.*?):", cli("verify report").out) == [name]

@@ -10,7 +10,8 @@ from tests.support import SHOW, codes, run, totals
     [
         (["lot,time,status\nA,5,left\nA,9,S\n"], {"time_is": "gap"}),
         (["lot,failures,total_life\nA,1,50\n", "lot,time,status\nA,9,S\n"], {}),
-        (["lot,start,time\nA,100,105\n"], {"failures_only": True, "replacement": True}),
+        (["lot,time,units,failures\nA,50,5,0\n", "lot,time,status\nA,9,S\n"], {}),
+        (["lot,time\nA,5\n", "lot,time,status\nA,9,S\n"], {"files": [{"match": "0.csv", "failures_only": True}]}),
     ],
 )
 def test_a_combination_with_no_meaning_is_refused(write, files, keys):

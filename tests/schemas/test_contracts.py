@@ -41,7 +41,7 @@ def test_configs_and_reports_meet_them(cli, site):
 
 def test_the_simulated_samples_come_from_their_script(tmp_path):
     runpy.run_path(ROOT / "sample_data/simulate.py")["main"](tmp_path)
-    for name in ("simulated_production.csv", "simulated_lots.csv"):
+    for name in ("simulated_production.csv", "simulated_lots.csv", "simulated_readpoints.csv"):
         assert (tmp_path / name).read_bytes() == (ROOT / "sample_data" / name).read_bytes()
 
 

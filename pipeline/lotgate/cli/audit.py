@@ -84,7 +84,7 @@ def _summarise(report: Report, out: Path) -> None:
         codes = report.findings["code"]
         for code in codes.unique()[:_MOST_FINDINGS]:
             first = report.findings.slice(codes.index(code).as_py(), 1).to_pylist()[0]
-            say(wording.finding_line(first), fit=True, indent=2)
+            say(wording.finding_line(first, report.record["finding_counts"][first["code"]] - 1), fit=True, indent=2)
     say()
     say(f"Report: {out / report_files.PAGE}")
     say((report.gate_words, "bold red" if report.record["failed_on"] else "bold"))

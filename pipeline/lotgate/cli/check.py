@@ -29,16 +29,16 @@ def check(
         from ..decisions.totals import totals
         from ..lots.inputs import gather, read_inputs
         from ..report import wording
-        from ..report.model import findings_table, severity_counts
+        from ..report.model import doubt_entries, findings_table
 
         checked = load_config(config or {}, need_plans=False)
         rows, listed, manifest = read_inputs(gather(logs, lots, checked), checked.input, show)
         each, findings = totals(rows, listed, manifest, checked)
-    counts, listing = severity_counts(findings), findings_table(findings.listed())
+    counts, listing = findings.severities(), findings_table(findings.listed())
     whole = {"lots": len(each), **{name: pc.sum(each[name]).as_py() for name in _SUMS}}
     if as_json:
         parts = {"inputs": manifest.inputs, "totals": whole, "lots": each.to_pylist(), "findings": listing.to_pylist()}
-        print_json({"counts": counts, **parts})
+        print_json({"counts": counts, **parts, "doubts": doubt_entries(findings)})
         raise typer.Exit(bool(counts["errors"]))
     for entry in manifest.inputs[:_MOST_FILES]:
         say((entry["path"], "bold"))
@@ -53,10 +53,19 @@ def check(
         1,
     )
     _say_rest(len(each) - _MOST_LOTS, "lot")
+    if findings.doubts:
+        heading("Doubts: a lot that one touches cannot be accepted until it is settled")
+    for doubt, count in findings.questions()[:_MOST_FINDINGS]:
+        say(f"{doubt.evidence} ({plural(count, 'lot')}.) Under {doubt.section}, set:", indent=2)
+        for answer in doubt.answers:
+            *first, last = answer.lines.split("\n")
+            for line in (*first, f"{last}  # if {answer.reading}"):
+                say(line, indent=4)
     heading(f"Findings: {wording.finding_totals(counts)}")
-    for finding in listing[:_MOST_FINDINGS].to_pylist():
-        say(wording.finding_line(finding), indent=2)
-    _say_rest(len(listing) - _MOST_FINDINGS, "finding")
+    lines = wording.collapsed(listing.to_pylist())
+    for line in lines[:_MOST_FINDINGS]:
+        say(line, indent=2)
+    _say_rest(len(lines) - _MOST_FINDINGS, "finding")
     raise typer.Exit(bool(counts["errors"]))
 
 

@@ -10,7 +10,6 @@ from typing import Annotated
 import typer
 
 from ..errors import LotgateError
-from ..text import toml, visible
 from .terminal import say, verbatim
 
 _CONFIG = "lotgate.toml"
@@ -45,9 +44,11 @@ def init(
             "invalid",
         ]
     else:
-        lines, question = _fit(log)
+        from .fitting import fit
+
+        lines, questions = fit(log)
         _write(folder, {_CONFIG: "\n".join([*lines, "", (_STARTER / "no_plan.toml").read_text("utf-8")])})
-        if question:
+        for question in questions:
             say(f"Answer this in {config}: {question}")
         say("It has no plan yet, since only you know what life is good enough. Add yours before an audit. Next:")
         command = ["check", log, "--config", config]
@@ -63,31 +64,3 @@ def _write(folder: Path, contents: dict[str, str]) -> None:
         with (folder / name).open("x", encoding="utf-8") as file:
             file.write(text)
     say(f"Wrote {', '.join(str(folder / name) for name in contents)}.")
-
-
-def _fit(log: str) -> tuple[list[str], str | None]:
-    """The `[input]` table for a log, and the question that the log leaves open, if any."""
-    from ..config import load_config
-    from ..files.problems import Unreadable
-    from ..lots.inputs import gather, read_inputs
-
-    config, lines = load_config({}, need_plans=False), [f"# Fitted to {visible(log)}.", "", "[input]"]
-    try:
-        _, _, manifest = read_inputs(gather(log, None, config), config.input, lambda _: None)
-    except Unreadable as error:
-        if not error.choices:
-            raise
-        choices = "\n# or\n".join("# " + choice.replace("\n", "\n# ") for choice in error.choices)
-        return [*lines, f"# {visible(error.cause)}", "# Take the # from the answer that is true:", choices], error.cause
-    how = manifest.inputs[0]["read_as"]
-    is_uniform = all(entry["read_as"]["columns"] == how["columns"] for entry in manifest.inputs)
-    lines.append(f"{'' if is_uniform else '# The files differ. The first has: '}columns = {toml(how['columns'])}")
-    if how["ignored"]:
-        lines.append(f"# Ignored columns: {visible(', '.join(how['ignored']))}")
-    if "lot" in how:
-        lines.append(
-            f"# There is no lot column, so the lot is {visible(how['lot'])!r}. If there is one, add it to columns."
-        )
-    lines += [f"{key} = {toml(how[key])}" for key in ("time_unit", "sheet") if key in how]
-    lines += [f"# {visible(finding.message)}" for finding in manifest.findings.listed() if finding.row is None][:10]
-    return lines, None

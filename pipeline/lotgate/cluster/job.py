@@ -6,13 +6,15 @@ from typing import Any
 
 import dask
 
-from ..config import Config, InputKeys
+from ..config import Config
 from ..decisions.share import Share
 from ..errors import LotgateError
 from ..files.account import Account
 from ..files.pieces import Piece
+from ..input_keys import InputKeys
+from ..lots.files import Files
 from ..lots.inputs import Inputs, read_listing
-from ..lots.manifest import Files, Manifest, agree, build_manifest
+from ..lots.manifest import Manifest, agree, build_manifest
 from . import tasks
 from .connection import wait_for_any
 
@@ -31,7 +33,7 @@ def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list
     shares = max(sum(rows for _, rows in files) // SHARE_ROWS + 1, len(client.nthreads()))
     readings, accounts, rows = _read_all(client, inputs, files, config.input, shares, say)
     logs = [(log.source, own) for log, own in zip(inputs.logs, accounts, strict=True)]
-    manifest = build_manifest(logs, lots, config.input, inputs.findings)
+    manifest = build_manifest(logs, lots, config.input, inputs.passed_over, inputs.findings)
     listed = tasks.split(lots[1].table, config.input, shares) if lots else [None] * shares
     results = _decide_all(client, readings, listed, (manifest.files, config), say)
     if sum(arrived for _, arrived in results) != rows:

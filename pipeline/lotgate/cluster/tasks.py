@@ -7,13 +7,14 @@ import pandas as pd
 import pyarrow as pa
 
 from ..columns.names import fold
-from ..config import Config, InputKeys
+from ..config import Config
 from ..decisions.share import Share, decide_share
 from ..files.account import Account
 from ..files.pieces import Piece, cut
 from ..files.problems import Unreadable
-from ..layouts.log_reader import expected_in_logs, read_logs
-from ..lots.manifest import Files
+from ..input_keys import InputKeys
+from ..layouts.log_reader import Guides, read_logs
+from ..lots.files import Files
 from ..stats.segments import group_order
 from ..tables.cells import distinct
 
@@ -28,8 +29,10 @@ class Receipt:
 
 
 def survey(files: list[Piece], keys: InputKeys, rows: int) -> list[tuple[list[Piece], int]]:
-    expected = expected_in_logs(keys)
-    return [cut(one.source, expected, rows) if one.frame is None else ([one], len(one.frame)) for one in files]
+    guides = Guides(keys)
+    return [
+        cut(one.source, guides.of(one.source), rows) if one.frame is None else ([one], len(one.frame)) for one in files
+    ]
 
 
 def read(pieces: list[tuple[int, Piece]], keys: InputKeys, shares: int) -> tuple[Receipt | bytes, ...]:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from ..files.problems import Unreadable
 from ..stats.arrays import Array
-from ..tables.cells import Column, distinct, mask, matches, sample_text, trim
+from ..tables.cells import Column, distinct, mask, matches, narrow, sample_text
 from .numbers import MISSING, UNREADABLE, Context
 
 _EPOCH = 2_208_988_800
@@ -81,7 +81,7 @@ class _Written:
 
     def __init__(self, column: Column) -> None:
         self.codes, text = distinct(column)
-        self.text = trim(text)
+        self.text = narrow(text)
         self._fields = pc.extract_regex(self.text, _DATE)
         self.is_date = mask(self._fields.is_valid())
         self.a, self.b, self.c = (self._number(name) for name in "abc")

@@ -1,5 +1,6 @@
 """A sheet whose columns have roles, and the findings on its rows that break a schema."""
 
+import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,12 +13,16 @@ import pyarrow as pa
 from ..files.account import Account
 from ..files.sheet import Sheet
 from ..findings import ERRORS, Error, Finding
+from ..findings.doubt import Doubt
 from ..schemas.checks import Violation
 from ..stats.arrays import Array
 from ..tables.cells import SPACES, as_text
 from ..text import plural
 from .numbers import UNREADABLE, Context
 from .roles import Expected, Roles
+from .vocabulary import same_name
+
+_MOST_DOUBTS = 60
 
 
 @dataclass
@@ -29,6 +34,34 @@ class Labelled:
     settled: dict[str, str] = field(default_factory=dict)
     causes: list[tuple[str, Array, str]] = field(default_factory=list)
     """Why cells of a role were marked unreadable, where their text alone would not say."""
+    footer_rows: Array = field(default_factory=lambda: np.zeros(0, int))
+    """The numbers of the rows that are labelled as totals, but do not add up."""
+    _doubts: list[tuple[Doubt, Array]] = field(default_factory=list)
+
+    def unconfirmed(self) -> list[int]:
+        """The unused columns, but for those of which the config says that they do not matter."""
+        confirmed = set(map(same_name, self.expected.keys.ignore))
+        return [place for place in self.roles.ignored if same_name(self.sheet.names[place]) not in confirmed]
+
+    def doubt(self, doubt: Doubt, rows: Array) -> None:
+        """It takes the place of a mere warning on its column."""
+        self._doubts.append((doubt, rows))
+        self.roles.cautions = [caution for caution in self.roles.cautions if caution[2] != doubt.column]
+
+    def doubt_column(self) -> Array | None:
+        """For each row, the key under which the account holds its doubts, or 0. Equal doubts have equal keys."""
+        if not self._doubts:
+            return None
+        raised = self._doubts[:_MOST_DOUBTS]
+        sets, of_row = np.unique(
+            sum(rows.astype(np.int64) << bit for bit, (_, rows) in enumerate(raised)), return_inverse=True
+        )
+        keys = []
+        for bits in sets.tolist():
+            doubts = tuple(doubt for bit, (doubt, _) in enumerate(raised) if bits >> bit & 1)
+            keys.append(int.from_bytes(hashlib.sha256(repr(doubts).encode()).digest()[:7]) if doubts else 0)
+            self.account.doubts[keys[-1]] = doubts
+        return np.array(keys, np.int64)[of_row]
 
     @property
     def context(self) -> Context:
@@ -75,7 +108,7 @@ class Labelled:
             self.account.has_unplaced_rows |= violation.code == Error.NO_LOT and bool(rows.size)
         faults[ragged] = 1 + ERRORS.index(Error.RAGGED_ROW)
         self.account.has_unplaced_rows |= bool(ragged.size)
-        self.account.bad = int(np.count_nonzero(faults))
+        self.account.bad = len(np.unique(self.sheet.rows[faults > 0]))  # A row of a wide table gives several records.
         return faults
 
     def _where(self, columns: Mapping[str, Any], rows: Array) -> list[tuple[int, str | None]]:
@@ -99,10 +132,13 @@ class Labelled:
         places = self.roles.places.get(role, [])
         texts = as_text(self.sheet.column(places[0]).take(rows)).to_pylist() if len(places) == 1 else [""] * len(rows)
         label = "/".join(map(self.sheet.label, places)) or role
+        rule = violation.rule
+        if violation.code == Error.NO_LOT and self.expected.is_log and not self.expected.keys.fill_down:
+            rule += " In a log that names a lot only on its first row, set [input] fill_down = true."
         return [
             Finding(
                 violation.code,
-                f"{self._cause(columns, violation, place, text)} {violation.rule}",
+                f"{self._cause(columns, violation, place, text)} {rule}",
                 self.account.name,
                 row,
                 lot,

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..config import InputKeys
 from ..files.account import Account
 from ..files.pieces import Piece, naming, open_sheet
 from ..findings import Error
+from ..input_keys import InputKeys
 from ..schemas import inputs
 from ..schemas.checks import violations
 from ..stats.arrays import Array
@@ -19,7 +19,7 @@ from .labelling import label
 from .names import fold, read_names
 from .numbers import read_counts
 from .roles import Expected, RoleSet
-from .status import clean_words, look_up
+from .status_words import clean_words, look_up
 from .times import TimeReader
 from .validation import as_category
 
@@ -32,7 +32,7 @@ _RECORDED = {word: code for code, words in enumerate(_RECORDED_WORDS) for word i
 _RECORDED |= dict.fromkeys(["", "na", "n/a", "-"], -1)
 
 
-_ROLES = RoleSet("lots", ("lot", "plan", "units", "elapsed", "recorded"), required=1, fits=lambda _: True)
+_ROLES = RoleSet(name="lots", roles=("lot", "plan", "units", "elapsed", "recorded"), required=1, fits=lambda _: True)
 
 
 @dataclass

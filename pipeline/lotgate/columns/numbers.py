@@ -6,11 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..config import InputKeys
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
+from ..input_keys import InputKeys
 from ..stats.arrays import Array
-from ..tables.cells import Column, as_text, distinct, filled, is_text, mask, matches, trim
+from ..tables.cells import Column, distinct, filled, is_text, mask, matches, narrow
 
 UNREADABLE = -np.inf
 """Every schema refuses this, so a cell that cannot be parsed becomes a finding like any other bad value."""
@@ -115,4 +115,4 @@ def read_counts(context: Context, place: int) -> Array:
     if (values := plain_numbers(context, place, column)) is not None:
         return values
     codes, text = distinct(column)
-    return parse_numbers(context, place, codes, trim(as_text(text)), whole=True)[codes]
+    return parse_numbers(context, place, codes, narrow(text), whole=True)[codes]

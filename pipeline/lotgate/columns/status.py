@@ -1,4 +1,4 @@
-"""Words and codes for failed and survived."""
+"""A column of statuses: its words, the config's, and what 0 and 1 mean under its header."""
 
 import re
 from dataclasses import dataclass
@@ -9,84 +9,91 @@ import pyarrow.compute as pc
 
 from ..files.problems import Unreadable
 from ..stats.arrays import Array
-from ..tables.cells import distinct, trim
+from ..tables.cells import Column, distinct
+from . import topics
 from .numbers import Context
+from .status_words import BLANK, CENSORING, FAILED, SURVIVED, UNKNOWN, are, clean_words, look_up, meanings_of, notes_of
 from .vocabulary import read_header
 
-BLANK, UNKNOWN, SURVIVED, FAILED, FAILED_BEFORE, FAILED_BETWEEN = -2, -1, 0, 1, 2, 3
-"""The last two are failures found at the first inspection, and at a later one."""
-
-_WORDS = {
-    BLANK: "",
-    FAILED: "failed,failure,fail,fails,f,dead,died,death,broken,event,exact,replacement,replaced,ausgefallen,ausfall",
-    SURVIVED: (
-        "survived,survivor,survive,surviving,s,suspended,suspension,susp,censored,censor,cens,c,right,right censored,"
-        "rc,pass,passed,p,running,working,operating,ok,alive,end,withdrawn,unfailed,not failed,no "
-        "failure,runout,run out"
-    ),
-    FAILED_BEFORE: "left,left censored",
-    FAILED_BETWEEN: "interval,interval censored",
-}
-_MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split(",")}
 _ONES, _ZEROS = ("1", "true", "yes", "y", "t"), ("0", "false", "no", "n")
+_CODES = (*_ONES, *_ZEROS, "2")
 
 
 @dataclass(frozen=True)
 class Statuses:
     meanings: Array
+    notes: Array | None
     assumed: bool
     """Whether 1 was taken for a failure under a header that only suggests it."""
 
 
-def clean_words(text: pa.Array) -> pa.Array:
-    """Lower case, with single spaces for hyphens and underscores between letters, and 1.0 as 1."""
-    words = pc.replace_substring_regex(pc.utf8_lower(trim(text)), r"([a-z])[-_\s]+([a-z])", r"\1 \2")
-    return pc.replace_substring_regex(words, r"^(-?\d+)[.,]0*$", r"\1")
+def holds_statuses(column: Column, header: str) -> bool:
+    """Whether a column under an unknown header tells survivors from failures, beyond doubt."""
+    words = clean_words(distinct(column)[1])
+    meanings = meanings_of(words)
+    if are(words, CENSORING).any():
+        return not topics.is_about(header, topics.PEOPLE_AND_PLACES)
+    is_whole = (meanings >= SURVIVED).all() and (meanings == SURVIVED).any() and (meanings == FAILED).any()
+    has_none = topics.is_about(header, topics.MODES) and are(words, "none").any()
+    return bool(has_none or (is_whole and not topics.is_about(header, topics.HARMLESS)))
 
 
-def look_up(words: pa.Array, meanings: dict[str, int], unknown: int) -> Array:
-    places = np.asarray(pc.index_in(words, pa.array(list(meanings), pa.string())).fill_null(len(meanings)))
-    return np.array([*meanings.values(), unknown], np.int8)[places]
-
-
-def read_statuses(context: Context, place: int) -> Statuses:
+def read_statuses(context: Context, place: int, may_hold_modes: bool) -> Statuses:
+    """With `may_hold_modes`, any word that is not a survivor's names the way in which its unit failed."""
     codes, text = distinct(context.sheet.column(place))
     words, label = clean_words(text), context.sheet.label(place)
+    meanings = meanings_of(words)
     stated = {
         word: meaning
         for meaning, listed in ((FAILED, context.keys.failed), (SURVIVED, context.keys.survived))
         if listed
         for word in clean_words(pa.array([str(word) for word in listed], pa.string())).to_pylist()
     }
-    seen = set(words.filter(pc.is_in(words, pa.array([*_MEANINGS, *_ONES, *_ZEROS, "2"]))).to_pylist())
-    unstated = seen - stated.keys()
-    if {"c", "s"} <= unstated and not any((_MEANINGS | stated).get(word, 0) >= FAILED for word in seen):
+    is_known = (meanings >= SURVIVED) | np.asarray(pc.is_in(words, pa.array(_CODES)))
+    seen = dict(zip(words.filter(is_known).to_pylist(), meanings[is_known].tolist(), strict=True))
+    coded, assumed = ({}, False) if may_hold_modes else _read_codes(context, label, seen, stated)
+    if may_hold_modes:
+        # A lone letter is more likely a mode's than a survivor's.
+        is_mode = (meanings == UNKNOWN) | (meanings == BLANK) | (are(words, ".") & are(words, CENSORING).any())
+        meanings = np.where(are(words, "none"), SURVIVED, np.where(is_mode, FAILED, meanings))
+    overriding = look_up(words, coded | stated, UNKNOWN)
+    meanings = np.where(overriding == UNKNOWN, meanings, overriding).astype(np.int8)
+    notes = notes_of(words)
+    return Statuses(meanings[codes], notes[codes] if notes.any() else None, assumed)
+
+
+def _read_codes(
+    context: Context, label: str, seen: dict[str, int], stated: dict[str, int]
+) -> tuple[dict[str, int], bool]:
+    """The meanings of 0, 1 and their like, and whether those were assumed. `seen` has the column's known words."""
+    unstated, header = seen.keys() - stated.keys(), read_header(label)
+    if {"c", "s"} <= unstated and not any(stated.get(word, meaning) >= FAILED for word, meaning in seen.items()):
         cause = f"column {label!r} holds C and S, and C could mean complete or censored."
         raise Unreadable(cause, 'failed = ["C"]', 'survived = ["C"]')
-    if "2" in unstated and not seen & {"0", *_MEANINGS} - {""} and not stated.keys() & {"0", "1"}:
+    has_words = any(meaning >= SURVIVED for meaning in seen.values())
+    if "2" in unstated and "0" not in seen and not has_words and not stated.keys() & {"0", "1"}:
         cause = f"column {label!r} holds the codes 1 and 2, which logs use both ways."
         raise Unreadable(cause, 'failed = ["1"]\nsurvived = ["2"]', 'failed = ["2"]\nsurvived = ["1"]')
-    header = read_header(label)
     zeros = (*_ZEROS, "f") if "t" in seen else _ZEROS  # Beside T, F is a truth value.
-    meanings, assumed = dict(_MEANINGS), False
-    # Where the config lists other codes, such as 2, an unlisted 0 or 1 is as unknown as any word.
-    has_other_codes = any(re.fullmatch(r"-?\d+", word) and word not in ("0", "1") for word in stated)
-    if unstated & {*_ONES, *zeros} and not has_other_codes:
-        one = _stated_one(stated)
-        if one is None:
-            one = {"failed": FAILED, "survived": SURVIVED, None: None}[header.one_means]
-            assumed = header.plain == "status"
-        if one is None:
-            high, low = (next((w for w in group if w in seen), group[0]) for group in (_ONES, zeros))
-            raise Unreadable(
-                f"column {label!r} holds {high} or {low}, and under that header logs use them both ways.",
-                f'failed = ["{high}"]\nsurvived = ["{low}"]',
-                f'failed = ["{low}"]\nsurvived = ["{high}"]',
-            )
-        meanings |= dict.fromkeys(_ONES, one) | dict.fromkeys(zeros, 1 - one)
     if "f" in unstated:
         context.settled["status F"] = "false" if "f" in zeros else "failed"
-    return Statuses(look_up(words, meanings | stated, UNKNOWN)[codes], assumed)
+    by_header = {"failed": FAILED, "survived": SURVIVED, None: None}[header.one_means]
+    one, is_weak = _stated_one(stated), header.plain == "status"
+    if one is not None and seen.keys() & {*_ONES, *zeros}:
+        context.settled["codes"] = "as configured" if is_weak or by_header in (None, one) else "against the header"
+    # Where the config lists other codes, such as 2, an unlisted 0 or 1 is as unknown as any word.
+    has_other_codes = any(re.fullmatch(r"-?\d+", word) and word not in ("0", "1") for word in stated)
+    if not unstated & {*_ONES, *zeros} or has_other_codes:
+        return {}, False
+    assumed = one is None and is_weak
+    if one is None and (one := by_header) is None:
+        high, low = (next((word for word in group if word in seen), group[0]) for group in (_ONES, zeros))
+        raise Unreadable(
+            f"column {label!r} holds {high} or {low}, and under that header logs use them both ways.",
+            f'failed = ["{high}"]\nsurvived = ["{low}"]',
+            f'failed = ["{low}"]\nsurvived = ["{high}"]',
+        )
+    return dict.fromkeys(_ONES, one) | dict.fromkeys(zeros, 1 - one), assumed
 
 
 def _stated_one(stated: dict[str, int]) -> int | None:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from ..files.problems import Unreadable
 from ..stats.arrays import Array
-from ..tables.cells import distinct, mask, matches, trim
+from ..tables.cells import distinct, mask, matches, narrow
 from ..text import toml
 from .numbers import MISSING, UNREADABLE, Context, parse_numbers, plain_numbers
 from .units import HOURS, MINUTES, SECONDS, Unit, any_unit, known_unit
@@ -54,6 +54,8 @@ class TimeReader:
             if self._stated and not self._context.keys.column_unit:
                 cause = f"the unit in the header {label!r} is not known, so it cannot be converted to time_unit."
                 raise Unreadable(cause, f"column_unit = {toml(self._stated.name)}  # the unit of that column")
+            if self._shared is None:
+                self._context.settled["unknown unit"] = header.unit.name
             return self._shared
         return header.unit or self._shared
 
@@ -66,7 +68,7 @@ class TimeReader:
         if (values := plain_numbers(self._context, place, column)) is not None:
             return Times(self._convert(values, bare, place))
         codes, text = distinct(column)
-        values, beyond = self._parse(place, codes, trim(text), bare)
+        values, beyond = self._parse(place, codes, narrow(text), bare)
         return Times(values[codes], beyond[codes] if beyond.any() else None)
 
     def check_not_calendar(self, place: int, starts: Array) -> None:

@@ -29,12 +29,14 @@ _SPELLINGS = {
     Unit("y", "time", 8760 * 3600): "y yr yrs year years",
     Unit("cycles", "cycles", 1): "cyc cycle cycles zyklen",
     Unit("kcycles", "cycles", 1000): "kcycles kilocycles",
+    Unit("revolutions", "revolutions", 1): "rev revs revolution revolutions umdrehungen",
+    Unit("operations", "operations", 1): "ops operations actuations schaltspiele",
     Unit("km", "distance", 1): "km kilometers kilometres",
     Unit("mi", "distance", 1.609344): "mi mile miles mileage",
 }
 KNOWN = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 SECONDS, MINUTES, HOURS = KNOWN["s"], KNOWN["min"], KNOWN["h"]
-MULTIPLES = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "100": 1e2, "1000": 1e3, "1000s": 1e3}
+MULTIPLES = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "100": 1e2, "1000": 1e3, "1000s": 1e3, "1000000": 1e6}
 
 
 def known_unit(text: str) -> Unit | None:

@@ -1,7 +1,7 @@
 """A log's typed columns, and their way through its Pandera schema into the table of records."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..schemas.checks import violations
 from ..stats.arrays import Array
 from ..tables.cells import numbers
 from .labelled import Labelled
-from .status import FAILED
+from .status_words import FAILED
 
 _IN_RECORDS = {"total_life": "time", "units": "count"}
 
@@ -33,13 +33,23 @@ class LogColumns:
     total_life: Array | None = None
     failures: Array | None = None
     units: Array | None = None
+    survivors: Array | None = None
+    withdrawn: Array | None = None
+    note: Array | None = None
+    """What else each status says. See `status_words`."""
+    doubt: Array | None = None
+    """A key of the account's `doubts`, or 0."""
     lot: pa.Array | None = None
     unit: pa.Array | None = None
     plan: pa.Array | None = None
     position: pa.Array | None = None
+    clues: dict[str, pa.Array] = field(default_factory=dict)
+    """Unused columns that may show a lot's rows to be the same units. See `clues.py`."""
 
     def present(self) -> dict[str, Any]:
-        return {name: values for name, values in vars(self).items() if values is not None}
+        return {
+            name: values for name, values in vars(self).items() if values is not None and name != "clues"
+        } | self.clues
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,10 @@ _FLAG = r"(indicator|flag|status)"
 _MEANS_FAILED = rf"(is |has )?(failed|failure|fail|dead|death|died|broken|event)( {_FLAG}| observed)?"
 _MEANS_SURVIVED = r"(is |right )?(censored|suspended|survived|alive|passed)( flag)?"
 _GAPS = r"(tbf|gap|time between failures?|inter ?arrival)( time)?"
+_COUNTED = r"(qty|quantity|count|units|devices|parts|#)"
+_HOW_MANY = rf"((n|num|no|number|{_COUNTED})( of)? )?"
+_LEFT_TEST = r"suspensions?|suspended|(right )?censored|withdrawn|withdrawals?|removed|pulled"
+_STILL_GOOD = r"pass|passed|passes|passing|good|ok|surviving|remaining|working"
 
 # In these patterns any word for a unit reads as "time", so "Hours to Failure" is "time to failure".
 _CLEAR = {
@@ -20,7 +24,7 @@ _CLEAR = {
     "time": (
         r"((test|total|run|running|operating|elapsed|failure|fail|survival|event|end|stop|exit|life|service|"
         r"state end|observed|power on|upper) ?)?time( (to|at|of|until) (failure|fail|event|end)"
-        r"( or (suspension|censoring))?| on test| in service| run| tested| upper| elapsed)?|(ttf|life|"
+        r"( or (suspension|censoring))?| to f (or )?s| on test| in service| run| tested| upper| elapsed)?|(ttf|life|"
         rf"duration|zeit)( time)?|{_GAPS}"
     ),
     "status": (
@@ -37,6 +41,8 @@ _CLEAR = {
     "last_good": r"last (good|inspection|inspected|pass|passed|ok)( time)?|time lower|lower time|interval start",
     "position": rf"(position|socket|slot|station|system){_ID}",
     "failures": r"(n |num |number of |no of |total )?(failures|failed|fails)|failure count",
+    "survivors": rf"{_HOW_MANY}({_LEFT_TEST}|{_STILL_GOOD}|survivors|survived)( {_COUNTED})?",
+    "withdrawn": rf"{_HOW_MANY}({_LEFT_TEST})( {_COUNTED})?",
     "total_life": r"total (life|time|test time|time on test)( time)?|(unit|device|cumulative) time|ttt",
     "units": r"(n |num |number of |no of |total )?units( on test| tested)?|n|sample size",
     "elapsed": r"elapsed( time)?|time elapsed",
@@ -46,14 +52,28 @@ _POSSIBLE = {
     "lot": r"charge|los",
     "time": (
         rf"(survival|age|t|upper)( time)?|(end|ended|stop|stopped|failure|failed|interval end)( {_MOMENT})?|"
-        r"interval end"
+        r"interval end|time failed"
     ),
+    "count": r"(number|no|num) (of )?(events|cases|observations|occurrences)",
+    "failures": (
+        rf"((new|cum|cumulative|total) )?{_HOW_MANY}(failures?|failed|fails?|rejects?|rejected|rej|defects|defectives?|"
+        rf"ausf(ä|ae)lle|d[ée]faillances|fall[oa]s)( ({_COUNTED}|ss|sample size|tested|cum|cumulative))?"
+    ),
+    "units": rf"ss|samples?( qty)?|({_COUNTED} )?(tested|on test|in|at risk)|devices|parts|pcs|st(ü|ue)ckzahl",
     "status": r"result|outcome|condition|zustand",
     "last_good": r"lower",
-    "recorded": r"result|outcome|status",
+    "recorded": r"result|outcome|status|.* (disposition|verdict|decision)",
 }
 """These count only where no header is a clear match."""
+ONLY_AT_READPOINTS = ("failures", "units")
+"""Their possible headers are too loose for a summary or the lots file, where they could add life."""
+_NO_LIFE = (
+    r"\b(start\w*|entry|trunc\w*|begin|install\w*|initial|prior|last|lower|down|off|idle|repair|plan\w*|target|"
+    r"required|rated|goal|spec|limit|max|min|mean|average|avg|per|remaining|expected|warranty|interval|dwell)\b"
+)
 
+_READPOINT = r"(read ?(point|out)|check ?point)( time)?"
+_COUNT_UNITS = r"|-|n|#|no\.?|ea\.?|each|pcs?\.?|pieces|units?|items?|parts|devices|samples|count|qty|stk\.?|stück"
 _COUNT_LIKE = (
     r".*\b(count|cnt|qty|quantity|freq|frequency|weight|wt|units|pieces|pcs|failures)\b.*|n|num|number|(n|number of) .*"
 )
@@ -78,6 +98,8 @@ class Header:
     unit: Unit | None
     unit_is_known: bool
     means_gaps: bool
+    names_a_life: bool
+    """Whether it is a unit with a word or two before it, as `Door Cycles`. This is the last resort for a time."""
 
     @property
     def one_means(self) -> str | None:
@@ -111,12 +133,35 @@ def read_header(text: str) -> Header:
     def roles(patterns: dict[str, str]) -> frozenset[str]:
         return frozenset(role for role, pattern in patterns.items() if any(re.fullmatch(pattern, f) for f in forms))
 
-    return Header(forms[0], roles(_CLEAR), roles(_POSSIBLE), unit, known, bool(re.fullmatch(_GAPS, generic)))
+    clear, possible = roles(_CLEAR), roles(_POSSIBLE)
+    if bracket and not re.fullmatch(_COUNT_UNITS, bracket[1].strip()):  # A frequency in Hz is no count.
+        clear, possible = clear - {"count"}, possible - {"count"}
+    if generic != forms[0] and unit and unit.measure in ("revolutions", "operations"):
+        clear, possible = frozenset(), frozenset()  # Beside Hours, a column Rev or Operations is something else.
+    is_life = unit and known and (re.fullmatch(r"(\S+ ){0,2}time( to failure)?", generic) or (bracket and words))
+    names_a_life = bool(is_life and not clear and not re.search(_NO_LIFE, forms[0]))
+    if re.fullmatch(_READPOINT, generic):
+        possible |= {"time"}
+    return Header(forms[0], clear, possible, unit, known, bool(re.fullmatch(_GAPS, generic)), names_a_life)
 
 
 def _without_unit(words: list[str]) -> tuple[str, Unit | None]:
     """The words with "time" in place of a unit, and that unit."""
-    if len(words) == 1 and words[0] in ("day", "week", "month", "year", "s", "d", "y", "min", "ms", "mi", "mo", "std"):
+    if len(words) == 1 and words[0] in (
+        "day",
+        "week",
+        "month",
+        "year",
+        "s",
+        "d",
+        "y",
+        "min",
+        "ms",
+        "mi",
+        "mo",
+        "std",
+        "rev",
+    ):
         return words[0], None  # Alone, these are more often a date's part or a statistic.
     for place in reversed(range(len(words))):
         if words[place] in KNOWN and (len(words[place]) > 3 or place == len(words) - 1 or words[place] == "hrs"):

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 from ..config import Config
 from ..findings import Caution, Findings
 from ..findings.ledger import Ledger
-from ..lots.manifest import Files
+from ..lots.files import Files
 from ..stats.arrays import Array
 from ..stats.trend import discoveries
 
@@ -37,6 +37,8 @@ def warn(lots: pa.Table, config: Config, files: Files) -> tuple[Findings, Array]
         }
         template = 'The failure rate is not constant: it {trend}, p = {p}. Use shape = "{better}".'
         ledger.warn(Caution.NOT_EXPONENTIAL, which & ~weibull, template, **values)
-        template = 'The failures suggest a {change} weibull_shape, p = {p}. Correct it, or use shape = "{better}".'
+        template = (
+            'The failures suggest a {change} weibull_shape, p = {p}. Correct it, or replace it by shape = "{better}".'
+        )
         ledger.warn(Caution.NOT_EXPONENTIAL, which & weibull, template, **values)
     return ledger.findings, chosen[ledger.warned]

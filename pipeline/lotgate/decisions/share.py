@@ -11,15 +11,17 @@ from ..engine.outcome import ACCEPT, INVALID
 from ..engine.scheduling import decide_all
 from ..findings import Caution, Error, Findings
 from ..findings.ledger import Ledger
+from ..layouts.layout import Terms
 from ..lots.assembly import assemble
+from ..lots.files import Files
 from ..lots.fingerprint import fingerprints
-from ..lots.manifest import Files
 from ..lots.roster import Roster
 from ..schemas.checks import validate
 from ..schemas.decisions import DECISIONS, LIMIT_METHODS, VERDICTS
 from ..spans import Facts
 from ..stats.arrays import Array
 from ..tables.frames import to_frame
+from . import retests
 
 _FLAGS = ["out_of_units", "left_open", "ran_on"]
 
@@ -35,6 +37,7 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     assembled = assemble(table, listed, files, config)
     roster, ledger, plan, facts = assembled.roster, assembled.terms.ledger, assembled.terms.plan, assembled.facts
     results, decided = decide_all(list(config.plans.values()), plan, assembled.spans, facts, ~ledger.invalid)
+    records, terms = assembled.records, assembled.terms
     del assembled
 
     def spread(name: str) -> Array:
@@ -45,7 +48,9 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     verdict = spread("verdict")
     template = "Every unit failed before the plan could decide. Test more units, or replace those that fail."
     ledger.refuse(Error.OUT_OF_UNITS, spread("out_of_units") > 0, template)
-    _refuse_unplaced(table, roster, files, verdict == ACCEPT, config.input.failures_only, ledger)
+    _refuse_unplaced(table, roster, files, verdict == ACCEPT, terms)
+    retests.doubt(records, terms, files, (verdict == ACCEPT) & ~ledger.invalid, facts.units)
+    ledger.hold_back(verdict == ACCEPT)
     _warn(ledger, spread("left_open") > 0, spread("ran_on") > 0, facts, plan, config)
     place = np.zeros(len(plan), np.int64)
     place[decided] = np.arange(len(decided))
@@ -61,7 +66,7 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
         "limit_method": _words(LIMIT_METHODS, results["limit_method"].fill_null(-1).to_numpy()),
         "recorded": _words(VERDICTS, np.where(has_record, roster.recorded, -1)),
         "mismatch": pa.array(roster.recorded != verdict, mask=~has_record),
-        "fingerprint": fingerprints(table, roster),
+        "fingerprint": fingerprints(records, roster),
         "warned": ledger.warned,
         "home": ledger.home,
     }
@@ -74,9 +79,7 @@ def _words(words: list[str] | tuple[str, ...], places: Array) -> pa.Array:
     return pa.array(words, pa.string()).take(pa.array(places, mask=places < 0))
 
 
-def _refuse_unplaced(
-    table: pa.Table, roster: Roster, files: Files, accepted: Array, failures_only: bool, ledger: Ledger
-) -> None:
+def _refuse_unplaced(table: pa.Table, roster: Roster, files: Files, accepted: Array, terms: Terms) -> None:
     """A row that cannot be placed may be a failure in any lot of its file.
 
     In the lots file it may be any lot's plan, and in a log of failures only it may be that of a lot with no row.
@@ -85,12 +88,13 @@ def _refuse_unplaced(
         return
     none = len(files.names)
     blamed = np.full(len(accepted), none)
-    if files.unplaced[-1] or failures_only:
-        blamed[:] = files.unplaced.argmax() if failures_only else none - 1
+    if files.unplaced[-1]:
+        blamed[:] = none - 1
+    blamed[terms.of_habit(lambda habit: habit.keys.failures_only)] = files.unplaced.argmax()
     file = table["file"].to_numpy()
     tainted = files.unplaced[file]
     np.minimum.at(blamed, roster.of_row[tainted], file[tainted].astype(blamed.dtype))
-    ledger.refuse(
+    terms.ledger.refuse(
         Error.ROW_UNPLACED,
         accepted & (blamed < none),
         "It would be accepted, but {file} has a ragged row or one with no lot, which may be this lot's. "
@@ -108,7 +112,7 @@ def _warn(ledger: Ledger, left_open: Array, ran_on: Array, facts: Facts, plan: A
     ledger.warn(Caution.RAN_PAST_FAILURE, ran_on, template)
     has_shape = config.per_lot(plan, lambda one: one.limits.shape != "exponential", False)
     template = (
-        "No theorem gives limits under a shape with replacement, late entry or a summary row, so they are empty. Use "
-        'shape = "exponential" if the failure rate is constant.'
+        "No theorem gives limits under a shape without each unit's own age, so they are empty. Log each unit, and say "
+        "what start_is; or assume a constant failure rate."
     )
     ledger.warn(Caution.NO_LIMIT, has_shape & (facts.replaced | facts.late | facts.untimed), template)

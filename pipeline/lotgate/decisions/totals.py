@@ -19,11 +19,12 @@ def totals(table: pa.Table, listed: pa.Table | None, manifest: Manifest, config:
         "units": lots.facts.units,
         "failures": spans.failures(size),
         "total_life": spans.total(spans.lives(earliest=False), size),
-        "least_life": spans.total(spans.lives(earliest=True), size),
+        "least_life": np.maximum(spans.total(spans.lives(earliest=True), size), 0),
     }
     each = as_table(
         {"lot": lots.roster.names} | {name: np.where(ledger.invalid, np.nan, s) for name, s in sums.items()}
     )
+    ledger.hold_back(np.ones(size, bool))  # With no verdict to go by, any lot may be one that would be accepted.
     manifest.findings.merge(ledger.findings)
     check_any_lots(size, manifest.findings)
     return each.set_column(2, "failures", each["failures"].cast(pa.int64())), manifest.findings

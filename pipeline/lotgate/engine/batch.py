@@ -84,7 +84,7 @@ def _plain_life(plan: ResolvedPlan, spans: Spans, stop: Stop, earliest: bool) ->
     """Total life in use, where the axis is a power of it."""
     lots = Segments(run_sizes(spans.lot))
     time = np.fmin(spans.time, spans.last_good) if earliest else spans.time
-    lived = spans.count * np.minimum(time, lots.spread(stop.time))
+    lived = spans.count * np.maximum(np.minimum(time, lots.spread(stop.time)) - spans.start, 0)
     return plan.scale.acceleration * lots.sum(lived[lots.argsort(lived)])  # Sorted, so row order leaves no trace.
 
 

@@ -5,7 +5,7 @@ import pyarrow as pa
 
 from ..plans.rules import BoundaryRule
 from ..spans import Facts
-from ..stats.arrays import Array, at_least, ratio
+from ..stats.arrays import Array, at_least, at_most, ratio
 from ..tables.sentences import Sentences
 from .outcome import Decision, Stop
 from .timeline import Timeline
@@ -14,17 +14,26 @@ from .timeline import Timeline
 def apply(rule: BoundaryRule, history: Timeline, facts: Facts) -> tuple[Decision, Stop]:
     boundary, lots = rule.boundary, history.lots
     before = history.failures - history.failed
-    # Acceptance falls between failures, so it is tested before the event's own are counted.
-    accepts = at_least(history.life, boundary.accept_line(before))
-    rejecting = boundary.rejecting_count(history.life)
+    rejecting, line_before = boundary.rejecting_count(history.life), boundary.accept_line(before)
+    accepts, prior = at_least(history.life, line_before), before
+    # Acceptance falls between failures. But a log records a failure when it is found, so one at the very moment of
+    # acceptance counts first. Only a failure-terminated plan accepts at its constant exactly.
+    if (
+        rule.stop != "failure"
+        and (is_tied := accepts & (history.failed > 0) & at_most(history.life, line_before)).any()
+    ):
+        prior = np.where(is_tied, history.failures - history.just_after, before)
+        accepts = at_least(history.life, boundary.accept_line(prior)) & ((prior == before) | (prior < rejecting))
     rejects = (history.failed > 0) & (rejecting <= history.failures)
     event, decided = lots.first(accepts | rejects if rule.early_accept else rejects)
     accepted = decided & accepts[event]
     rejected = decided & ~accepted
-    line = boundary.accept_line(np.where(decided, before[event], history.failures[event]))
+    line = boundary.accept_line(
+        np.where(accepted, prior[event], np.where(decided, before[event], history.failures[event]))
+    )
     between = accepted & rule.early_accept
     # Tied failures count one by one.
-    failures = np.where(between, before[event], np.maximum(rejecting[event], before[event] + 1))
+    failures = np.where(between, prior[event], np.maximum(rejecting[event], before[event] + 1))
     time = np.where(between, history.clock_at(line, event), history.time[event])
     life = np.where(between, np.minimum(line, history.life[event]), history.life[event])
     if rule.stop == "failure":

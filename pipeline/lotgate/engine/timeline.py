@@ -22,7 +22,10 @@ class _Changes(NamedTuple):
 
 
 def _with_entries(lots: Segments, changes: _Changes, start: Array) -> tuple[Segments, _Changes]:
-    """A late span also changes its lot when it begins: there its units leave in reverse."""
+    """A late span also changes its lot when it begins: there its units leave in reverse.
+
+    A failure in a socket that is moved back to `last_good` leaves before it begins, and so the socket stands dead.
+    """
     late = np.flatnonzero((start > 0) & (changes.leaving > 0))
     owner, nothing = np.append(lots.owner, lots.owner[late]), np.zeros(len(late), np.int64)
     order = group_order(owner)
@@ -69,7 +72,7 @@ class Timeline:
             moved = ~np.isnan(spans.last_good)
             changes = changes._replace(time=np.where(moved, spans.last_good, spans.time), just_after=failed * moved)
         if spans.has_starts:
-            changes = changes._replace(leaving=np.where(spans.start < spans.time, spans.count, 0))
+            changes = changes._replace(leaving=np.where(spans.start != changes.time, spans.count, 0))
             initial = lots.sum(np.where(spans.start > 0, 0, changes.leaving))
             lots, changes = _with_entries(lots, changes, spans.start)
         else:
@@ -84,7 +87,8 @@ class Timeline:
 
         leaving, failed, left, just_after = map(summed, changes[1:])
         time = time[firsts] + 0.0  # No negative zero.
-        running = events.spread(initial) - events.cumsum(leaving) + leaving
+        # A socket may fail more than once between two inspections, but can be dead only once.
+        running = np.maximum(events.spread(initial) - events.cumsum(leaving) + leaving, 0)
         axis = scale.axis(time)
         life = events.cumsum(running * (axis - events.previous(axis)))
         return cls(events, scale, time, running, life, failed, just_after, left, events.cumsum(failed))

@@ -47,7 +47,9 @@ def read_parquet(file: IO[bytes] | pa.NativeFile, guide: HeaderGuide, groups: ra
             raise _corrupt(ValueError(f"column {names[place]!r} has {len(cells)} of {count} rows"))
         return cells
 
-    return Sheet(names, column, np.arange(1, count + 1, dtype=np.int32), {"format": "parquet"})
+    types = plain.schema_arrow.types
+    fractional = [place for place, kind in enumerate(types) if pa.types.is_floating(kind) or pa.types.is_temporal(kind)]
+    return Sheet(names, column, np.arange(1, count + 1, dtype=np.int32), {"format": "parquet"}, fractional=fractional)
 
 
 def _best_as_codes(parquet: pq.ParquetFile, groups: range, guide: HeaderGuide) -> list[int]:

@@ -12,13 +12,13 @@ from pyarrow import csv
 
 from ..findings import Caution
 from ..stats.arrays import Array
-from ..tables.cells import is_blank, mask, matches
+from ..tables.cells import is_blank, mask, matches, trim
 from .decoding import as_scalar, to_utf8
 from .dialect import Dialect, sniff
 from .guide import HeaderGuide
 from .header_search import width as named_width
 from .problems import LONGEST_LINE, Unreadable, check_columns
-from .sheet import Sheet
+from .sheet import FILLER, Sheet
 
 
 def read_delimited(data: bytes, guide: HeaderGuide) -> Sheet:
@@ -39,7 +39,7 @@ def read_delimited(data: bytes, guide: HeaderGuide) -> Sheet:
         _check_swallowed_rows(text, start, dialect, table)
     rows = np.arange(dialect.first_row, dialect.first_row + table.num_rows, dtype=np.int32)
     ends_short = fields is not None and 0 < fields[-1] < dialect.width and text[-1:] not in b"\r\n"
-    if ends_short and not all(is_blank(column[-1:])[0] for column in table.columns):
+    if ends_short and not all(matches(trim(column[-1:]), FILLER)[0] for column in table.columns):
         raise Unreadable(f"the file ends in the middle of row {rows[-1]}, so it seems cut off. Copy it again.")
     # Text beyond the header's last cell has no column to belong to.
     for place in range(len(dialect.names), dialect.width):

@@ -91,11 +91,34 @@ def _choose(
     options = []
     for separator in separators:
         rows, ends = _split(lines, separator)
+        if _has_row_names(rows, lines, separator):
+            rows[0].insert(0, "")
         if found := header_search.find_header(rows, guide):
             options.append((separator, rows, ends, found))
     if not options:
         raise Unreadable("no header row was found. Add a first row that names the columns, as lot,time,status.")
-    return max(options, key=lambda option: option[3].rank)
+
+    def merit(option: tuple[Separator, list[list[str]], list[int], header_search.Found]) -> tuple[object, ...]:
+        # Split at its spaces, almost any header yields a known word. The rows below must bear that split out.
+        separator, rows, _, found = option
+        is_split = len(rows[found.place]) > 1
+        is_delimited = found.has_key and is_split and not separator.run
+        return found.has_key and found.fits, is_delimited, found.fits and is_split, found.fits, found.rank
+
+    return max(options, key=merit)
+
+
+def _has_row_names(rows: list[list[str]], lines: list[str], separator: Separator) -> bool:
+    """R writes a name before each row, and no header above those names."""
+    body = [row for row in rows[1:] if row]
+    if not body or any(len(row) != len(rows[0]) + 1 or not row[-1] for row in body):
+        return False
+    names = [row[0] for row in body]
+    is_quoted = all(line.startswith('"') for line in lines if line.strip())
+    is_counted = names == [str(number + 1) for number in range(len(names))]
+    if separator.character == ",":  # Decimal commas that lack their quotes also give each row one cell too many.
+        return is_quoted and is_counted
+    return is_counted or (is_quoted and len(set(names)) == len(names))
 
 
 def _split(lines: list[str], separator: Separator) -> tuple[list[list[str]], list[int]]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Protocol
 
-from ..config import InputKeys
+from ..input_keys import InputKeys
 
 
 class HeaderGuide(Protocol):
@@ -23,3 +23,6 @@ class HeaderGuide(Protocol):
 
     def holds_names(self, header: str) -> bool:
         """Whether a column under this header is likely to repeat a few names."""
+
+    def has_numbered_columns(self, names: Sequence[str]) -> bool:
+        """Whether these cells, though most are numbers, are a header: `Lot, 168, 500`."""

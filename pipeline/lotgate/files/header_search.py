@@ -43,7 +43,7 @@ def width(cells: Sequence[str]) -> int:
 
 def rows_below(rows: Rows, place: int) -> Rows:
     below = rows[place + 1 : place + 1 + 3 * SAMPLED_ROWS]
-    return [row for row in below if any(cell.strip("-=_") for cell in row)][:SAMPLED_ROWS]
+    return [row for row in below if any(cell.strip("-=_:`~") for cell in row)][:SAMPLED_ROWS]
 
 
 def _is_data(row: Sequence[str], header: Sequence[str], key: int | None, guide: HeaderGuide) -> bool:
@@ -84,7 +84,7 @@ def find_header(rows: Rows, guide: HeaderGuide) -> Found | None:
     best = None
     for place, row in enumerate(rows[:SEARCHED_ROWS]):
         numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
-        if not width(row) or 2 * numbers >= sum(map(bool, row)):
+        if not width(row) or (2 * numbers >= sum(map(bool, row)) and not guide.has_numbered_columns(row)):
             continue
         found = judge(rows, place, guide)
         # Of two equal candidates with no data between them, the first is a title.

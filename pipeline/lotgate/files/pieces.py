@@ -50,7 +50,9 @@ def naming(name: str) -> Iterator[None]:
 @contextmanager
 def open_sheet(piece: Piece, guide: HeaderGuide) -> Iterator[tuple[Sheet, Account]]:
     def opened(sheet: Sheet, facts: dict[str, Any]) -> tuple[Sheet, Account]:
-        return sheet, Account(piece.source.name, facts, sheet.how | {"header": sheet.names})
+        return sheet, Account(
+            piece.source.name, facts, sheet.how | {"header": sheet.names}, skipped_sheets=sheet.skipped_sheets
+        )
 
     if piece.frame is not None:
         yield opened(read_frame(piece.frame), {})
@@ -72,7 +74,7 @@ def _read_whole(file: IO[bytes], name: str, guide: HeaderGuide) -> tuple[Sheet, 
     data, found, facts = unpack(file, name)
     if found == "parquet":
         return read_parquet(pa.BufferReader(data), guide), facts
-    return (read_workbook if found == "xlsx" else read_delimited)(data, guide), facts
+    return (read_workbook if found == "workbook" else read_delimited)(data, guide), facts
 
 
 def cut(source: Source, guide: HeaderGuide, rows: int) -> tuple[list[Piece], int]:

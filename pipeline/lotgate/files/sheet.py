@@ -1,6 +1,6 @@
 """One table as a file holds it, before any column has a meaning."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
@@ -12,6 +12,9 @@ import pyarrow.compute as pc
 from ..findings import Caution
 from ..stats.arrays import Array
 from ..tables.cells import Column, as_text, is_blank, is_text, mask, matches, trim
+
+FILLER = r"^(|:?[-=_]{3,}[-=_:+| ]*|:-+:?|-+:|(```|~~~)\w*)$"
+"""A cell that holds nothing: a blank, a ruled line or a code fence."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,9 @@ class Sheet:
     """From a row of units under the header."""
     is_number: Callable[[int, Array], list[bool]] | None = None
     """For a column and some row numbers, whether each cell was stored as a number before it became text."""
+    fractional: Collection[int] = ()
+    """The columns that are stored as floats or date-times, and so hold no words or names."""
+    skipped_sheets: list[str] = field(default_factory=list)
 
     def label(self, place: int) -> str:
         return self.names[place] or f"column {place + 1}"
@@ -56,15 +62,39 @@ class Sheet:
             return self
         keep = np.ones(len(self.rows), bool)
         keep[suspects] = False
-        ragged = None if self.ragged is None else self.ragged[keep]
-        return replace(self, column=cache(lambda at: self.column(at).filter(keep)), rows=self.rows[keep], ragged=ragged)
+        return self.take(np.flatnonzero(keep))
+
+    def take(self, places: Array) -> "Sheet":
+        ragged = None if self.ragged is None else self.ragged[places]
+        return replace(
+            self, column=cache(lambda at: self.column(at).take(places)), rows=self.rows[places], ragged=ragged
+        )
+
+    def with_column(self, name: str, cells: Any) -> "Sheet":
+        width, added = len(self.names), cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells])
+
+        def is_number(place: int, rows: Array) -> list[bool]:
+            return self.is_number(place, rows) if self.is_number and place < width else [False] * len(rows)
+
+        return replace(
+            self,
+            names=[*self.names, name],
+            column=lambda at: added if at == width else self.column(at),
+            is_number=self.is_number and is_number,
+        )
+
+    def stack(self, places: Sequence[int]) -> tuple["Sheet", Array, Column]:
+        """A row for each cell of these columns: the sheet, which of the columns each row is from, and the cells."""
+        row, which = np.divmod(np.arange(len(self.rows) * len(places)), len(places))
+        cells = pa.chunked_array([chunk for at in places for chunk in as_text(self.column(at)).chunks], pa.string())
+        return self.take(row), which, cells.take(which * len(self.rows) + row)
 
     def _is_filler(self, place: int, rows: Array) -> Array:
         cells = self.column(place).take(rows)
         if not is_text(cells.type):
             return is_blank(cells)
         text = trim(as_text(cells))
-        return matches(text, r"^(|[-=_]{3,})$") | mask(pc.equal(text, self.names[place]))
+        return matches(text, FILLER) | mask(pc.equal(text, self.names[place]))
 
     def with_constants(self, values: dict[str, str]) -> "Sheet":
         """Add a column for each partition folder."""

@@ -14,9 +14,10 @@ from urllib.parse import unquote
 from .. import report_files
 from ..errors import LotgateError
 from ..findings import Caution, Finding, Findings
+from ..input_keys import InputKeys, matches_path
 from ..text import visible
 
-_LOG_SUFFIX = re.compile(r"\.(csv|tsv|tab|txt|dat|prn|parquet|pq|xlsx|xlsm)(\.gz)?$", re.IGNORECASE)
+_LOG_SUFFIX = re.compile(r"\.(csv|tsv|tab|txt|dat|prn|parquet|pq|xlsx|xlsm|xls|ods)(\.gz)?$", re.IGNORECASE)
 _NEVER_A_LOG = re.compile(r"^_(SUCCESS|(common_)?metadata)$|^(Thumbs\.db|desktop\.ini)$|\.(toml|md|py|png|svg|pdf)$")
 
 
@@ -72,8 +73,14 @@ def _printable(name: str) -> str:
     return name if name.encode(errors="replace").decode() == name else visible(name)
 
 
-def find_logs(patterns: Iterable[str], not_logs: Iterable[str | None], findings: Findings) -> list[Source]:
-    """Each log once, in the order given. Folders and globs pass over `not_logs`: the config and the lots file."""
+def find_logs(
+    patterns: Iterable[str], not_logs: Iterable[str | None], keys: InputKeys, findings: Findings
+) -> tuple[list[Source], list[str]]:
+    """Each log once, in the order given; and the files that may be logs, but were passed over for their ending.
+
+    Folders and globs pass over `not_logs`, the config and the lots file, without a word.
+    """
+    passed_over = []
     others = {_identity(path) for path in not_logs if path}
     is_report = cache(_is_report)
     found: dict[str, Source] = {}
@@ -84,10 +91,11 @@ def find_logs(patterns: Iterable[str], not_logs: Iterable[str | None], findings:
             folder, _, base = identity.replace(os.sep, "/").rpartition("/")
             if (report_files.is_own_name(base) and is_report(folder)) or (identity in others and path != pattern):
                 continue
-            if not named and not _LOG_SUFFIX.search(path):
+            if not named and _is_ignored(source.name, keys):
+                continue
+            if not named and not _LOG_SUFFIX.search(path) and not _is_claimed(source.name, keys):
                 if not _NEVER_A_LOG.search(base):
-                    message = "This file was not read: its ending is not a log's. If it is a log, name it directly."
-                    findings.note(Finding(Caution.SKIPPED_FILE, message, source.name))
+                    passed_over.append(source.name)
             elif identity in found:
                 before = True
                 message = f"This is the same file as {found[identity].name}. It counts once."
@@ -96,12 +104,22 @@ def find_logs(patterns: Iterable[str], not_logs: Iterable[str | None], findings:
                 before, found[identity] = True, source
         if not before and not _names_report_file(pattern):
             raise LotgateError(
-                f"{Source.at(pattern).name}: no log was found there. Name CSV, Parquet or .xlsx files, or "
+                f"{Source.at(pattern).name}: no log was found there. Name CSV, Parquet or workbook files, or "
                 "a folder of them."
             )
     if not found:
         raise LotgateError("no log was given. The files of a lotgate report are never read as logs.")
-    return list(found.values())
+    return list(found.values()), passed_over
+
+
+def _is_ignored(path: str, keys: InputKeys) -> bool:
+    """`ignore` lists headers too, so a pattern for logs must spell out an ending."""
+    return any(matches_path(one, path) and ("." in one or not _LOG_SUFFIX.search(path)) for one in keys.ignore)
+
+
+def _is_claimed(path: str, keys: InputKeys) -> bool:
+    """An entry of `files` that spells out an ending makes that ending a log's."""
+    return any(not entry.match.endswith("*") and matches_path(entry.match, path) for entry in keys.files)
 
 
 def _identity(path: str) -> str:

@@ -10,9 +10,8 @@ from typing import IO
 
 from .problems import LONGEST_LINE, MOST_GZIP_BYTES, Unreadable, check_unpacked
 
-_BINARY = {b"PAR1": "parquet", b"PK\x03\x04": "xlsx", b"\x1f\x8b": "gzip"}
+_BINARY = {b"PAR1": "parquet", b"PK\x03\x04": "workbook", b"\xd0\xcf\x11\xe0": "workbook", b"\x1f\x8b": "gzip"}
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF": "a PDF",
     b"\x89PNG": "an image",
     b"\xff\xd8\xff": "an image",
@@ -22,12 +21,20 @@ _FOREIGN = {
     b"\xfd7zXZ": "an xz archive",
     b"\x28\xb5\x2f\xfd": "a Zstandard archive",
 }
-_BY_SUFFIX = {"parquet": "parquet", "pq": "parquet", "xlsx": "xlsx", "xlsm": "xlsx", "csv": "text", "tsv": "text"}
-_CALLED = {"parquet": "Parquet", "xlsx": "a workbook or zip archive", "text": "text"}
+_BY_SUFFIX = {
+    "parquet": "parquet",
+    "pq": "parquet",
+    "xlsx": "workbook",
+    "xlsm": "workbook",
+    "ods": "workbook",
+    "csv": "text",
+    "tsv": "text",
+}
+_CALLED = {"parquet": "Parquet", "workbook": "a workbook or zip archive", "text": "text"}
 
 
 def format_of(head: bytes) -> str:
-    """parquet, xlsx, gzip or text."""
+    """parquet, workbook, gzip or text."""
     for magic, what in _FOREIGN.items():
         if head.startswith(magic):
             raise Unreadable(f"it is {what}. Save the log as CSV, Parquet or .xlsx.")

@@ -1,4 +1,4 @@
-"""One sheet of an .xlsx workbook."""
+"""One sheet of an .xlsx, .xls or .ods workbook."""
 
 import datetime
 import io
@@ -30,14 +30,18 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
     key = "sheet" if guide.is_log else "lots_sheet"
     wanted = getattr(guide.keys, key)
     try:
-        _check_size(data)
+        if _format_of(data) != "xls":  # That format is not packed, and has at most 256 columns.
+            _check_size(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names if wanted is None else [_named(book.sheet_names, wanted, key)]
         grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
     except Unreadable:
         raise
     except (CalamineError, *_DAMAGE) as error:
-        raise Unreadable(f"the workbook is cut off, corrupt or not .xlsx ({error}). Save it again.") from None
+        raise Unreadable(
+            f"the workbook is cut off, corrupt, locked by a password, or not .xlsx, .xls or .ods ({error}). Save it "
+            "again."
+        ) from None
     sampled = header_search.rows_needed(guide)
     tops = {name: [[_text(c).strip(SPACES) for c in row] for row in grid[:sampled]] for name, grid in grids.items()}
     found = {name: header for name, top in tops.items() if (header := header_search.find_header(top, guide))}
@@ -58,22 +62,26 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
     def column(at: int) -> Column:
         return pa.chunked_array([[_text(row[at]) for row in body]], pa.string())
 
-    skipped = [
-        (Caution.SKIPPED_SHEET, f"The sheet {other!r} was not read. Set [input] {key} = {toml(name)} to confirm that.")
-        for other, grid in grids.items()
-        if grid and other != name
-    ]
-    rows = np.arange(first + 1, first + 1 + len(body), dtype=np.int32)
+    skipped = [other for other, grid in grids.items() if grid and other != name]
+    remedy = f"Set [input] {key} = {toml(name)} to confirm that."
     return Sheet(
         tops[name][place],
         column,
-        rows,
-        {"format": "xlsx", "sheet": name, "header_row": place + 1},
-        None,
-        skipped,
-        units,
-        lambda at, numbers: [isinstance(grids[name][number - 1][at], float) for number in numbers.tolist()],
+        np.arange(first + 1, first + 1 + len(body), dtype=np.int32),
+        {"format": _format_of(data), "sheet": name, "header_row": place + 1},
+        cautions=[(Caution.SKIPPED_SHEET, f"The sheet {other!r} was not read. {remedy}") for other in skipped],
+        units=units,
+        is_number=lambda at, numbers: [
+            type(grids[name][number - 1][at]) in (int, float) for number in numbers.tolist()
+        ],
+        skipped_sheets=skipped,
     )
+
+
+def _format_of(data: bytes) -> str:
+    if not data.startswith(b"PK"):
+        return "xls"
+    return "ods" if b"opendocument.spreadsheet" in data[:200] else "xlsx"
 
 
 def _named(names: list[str], wanted: str | int, key: str) -> str:

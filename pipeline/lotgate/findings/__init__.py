@@ -8,6 +8,7 @@ from enum import StrEnum, auto
 import numpy as np
 
 from ..stats.arrays import Array
+from .doubt import Doubt
 
 MOST_LISTED = 1_000
 """For each file and code. The rest are counted."""
@@ -37,10 +38,12 @@ class Error(StrEnum):
     LAYOUT_CONFLICT = auto()
     OUT_OF_UNITS = auto()
     ROW_UNPLACED = auto()
+    BAD_READPOINT = auto()
+    FAILURE_DROPPED = auto()
 
 
 class Caution(StrEnum):
-    """The warnings. None changes a verdict."""
+    """The warnings. One that is raised by a `Doubt` is an error for a lot whose verdict it holds back."""
 
     SKIPPED_FILE = auto()
     DUPLICATE_FILE = auto()
@@ -65,15 +68,16 @@ class Caution(StrEnum):
     NOT_EXPONENTIAL = auto()
     RISK_EXCEEDED = auto()
     FEW_UNITS_FOR_PLAN = auto()
+    COUNTED_TWICE = auto()
+    POOLED_RETEST = auto()
+    UNCLEAR_LAYOUT = auto()
+    UNKNOWN_UNIT = auto()
+    STATUS_CONFLICT = auto()
 
 
 Code = Error | Caution
 ERRORS = list(Error)
 """A row's `fault` is 1 + the place of its error in this list, or 0."""
-
-
-def severity(code: Code) -> str:
-    return "error" if isinstance(code, Error) else "warning"
 
 
 @dataclass(frozen=True)
@@ -85,17 +89,30 @@ class Finding:
     lot: str | None = None
     column: str | None = None
     value: str | None = None
+    holds_lot: bool = False
+    """For a doubt: whether it made its lot invalid."""
 
-    def order(self) -> tuple[bool, str, int, str, str, str]:
-        return isinstance(self.code, Caution), self.file or "", self.row or 0, self.lot or "", self.code, self.message
+    @property
+    def severity(self) -> str:
+        return _severity(self.code, self.holds_lot)
+
+    def order(self) -> tuple[str, str, int, str, str, str]:
+        return self.severity, self.file or "", self.row or 0, self.lot or "", self.code, self.message
+
+
+def _severity(code: Code, holds_lot: bool) -> str:
+    return "error" if isinstance(code, Error) or holds_lot else "warning"
 
 
 @dataclass
 class Findings:
     """The first findings of each file and code, with a count of all. Parts of a run merge to the whole run's list."""
 
+    doubts: Counter[Doubt] = field(default_factory=Counter)
+    """With the number of lots that each touches."""
     _listed: list[Finding] = field(default_factory=list)
-    _counts: Counter[tuple[str | None, Code]] = field(default_factory=Counter)
+    _counts: Counter[tuple[str | None, Code, bool]] = field(default_factory=Counter)
+    """By file, code and `holds_lot`."""
     _notes: set[Finding] = field(default_factory=set)
 
     def note(self, finding: Finding) -> None:
@@ -105,7 +122,7 @@ class Findings:
     def add(self, code: Code, file: str | None, items: Array, describe: Callable[[Array], list[Finding]]) -> None:
         """Count `items`, which are in row or else lot order, and describe only those that can be listed."""
         if len(items):
-            self._counts[file, code] += len(items)
+            self._counts[file, code, False] += len(items)
             self._listed += describe(items[:MOST_LISTED])
 
     def add_across(
@@ -115,38 +132,50 @@ class Findings:
         file_of: Array,
         items: Array,
         describe: Callable[[Array], list[Finding]],
+        holds_lot: bool = False,
     ) -> None:
         """`add`, for items that belong to the files at the places `file_of`. Each finding gets its file's name."""
         order = np.argsort(file_of, kind="stable")
         places, starts, sizes = np.unique(file_of[order], return_index=True, return_counts=True)
         for place, size in zip(places.tolist(), sizes.tolist(), strict=True):
-            self._counts[files[place], code] += size
+            self._counts[files[place], code, holds_lot] += size
         kept = order[np.arange(len(order)) - np.repeat(starts, sizes) < MOST_LISTED]
         if kept.size:
             described = zip(describe(items[kept]), file_of[kept].tolist(), strict=True)
-            self._listed += [replace(finding, file=files[place]) for finding, place in described]
+            self._listed += [replace(finding, file=files[place], holds_lot=holds_lot) for finding, place in described]
 
     def merge(self, other: "Findings", row_offset: int = 0) -> None:
         self._listed += [replace(one, row=one.row + row_offset) if one.row else one for one in other._listed]
         self._counts.update(other._counts)
         self._notes |= other._notes
+        self.doubts.update(other.doubts)
 
     def counts(self) -> Counter[Code]:
         totals = Counter(note.code for note in self._notes)
-        for (_, code), count in self._counts.items():
+        for (_, code, _), count in self._counts.items():
             totals[code] += count
         return totals
 
+    def severities(self) -> dict[str, int]:
+        totals = Counter(note.severity for note in self._notes)
+        for (_, code, holds_lot), count in self._counts.items():
+            totals[_severity(code, holds_lot)] += count
+        return {"errors": totals["error"], "warnings": totals["warning"]}
+
+    def questions(self) -> list[tuple[Doubt, int]]:
+        """The doubts that touch the most lots come first."""
+        return sorted(self.doubts.items(), key=lambda pair: (-pair[1], pair[0].message))
+
     def listed(self) -> list[Finding]:
         """Errors first, then by file and row. A capped group has one more finding, which gives its true count."""
-        seen: Counter[tuple[str | None, Code]] = Counter()
+        seen: Counter[tuple[str | None, Code, bool]] = Counter()
         kept = list(self._notes)
         for finding in sorted(self._listed, key=Finding.order):
-            seen[finding.file, finding.code] += 1
-            if seen[finding.file, finding.code] <= MOST_LISTED:
+            seen[finding.file, finding.code, finding.holds_lot] += 1
+            if seen[finding.file, finding.code, finding.holds_lot] <= MOST_LISTED:
                 kept.append(finding)
-        for (file, code), count in self._counts.items():
+        for (file, code, holds_lot), count in self._counts.items():
             if count > MOST_LISTED:
                 message = f"There are {count:,} findings of this code here. Only the first {MOST_LISTED:,} are listed."
-                kept.append(Finding(code, message, file, value=str(count)))
+                kept.append(Finding(code, message, file, value=str(count), holds_lot=holds_lot))
         return sorted(kept, key=Finding.order)

@@ -1,6 +1,8 @@
-"""Which lots are invalid and why, and the findings on whole lots."""
+"""Which lots are invalid or in doubt and why, and the findings on whole lots."""
 
-from typing import Any
+from collections import Counter
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -8,6 +10,16 @@ import pyarrow as pa
 from ..stats.arrays import Array
 from ..tables.sentences import Sentences, fill
 from . import ERRORS, Caution, Code, Error, Finding, Findings
+from .doubt import Doubt
+
+
+class _Raised(NamedTuple):
+    """A doubt, and for each lot that it touches the first row that shows it. 0 is no row."""
+
+    doubt: Doubt
+    lot: Array
+    file: Array
+    row: Array
 
 
 class Ledger:
@@ -19,6 +31,7 @@ class Ledger:
         self.invalid = np.zeros(len(lots), bool)
         self.warned = np.zeros(len(lots), bool)
         self.reasons = Sentences(len(lots))
+        self._doubts: list[_Raised] = []
 
     def refuse(self, code: Error, which: Array, template: str, **values: Any) -> None:
         """Make lots invalid. A lot keeps its first cause."""
@@ -40,6 +53,48 @@ class Ledger:
         if (lots := np.flatnonzero(which)).size:
             self.findings.add_across(code, self.files, self.home[lots], lots, describe)
 
+    def refuse_at(self, code: Error, lot: Array, file: Array, row: Array, message: str) -> None:
+        """Make the lots of these rows invalid, each with a finding on its first."""
+        lot, file, row = _first_rows(lot, file, row)
+        fresh = ~self.invalid[lot]
+        self._report_rows(Finding(code, message), lot[fresh], file[fresh], row[fresh])
+        self._make_invalid(lot[fresh], message)
+
+    def doubt(self, doubt: Doubt, lot: Array, file: Array | None = None, row: Array | None = None) -> None:
+        """Raise a doubt on these lots, or on the lots of these rows. `hold_back` then acts on it."""
+        if len(lot):
+            file = self.home[lot] if file is None else file
+            self._doubts.append(
+                _Raised(doubt, *_first_rows(lot, file, np.zeros(len(lot), int) if row is None else row))
+            )
+
+    def hold_back(self, accepted: Array) -> None:
+        """A lot in doubt that would be accepted becomes invalid. Any other keeps its verdict, with a warning."""
+        sound = ~self.invalid
+        for doubt, lot, file, row in self._doubts:
+            held = sound[lot] & (accepted[lot] | doubt.holds_all)
+            finding = Finding(Caution(doubt.code), doubt.message, column=doubt.column)
+            for chosen, holds_lot in ((held, True), (sound[lot] & ~held, False)):
+                self._report_rows(replace(finding, holds_lot=holds_lot), lot[chosen], file[chosen], row[chosen])
+            opening = "It can be read in two ways." if doubt.holds_all else "It would be accepted, but is in doubt."
+            self._make_invalid(lot[held & ~self.invalid[lot]], f"{opening} {doubt.message}")
+            self.warned[lot[sound[lot] & ~held]] = True
+            self.findings.doubts += Counter({doubt: int(sound[lot].sum())})
+
+    def _make_invalid(self, lots: Array, reason: str) -> None:
+        which = np.zeros(len(self.lots), bool)
+        which[lots] = True
+        self.reasons.say(which, "{reason}", reason=reason)
+        self.invalid |= which
+
+    def _report_rows(self, finding: Finding, lot: Array, file: Array, row: Array) -> None:
+        def describe(places: Array) -> list[Finding]:
+            named = zip(self.lots.take(lot[places]).to_pylist(), row[places].tolist(), strict=True)
+            return [replace(finding, lot=name, row=at or None) for name, at in named]
+
+        order = np.lexsort((lot, row))
+        self.findings.add_across(finding.code, self.files, file[order], order, describe, finding.holds_lot)
+
     def refuse_for_rows(self, lot: Array, fault: Array, file: Array, row: Array) -> None:
         """Make the lots of bad rows invalid, each for its first. The rows have their findings already."""
         if not len(lot):
@@ -57,3 +112,9 @@ class Ledger:
             cause=pa.array([code.replace("_", " ") for code in ERRORS]).take((first & 0xFF) - 1),
         )
         self.invalid |= which
+
+
+def _first_rows(lot: Array, file: Array, row: Array) -> tuple[Array, Array, Array]:
+    order = np.lexsort((row, file, lot))
+    firsts = order[np.diff(lot[order], prepend=-1) != 0]
+    return lot[firsts], file[firsts], row[firsts]

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..input_keys import InputKeys
 from ..report.model import Report, rows_at
 from ..text import plural
 from . import corrections
@@ -56,9 +57,10 @@ def _changes(record: dict[str, Any], stored: pa.Table, again: Report) -> list[co
     def meaning(entry: dict[str, Any]) -> list[Any]:
         return [entry["rows"], entry.get("copy_of"), *map(entry["read_as"].get, _MEANING)]
 
+    keys = InputKeys.model_validate(record["config"].get("input", {}))
     is_read_anew = list(map(meaning, record["inputs"])) != list(map(meaning, again.record["inputs"]))
     if not _has_same_lots(stored, again.decisions):
-        return [corrections.Change({}, {}, set(), set(), None, is_read_anew)]
+        return [corrections.Change({}, {}, set(), set(), None, keys, is_read_anew)]
     columns = differing_columns(stored, again.decisions)
     places = np.flatnonzero(np.any(list(columns.values()), axis=0))[:_MOST_EXAMINED]
     codes = defaultdict(set)
@@ -72,6 +74,7 @@ def _changes(record: dict[str, Any], stored: pa.Table, again: Report) -> list[co
             columns={name for name, rows in columns.items() if rows[place]},
             codes=codes[new["lot"]],
             plan=again.plans.get(new["plan"]),
+            keys=keys,
             is_read_anew=is_read_anew,
         )
         for place, old, new, evidence in lots

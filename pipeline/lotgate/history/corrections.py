@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ..findings import Caution
+from ..input_keys import InputKeys
 from ..plans.resolved import ResolvedPlan
 
 
@@ -20,6 +22,7 @@ class Change:
     codes: set[str]
     """Of the findings on it now."""
     plan: ResolvedPlan | None
+    keys: InputKeys
     is_read_anew: bool
     """Whether the files are now read in another way."""
 
@@ -36,6 +39,19 @@ def _newly_refused(change: Change, *codes: str) -> bool:
     return "verdict" in change.columns and bool(change.codes & set(codes))
 
 
+_DOUBTS = (
+    Caution.IGNORED_COLUMN,
+    Caution.UNIT_WITH_COUNT,
+    Caution.COUNTED_TWICE,
+    Caution.POOLED_RETEST,
+    Caution.UNCLEAR_LAYOUT,
+    Caution.UNKNOWN_UNIT,
+    Caution.STATUS_CONFLICT,
+    Caution.SKIPPED_FILE,
+    Caution.SKIPPED_SHEET,
+    Caution.DUPLICATE_FILE,
+)
+
 CORRECTIONS = (
     Correction(
         "0.2.0",
@@ -43,8 +59,32 @@ CORRECTIONS = (
         "a lot whose rows combine layouts in a way that has no meaning is invalid",
         lambda change: _newly_refused(change, "layout_conflict"),
     ),
+    Correction(
+        "0.2.0",
+        "doubts",
+        "an accept is held back where the data shows a reading with less life or more failures",
+        lambda change: change.new.get("verdict") == "invalid" and _newly_refused(change, *_DOUBTS),
+    ),
+    Correction(
+        "0.2.0",
+        "reading",
+        "a column, cell or file that was dropped, misread or refused is now read",
+        lambda change: change.is_read_anew or change.old.get("verdict") == "invalid",
+    ),
+    Correction(
+        "0.2.0",
+        "unseen life",
+        "no life is credited before a lot began, to a dead socket, or up to a left-censored failure",
+        lambda change: "total_life" in change.columns and (change.new["inspected"] or change.keys.failures_only),
+    ),
+    Correction(
+        "0.2.0",
+        "failure on the line",
+        "a failure logged at the moment of acceptance counts",
+        lambda change: change.old.get("verdict") == "accept" and "decision_failures" in change.columns,
+    ),
 )
-"""docs/report.md lists the same."""
+"""A lot is put down to the first that explains it. docs/report.md lists the same."""
 
 
 def since(release: str) -> list[Correction]:

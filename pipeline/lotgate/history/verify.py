@@ -56,7 +56,7 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
             raise
         return result
     try:
-        inputs = Inputs(pieces["log"], next(iter(pieces["lots"]), None))
+        inputs = Inputs(pieces["log"], next(iter(pieces["lots"]), None), record.get("passed_over", []))
         again = run(inputs, load_config(record["config"]), scheduler)
     except LotgateError as error:
         if scheduler:

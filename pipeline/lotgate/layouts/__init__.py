@@ -1,15 +1,29 @@
 """One module a layout: how it is recognised, how it is checked, and how it becomes spans."""
 
-from . import failures_only, gaps, sockets, summaries, unit_rows
+from . import failures_only, gaps, life_table, readpoint_sheets, readpoints, sockets, summaries, unit_rows, wide
+
+FORMS = {
+    form.name: form
+    for form in (
+        wide.FORM,
+        summaries.FORM,
+        gaps.FORM,
+        readpoint_sheets.ACROSS,
+        life_table.FORM,
+        readpoint_sheets.DOWN,
+        unit_rows.FORM,
+    )
+}
+"""A file is in the first form that fits it."""
 
 LAYOUTS = (
     summaries.LAYOUT,
     gaps.LAYOUT,
+    readpoints.IN_SOCKETS,
+    readpoints.LAYOUT,
     failures_only.IN_SOCKETS,
     failures_only.LAYOUT,
     sockets.LAYOUT,
     unit_rows.LAYOUT,
 )
-"""A file is in the first form that fits it, and a lot in the first layout that claims it."""
-
-FORMS = {form.name: form for layout in LAYOUTS for form in layout.forms}
+"""A lot is in the first layout that claims it."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..findings import Caution, Error
-from ..spans import Spans, any_of
+from ..spans import Spans, any_of, greatest, least
 from ..stats.arrays import Array, at_most
 from . import sockets, unit_rows
 from .layout import Laid, Layout, Terms
@@ -27,7 +27,11 @@ def _with_survivors(records: Records, terms: Terms, own: Array) -> Spans:
         ledger.warn(Caution.UNLISTED_LOT, own & ~terms.is_listed, template)
     others = np.where(terms.replaced, n, n - failures)
     lots = np.flatnonzero(own & ~ledger.invalid & (others > 0))
-    survivors = Spans.of(lots, np.fmax(terms.elapsed, last)[lots], failed=False, count=others[lots])
+    # Nobody saw the survivors begin. They began no sooner than the last unit that failed; sockets, than the first.
+    first_start = np.nan_to_num(least(spans.lot, spans.start, terms.size, np.inf), posinf=0)
+    start = np.where(terms.replaced, first_start, greatest(spans.lot, spans.start, terms.size, 0.0))
+    end = np.fmax(terms.elapsed, last)
+    survivors = Spans.of(lots, end[lots], failed=False, count=others[lots], start=start[lots])
     return Spans.join([spans, survivors])
 
 
@@ -36,7 +40,7 @@ def _lay_units(records: Records, terms: Terms, own: Array) -> Laid:
 
 
 def _lay_sockets(records: Records, terms: Terms, own: Array) -> Laid:
-    return sockets.as_sockets(_with_survivors(records, terms, own), terms)
+    return sockets.as_sockets(_with_survivors(records, terms, own), terms, own)
 
 
 def _claims(records: Records, terms: Terms) -> Array:
@@ -47,7 +51,7 @@ IN_SOCKETS = Layout(
     "failures only, with replacement",
     claims=lambda records, terms: _claims(records, terms) & terms.replaced,
     lay=_lay_sockets,
-    takes=("last_good",),
-    has_sockets=lambda _: True,
+    takes=("start", "last_good"),
+    has_sockets=True,
 )
 LAYOUT = Layout("failures only", _claims, _lay_units, takes=("start", "last_good"))

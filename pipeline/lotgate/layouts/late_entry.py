@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..findings import Caution, Error
+from ..plans.resolved import ResolvedPlan
+from ..plans.rules import GoalRule
 from ..spans import Spans, any_of, least
 from ..stats.arrays import Array, at_most
 from .layout import Terms
@@ -15,16 +17,30 @@ def settle(spans: Spans, terms: Terms) -> tuple[Spans, Array]:
     if not spans.has_starts:
         return spans, np.zeros(terms.size, bool)
     late = any_of(spans.lot, spans.start > 0, terms.size)
-    needs_ages = terms.by_weibull | (terms.by_count & terms.plan_is(lambda plan: not plan.has_curve))
+    was_new = terms.of_habit(lambda habit: habit.keys.start_is == "clock")
+    was_old = terms.of_habit(lambda habit: habit.keys.start_is == "age")
+    from_zero = terms.by_count & (terms.by_weibull | terms.plan_is(lambda plan: not plan.has_curve))
     template = (
-        "A unit has a late start, and this plan needs every unit from age 0. Log each unit's own age, without start."
+        'A unit has a late start, and this plan needs each unit\'s age. Under [input], set `start_is = "clock"` if '
+        "each unit was new at its start."
     )
-    terms.ledger.refuse(Error.LAYOUT_CONFLICT, late & needs_ages, template)
+    unknown = late & ~was_new & ~was_old
+    terms.ledger.refuse(Error.LAYOUT_CONFLICT, unknown & from_zero, template)
+    template = template.removesuffix(".") + '; or `start_is = "age"` if it was already that old.'
+    terms.ledger.refuse(Error.LAYOUT_CONFLICT, unknown & terms.by_weibull, template)
+    template = "A unit was already old at its start, and this plan needs every unit from age 0. Use a demonstration."
+    terms.ledger.refuse(Error.LAYOUT_CONFLICT, late & was_old & from_zero, template)
     template = "A unit has a late start. This plan counts failures by age, so each unit is timed from its own start."
-    terms.ledger.warn(Caution.LATE_ENTRY, late & terms.by_count, template)
-    # At a constant failure rate, a late unit is as good as new.
-    shift = np.where(terms.by_count[spans.lot], spans.start, 0)
-    return replace(spans, time=spans.time - shift, last_good=spans.last_good - shift, start=spans.start - shift), late
+    terms.ledger.warn(Caution.LATE_ENTRY, unknown & terms.by_count, template)
+    # A count plan is shifted whatever `start_is` says: at a constant failure rate, an old unit is as good as new.
+    by_age = terms.by_count | (was_new & (terms.by_weibull | terms.plan_is(_demonstrates_a_shape)))
+    shift = np.where(by_age[spans.lot], spans.start, 0)
+    spans = replace(spans, time=spans.time - shift, last_good=spans.last_good - shift, start=spans.start - shift)
+    return spans, late & ~(by_age & was_new)
+
+
+def _demonstrates_a_shape(plan: ResolvedPlan) -> bool:
+    return isinstance(plan.rule, GoalRule) and plan.limits.shape != "exponential"
 
 
 def replacements(spans: Spans, terms: Terms) -> Array:

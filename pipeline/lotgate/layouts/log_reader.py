@@ -2,71 +2,128 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
 
+from ..columns.clues import read_clues
 from ..columns.labelled import Labelled
 from ..columns.labelling import label
 from ..columns.names import read_names
 from ..columns.roles import Expected
 from ..columns.times import TimeReader
+from ..columns.unused import doubts_in
 from ..columns.validation import LogColumns, TypedLog, validate_logs
 from ..columns.vocabulary import read_header, same_name
-from ..config import InputKeys
 from ..files.account import Account
 from ..files.pieces import Piece, naming, open_sheet
 from ..files.sheet import Sheet
 from ..files.sources import Source
 from ..findings import Caution
-from ..tables.cells import mask
+from ..input_keys import InputKeys
+from ..stats.arrays import Array
 from . import FORMS
+from .latest import drop_superseded
 from .layout import Form
+from .readpoint_sheets import would_fit
 
 _ROWS_VALIDATED_TOGETHER = 200_000
 
 
-def expected_in_logs(keys: InputKeys) -> Expected[Form]:
-    return Expected(keys, list(FORMS.values()), is_log=True)
+class Guides:
+    """What to expect of each log, under the `[[input.files]]` entry that matches it."""
+
+    def __init__(self, keys: InputKeys) -> None:
+        self.keys = keys
+        self._under = cache(lambda entry: Expected(keys.under(entry), list(FORMS.values()), is_log=True))
+
+    def of(self, source: Source) -> Expected[Form]:
+        return self._under(self.keys.entry_for(source.name))
+
+
+class _Collector:
+    """Validates logs a good many rows at a time, and keeps their records."""
+
+    def __init__(self) -> None:
+        self._tables: list[pa.Table] = []
+        self._waiting: dict[str, list[TypedLog]] = defaultdict(list)
+        self._waiting_rows = 0
+        self._snapshots: list[int] = []
+        self._compacted_rows = 0
+
+    def add(self, log: TypedLog) -> None:
+        self._waiting[log.table.account.form].append(log)
+        self._waiting_rows += log.table.account.read + 100
+        keys = log.table.expected.keys
+        if keys.repeats == "latest" and log.columns.unit is not None and keys.time_is != "gap":
+            self._snapshots.append(log.number)
+        if self._waiting_rows > _ROWS_VALIDATED_TOGETHER:
+            self._validate()
+
+    def _validate(self) -> None:
+        self._tables += [validate_logs(logs, FORMS[form].schema) for form, logs in self._waiting.items()]
+        self._waiting, self._waiting_rows = defaultdict(list), 0
+        if len(self._snapshots) > 1 and sum(map(len, self._tables)) > 2 * self._compacted_rows:
+            self._tables = [drop_superseded(self._joined(), np.array(self._snapshots))]
+            self._compacted_rows = len(self._tables[0])
+
+    def _joined(self) -> pa.Table:
+        return pa.concat_tables(self._tables, promote_options="default")
+
+    def records(self) -> pa.Table:
+        self._validate()
+        return self._joined()
 
 
 def read_logs(pieces: Iterable[tuple[int, Piece]], keys: InputKeys) -> tuple[pa.Table, dict[int, Account]]:
     """The rows of numbered pieces, each with its piece's number in `file`; and an account of each piece."""
-    expected = expected_in_logs(keys)
-    tables, accounts = [], {}
-    waiting: dict[str, list[TypedLog]] = defaultdict(list)
-    held = 0
+    guides, collector, accounts = Guides(keys), _Collector(), {}
     for number, piece in pieces:
+        expected = guides.of(piece.source)
         with naming(piece.source.name), open_sheet(piece, expected) as (sheet, account):
             log = _read_log(number, sheet, piece.source, account, expected)
-        accounts[number] = account
-        waiting[account.form].append(log)
-        held += account.read + 100
-        if held > _ROWS_VALIDATED_TOGETHER:
-            tables += [validate_logs(logs, FORMS[form].schema) for form, logs in waiting.items()]
-            waiting, held = defaultdict(list), 0
-    tables += [validate_logs(logs, FORMS[form].schema) for form, logs in waiting.items()]
-    return pa.concat_tables(tables, promote_options="default"), accounts
+        account.entry, accounts[number] = keys.entry_for(piece.source.name), account
+        collector.add(log)
+    return collector.records(), accounts
 
 
 def _read_log(number: int, sheet: Sheet, source: Source, account: Account, expected: Expected[Form]) -> TypedLog:
-    table = label(sheet, account, expected, _partition_columns(source, sheet, expected))
+    constants = _partition_columns(source, sheet, expected)
+    table = label(sheet, account, expected, constants)
     form = FORMS[account.form]
     reader = TimeReader(table.context, table.place(form.roles[0]))
     columns = form.read(table, reader)
-    _read_names(table, columns, source, len(sheet.names))
-    if (
-        columns.unit is not None
-        and columns.count is not None
-        and (columns.count[mask(columns.unit.is_valid())] > 1).any()
-    ):
-        message = 'A row names one unit but has a count above 1. If this is not a count of like units, map count to "".'
-        account.caution(Caution.UNIT_WITH_COUNT, message, table.label("count"))
+    time = _refuse_footers(table, columns)
+    _read_names(table, columns, source, range(len(sheet.names), len(sheet.names) + len(constants)))
+    for doubt, rows in doubts_in(table, columns):
+        table.doubt(doubt, rows)
+    columns.doubt, columns.clues = table.doubt_column(), read_clues(table, source.name)
     table.describe()
-    account.how["time_unit"] = reader.unit.name if reader.unit else None
+    account.how |= {
+        "layout": form.name,
+        "guessed": table.roles.guessed or None,
+        "time_unit": reader.unit.name if reader.unit else None,
+    }
+    account.longest = float(np.fmax.reduce(time, initial=0)) if columns.unit_seconds is None else 0
+    if form.rows_are == "units":
+        account.may_be_readpoints = would_fit(expected.recognise(sheet.names)[0], sheet)
     if reader.assumed_hours:
         account.caution(Caution.ASSUMED_HOURS, 'Times were taken in hours. Confirm with [input] time_unit = "h".')
     return TypedLog(number, table, columns)
+
+
+def _refuse_footers(table: Labelled, columns: LogColumns) -> Array:
+    """Returns the times."""
+    role = "total_life" if columns.time is None else "time"
+    if table.footer_rows.size:
+        cause = "This row is labelled as a total, but does not add up. Look for missing rows, or remove it."
+        setattr(
+            columns,
+            role,
+            table.refuse(role, getattr(columns, role), np.isin(table.sheet.rows, table.footer_rows), cause),
+        )
+    return getattr(columns, role)
 
 
 def _partition_columns(source: Source, sheet: Sheet, expected: Expected[Form]) -> dict[str, str]:
@@ -82,7 +139,7 @@ def _partition_columns(source: Source, sheet: Sheet, expected: Expected[Form]) -
     }
 
 
-def _read_names(table: Labelled, columns: LogColumns, source: Source, own_columns: int) -> None:
+def _read_names(table: Labelled, columns: LogColumns, source: Source, from_folders: range) -> None:
     sheet, places, fill_down = table.sheet, table.roles.places, table.expected.keys.fill_down
     filled = ["lot"] if fill_down is True else fill_down or []
 
@@ -90,7 +147,7 @@ def _read_names(table: Labelled, columns: LogColumns, source: Source, own_column
         return read_names(sheet, places[role], role in filled, keep_spaces=role == "lot") if role in places else None
 
     columns.lot, columns.unit, columns.plan, columns.position = map(names, ("lot", "unit", "plan", "position"))
-    from_path = [source.partition[sheet.names[at]] for found in places.values() for at in found if at >= own_columns]
+    from_path = [source.partition[sheet.names[at]] for found in places.values() for at in found if at in from_folders]
     if columns.lot is None:
         columns.lot = pa.DictionaryArray.from_arrays(np.zeros(len(sheet.rows), np.int32), [source.stem])
         table.account.how["lot"] = source.stem

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..spans import Spans, any_of
+from ..spans import Spans, any_of, varies
 from ..stats.arrays import Array
 from ..tables.cells import distinct, mask, numbers
 
@@ -66,6 +66,23 @@ class Records:
         return numbers(self.table, "unit_seconds", np.nan)
 
     @cached_property
+    def survivors(self) -> Array:
+        """At a readpoint, the units that passed it."""
+        return numbers(self.table, "survivors", np.nan)
+
+    @cached_property
+    def withdrawn(self) -> Array:
+        return numbers(self.table, "withdrawn", np.nan)
+
+    @cached_property
+    def note(self) -> Array:
+        return numbers(self.table, "note", 0)
+
+    @cached_property
+    def doubt(self) -> Array:
+        return numbers(self.table, "doubt", 0)
+
+    @cached_property
     def fault(self) -> Array:
         """1 + the place of a bad row's error in `ERRORS`, or 0."""
         return numbers(self.table, "fault", 0)
@@ -84,6 +101,12 @@ class Records:
             return np.broadcast_to(np.int32(-1), len(self)), pa.array([], pa.string())
         codes, names = distinct(self.table[column])
         return np.where(mask(pc.equal(names, ""))[codes], -1, codes), names
+
+    def spans_files(self, size: int) -> Array:
+        """The lots that are in more than one file."""
+        if not len(self) or (self.file[0] == self.file[-1] and self.file.min() == self.file.max()):
+            return np.zeros(size, bool)
+        return varies(self.lot, self.file, size)
 
     def lots_with(self, column: str, size: int) -> Array:
         """The lots that have a number in this column."""

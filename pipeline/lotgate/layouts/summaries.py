@@ -20,7 +20,7 @@ _ROLES = ("total_life", "failures", "lot", "units", "plan")
 
 
 def _fits(headers: Headers) -> bool:
-    if headers.has_mapped("time"):
+    if headers.has_mapped("time") or headers.keys.layout in ("readpoints", "life_table", "wide"):
         return False
     totals, failures = headers.candidates("total_life", _ROLES), headers.candidates("failures", _ROLES)
     times = set(headers.candidates("time", unit_rows.ROLES)) - set(totals)
@@ -43,27 +43,32 @@ def _read(table: Labelled, reader: TimeReader) -> LogColumns:
 
 def _lay(records: Records, terms: Terms, own: Array) -> Laid:
     """One socket holds the total life, and has every failure at its end."""
-    size, lot, life = terms.size, records.lot, records.time
-    template = "A lot with a summary row has no other row. Keep one."
-    terms.ledger.refuse(Error.LAYOUT_CONFLICT, np.bincount(lot, minlength=size) > 1, template)
+    size = terms.size
+    template = (
+        'It has several summary rows. Keep one; or, under [input], set `repeats = "latest"` if the longest replaces '
+        'the others, or `repeats = "add"` if they are of different units.'
+    )
+    rows, adds = np.bincount(records.lot, minlength=size), terms.of_habit(lambda habit: habit.keys.repeats == "add")
+    terms.ledger.refuse(Error.LAYOUT_CONFLICT, (rows > 1) & ~adds, template)
     template = (
         "A summary row suits only a demonstration plan, without weibull_shape. Log each unit, or change the plan."
     )
     unsuited = terms.by_weibull | terms.plan_is(lambda plan: not isinstance(plan.rule, GoalRule))
     terms.ledger.refuse(Error.LAYOUT_CONFLICT, own & unsuited, template)
-    units, failures = np.full((2, size), np.nan)
-    units[lot], failures[lot] = records.count, records.failures
+    units, failures, lives = (
+        np.bincount(records.lot, one, size) for one in (records.count, records.failures, records.time)
+    )
+    lot = np.flatnonzero(rows)
+    life = lives[lot]
     spans = Spans.join(
         [
             Spans.of(lot, life, failed=False, count=1),
-            Spans.of(lot, life, failed=True, count=records.failures, start=life),
+            Spans.of(lot, life, failed=True, count=failures[lot], start=life),
         ]
     )
     all_failed = ~terms.replaced & (failures == units)
     return Laid(spans, Facts.plain(units, replaced=terms.replaced, all_failed=all_failed, untimed=own), units)
 
 
-FORM = Form("summaries", _ROLES, required=2, fits=_fits, schema=SUMMARY, read=_read)
-LAYOUT = Layout(
-    "summaries", claims=lambda _, terms: terms.of_habit(lambda habit: habit.form == FORM.name), lay=_lay, forms=(FORM,)
-)
+FORM = Form(name="summaries", rows_are="summaries", roles=_ROLES, required=2, fits=_fits, schema=SUMMARY, read=_read)
+LAYOUT = Layout("summaries", claims=lambda _, terms: terms.rows_are("summaries"), lay=_lay)

@@ -2,18 +2,21 @@
 
 import numpy as np
 
-from ..columns import status
+from ..columns import topics
 from ..columns.labelled import Labelled
 from ..columns.numbers import read_counts
+from ..columns.status import read_statuses
+from ..columns.status_words import BLANK, FAILED, SURVIVED, UNKNOWN
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
 from ..columns.vocabulary import read_header
 from ..files.problems import Unreadable
 from ..findings import Caution
+from ..findings.doubt import Answer, Doubt
 from ..schemas.inputs import LOG
 from ..spans import Facts, Spans
 from ..stats.arrays import Array
-from ..tables.cells import as_text, matches
+from ..tables.cells import is_blank
 from . import date_times, inspections, late_entry
 from .layout import Form, Laid, Layout, Terms
 from .records import Records
@@ -26,19 +29,38 @@ def read(table: Labelled, reader: TimeReader) -> LogColumns:
         cause = f"column {table.label('time')!r} may hold gaps between failures."
         raise Unreadable(cause, 'time_is = "gap"', 'time_is = "clock"')
     for role in ("start", "last_good"):
-        if table.has(role) and len(table.sheet.rows) and table.sheet.is_empty(table.place(role)):
+        # An empty lower bound still says that the times are upper bounds.
+        is_bound = table.has(role) and topics.is_about(table.label(role), "lower")
+        if table.has(role) and len(table.sheet.rows) and table.sheet.is_empty(table.place(role)) and not is_bound:
             table.roles.ignored += table.roles.places.pop(role)
     columns, beyond = (
         (date_times.read(table, reader), None) if date_times.are_used(table) else _read_numbers(table, reader)
     )
     assert columns.time is not None
-    time = _refuse_totals(table, columns.time)
-    meanings = _read_meanings(table, beyond)
-    columns.time, columns.last_good = inspections.read_bounds(table, time, columns.last_good, meanings)
-    columns.status = np.clip(meanings, status.UNKNOWN, status.FAILED)
+    meanings = _read_meanings(table, columns, beyond)
+    columns.time, columns.last_good = inspections.read_bounds(table, columns.time, columns.last_good, meanings)
+    columns.status = np.clip(meanings, UNKNOWN, FAILED)
     if table.has("count"):
         columns.count = read_counts(table.context, table.place("count"))
+        _check_counts(table, columns.count, meanings == SURVIVED)
     return columns
+
+
+def _check_counts(table: Labelled, count: Array, survived: Array) -> None:
+    """A row that names one unit, and counts many."""
+    keys, header = table.expected.keys, table.label("count")
+    if not table.has("unit") or not (rows := (count > 1) & ~is_blank(table.sheet.column(table.place("unit")))).any():
+        return
+    evidence = "A row names one unit, but has a count above 1."
+    if keys.columns.count is None and (rows & survived).any():
+        answers = (
+            Answer(keys.columns_line(count=""), "each row is one unit"),
+            Answer(keys.columns_line(count=header), "it is a count of like units"),
+        )
+        table.doubt(Doubt(Caution.UNIT_WITH_COUNT, evidence, answers, keys.section, header), rows & survived)
+    elif keys.columns.count is None and not keys.replacement:  # A system may have several repairs at once.
+        message = f"{evidence} Under {keys.section}, set `{keys.columns_line(count='')}` if each row is one unit."
+        table.account.caution(Caution.UNIT_WITH_COUNT, message, header)
 
 
 def _read_numbers(table: Labelled, reader: TimeReader) -> tuple[LogColumns, Array | None]:
@@ -53,39 +75,33 @@ def _read_numbers(table: Labelled, reader: TimeReader) -> tuple[LogColumns, Arra
     return columns, times.beyond
 
 
-def _read_meanings(table: Labelled, beyond: Array | None) -> Array:
+def _read_meanings(table: Labelled, columns: LogColumns, beyond: Array | None) -> Array:
     size = len(table.sheet.rows)
     if not table.has("status"):
+        if columns.time is not None and columns.last_good is not None:
+            is_open = inspections.has_no_end(columns.time, columns.last_good)
+            if is_open.any():
+                table.settled["status"] = "a blank upper bound marks a survivor"
+                return np.where(is_open if beyond is None else is_open | beyond, SURVIVED, FAILED).astype(np.int8)
         table.settled["status"] = "every row is a failure" if beyond is None else "+ or > marks a survivor"
         if beyond is None and not table.expected.keys.failures_only and size:
             message = (
                 "There is no status column, so every row is a failure. If there is one, map it in [input] columns."
             )
             table.account.caution(Caution.NO_STATUS, message)
-        return np.full(size, status.FAILED, np.int8) if beyond is None else (~beyond).astype(np.int8)
-    found = status.read_statuses(table.context, table.place("status"))
+        return np.full(size, FAILED, np.int8) if beyond is None else (~beyond).astype(np.int8)
+    may_hold_modes = "status" in table.roles.guessed or topics.is_about(table.label("status"), topics.MODES)
+    found = read_statuses(table.context, table.place("status"), may_hold_modes)
+    columns.note = found.notes
     if found.assumed:
         message = '1 or true was read as a failure. Confirm with [input] failed = ["1"] and survived = ["0"].'
         table.account.caution(Caution.NUMERIC_STATUS, message, table.label("status"))
     if beyond is None:
         return found.meanings
-    conflict = beyond & (found.meanings >= status.FAILED)
+    conflict = beyond & (found.meanings >= FAILED)
     table.causes.append(("status", conflict, "The status says failed, but + or > on the time says survived."))
-    meanings = np.where(beyond & (found.meanings == status.BLANK), status.SURVIVED, found.meanings)
-    return np.where(conflict, status.UNKNOWN, meanings).astype(np.int8)
-
-
-def _refuse_totals(table: Labelled, time: Array) -> Array:
-    """With no status column to give it away, a footer that sums the times would pass for one long-lived unit."""
-    sheet = table.sheet
-    if table.has("status") or sheet.how["format"] not in ("text", "xlsx"):
-        return time
-    is_total = np.zeros(len(sheet.rows), bool)
-    for place in range(min(len(sheet.names), table.place("time"))):
-        is_total[-5:] |= matches(
-            as_text(sheet.column(place)[-5:]), r"(?i)^\s*((grand )?totals?|sum|average|mean):?\s*$"
-        )
-    return table.refuse("time", time, is_total, "This row is a total, not a unit. Remove it.")
+    meanings = np.where(beyond & (found.meanings == BLANK), SURVIVED, found.meanings)
+    return np.where(conflict, UNKNOWN, meanings).astype(np.int8)
 
 
 def as_units(spans: Spans, terms: Terms) -> Laid:
@@ -100,14 +116,9 @@ def as_units(spans: Spans, terms: Terms) -> Laid:
 
 
 def _lay(records: Records, terms: Terms, own: Array) -> Laid:
+    inspections.doubt_intervals(records, terms)
     return as_units(records.as_spans(), terms)
 
 
-FORM = Form("unit rows", ROLES, required=1, fits=lambda _: True, schema=LOG, read=read)
-LAYOUT = Layout(
-    "unit rows",
-    claims=lambda _, terms: np.ones(terms.size, bool),
-    lay=_lay,
-    takes=("start", "last_good"),
-    forms=(FORM,),
-)
+FORM = Form(name="unit rows", rows_are="units", roles=ROLES, required=1, fits=lambda _: True, schema=LOG, read=read)
+LAYOUT = Layout("unit rows", claims=lambda _, terms: np.ones(terms.size, bool), lay=_lay, takes=("start", "last_good"))

@@ -7,14 +7,16 @@ import pyarrow as pa
 
 from ..config import Config
 from ..findings import Error
-from ..layouts import LAYOUTS, date_times
+from ..layouts import LAYOUTS, counted_twice, date_times, readpoints, sockets, unit_rows
+from ..layouts.latest import keep_latest
 from ..layouts.layout import Laid, Terms
 from ..layouts.records import Records
-from ..spans import Facts, Spans, any_of
+from ..spans import Facts, Spans, varies
 from ..stats.arrays import Array
 from .assignment import assign_plans
 from .bad_rows import refuse_bad_rows
-from .manifest import Files
+from .file_doubts import raise_file_doubts
+from .files import Files
 from .roster import Roster, enrol
 from .sample_size import check_units
 
@@ -23,6 +25,8 @@ from .sample_size import check_units
 class Lots:
     roster: Roster
     terms: Terms
+    records: Records
+    """Less those that later ones replace."""
     spans: Spans
     """A lot that the ledger holds invalid may still have some."""
     facts: Facts
@@ -43,28 +47,38 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
     )
     records = Records(table, roster.of_row)
     layout = np.argmax([one.claims(records, terms) for one in LAYOUTS], axis=0)
-    has_sockets = np.select(
-        [layout == place for place in range(len(LAYOUTS))], [one.has_sockets(terms) for one in LAYOUTS], False
-    )
-    refuse_bad_rows(records, has_sockets, ledger)
+    has_sockets = np.array([one.has_sockets for one in LAYOUTS])[layout]
+    refuse_bad_rows(records, terms, has_sockets)
     _refuse_undefined(records, terms, layout, files)
-    if ledger.invalid.any():
-        records = records.where(~ledger.invalid[records.lot])
-    laid = _lay_all(date_times.to_clock(records, terms.size), terms, layout)
+    raise_file_doubts(records, terms, files)
+    current = keep_latest(records, terms, has_sockets)
+    records = current.where(~ledger.invalid[current.lot]) if ledger.invalid.any() else current
+    records = date_times.to_clock(records, terms.size)
+    if records.has("count"):
+        records = records.where(~(records.failed & (records.count == 0)))
+    as_units = layout == LAYOUTS.index(unit_rows.LAYOUT)
+    counted_twice.doubt(records, terms, has_sockets)
+    sockets.doubt(records, terms, as_units)
+    readpoints.doubt(records, terms, as_units)
+    laid = _lay_all(records, terms, layout)
     check_units(laid, terms)
-    return Lots(roster, terms, laid.spans, laid.facts)
+    return Lots(roster, terms, current, laid.spans, laid.facts)
 
 
 def _refuse_undefined(records: Records, terms: Terms, layout: Array, files: Files) -> None:
     """Whatever no layout gives a meaning must not fall through to one that happens to run."""
     ledger = terms.ledger
     if len(terms.habits) > 1:
-        form = np.array([habit.form for habit in terms.habits])
-        other = form[files.habit[records.file]] != form[terms.habit[records.lot]]
+        meanings = [habit.meaning for habit in terms.habits]
+        meaning = np.array([meanings.index(one) for one in meanings])
         template = (
-            "Its files are in different layouts, so their rows cannot be put together. Keep one layout for a lot."
+            "Its files are in different layouts, or are read under different keys, so their rows cannot be put "
+            "together. Keep one layout for a lot."
         )
-        ledger.refuse(Error.LAYOUT_CONFLICT, any_of(records.lot, other, terms.size), template)
+        if len(set(meaning[files.habit[:-1]])) > 1:
+            ledger.refuse(
+                Error.LAYOUT_CONFLICT, varies(records.lot, meaning[files.habit[records.file]], terms.size), template
+            )
     date_times.check(records, terms)
     names = pa.array([one.name for one in LAYOUTS])
     for column in ("start", "last_good"):

@@ -4,28 +4,42 @@ import numpy as np
 import pandas as pd
 
 from ..findings import ERRORS, Error, Finding
-from ..findings.ledger import Ledger
+from ..layouts import sockets
+from ..layouts.layout import Terms
 from ..layouts.records import Records
 from ..schemas.checks import violations
 from ..schemas.inputs import UNITS
 from ..stats.arrays import Array
+from ..stats.segments import sort_into_runs
+
+_IN_SOCKETS = (
+    'This unit is listed twice. Remove the repeat. Or, under [input], set `repeats = "latest"` if its later records '
+    'replace the earlier; or `repeats = "add"` if two units share the name.'
+)
 
 
-def refuse_bad_rows(records: Records, has_sockets: Array, ledger: Ledger) -> None:
+def refuse_bad_rows(records: Records, terms: Terms, has_sockets: Array) -> None:
+    ledger = terms.ledger
     if not records.has("fault") and not records.has("unit"):
         return
     fault = records.fault.copy()
     if records.has("unit"):
-        repeats = _repeated_units(records, has_sockets, ledger)
+        repeats = _repeated_units(records, terms, has_sockets)
         fault[repeats[fault[repeats] == 0]] = 1 + ERRORS.index(Error.DUPLICATE_UNIT)
     bad = np.flatnonzero(fault)
     ledger.refuse_for_rows(records.lot[bad], fault[bad], records.file[bad], records.row[bad])
 
 
-def _repeated_units(records: Records, has_sockets: Array, ledger: Ledger) -> Array:
+def _repeated_units(records: Records, terms: Terms, has_sockets: Array) -> Array:
     unit, names = records.names("unit")
-    lot, file, row, named = records.lot, records.file, records.row, np.flatnonzero(unit >= 0)
-    event = np.where(has_sockets[lot] & records.failed, records.time, -1.0)
+    lot, file, row, ledger = records.lot, records.file, records.row, terms.ledger
+    is_checked = (unit >= 0) & terms.of_habit(lambda habit: habit.keys.repeats is None)[lot]
+    is_event = has_sockets[lot] & records.failed
+    # One file may list two repairs of a system at one time. Two files that list the same one repeat each other.
+    events = np.flatnonzero(is_checked & is_event)
+    order, same = sort_into_runs([lot[events], unit[events], records.time[events], file[events]])
+    is_checked[events[order[same.rank > 0]]] = False
+    named, event = np.flatnonzero(is_checked), np.where(is_event, records.time, -1.0)
     frame = pd.DataFrame({"lot": lot[named], "unit": unit[named], "event": np.nan_to_num(event[named])}, copy=False)
     broken = violations(UNITS, frame)
     if not broken:
@@ -33,12 +47,13 @@ def _repeated_units(records: Records, has_sockets: Array, ledger: Ledger) -> Arr
     repeats = named[broken[0].rows]
     repeats = repeats[np.lexsort((row[repeats], file[repeats]))]
 
+    as_units = f"{_IN_SOCKETS[:-1]}; or `{sockets.answer(terms).lines}` if it names a socket or system that ran on."
+
     def describe(rows: Array) -> list[Finding]:
-        cells = zip(
-            row[rows].tolist(), ledger.lots.take(lot[rows]).to_pylist(), names.take(unit[rows]).to_pylist(), strict=True
-        )
-        message = f"This unit is listed twice. {broken[0].rule}"
-        return [Finding(broken[0].code, message, None, at, name, "unit", value[:200]) for at, name, value in cells]
+        lots, units = ledger.lots.take(lot[rows]).to_pylist(), names.take(unit[rows]).to_pylist()
+        messages = [_IN_SOCKETS if has else as_units for has in has_sockets[lot[rows]].tolist()]
+        cells = zip(messages, row[rows].tolist(), lots, units, strict=True)
+        return [Finding(broken[0].code, text, None, at, name, "unit", value[:200]) for text, at, name, value in cells]
 
     ledger.findings.add_across(broken[0].code, ledger.files, file[repeats], repeats, describe)
     return repeats

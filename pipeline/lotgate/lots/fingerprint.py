@@ -1,8 +1,8 @@
 """A number that changes when a lot's data does, by which `diff` tells new data from a new plan."""
 
 import numpy as np
-import pyarrow as pa
 
+from ..layouts.records import Records
 from ..stats.arrays import Array
 from ..tables.cells import numbers
 from .roster import Roster
@@ -10,11 +10,12 @@ from .roster import Roster
 _CHUNK = 1 << 17
 
 
-def fingerprints(table: pa.Table, roster: Roster) -> Array:
+def fingerprints(records: Records, roster: Roster) -> Array:
     """A sum over units, so it ignores row order, the split over files, and whether like units share a row.
 
     Stored reports hold these values, so the recipe must not change.
     """
+    table = records.table
     total = _mix(roster.units, 1) + _mix(roster.elapsed, 2)
     for first in range(0, len(table), _CHUNK):
         part = table.slice(first, _CHUNK)
@@ -25,7 +26,7 @@ def fingerprints(table: pa.Table, roster: Roster) -> Array:
         hashed = _scramble(hashed)
         if "count" in part.column_names:
             hashed *= np.clip(np.nan_to_num(numbers(part, "count", 1.0), nan=1), 0, 1e15).astype(np.uint64)
-        np.add.at(total, roster.of_row[first : first + _CHUNK], hashed)
+        np.add.at(total, records.lot[first : first + _CHUNK], hashed)
     return total.view(np.int64)
 
 

@@ -11,12 +11,13 @@ import pandas as pd
 import pyarrow as pa
 
 from ..columns.lots_file import LotsFile, read_lots_file
-from ..config import Config, InputKeys
+from ..config import Config
 from ..errors import LotgateError
 from ..files.columnar import open_parquet
 from ..files.pieces import Piece, naming
 from ..files.sources import Source, find_logs
 from ..findings import Findings
+from ..input_keys import InputKeys
 from ..layouts.log_reader import read_logs
 from .manifest import Manifest, build_manifest
 
@@ -28,8 +29,8 @@ _LEAST_BYTES_PER_ROW = 60
 class Inputs:
     logs: list[Piece]
     lots: Piece | None
+    passed_over: list[str] = field(default_factory=list)
     findings: Findings = field(default_factory=Findings)
-    """On the files that were passed over."""
 
 
 def gather(logs: Any, lots: Any, config: Config) -> Inputs:
@@ -43,8 +44,8 @@ def gather(logs: Any, lots: Any, config: Config) -> Inputs:
     if isinstance(logs, pd.DataFrame):
         return Inputs([Piece(Source("DataFrame", ""), logs)], listing)
     named = logs if isinstance(logs, Iterable) and not isinstance(logs, str | bytes) else [logs]
-    sources = find_logs(map(_path, named), [config.path, lots_path], findings)
-    return Inputs([Piece(source) for source in sources], listing, findings)
+    sources, passed_over = find_logs(map(_path, named), [config.path, lots_path], config.input, findings)
+    return Inputs([Piece(source) for source in sources], listing, passed_over, findings)
 
 
 def _path(value: Any) -> str:
@@ -54,7 +55,7 @@ def _path(value: Any) -> str:
 
 
 def read_listing(inputs: Inputs, keys: InputKeys) -> tuple[Source, LotsFile] | None:
-    return None if inputs.lots is None else (inputs.lots.source, read_lots_file(inputs.lots, keys))
+    return None if inputs.lots is None else (inputs.lots.source, read_lots_file(inputs.lots, keys.under(None)))
 
 
 def read_inputs(
@@ -71,7 +72,7 @@ def read_inputs(
     lots = read_listing(inputs, keys)
     rows, accounts = read_logs(announced(), keys)
     logs = [(piece.source, {number: accounts[number]}) for number, piece in enumerate(inputs.logs)]
-    manifest = build_manifest(logs, lots, keys, inputs.findings)
+    manifest = build_manifest(logs, lots, keys, inputs.passed_over, inputs.findings)
     return manifest.files.number(rows), lots[1].table if lots else None, manifest
 
 

@@ -1,45 +1,23 @@
 """What a run read: the steps that need every file's account at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from ..columns.lots_file import LotsFile
-from ..config import InputKeys
 from ..files.account import Account
 from ..files.problems import Unreadable
 from ..files.sources import Source
 from ..findings import Caution, Finding, Findings
-from ..layouts import unit_rows
+from ..input_keys import InputKeys
+from ..layouts import FORMS
 from ..layouts.layout import Habit
 from ..stats.arrays import Array
-
-
-@dataclass(frozen=True)
-class Files:
-    """The little that deciding lots needs to know of the files. The lots file, or None, is the last."""
-
-    names: list[str | None]
-    unplaced: Array
-    """For each file, whether it has a row that may belong to any lot."""
-    of_piece: Array
-    """Each piece's file, or -1 for a copy that does not count."""
-    row_offset: Array
-    habits: list[Habit]
-    habit: Array
-    """Each file's place in `habits`."""
-
-    def number(self, rows: pa.Table) -> pa.Table:
-        """Turn piece numbers and rows within pieces into file numbers and rows within files."""
-        if np.array_equal(self.of_piece, np.arange(len(self.of_piece))):
-            return rows
-        piece = rows["file"].to_numpy()
-        file, row = self.of_piece[piece], rows["row"].to_numpy() + self.row_offset[piece]
-        rows = rows.drop_columns(["file", "row"]).append_column("file", [file]).append_column("row", [row])
-        return rows.filter(file >= 0) if (file < 0).any() else rows
+from .file_doubts import between_files
+from .files import Files
 
 
 @dataclass(frozen=True)
@@ -49,6 +27,7 @@ class Manifest:
     """Each input as run.json records it."""
     findings: Findings
     time_unit: str | None
+    passed_over: list[str]
 
 
 def agree(accounts: Sequence[Account]) -> dict[str, Any] | None:
@@ -65,45 +44,74 @@ def build_manifest(
     logs: Sequence[tuple[Source, dict[int, Account]]],
     lots: tuple[Source, LotsFile] | None,
     keys: InputKeys,
+    passed_over: list[str],
     findings: Findings,
 ) -> Manifest:
     """`logs` holds each file with the accounts of its pieces, in order, under the pieces' numbers."""
     inputs, unplaced = [], []
+    firsts = [next(iter(pieces.values())) for _, pieces in logs]
     of_piece = np.full(1 + max(max(pieces) for _, pieces in logs), -1, np.int32)
     offsets = np.zeros(len(of_piece), np.int64)
-    originals: dict[tuple[str, str | None], str] = {}
+    originals: dict[object, int] = {}
+    copies: list[tuple[str, int]] = []
+    under = cache(keys.under)
     for number, (source, pieces) in enumerate(logs):
         accounts = list(pieces.values())
         entry = _entry("log", source, accounts)
         offsets[list(pieces)] = np.cumsum([0, *(account.read for account in accounts[:-1])])
+        own = under(accounts[0].entry)
         identity = (entry.get("unpacked_sha256", entry.get("sha256", "")), accounts[0].lot_from_path)
-        if identity in originals and entry["rows"]["read"]:
-            entry["copy_of"] = originals[identity]
-            message = f"This file is a byte-for-byte copy of {originals[identity]}. It counts once."
+        if identity in originals and entry["rows"]["read"] and own.repeats != "add":
+            entry["copy_of"] = logs[originals[identity]][0].name
+            copies.append((source.name, originals[identity]))
+            message = f"This file is a byte-for-byte copy of {entry['copy_of']}. It counts once."
             findings.note(Finding(Caution.DUPLICATE_FILE, message, source.name))
         else:
-            originals[identity] = source.name
+            originals[identity] = number
             of_piece[list(pieces)] = number
             for piece, account in pieces.items():
                 findings.merge(account.findings, int(offsets[piece]))
-        if entry["rows"]["read"] == entry["rows"]["blank"] and not keys.failures_only:
+        if entry["rows"]["read"] == entry["rows"]["blank"] and not own.failures_only:
             findings.note(Finding(Caution.EMPTY_LOG, "This file has a header but no rows.", source.name))
         unplaced.append("copy_of" not in entry and any(account.has_unplaced_rows for account in accounts))
         inputs.append(entry)
     if lots:
         inputs.append(_entry("lots", lots[0], [lots[1].account]))
         findings.merge(lots[1].account.findings)
-    forms = [next(iter(pieces.values())).form for _, pieces in logs] + [unit_rows.FORM.name]
-    habits = {form: Habit(form, keys) for form in forms}
+    for name in passed_over:
+        message = "This file was not read: its ending is not a log's. If it is a log, name it directly."
+        findings.note(Finding(Caution.SKIPPED_FILE, message, name))
+    for place in set(range(len(keys.files))) - {account.entry for account in firsts}:
+        message = f"No log is read under the [[input.files]] entry for {keys.files[place].match!r}. Check its pattern."
+        findings.note(Finding(Caution.MAPPING_UNUSED, message))
+    habits, habit = _habits(firsts, under)
     files = Files(
-        [*(source.name for source, _ in logs), lots[0].name if lots else None],
-        np.array([*unplaced, bool(lots and lots[1].account.has_unplaced_rows)]),
-        of_piece,
-        offsets,
-        list(habits.values()),
-        np.array([list(habits).index(form) for form in forms]),
+        names=[*(source.name for source, _ in logs), lots[0].name if lots else None],
+        unplaced=np.array([*unplaced, bool(lots and lots[1].account.has_unplaced_rows)]),
+        of_piece=of_piece,
+        row_offset=offsets,
+        habits=habits,
+        habit=habit,
+        row_doubts={key: doubts for _, pieces in logs for one in pieces.values() for key, doubts in one.doubts.items()},
+        doubts=between_files([list(pieces.values()) for _, pieces in logs], keys, passed_over, copies),
     )
-    return Manifest(files, inputs, findings, _one_unit(inputs) or keys.time_unit)
+    return Manifest(files, inputs, findings, _one_unit(inputs) or keys.time_unit, passed_over)
+
+
+def _habits(accounts: Sequence[Account], under: Callable[[int | None], InputKeys]) -> tuple[list[Habit], Array]:
+    """The distinct habits, and each file's place among them. A lot that only the lots file has gets the plainest."""
+    found: dict[object, tuple[int, Habit]] = {}
+    places = []
+    for account in accounts:
+        key = (account.entry, account.form, str(account.how["columns"]), account.may_be_readpoints)
+        if key not in found:
+            headers = {role: str(name) for role, name in account.how["columns"].items()}
+            found[key] = (
+                len(found),
+                Habit(FORMS[account.form].rows_are, under(account.entry), headers, account.may_be_readpoints),
+            )
+        places.append(found[key][0])
+    return [*(habit for _, habit in found.values()), Habit("units", under(None), {})], np.array([*places, len(found)])
 
 
 def _entry(role: str, source: Source, accounts: Sequence[Account]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from ..findings import Caution
 from ..findings.ledger import Ledger
 from ..stats.arrays import Array
 from ..tables.cells import distinct, trim
-from .manifest import Files
+from .files import Files
 
 
 @dataclass(frozen=True)

@@ -104,6 +104,8 @@ def _problem(model: type[BaseModel] | None, detail: Mapping[str, Any]) -> tuple[
     for part in detail["loc"]:
         if model is None:
             break
+        if isinstance(part, int):  # A place in a list of tables.
+            continue
         path.append(str(part))
         if part not in model.model_fields:
             return ".".join(path), f"unknown key {'.'.join(path)!r}.{nearest(str(part), model.model_fields)}"
@@ -111,5 +113,7 @@ def _problem(model: type[BaseModel] | None, detail: Mapping[str, Any]) -> tuple[
         inner = (one for one in (annotation, *get_args(annotation)) if isinstance(one, type) and issubclass(one, Table))
         model = next(inner, None)
     key = ".".join(path)
+    if detail["type"] == "missing":
+        return key, f"add {key}."
     rule = "should be a table" if detail["type"] in ("model_type", "dict_type") else detail["msg"]
     return key, f"{key} = {detail['input']!r:.60}: it {rule.removeprefix('Input ').removeprefix('Value error, ')}."

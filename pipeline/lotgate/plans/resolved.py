@@ -64,6 +64,11 @@ class ResolvedPlan:
         return not isinstance(self.rule, GoalRule) and "shape" not in self.constants
 
     @property
+    def has_path(self) -> bool:
+        """Whether the verdict depends on when the failures came, and not only on how many."""
+        return not isinstance(self.rule, GoalRule)
+
+    @property
     def assumes_exponential(self) -> bool:
         """Whether the verdict or the limits need a constant failure rate, on the plan's axis."""
         return self.has_curve or self.limits.shape == "exponential"

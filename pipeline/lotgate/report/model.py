@@ -18,7 +18,7 @@ from .._version import __version__
 from ..config import Config
 from ..decisions.whole_run import with_lot_names
 from ..files.sources import Source
-from ..findings import Finding, Findings, severity
+from ..findings import Finding, Findings
 from ..lots.manifest import Manifest
 from ..plans.resolved import ResolvedPlan
 from ..schemas.decisions import DECISIONS, VERDICTS
@@ -36,6 +36,7 @@ CONCERNS = (
     "not decided yet",
 )
 """Why a lot needs attention, gravest first."""
+_MOST_DOUBTS = 50
 RELEASED = 3
 """The concerns before this place are lots that shipped."""
 
@@ -117,15 +118,24 @@ def rows_at(table: pa.Table, places: Array) -> list[dict[str, Any]]:
 
 
 def findings_table(findings: list[Finding]) -> pa.Table:
-    columns = {"severity": pa.array([severity(one.code) for one in findings], pa.string())}
+    columns = {"severity": pa.array([one.severity for one in findings], pa.string())}
     for name in ("code", "file", "row", "lot", "column", "value", "message"):
         columns[name] = pa.array([getattr(one, name) for one in findings], pa.int64() if name == "row" else pa.string())
     return pa.table(columns)
 
 
-def severity_counts(findings: Findings) -> dict[str, int]:
-    counts = findings.counts()
-    return {f"{kind}s": sum(n for code, n in counts.items() if severity(code) == kind) for kind in ("error", "warning")}
+def doubt_entries(findings: Findings) -> list[dict[str, Any]]:
+    """As run.json and `check --json` give them."""
+    return [
+        {
+            "code": doubt.code,
+            "lots": lots,
+            "evidence": doubt.evidence,
+            "section": doubt.section,
+            "answers": [{"lines": answer.lines, "if": answer.reading} for answer in doubt.answers],
+        }
+        for doubt, lots in findings.questions()[:_MOST_DOUBTS]
+    ]
 
 
 def build_report(lots: pa.Table, findings: Findings, manifest: Manifest, config: Config) -> Report:
@@ -136,7 +146,7 @@ def build_report(lots: pa.Table, findings: Findings, manifest: Manifest, config:
         **{verdict: int(_is(lots, "verdict", verdict).sum()) for verdict in VERDICTS},
         "recorded": len(lots) - lots["recorded"].null_count,
         "mismatch": int(mask(lots["mismatch"]).sum()),
-        **severity_counts(findings),
+        **findings.severities(),
     }
     config_file = None
     if config.path:
@@ -154,6 +164,8 @@ def build_report(lots: pa.Table, findings: Findings, manifest: Manifest, config:
         "time_after_decision": float(np.fmax(lots["end_time"].to_numpy() - lots["decision_time"].to_numpy(), 0).sum()),
         "time_unit": manifest.time_unit,
         "inputs": manifest.inputs,
+        "passed_over": manifest.passed_over,
+        "doubts": doubt_entries(findings),
         "config_file": config_file,
         "config": config.table,
         "plans": {name: plan.constants.to_dict() for name, plan in config.plans.items()},

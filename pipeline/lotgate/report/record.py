@@ -51,6 +51,8 @@ class Record(_Part):
     time_after_decision: float = Field(description="Clock time that tests ran after their verdict was certain, summed.")
     time_unit: str | None
     inputs: list[Input]
+    passed_over: list[str] = Field(default_factory=list, description="Files among the logs that were not read.")
+    doubts: list[dict[str, Any]] = Field(default_factory=list, description="The first 50, with their config lines.")
     config_file: File | None
     config: dict[str, Any]
     plans: dict[str, dict[str, Any]]

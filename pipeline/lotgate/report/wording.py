@@ -1,5 +1,6 @@
 """Phrases that several formats share."""
 
+import re
 from typing import Any
 
 from ..text import plural
@@ -14,13 +15,26 @@ def place_of(finding: dict[str, Any]) -> str:
     return ", ".join(labels[key].format(value) for key, value in shown.items())
 
 
-def finding_line(finding: dict[str, Any]) -> str:
-    place = place_of(finding)
+def finding_line(finding: dict[str, Any], more: int = 0) -> str:
+    place = " ".join(filter(None, [place_of(finding), f"(and {more:,} more)" if more else ""]))
     return f"{finding['severity']} {finding['code']}: {place}{': ' if place else ''}{finding['message']}"
+
+
+def collapsed(findings: list[dict[str, Any]]) -> list[str]:
+    """A line for each finding. Those that differ only in their place, numbers or quoted names share the first's."""
+    alike: dict[tuple[str, ...], list[dict[str, Any]]] = {}
+    for finding in findings:
+        gist = re.sub(r"\d[\d.,]*|'[^']*'", "", finding["message"])
+        alike.setdefault((finding["severity"], finding["code"], finding["column"], gist), []).append(finding)
+    return [finding_line(first, len(others)) for first, *others in alike.values()]
 
 
 def finding_totals(counts: dict[str, int]) -> str:
     return f"{plural(counts['errors'], 'error')}, {plural(counts['warnings'], 'warning')}"
+
+
+def _joined(value: Any) -> str:
+    return ", ".join(value) if isinstance(value, list) else str(value)
 
 
 def reading(entry: dict[str, Any]) -> list[tuple[str, str]]:
@@ -30,7 +44,9 @@ def reading(entry: dict[str, Any]) -> list[tuple[str, str]]:
     roles = (f"{role} ← {name if isinstance(name, str) else ' / '.join(name)}" for role, name in columns.items())
     rows = entry["rows"]
     lines = {
-        "read as": "; ".join([how.pop("format"), *(f"{key.replace('_', ' ')}: {value}" for key, value in how.items())]),
+        "read as": "; ".join(
+            [how.pop("format"), *(f"{key.replace('_', ' ')}: {_joined(value)}" for key, value in how.items())]
+        ),
         "columns": ", ".join(roles),
         "ignored": ", ".join(ignored),
         "rows": f"{rows['read']:,} read = {rows['used']:,} used + {rows['blank']:,} blank + {rows['error']:,} bad",

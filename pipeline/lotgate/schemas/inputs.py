@@ -27,7 +27,7 @@ def _whole(code: Error, name: str, blank: bool, least: int = 0) -> pa.Column:
 
 
 def _lot() -> pa.Column:
-    text = "Every row needs a lot. In a log that names a lot only on its first row, set [input] fill_down = true."
+    text = "Every row needs a lot."
     return pa.Column("category", title=f"{Error.NO_LOT}:lot", description=text)
 
 
@@ -69,10 +69,20 @@ SUMMARY = pa.DataFrameSchema(
     description="A log of one summary row a lot.",
 )
 
-_UNIT_RULE = (
-    "A unit is listed once in its lot. Remove the repeat; or, if this column names a socket whose failed units were "
-    "replaced, set replacement = true."
+READPOINTS = pa.DataFrameSchema(
+    {
+        "lot": _lot(),
+        "time": _time(Error.BAD_TIME, "time", blank=False, required=True),
+        "failures": _whole(Error.BAD_READPOINT, "failures", blank=False),
+        "units": _whole(Error.BAD_READPOINT, "units", blank=True),
+        "survivors": _whole(Error.BAD_READPOINT, "survivors", blank=False),
+        "withdrawn": _whole(Error.BAD_READPOINT, "withdrawn", blank=True),
+    },
+    name="log_readpoints",
+    description="One row is one inspection of a lot. A sheet with a column for each inspection is unfolded to this.",
 )
+
+_UNIT_RULE = "A unit is listed once in its lot."
 
 UNITS = pa.DataFrameSchema(
     {"lot": pa.Column("int32"), "unit": pa.Column("int32"), "event": pa.Column(float)},

@@ -1,6 +1,6 @@
 """Operations on many lots at once, where each lot is a run of adjacent rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -35,6 +35,14 @@ class Segments:
     def max(self, values: Array) -> Array:
         return np.maximum.reduceat(values, self.starts)
 
+    def min(self, values: Array) -> Array:
+        return np.minimum.reduceat(values, self.starts)
+
+    @cached_property
+    def rank(self) -> Array:
+        """Each row's place in its run."""
+        return np.arange(len(self.owner)) - self.spread(self.starts)
+
     def first(self, holds: Array) -> tuple[Array, Array]:
         """Each run's first row that holds, or else its last row; and whether one was found."""
         rows = np.append(np.flatnonzero(holds), len(holds))
@@ -55,6 +63,12 @@ class Segments:
         result = np.empty_like(values)
         for rows, inside in self._blocks():
             result[rows[inside]] = np.where(inside, values.take(rows, mode="clip"), 0).cumsum(axis=1)[inside]
+        return result
+
+    def cummax(self, values: Array) -> Array:
+        result = np.empty_like(values)
+        for rows, inside in self._blocks():
+            result[rows[inside]] = np.maximum.accumulate(values.take(rows, mode="clip"), axis=1)[inside]
         return result
 
     def argsort(self, values: Array) -> Array:
@@ -87,3 +101,16 @@ def group_order(groups: Array) -> Array:
 def run_sizes(groups: Array) -> Array:
     """The lengths of the runs of equal values."""
     return np.diff(np.flatnonzero(np.diff(groups, prepend=-1)), append=len(groups))
+
+
+def sort_into_runs(keys: Sequence[Array], then: Sequence[Array] = ()) -> tuple[Array, Segments]:
+    """The order that sorts rows by `keys` and `then`, and the runs of equal `keys` in that order."""
+    order = np.lexsort([*reversed(then), *reversed(keys)])
+    return order, runs_of(*(key[order] for key in keys))
+
+
+def runs_of(*keys: Array) -> Segments:
+    """The runs of rows that are equal in every key."""
+    is_new = np.ones(len(keys[0]), bool)
+    is_new[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
+    return Segments(np.diff(np.flatnonzero(is_new), append=len(is_new)))

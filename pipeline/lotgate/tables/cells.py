@@ -86,3 +86,11 @@ def numbers(table: pa.Table, name: str, absent: float) -> Array:
 
 def filled(column: Column, absent: float) -> Array:
     return (column.fill_null(absent) if column.null_count else column).to_numpy()
+
+
+def narrow(text: Any) -> Any:
+    """Trimmed, with full-width digits and signs as plain ones. Other look-alikes stay: 10² is not 102."""
+    if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+        is_wide = pc.match_substring_regex(text, "^[ -~\uff01-\uff5e\u3000]*$")
+        text = pc.if_else(is_wide, pc.utf8_normalize(text, "NFKC"), text)
+    return trim(text)

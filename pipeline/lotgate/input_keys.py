@@ -1,0 +1,183 @@
+"""The config's `[input]` table: how to read the logs, and the lines that would change that."""
+
+import codecs
+from fnmatch import fnmatchcase
+from typing import Any, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, field_validator
+
+from .errors import LotgateError
+from .plans.keys import Table
+from .text import toml
+
+
+class ColumnKeys(Table):
+    """The header that plays each role. An empty name says that no column does."""
+
+    lot: str | list[str] | None = None
+    time: str | None = None
+    status: str | None = None
+    count: str | None = None
+    unit: str | None = None
+    plan: str | None = None
+    start: str | None = None
+    last_good: str | None = None
+    position: str | None = None
+    failures: str | None = None
+    total_life: str | None = None
+    units: str | None = None
+    survivors: str | None = None
+    withdrawn: str | None = None
+    elapsed: str | None = None
+    recorded: str | None = None
+
+    def by_role(self) -> dict[str, list[str]]:
+        named = self.model_dump(exclude_none=True)
+        return {role: [n for n in ([names] if isinstance(names, str) else names) if n] for role, names in named.items()}
+
+
+class _ReadingKeys(Table):
+    columns: ColumnKeys = Field(default_factory=ColumnKeys)
+    ignore: list[str] = Field(default_factory=list)
+    failed: list[str | int | bool] = Field(default_factory=list)
+    survived: list[str | int | bool] = Field(default_factory=list)
+    layout: Literal["readpoints", "life_table", "wide", "units", "sockets"] | None = None
+    repeats: Literal["latest", "add"] | None = None
+    failures_are: Literal["new", "cumulative"] | None = None
+    start_is: Literal["clock", "age"] | None = None
+    time_unit: str | None = Field(None, min_length=1)
+    column_unit: str | None = Field(None, min_length=1)
+    time_is: Literal["clock", "gap"] | None = None
+    failures_only: bool = False
+    replacement: bool = False
+    fill_down: bool | list[Literal["lot", "plan", "position"]] = False
+    encoding: str | None = None
+    delimiter: Literal[",", ";", "\t", "|", " "] | None = None
+    decimal: Literal[".", ","] | None = None
+    header_row: int | None = Field(None, ge=1, le=10_000)
+    sheet: str | int | None = None
+    day_first: bool | None = None
+    timezone: str | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            "".encode(name)
+        except (LookupError, ValueError):
+            raise ValueError("should be an encoding, such as 'cp1252'") from None
+        return codecs.lookup(name).name
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            return ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError("should be a time zone, such as 'Europe/Berlin' or 'UTC'") from None
+
+
+class FileKeys(_ReadingKeys):
+    """How to read the logs whose path matches a pattern."""
+
+    match: str = Field(min_length=1)
+
+    def given(self) -> dict[str, Any]:
+        return self.model_dump(exclude_unset=True)
+
+
+def matches_path(pattern: str, path: str) -> bool:
+    """Whether a glob matches the whole path, or its end from some folder on.
+
+    Case and the kind of slash do not matter.
+    """
+    pattern, path = (text.replace("\\", "/").casefold().removeprefix("./") for text in (pattern, path))
+    return (
+        path == pattern
+        or path.endswith(f"/{pattern}")
+        or any(fnmatchcase(path, one) for one in (pattern, f"*/{pattern}"))
+    )
+
+
+class InputKeys(_ReadingKeys):
+    """How to read the logs."""
+
+    merge_lots: bool = True
+    lots_sheet: str | int | None = None
+    files: list[FileKeys] = Field(default_factory=list)
+
+    def entry_for(self, path: str) -> int | None:
+        """The place in `files` of the first entry that matches."""
+        return next((place for place, entry in enumerate(self.files) if matches_path(entry.match, path)), None)
+
+    def under(self, entry: int | None) -> "InputKeys":
+        """The keys for the files of one entry, or of none. The result's `files` holds only that entry."""
+        if entry is None:
+            return self.model_copy(update={"files": []})
+        chosen = self.files[entry]
+        own = {key: getattr(chosen, key) for key in chosen.model_fields_set - {"match"}}
+        if own.keys() & {"failed", "survived"}:
+            own = {"failed": [], "survived": []} | own
+        if "time_unit" in own and self.time_unit:  # A run has one unit, so this one is that of the file's numbers.
+            own.setdefault("column_unit", own.pop("time_unit"))
+        theirs = chosen.columns.model_dump(exclude_none=True)
+        shared = {
+            role: name for role, name in self.columns.model_dump().items() if name and name not in theirs.values()
+        }
+        unmapped = {role: name for role, name in self.columns.model_dump().items() if name in ("", [])}
+        own |= {"columns": ColumnKeys(**(shared | unmapped | theirs)), "ignore": self.ignore + chosen.ignore}
+        return self.model_copy(update=own | {"files": [chosen]})
+
+    def entry_sets(self, *keys: str) -> bool:
+        """For the result of `under`: whether its entry has a word of its own on one of these."""
+        return any(entry.model_fields_set & set(keys) for entry in self.files)
+
+    @property
+    def section(self) -> str:
+        """For the result of `under`: where a further line belongs."""
+        return f"[[input.files]] for {self.files[0].match!r}" if self.files else "[input]"
+
+    def columns_line(self, **columns: str) -> str:
+        """The `columns` line with these roles set. A header that they take loses any other role."""
+        kept = self.columns.model_dump(exclude_none=True)
+        kept = {role: name for role, name in kept.items() if not name or name not in columns.values()}
+        return f"columns = {toml(kept | columns)}"
+
+    def ignore_line(self, *names: str) -> str:
+        return f"ignore = {toml([*self.ignore, *names])}"
+
+    def files_line(self, path: str, **keys: Any) -> str:
+        """The `files` line with a first entry for one file, which keeps what that file has now."""
+        place = self.entry_for(path)
+        entry = ({} if place is None else self.files[place].given()) | keys | {"match": path}
+        return f"files = {toml([{'match': path} | entry, *(one.given() for one in self.files)])}"
+
+    def check(self) -> None:
+        """Refuse keys that contradict each other, at the top or for the files of any entry."""
+        _check(self)
+        for place, entry in enumerate(self.files):
+            try:
+                _check(self.under(place))
+            except LotgateError as error:
+                raise LotgateError(f"for the files that match {entry.match!r}, {error}") from None
+
+
+def _check(keys: InputKeys) -> None:
+    failed, survived = ({str(word).strip().casefold() for word in words} for words in (keys.failed, keys.survived))
+    if both := failed & survived:
+        raise LotgateError(f"input.failed and input.survived both list {min(both)!r}. Keep it in one.")
+    if keys.failures_only and keys.time_is == "gap":
+        raise LotgateError('failures_only conflicts with time_is = "gap". Log the last gap as a survived row instead.')
+    if keys.layout in ("readpoints", "life_table", "wide") and keys.time_is == "gap":
+        raise LotgateError(f'layout = "{keys.layout}" conflicts with time_is = "gap". Keep one.')
+    if keys.layout in ("readpoints", "life_table") and keys.failures_only:
+        raise LotgateError(
+            f'layout = "{keys.layout}" has its own survivors, and conflicts with failures_only. Keep one.'
+        )
+    owners: dict[str, str] = {}
+    for role, names in keys.columns.by_role().items():
+        for name in names if role not in ("elapsed", "recorded", "units") else ():
+            other = owners.setdefault(name, role)
+            if other != role and not {other, role} <= {"lot", "plan", "unit", "position"}:
+                raise LotgateError(f"input.columns gives {name!r} to both {other} and {role}. Keep one.")

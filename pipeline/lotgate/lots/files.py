@@ -1,0 +1,44 @@
+"""The little that deciding lots needs to know of a run's files. Every worker of a cluster gets a copy."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ..findings.doubt import Doubt
+from ..layouts.layout import Habit
+from ..stats.arrays import Array
+
+
+class FileDoubt(NamedTuple):
+    doubt: Doubt
+    file: int | None
+    """It touches the lots of this file. None is every lot whose log lists only failures."""
+
+
+@dataclass(frozen=True)
+class Files:
+    """The lots file, or None, is the last."""
+
+    names: list[str | None]
+    unplaced: Array
+    """For each file, whether it has a row that may belong to any lot."""
+    of_piece: Array
+    """Each piece's file, or -1 for a copy that does not count."""
+    row_offset: Array
+    habits: list[Habit]
+    habit: Array
+    """Each file's place in `habits`."""
+    row_doubts: dict[int, tuple[Doubt, ...]]
+    """What each value in the records' `doubt` column stands for."""
+    doubts: list[FileDoubt]
+
+    def number(self, rows: pa.Table) -> pa.Table:
+        """Turn piece numbers and rows within pieces into file numbers and rows within files."""
+        if np.array_equal(self.of_piece, np.arange(len(self.of_piece))):
+            return rows
+        piece = rows["file"].to_numpy()
+        file, row = self.of_piece[piece], rows["row"].to_numpy() + self.row_offset[piece]
+        rows = rows.drop_columns(["file", "row"]).append_column("file", [file]).append_column("row", [row])
+        return rows.filter(file >= 0) if (file < 0).any() else rows
