@@ -116,15 +116,15 @@ def any_of(lot: Array, which: Array, size: int) -> Array:
 
 
 def greatest(lot: Array, values: Array, size: int, otherwise: float) -> Array:
-    """Each lot's greatest value, or `otherwise` if that is more."""
+    """Each lot's greatest value, or `otherwise` if that is more. NaN is no value."""
     found = np.full(size, otherwise)
-    np.maximum.at(found, lot, values.astype(found.dtype, copy=False))
+    np.fmax.at(found, lot, values.astype(found.dtype, copy=False))
     return found
 
 
 def least(lot: Array, values: Array, size: int, otherwise: float) -> Array:
     found = np.full(size, otherwise)
-    np.minimum.at(found, lot, values.astype(found.dtype, copy=False))
+    np.fmin.at(found, lot, values.astype(found.dtype, copy=False))
     return found
 
 

@@ -50,3 +50,15 @@ def toml(value: Any) -> str:
 
 def toml_key(key: str) -> str:
     return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml(key)
+
+
+def without_secrets(path: str) -> str:
+    """A URL without its user, password and query, any of which may hold `@` or `/`. A plain path stays as it is."""
+    if "://" not in path:
+        return path
+    links = []
+    for link in re.split(r"::(?=[\w+.-]+://)", path):
+        # A colon that begins no port begins a password, which runs to the last @.
+        link = re.sub(r"(?s)(?<=://)([^/?#@\[]*:(?!\d*([/?#]|$)).*|[^/?#]*)@", "", link, count=1)
+        links.append(re.split(r"[?#]" if link.startswith("http") else r"\?(?=[^/]*=)", link)[0])
+    return "::".join(links)

@@ -148,7 +148,7 @@ def test_compare(cli):
 
 
 def test_plan_help_names_every_key_that_a_set_needs(cli):
-    words = cli("plan --help").out.replace(",", " ").replace(";", " ").replace(".", " ").split()
+    words = cli("plan --help").out.replace("--", "").replace("-", "_").split()
     assert {key for kind in KINDS.values() for one in kind.KEY_SETS for key in one.needs.split()} <= set(words)
 
 

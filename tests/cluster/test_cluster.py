@@ -1,5 +1,6 @@
 """A real scheduler and two worker processes, on loopback, against the default path."""
 
+import hashlib
 import os
 import socket
 import subprocess
@@ -119,6 +120,26 @@ def test_a_killed_worker_changes_nothing(cluster, messy, stage):
     report = run(gather("logs", messy, config), config, cluster.scheduler_address, kill_midway)
     assert killed
     assert_same(AuditResult(report), messy)
+
+
+@pytest.mark.parametrize("name", ["b.csv", "a.parquet"])
+def test_a_log_replaced_after_it_was_hashed_stops_the_run(cluster, messy, monkeypatch, name):
+    grouped, path = job._grouped, Path("logs", name)
+
+    def replace_the_log(files):
+        data = bytearray(path.read_bytes())
+        data[len(data) // 2] ^= 1
+        path.write_bytes(data)
+        return grouped(files)
+
+    monkeypatch.setattr(job, "_grouped", replace_the_log)
+    try:
+        report = run(gather("logs", messy, config := load_config(CONFIG)), config, cluster.scheduler_address)
+    except LotgateError as error:
+        assert name in str(error)
+    else:
+        (entry,) = (one for one in report.record["inputs"] if one["path"].endswith(f"/{name}"))
+        assert entry["sha256"] == hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def test_a_bad_file_gives_the_same_error(cluster, messy):

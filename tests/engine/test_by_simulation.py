@@ -25,6 +25,7 @@ PLANS = [
 
 
 def assert_near(sample, expected):
+    sample = sample.astype(float)
     assert abs(sample.mean() - expected) <= 4 * sample.std() / len(sample) ** 0.5 + 1e-3 * expected
 
 

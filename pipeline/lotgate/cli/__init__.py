@@ -9,7 +9,7 @@ import typer
 
 from .._version import __version__
 from ..errors import LotgateError
-from . import audit, check, diff, explain, init, plan, terminal, verify
+from . import audit, check, diff, explain, init, plan, streams, terminal, verify
 
 app = typer.Typer(
     help="Audit life tests: failure-time logs in, accept and reject decisions out. Start with `lotgate init`.",
@@ -18,13 +18,20 @@ app = typer.Typer(
         "fault in lotgate."
     ),
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (audit.audit, check.check, init.init, explain.explain, verify.verify, diff.diff):
-    app.command()(_command)
-app.command(context_settings={"ignore_unknown_options": True})(plan.plan)
+app.command(short_help="Write a config to start from.")(init.init)
+app.command(short_help="Show how logs are read, and decide nothing.")(check.check)
+app.command(
+    short_help="Design a sampling plan, or describe a config's.",
+    context_settings={"ignore_unknown_options": True},
+    epilog=plan.KEYS,
+)(plan.plan)
+app.command(short_help="Decide every lot, and write the report.")(audit.audit)
+app.command(short_help="Work through one lot's decision.")(explain.explain)
+app.command(short_help="Check a report against its inputs.")(verify.verify)
+app.command(short_help="List the lots that differ between two reports.")(diff.diff)
 
 
 def _show_version(wanted: bool) -> None:
@@ -45,6 +52,7 @@ def _options(
 def start() -> None:
     """The program. Importing pandas makes a great many lasting objects, which the collector need not keep searching."""
     gc.set_threshold(200_000)
+    streams.prepare()
     status = main()
     gc.freeze()
     sys.exit(status)

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ..errors import LotgateError
+from ..text import without_secrets
 from .terminal import say, verbatim
 
 _CONFIG = "lotgate.toml"
@@ -51,7 +52,7 @@ def init(
         for question in questions:
             say(f"Answer this in {config}: {question}")
         say("It has no plan yet, since only you know what life is good enough. Add yours before an audit. Next:")
-        command = ["check", log, "--config", config]
+        command = ["check", without_secrets(log), "--config", config]
     verbatim("  " + (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["lotgate", *command]))
 
 

@@ -7,12 +7,14 @@ from typing import Annotated, Any
 import typer
 
 from ..errors import LotgateError
+from ..key_help import KEY_HELP
 from . import options
 from .terminal import print_json
 
 _MOST_PLOTTED = 8
 _LIST_KEYS = ("accept_at", "reject_at", "lots")
 _TEXT_KEYS = ("code", "lots")
+KEYS = "\b\nKeys:\n" + "\n".join(f"  --{key.replace('_', '-'):<16} {words}" for key, words in KEY_HELP.items())
 
 
 def plan(
@@ -38,8 +40,6 @@ def plan(
                           alpha good_life; q for a quantile, order for a moment
       demonstration       goal; optional target, q, terminated
       compare             theta0 theta1 alpha beta: the kinds side by side
-    Further keys: n, replacement, rule, early_accept, truncate, weibull_shape,
-    acceleration, time_cost, unit_cost.
 
     \b
     Examples:

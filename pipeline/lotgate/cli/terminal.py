@@ -1,13 +1,14 @@
 """Printing. All text passes through here, so that a user's names are never markup or control codes."""
 
 import json
-import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ..text import visible
+from ..text import visible, without_secrets
+from .streams import PLAINLY
 
 STYLES = {"accept": "green", "reject": "bold red", "continue": "cyan", "invalid": "yellow"}
 
@@ -40,7 +41,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 0) -
     """Columns aligned to the right, but for the first `left`."""
     from rich.cells import cell_len
 
-    lines = [[visible(cell, 60) for cell in row] for row in (header, *rows)]
+    lines = [[_encodable(visible(cell, 60)) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
@@ -55,20 +56,19 @@ def print_json(value: Any) -> None:
 
 
 def verbatim(text: str) -> None:
-    """Print text that is to be copied, with no wrapping. A reader that has gone must not change the exit status."""
-    try:
-        print(_encodable(text), flush=True)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    """Print text that is to be copied, with no wrapping."""
+    print(_encodable(text), flush=True)
 
 
 def complain(text: str) -> None:
+    """A fault's text comes from a library, and may quote a URL."""
+    text = re.sub(r"""[\w+.:-]+://[^\s'"]+""", lambda url: without_secrets(url[0]), text)
     print("\n".join(visible(line, 4000) for line in text.split("\n")), file=sys.stderr)
 
 
 def _encodable(text: str) -> str:
     encoding = sys.stdout.encoding or "utf-8"
-    return text.encode(encoding, "replace").decode(encoding)
+    return text.encode(encoding, PLAINLY).decode(encoding)
 
 
 @contextmanager

@@ -31,12 +31,12 @@ def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list
     surveys = [client.submit(tasks.survey, group, config.input, PIECE_ROWS, pure=False) for group in groups]
     files = [file for survey in _results(client, surveys, say, "Surveying") for file in survey]
     shares = max(sum(rows for _, rows in files) // SHARE_ROWS + 1, len(client.nthreads()))
-    readings, accounts, rows = _read_all(client, inputs, files, config.input, shares, say)
+    readings, accounts, stamps = _read_all(client, inputs, files, config.input, shares, say)
     logs = [(log.source, own) for log, own in zip(inputs.logs, accounts, strict=True)]
     manifest = build_manifest(logs, lots, config.input, inputs.passed_over, inputs.findings)
     listed = tasks.split(lots[1].table, config.input, shares) if lots else [None] * shares
     results = _decide_all(client, readings, listed, (manifest.files, config), say)
-    if sum(arrived for _, arrived in results) != rows:
+    if any(arrived != stamps for _, arrived in results):
         raise LotgateError("a log changed while the cluster read it. No report was written. Run again.")
     return [share for share, _ in results], manifest
 
@@ -61,8 +61,8 @@ def _result(client: Any, future: Any) -> Any:
 
 def _read_all(
     client: Any, inputs: Inputs, files: list[tuple[list[Piece], int]], keys: InputKeys, shares: int, say: Say
-) -> tuple[list[list[Any]], list[dict[int, Account]], int]:
-    """Each task's futures for the shares, each file's accounts, and the rows in all."""
+) -> tuple[list[list[Any]], list[dict[int, Account]], set[bytes]]:
+    """Each task's futures for the shares, each file's accounts, and the tasks' stamps."""
     numbers = count()
 
     def read(groups: list[list[tuple[int, Piece]]]) -> list[tuple[dict[int, int], tasks.Receipt, list[Any]]]:
@@ -90,7 +90,7 @@ def _read_all(
             raise receipt.error
         for number, file in owners.items():
             accounts[file][number] = receipt.accounts[number]
-    return [futures for _, _, futures in done], accounts, sum(receipt.rows for _, receipt, _ in done)
+    return [futures for _, _, futures in done], accounts, {receipt.stamp for _, receipt, _ in done}
 
 
 def _grouped(files: list[tuple[list[Piece], int]]) -> list[list[tuple[int, Piece]]]:
@@ -109,10 +109,10 @@ def _grouped(files: list[tuple[list[Piece], int]]) -> list[list[tuple[int, Piece
 
 def _decide_all(
     client: Any, readings: list[list[Any]], listed: Sequence[bytes | None], run: tuple[Files, Config], say: Say
-) -> list[tuple[Share, int]]:
+) -> list[tuple[Share, set[bytes]]]:
     """A few shares at a time, so that workers neither fetch far ahead nor hold finished results."""
     shared = client.compute(dask.delayed(run, traverse=False))
-    results: list[tuple[Share, int]] = []
+    results: list[tuple[Share, set[bytes]]] = []
     running: set[Any] = set()
     begun = 0
     while len(results) < len(listed):

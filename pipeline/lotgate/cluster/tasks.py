@@ -1,5 +1,6 @@
 """What a worker runs: read pieces and split their rows into shares by lot, then decide one share."""
 
+import hashlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +25,8 @@ class Receipt:
     """What one reading task did."""
 
     accounts: dict[int, Account]
-    rows: int
+    stamp: bytes
+    """Stands for the bytes that were read. Each share's rows carry it too, since a lost task is run again."""
     error: Unreadable | None = None
 
 
@@ -40,8 +42,9 @@ def read(pieces: list[tuple[int, Piece]], keys: InputKeys, shares: int) -> tuple
     try:
         rows, accounts = read_logs(pieces, keys)
     except Unreadable as error:
-        return Receipt({}, 0, error), *[b""] * shares
-    return Receipt(accounts, len(rows)), *split(rows, keys, shares)
+        return Receipt({}, b"", error), *[b""] * shares
+    stamp = hashlib.sha256(repr([(number, one.facts) for number, one in accounts.items()]).encode()).digest()
+    return Receipt(accounts, stamp), *split(rows.replace_schema_metadata({"stamp": stamp}), keys, shares)
 
 
 def split(table: pa.Table, keys: InputKeys, shares: int) -> list[bytes]:
@@ -67,9 +70,11 @@ def _unpack(data: bytes) -> pa.Table:
     return pa.ipc.open_stream(data).read_all()
 
 
-def decide_packed(parts: list[bytes], listed: bytes | None, run: tuple[Files, Config]) -> tuple[Share, int]:
-    """The share's lots, and how many rows reached it."""
-    rows = pa.concat_tables(map(_unpack, parts), promote_options="default")
+def decide_packed(parts: list[bytes], listed: bytes | None, run: tuple[Files, Config]) -> tuple[Share, set[bytes]]:
+    """The share's lots, and the stamps of the rows that reached it."""
+    tables = list(map(_unpack, parts))
+    stamps = {table.schema.metadata[b"stamp"] for table in tables}
+    rows = pa.concat_tables(tables, promote_options="default").replace_schema_metadata()
     share = decide_share(run[0].number(rows), listed and _unpack(listed), *run)
     pa.default_memory_pool().release_unused()
-    return share, len(rows)
+    return share, stamps

@@ -2,10 +2,10 @@
 
 import re
 
-import numpy as np
 import pyarrow as pa
 
-from ..tables.cells import sample_text
+from ..stats.arrays import Array
+from ..tables.cells import for_rows, sample_text
 from . import topics
 from .dates import holds_dates
 from .labelled import Labelled
@@ -23,10 +23,15 @@ _MOST_NAMES = 6
 _PLACE_IN_PATH = re.compile(rf"(?<![a-z])(?:{topics.PLACES})(?:[ _=-]*(?:\d+|[a-z](?![a-z]))|=[^/\\]+)")
 
 
-def read_clues(table: Labelled, path: str) -> dict[str, pa.Array]:
+def place_in_path(path: str) -> str:
+    return "/".join(_PLACE_IN_PATH.findall(path.casefold()))
+
+
+def read_clues(table: Labelled, paths: list[str], file: Array) -> dict[str, pa.Array]:
+    """`file` is each row's place in `paths`."""
     sheet, clues = table.sheet, {}
-    if found := _PLACE_IN_PATH.findall(path.casefold()):
-        clues[PLACE] = pa.DictionaryArray.from_arrays(np.zeros(len(sheet.rows), np.int32), ["/".join(found)])
+    if any(places := list(map(place_in_path, paths))):
+        clues[PLACE] = for_rows(places, file)
     for place in table.roles.ignored:
         if topics.is_only(sheet.names[place], topics.PLACES, "test|no|nr|number|id|#") and topics.is_about(
             sheet.names[place], topics.PLACES

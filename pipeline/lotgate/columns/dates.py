@@ -10,10 +10,14 @@ from ..files.problems import Unreadable
 from ..stats.arrays import Array
 from ..tables.cells import Column, distinct, mask, matches, narrow, sample_text
 from .numbers import MISSING, UNREADABLE, Context
+from .units import PER_SECOND
 
-_EPOCH = 2_208_988_800
+EPOCH = 2_208_988_800
+"""The start of 1970."""
+_LAST = 7_258_118_400
+"""From then to the start of 2200."""
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_DATE = (
+DATE = (
     r"(?i)^(?P<a>\d{4}|\d\d?|[a-z]{3,9}\.?)(?P<sep>[-/.]|\.? )(?P<b>\d\d?|[a-z]{3,9})(?:[-/.]|[.,]? )(?P<c>\d{4}|\d\d?)"
     r"(?:(?:T|,? +)(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?\s*(?P<half>[ap]m)?"
     r"\s*(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hour>[01]?\d):?(?P<zone_minute>[0-5]\d)?)?)?$"
@@ -26,7 +30,7 @@ def holds_dates(column: Column) -> bool:
     if pa.types.is_floating(column.type) or pa.types.is_integer(column.type) or pa.types.is_duration(column.type):
         return False
     sample = sample_text(column, 200)
-    return 2 * sum(bool(re.match(_DATE, text)) for text in sample) > len(sample)
+    return 2 * sum(bool(re.match(DATE, text)) for text in sample) > len(sample)
 
 
 def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[Array]]:
@@ -53,7 +57,7 @@ def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[A
         if zone:
             utc[local] = _to_utc(seconds[local], zone)
         unclear.append(local & np.isnan(utc))
-        results.append(np.where(unclear[-1], UNREADABLE, utc + _EPOCH))
+        results.append(np.where(unclear[-1], UNREADABLE, utc + EPOCH))
     return results, unclear
 
 
@@ -63,8 +67,12 @@ def _is_typed(column: Column) -> bool:
 
 def _typed(column: Column) -> tuple[Array, Array]:
     zone = getattr(column.type, "tz", None)
-    micros = column.cast(pa.timestamp("us", zone), safe=False).cast(pa.int64())
-    seconds = micros.cast(pa.float64(), safe=False).fill_null(np.nan).to_numpy() / 1e6
+    stamps = column if pa.types.is_timestamp(column.type) else column.cast(pa.timestamp("s"), safe=False)
+    if stamps.type.unit == "ns":
+        stamps = stamps.cast(pa.timestamp("us", zone), safe=False)
+    ticks = stamps.cast(pa.int64()).cast(pa.float64(), safe=False).fill_null(np.nan).to_numpy()
+    seconds = ticks / PER_SECOND[stamps.type.unit]
+    seconds[(seconds < -EPOCH) | (seconds >= _LAST)] = UNREADABLE  # Databases write 9999-12-31 or infinity for none.
     return seconds, np.isfinite(seconds) & (zone is not None)
 
 
@@ -82,7 +90,7 @@ class _Written:
     def __init__(self, column: Column) -> None:
         self.codes, text = distinct(column)
         self.text = narrow(text)
-        self._fields = pc.extract_regex(self.text, _DATE)
+        self._fields = pc.extract_regex(self.text, DATE)
         self.is_date = mask(self._fields.is_valid())
         self.a, self.b, self.c = (self._number(name) for name in "abc")
         self.year_first = mask(pc.equal(pc.utf8_length(self._field("a")), 4)) & ~self._is_word("a")

@@ -31,6 +31,8 @@ class Labelled:
     sheet: Sheet
     roles: Roles
     expected: Expected[Any]
+    own_columns: int
+    """How many of the columns are the file's. Those of its partition folders follow."""
     settled: dict[str, str] = field(default_factory=dict)
     causes: list[tuple[str, Array, str]] = field(default_factory=list)
     """Why cells of a role were marked unreadable, where their text alone would not say."""
@@ -159,6 +161,8 @@ class Labelled:
             return f"The {role} is blank. Fill it in."
         if role in ("status", "recorded"):
             return f"The word {text[:60]!r} is not known."
+        if role == "lot":
+            return "The cell holds an error in place of a name. Correct it."
         value = columns[role][place]
         if value == math.inf or text.strip(SPACES + "+-").lower() in ("inf", "infinity"):
             return f"The {role} is infinite. Correct it."

@@ -55,7 +55,7 @@ class LotsFile:
 def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
     expected = Expected(keys, [_ROLES], is_log=False)
     with naming(piece.source.name), open_sheet(piece, expected) as (sheet, account):
-        table = label(sheet, account, expected, {})
+        table = label(sheet, account, expected, len(sheet.names))
         columns = _read_columns(table)
         table.describe()
         codes, folded = distinct(pa.chunked_array([fold(columns.lot.cast(pa.string()), keys.merge_lots)]))

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..files.sheet import Sheet
-from ..tables.cells import as_text, distinct, mask, trim
+from ..tables.cells import as_text, distinct, mask, matches, trim
 
 
 def read_names(
@@ -30,6 +30,9 @@ def _read_part(sheet: Sheet, place: int, fill_down: bool, keep_spaces: bool) -> 
     if fill_down and blank is not None:
         source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))
         codes, blank = codes[source], blank[source]
+    if keep_spaces and pc.any(pc.starts_with(trimmed, "#")).as_py():  # A spreadsheet's error names no lot.
+        is_error = matches(trimmed, r"^#([A-Z/0]+[!?]|N/A)$")[codes]
+        blank = is_error if blank is None else blank | is_error
     return pa.DictionaryArray.from_arrays(pa.array(codes, mask=blank), text if keep_spaces else trimmed, safe=False)
 
 

@@ -33,6 +33,8 @@ class Roles:
     """Ignored columns that stand among counts of failures, whatever their headers say."""
     guessed: list[str] = field(default_factory=list)
     """The roles that no header names outright."""
+    rests_on_values: bool = False
+    """Whether some choice was made from the values of many rows together. See `likeness`."""
 
     def of(self, *roles: str) -> list[int]:
         """The columns of those of these roles that the file has."""
@@ -127,7 +129,7 @@ class Expected(Generic[Set]):
                     choices.append(WIDE)
                 raise Unreadable(cause, *choices)
         used = {place for places in result.places.values() for place in places}
-        result.ignored = [place for place in range(own_columns) if place not in used and names[place]]
+        result.ignored = [place for place in range(len(names)) if place not in used and names[place]]
         if "status" in kind.roles and "status" not in result.places and "status" not in self.mapped:
             self._find_status(sheet, result)
         if "total_life" not in kind.roles:
@@ -205,6 +207,7 @@ class Expected(Generic[Set]):
                     continue
                 if role == "lot":  # Reading on would pool the lots, and a good one could carry a bad one.
                     raise Unreadable(f"the column {name!r} may be the lot.", self.line(lot=name), self.line(lot=""))
+                result.rests_on_values |= role == "count"
                 if message := self._lookalike(sheet, place, role):
                     result.cautions.append((Caution.IGNORED_COLUMN, message, name))
 

@@ -11,14 +11,13 @@ from ..stats.arrays import Array
 from ..tables.cells import distinct, mask, matches, narrow
 from ..text import toml
 from .numbers import MISSING, UNREADABLE, Context, parse_numbers, plain_numbers
-from .units import HOURS, MINUTES, SECONDS, Unit, any_unit, known_unit
+from .units import HOURS, MINUTES, PER_SECOND, SECONDS, Unit, any_unit, known_unit
 from .vocabulary import read_header
 
 _CELL = r"^(?P<above>(?:>=?|≥)?)\s*(?P<number>[-+.,]*\d(?:.*\d)?[.,]?)\s*(?P<unit>(?:\pL+\.?)?)\s*(?P<plus>\+?)$"
 _CLOCK = r"^(?:(?P<days>\d+) ?d(?:ays?)?,? +)?(?P<first>\d+):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d(?:[.,]\d+)?))?$"
 _CALENDARS = {(36_526, 55_000): "d", (9e8, 3e9): "s", (9e11, 3e12): "ms"}
 """This half-century, as spreadsheets and Unix count it."""
-_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,8 @@ class TimeReader:
         column = self._context.sheet.column(place)
         if pa.types.is_duration(column.type):
             ticks = column.cast(pa.int64()).cast(pa.float64(), safe=False).fill_null(np.nan).to_numpy()
-            return Times(self.from_seconds(ticks / _PER_SECOND[column.type.unit], place))
+            ticks = np.where(ticks >= 2.0**62, np.inf, ticks)  # The greatest duration stands for none.
+            return Times(self.from_seconds(ticks / PER_SECOND[column.type.unit], place))
         bare = self._bare_unit(place)
         if (values := plain_numbers(self._context, place, column)) is not None:
             return Times(self._convert(values, bare, place))
@@ -71,8 +71,8 @@ class TimeReader:
         values, beyond = self._parse(place, codes, narrow(text), bare)
         return Times(values[codes], beyond[codes] if beyond.any() else None)
 
-    def check_not_calendar(self, place: int, starts: Array) -> None:
-        """Date-times saved as bare numbers would pass for lives in the plan's unit."""
+    def check_not_calendar(self, place: int, starts: Array) -> bool:
+        """Date-times saved as bare numbers would pass for lives. Returns whether any start is large enough for one."""
         low, high = np.fmin.reduce(starts, initial=np.inf), np.fmax.reduce(starts, initial=0)
         for (first, last), unit in _CALENDARS.items():
             if first <= low <= high <= last and self._bare_unit(place) is None:
@@ -83,6 +83,7 @@ class TimeReader:
                         for one in (unit, self.unit.name if self.unit else "h")
                     ),
                 )
+        return high >= min(_CALENDARS)[0] and self._bare_unit(place) is None
 
     def from_seconds(self, seconds: Array, place: int) -> Array:
         if self.unit is None:

@@ -12,7 +12,7 @@ from ..tables.cells import as_text, narrow
 from .status_words import SURVIVED, clean_words, meanings_of
 
 _LAST_ROWS = 5
-_LABEL = re.compile(r"\W*((grand |sub ?)?totals?|sum|summe|gesamt|totale?s?|average|mean)\W*", re.IGNORECASE)
+LABEL = r"\W*((grand |sub ?)?totals?|sum|summe|gesamt|totale?s?|average|mean)\W*"
 _MOST_COLUMNS_PAIRED = 12
 
 
@@ -25,7 +25,10 @@ def footers(sheet: Sheet) -> Array:
     found = []
     for place, cells in enumerate(zip(*columns, strict=True), first):
         label = next((cell for cell in cells if cell.strip()), "")
-        if _LABEL.fullmatch(label) and not (meanings_of(clean_words(pa.array(cells))) >= SURVIVED).any():
+        if (
+            re.fullmatch(LABEL, label, re.IGNORECASE)
+            and not (meanings_of(clean_words(pa.array(cells))) >= SURVIVED).any()
+        ):
             found.append(place)
     return np.array(found, int)
 

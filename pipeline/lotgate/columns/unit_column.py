@@ -28,6 +28,7 @@ def apply_unit_column(table: Labelled) -> None:
     if not named or not times or _has_own_unit(sheet.column(times[0])):
         return
     found = [place for place in named if _is_mostly_units(sheet.column(place))]
+    roles.rests_on_values |= bool(found)
     table.account.how["units from"] = sheet.label(found[0]) if found else None
     if not found:
         return

@@ -36,6 +36,8 @@ _SPELLINGS = {
 }
 KNOWN = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 SECONDS, MINUTES, HOURS = KNOWN["s"], KNOWN["min"], KNOWN["h"]
+PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
+"""The ticks of Arrow's timestamps and durations."""
 MULTIPLES = {"hundreds": 1e2, "thousands": 1e3, "millions": 1e6, "100": 1e2, "1000": 1e3, "1000s": 1e3, "1000000": 1e6}
 
 

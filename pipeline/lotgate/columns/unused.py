@@ -167,9 +167,14 @@ def _counts(column: _Unused) -> _Evidence | None:
     if table.has("count") or table.has("failures") or "count" in table.expected.mapped or column.is_measured:
         return None
     is_named = column.is_about(topics.COUNTING) and topics.is_only(column.header, topics.COUNTING, topics.COUNTED)
-    if not (is_named or _may_be_grouped(column)) or not column.is_whole:
+    if not (is_named or _stands_alone(column)) or not column.is_whole:
         return None
     values = column.numbers
+    table.roles.rests_on_values |= is_named or bool((values == 1).any())
+    # Survivors leave a test together. A log with one row for each of their times has its counts somewhere.
+    left = column.time[column.failures == 0]
+    if not is_named and not 0 < len(left) == len(np.unique(left)):
+        return None
     # One value throughout is the size of the sample, and a run of whole numbers is an index.
     if len(values) > 1 and (
         ((values == values[0]).all() and (column.failures == 0).any()) or (np.diff(values) == 1).all()
@@ -181,17 +186,13 @@ def _counts(column: _Unused) -> _Evidence | None:
     return rows, "may count the units of each row, which would give more failures", [column.as_role("count", "it does")]
 
 
-def _may_be_grouped(column: _Unused) -> bool:
-    """Survivors leave a test together. A log with one row for each of their times has its counts somewhere."""
+def _stands_alone(column: _Unused) -> bool:
+    """Whether it is the file's only unused column, under a header that says nothing."""
     table = column.table
-    if (
-        table.has("unit")
-        or len(table.roles.ignored) > 1
-        or column.is_about(rf"{topics.HARMLESS}|{topics.IDENTITY}|{topics.TRIALS}")
-    ):
-        return False
-    left = column.time[column.failures == 0]
-    return column.place not in table.sheet.fractional and 0 < len(left) == len(np.unique(left))
+    others = [place for place in table.roles.ignored if place != column.place and place < table.own_columns]
+    is_known = column.is_about(rf"{topics.HARMLESS}|{topics.IDENTITY}|{topics.TRIALS}")
+    is_own = column.place < table.own_columns and column.place not in table.sheet.fractional
+    return is_own and not (table.has("unit") or others or is_known)
 
 
 def _shorter_times(column: _Unused) -> _Evidence | None:
@@ -213,8 +214,11 @@ def _shorter_times(column: _Unused) -> _Evidence | None:
         rows = (column.numbers < column.time) & (column.failures > 0)
         if rows.any():
             return rows, "may be the last look before each failure", [column.as_role("last_good", "it is")]
-    if column.is_about(topics.ENTRY) and lacks("start") and not (column.numbers > column.time).any():
-        return column.numbers > 0, "may be time from before the test", [column.as_role("start", "the times include it")]
+    if column.is_about(topics.ENTRY) and lacks("start"):
+        if not (column.numbers > column.time).any():
+            answer = column.as_role("start", "the times include it")
+            return column.numbers > 0, "may be time from before the test", [answer]
+        table.roles.rests_on_values = True
     return None
 
 

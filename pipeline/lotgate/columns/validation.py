@@ -54,13 +54,13 @@ class LogColumns:
 
 @dataclass(frozen=True)
 class TypedLog:
-    number: int
+    file: Array
+    """Each row's piece."""
     table: Labelled
     columns: LogColumns
 
     def as_arrow(self) -> pa.Table:
-        rows = self.table.sheet.rows
-        return pa.table(self.columns.present() | {"file": np.full(len(rows), self.number, np.int32), "row": rows})
+        return pa.table(self.columns.present() | {"file": self.file, "row": self.table.sheet.rows})
 
 
 def as_category(codes: Array, size: int) -> pd.Categorical:

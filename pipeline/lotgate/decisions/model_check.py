@@ -30,7 +30,7 @@ def warn(lots: pa.Table, config: Config, files: Files) -> tuple[Findings, Array]
     ):
         which = which & (exponential | np.isin(shape, contrary))
         values = {
-            "p": pa.array(np.char.mod("%.2g", p), pa.string()),
+            "p": pa.array(np.char.mod("%.2g", p).tolist(), pa.string()),
             "trend": trend,
             "better": better,
             "change": change,

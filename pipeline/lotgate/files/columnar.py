@@ -1,5 +1,8 @@
 """Parquet files and DataFrames, whose columns already have types."""
 
+import re
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import IO, Any
 
@@ -15,11 +18,12 @@ from .sheet import Sheet
 
 _DAMAGE = (pa.ArrowException, OSError, UnicodeDecodeError)
 _MOST_BYTES_A_CODE = 4
+_MOST_CELLS_WHOLE = 100_000
 
 
 def open_parquet(file: IO[bytes] | pa.NativeFile, **options: Any) -> pq.ParquetFile:
     try:
-        return pq.ParquetFile(file, page_checksum_verification=True, **options)
+        return pq.ParquetFile(file, page_checksum_verification=True, coerce_int96_timestamp_unit="ms", **options)
     except _DAMAGE as error:
         raise _corrupt(error) from None
 
@@ -33,12 +37,16 @@ def read_parquet(file: IO[bytes] | pa.NativeFile, guide: HeaderGuide, groups: ra
     parquet = open_parquet(file, metadata=plain.metadata, read_dictionary=_best_as_codes(plain, chosen, guide))
     count = sum(parquet.metadata.row_group(group).num_rows for group in chosen)
 
+    in_utc = {one.path for one in plain.schema if one.physical_type == "INT96"}  # As Spark writes them.
+
     @cache
     def column(place: int) -> Column:
         try:
             table = parquet.read_row_groups(list(chosen), columns=[names[place]], use_pandas_metadata=False)
             cells = _simplify(table.column(names[:place].count(names[place])))
             cells.validate(full=True)
+            if names[place] in in_utc:
+                cells = cells.cast(pa.timestamp("ms", "UTC"))
         except pa.ArrowMemoryError:
             raise
         except _DAMAGE as error:
@@ -47,9 +55,55 @@ def read_parquet(file: IO[bytes] | pa.NativeFile, guide: HeaderGuide, groups: ra
             raise _corrupt(ValueError(f"column {names[place]!r} has {len(cells)} of {count} rows"))
         return cells
 
-    types = plain.schema_arrow.types
-    fractional = [place for place, kind in enumerate(types) if pa.types.is_floating(kind) or pa.types.is_temporal(kind)]
-    return Sheet(names, column, np.arange(1, count + 1, dtype=np.int32), {"format": "parquet"}, fractional=fractional)
+    sheet = _as_sheet(plain.schema_arrow, column, count)
+    for name, index in _range_index(plain, guide).items():
+        first = sum(plain.metadata.row_group(group).num_rows for group in range(chosen.start))
+        sheet = sheet.with_column(name, pa.array(index.start + index.step * np.arange(first, first + count)))
+    return sheet
+
+
+def _as_sheet(schema: pa.Schema, column: Callable[[int], Column], rows: int) -> Sheet:
+    fractional = [at for at, one in enumerate(schema.types) if pa.types.is_floating(one) or pa.types.is_temporal(one)]
+    numbers = np.arange(1, rows + 1, dtype=np.int32)
+    return Sheet(schema.names, column, numbers, {"format": "parquet"}, fractional=fractional)
+
+
+def plain_table(data: bytes) -> pa.Table | None:
+    """A small Parquet file whole, if it is sound, has rows, and needs nothing of its metadata."""
+    with suppress(Unreadable, *_DAMAGE):
+        parquet = open_parquet(pa.BufferReader(data))
+        about = parquet.metadata.metadata or {}
+        has_index = re.search(rb'"range", "name": (?!null)', about.get(b"pandas", b""))
+        is_small = 0 < parquet.metadata.num_rows * parquet.metadata.num_columns < _MOST_CELLS_WHOLE
+        if is_small and not has_index and all(one.physical_type != "INT96" for one in parquet.schema):
+            table = parquet.read(use_threads=False)
+            table.validate(full=True)
+            return table.replace_schema_metadata() if len(table) == parquet.metadata.num_rows else None
+    return None
+
+
+def read_table(table: pa.Table) -> Sheet:
+    check_columns(table.num_columns)
+    whole = table.combine_chunks()
+    return _as_sheet(table.schema, cache(lambda place: _simplify(whole.column(place))), len(table))
+
+
+def _range_index(parquet: pq.ParquetFile, guide: HeaderGuide) -> dict[str, range]:
+    """pandas keeps an index of evenly spaced numbers in the metadata alone."""
+    try:
+        listed = (parquet.schema_arrow.pandas_metadata or {}).get("index_columns", [])
+        found = {
+            str(one["name"]): range(one["start"], one["stop"], one["step"])
+            for one in listed
+            if isinstance(one, dict) and one["name"] not in (None, *parquet.schema_arrow.names)
+        }
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise _corrupt(error) from None
+    for name in [name for name, index in found.items() if len(index) != parquet.metadata.num_rows]:
+        if guide.holds_names(name):
+            raise Unreadable(f"its pandas index {name!r} does not fit its rows. Write it again after reset_index().")
+        del found[name]
+    return found
 
 
 def _best_as_codes(parquet: pq.ParquetFile, groups: range, guide: HeaderGuide) -> list[int]:

@@ -1,5 +1,6 @@
 """The unit of reading: a file, a DataFrame or, on a cluster, a stretch of a large file."""
 
+import hashlib
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -28,11 +29,10 @@ class Piece:
     frame: Any = None
     groups: range | None = None
     """Row groups of a Parquet file."""
-    span: range | None = None
-    """Bytes of a text file, which are read below a copy of its `head`."""
-    head: bytes = b""
     facts: dict[str, Any] = field(default_factory=dict)
     """The whole file's hash and size, for a stretch of it."""
+    seals: dict[range, str] = field(default_factory=dict)
+    """A stretch's bytes, with the file's header or footer, and their hashes from the pass that hashed the whole."""
 
 
 @contextmanager
@@ -60,14 +60,21 @@ def open_sheet(piece: Piece, guide: HeaderGuide) -> Iterator[tuple[Sheet, Accoun
     with piece.source.open() as file:
         if piece.groups is not None:
             yield opened(read_parquet(file, guide, piece.groups), piece.facts)
-        elif piece.span is not None:
-            file.seek(piece.span.start)
-            data = file.read(len(piece.span))
-            if len(data) < len(piece.span):
-                raise Unreadable("it changed while it was read. Run again.")
-            yield opened(read_delimited(piece.head + data, guide), piece.facts)
+            for span in piece.seals:
+                _sealed_bytes(file, piece, span)
+        elif piece.seals:
+            data = b"".join(_sealed_bytes(file, piece, span) for span in piece.seals)
+            yield opened(read_delimited(data, guide), piece.facts)
         else:
             yield opened(*_read_whole(file, piece.source.name, guide))
+
+
+def _sealed_bytes(file: IO[bytes], piece: Piece, span: range) -> bytes:
+    file.seek(span.start)
+    data = file.read(len(span))
+    if hashlib.sha256(data).hexdigest() != piece.seals[span]:
+        raise Unreadable("it changed while it was read. Run again.")
+    return data
 
 
 def _read_whole(file: IO[bytes], name: str, guide: HeaderGuide) -> tuple[Sheet, dict[str, Any]]:
@@ -86,7 +93,7 @@ def cut(source: Source, guide: HeaderGuide, rows: int) -> tuple[list[Piece], int
         size, sample = source.size(), file.read(SAMPLE_BYTES)
         found, whole = format_of(sample), Piece(source)
         if found == "parquet":
-            pieces, estimate = _cut_parquet(file, whole, rows)
+            pieces, estimate = _cut_parquet(file, whole, size, rows)
         elif found == "text" and not wide_encoding(sample) and b"\n" in sample:
             estimate = size * sample.count(b"\n") // len(sample)
             pieces = _cut_text(file, whole, sample, guide, size, estimate // rows + 1)
@@ -94,19 +101,37 @@ def cut(source: Source, guide: HeaderGuide, rows: int) -> tuple[list[Piece], int
             pieces, estimate = [], size // 4
         if len(pieces) < 2 or guide.keys.fill_down:
             return [whole], estimate
-        facts = {"sha256": source.sha256(), "bytes": size}
-    return [replace(piece, facts=facts) for piece in pieces], estimate
+        digest, seals = _hash(file, {span for piece in pieces for span in piece.seals})
+    facts = {"sha256": digest, "bytes": size}
+    return [replace(one, facts=facts, seals={span: seals[span] for span in one.seals}) for one in pieces], estimate
 
 
-def _cut_parquet(file: IO[bytes], whole: Piece, rows: int) -> tuple[list[Piece], int]:
+def _hash(file: IO[bytes], spans: set[range]) -> tuple[str, dict[range, str]]:
+    """The hash of a file, and in the same pass those of the spans that tile it."""
+    whole, seals = hashlib.sha256(), {}
+    file.seek(0)
+    for span in sorted(spans, key=lambda one: (one.start, one.stop)):
+        data = file.read(len(span))
+        whole.update(data)
+        seals[span] = hashlib.sha256(data).hexdigest()
+    return whole.hexdigest(), seals
+
+
+def _cut_parquet(file: IO[bytes], whole: Piece, size: int, rows: int) -> tuple[list[Piece], int]:
     metadata, starts, held = open_parquet(file).metadata, [0], 0
     for group in range(metadata.num_row_groups):
-        size = metadata.row_group(group).num_rows
-        if held and held + size > rows:
+        count = metadata.row_group(group).num_rows
+        if held and held + count > rows:
             starts, held = [*starts, group], 0
-        held += size
-    spans = pairwise([*starts, metadata.num_row_groups])
-    return [replace(whole, groups=range(*span)) for span in spans], metadata.num_rows
+        held += count
+    footer = range(size - 8 - metadata.serialized_size, size)
+    chunks = (metadata.row_group(group).column(0) for group in starts[1:])
+    edges = sorted([0, *(one.dictionary_page_offset or one.data_page_offset for one in chunks), footer.start])
+    pieces = [
+        replace(whole, groups=range(*groups), seals={range(*span): "", footer: ""})
+        for groups, span in zip(pairwise([*starts, metadata.num_row_groups]), pairwise(edges), strict=True)
+    ]
+    return pieces, metadata.num_rows
 
 
 def _cut_text(file: IO[bytes], whole: Piece, sample: bytes, guide: HeaderGuide, size: int, count: int) -> list[Piece]:
@@ -120,4 +145,4 @@ def _cut_text(file: IO[bytes], whole: Piece, sample: bytes, guide: HeaderGuide, 
         line = io.BytesIO(file.read(LONGEST_LINE)).readline()
         if line.endswith(b"\n"):
             ends.add(min(guess + len(line), size))
-    return [replace(whole, span=range(*span), head=head) for span in pairwise(sorted(ends))]
+    return [replace(whole, seals={range(len(head)): "", range(*span): ""}) for span in pairwise(sorted(ends))]

@@ -36,6 +36,10 @@ class Sheet:
     fractional: Collection[int] = ()
     """The columns that are stored as floats or date-times, and so hold no words or names."""
     skipped_sheets: list[str] = field(default_factory=list)
+    merged: Collection[int] = ()
+    """The columns in which one cell of a workbook stands for several rows."""
+    open_ends: Sequence[int] = ()
+    """The numbers of the rows that end their file with no line end, and so may be cut short."""
 
     def label(self, place: int) -> str:
         return self.names[place] or f"column {place + 1}"
@@ -44,17 +48,17 @@ class Sheet:
         column = self.column(place)
         return bool(is_blank(column[:100]).all() and is_blank(column).all())
 
-    def without_filler(self, key: int) -> "Sheet":
+    def without_filler(self, key: int, columns: int) -> "Sheet":
         """Drop the rows that hold nothing: blank rows, ruled lines and repeats of the header.
 
-        `key` is a column that every real row fills, which narrows the search at once.
+        `key` is a column that every real row fills, which narrows the search at once. Only the first `columns` count.
         """
         column = self.column(key)
         if is_text(column.type):
             suspects = np.flatnonzero(~mask(pc.and_(pc.greater_equal(column, "0"), pc.less(column, ":"))))
         else:
             suspects = np.flatnonzero(is_blank(column))
-        for place in [key, *range(len(self.names))]:
+        for place in [key, *range(columns)]:
             if not suspects.size:
                 return self
             suspects = suspects[self._is_filler(place, suspects)]
@@ -95,18 +99,6 @@ class Sheet:
             return is_blank(cells)
         text = trim(as_text(cells))
         return matches(text, FILLER) | mask(pc.equal(text, self.names[place]))
-
-    def with_constants(self, values: dict[str, str]) -> "Sheet":
-        """Add a column for each partition folder."""
-        width, texts = len(self.names), list(values.values())
-
-        def column(place: int) -> Column:
-            if place < width:
-                return self.column(place)
-            text = texts[place - width].replace("__HIVE_DEFAULT_PARTITION__", "")
-            return pa.chunked_array([pa.DictionaryArray.from_arrays(np.zeros(len(self.rows), np.int32), [text])])
-
-        return replace(self, names=[*self.names, *values], column=column)
 
     def with_plain_decimals(self, places: Collection[int], decimal: str | None) -> "Sheet":
         """Rewrite the stored numbers of these columns, so that the point in 1.234 cannot pass for a separator."""

@@ -5,6 +5,8 @@ import io
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -19,29 +21,34 @@ from . import header_search
 from .guide import HeaderGuide
 from .problems import MOST_CELLS, MOST_WORKBOOK_BYTES, Unreadable, check_columns, check_unpacked
 from .sheet import Sheet
+from .workbook_cells import Unseen, column_number, unseen_in
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError, ValueError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,
+    OverflowError,
+    ValueError,
+    KeyError,
+    SyntaxError,
+    StopIteration,
+)
 _FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^>]{0,200}?\s)?r=["']([A-Za-z]+)(\d+)["'][^>/]{0,200}>""")
 
 
 def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineWorkbook
 
     key = "sheet" if guide.is_log else "lots_sheet"
     wanted = getattr(guide.keys, key)
-    try:
+    with _as_unreadable():
         if _format_of(data) != "xls":  # That format is not packed, and has at most 256 columns.
             _check_size(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names if wanted is None else [_named(book.sheet_names, wanted, key)]
         grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    except Unreadable:
-        raise
-    except (CalamineError, *_DAMAGE) as error:
-        raise Unreadable(
-            f"the workbook is cut off, corrupt, locked by a password, or not .xlsx, .xls or .ods ({error}). Save it "
-            "again."
-        ) from None
     sampled = header_search.rows_needed(guide)
     tops = {name: [[_text(c).strip(SPACES) for c in row] for row in grid[:sampled]] for name, grid in grids.items()}
     found = {name: header for name, top in tops.items() if (header := header_search.find_header(top, guide))}
@@ -56,6 +63,11 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
     place = found[name].place
     units = header_search.units_below(tops[name], found[name], guide)
     first = place + 1 + bool(units)
+    with _as_unreadable():
+        unseen = unseen_in(data, _format_of(data), name)
+        spans = book.get_sheet_by_name(name).merged_cell_ranges or []
+    unseen.merged += [(top, bottom, left) for (top, left), (bottom, _) in spans if bottom > top]
+    merged = _restore(grids[name], first, unseen)
     body = grids[name][first:]
 
     @cache
@@ -75,7 +87,42 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
             type(grids[name][number - 1][at]) in (int, float) for number in numbers.tolist()
         ],
         skipped_sheets=skipped,
+        merged=merged,
     )
+
+
+@contextmanager
+def _as_unreadable() -> Iterator[None]:
+    from python_calamine import CalamineError
+
+    try:
+        yield
+    except Unreadable:
+        raise
+    except (CalamineError, *_DAMAGE) as error:
+        raise Unreadable(
+            f"the workbook is cut off, corrupt, locked by a password, or not .xlsx, .xls or .ods ({error}). Save it "
+            "again."
+        ) from None
+
+
+def _restore(grid: list[list[Any]], first: int, unseen: Unseen) -> set[int]:
+    """Put what the library left blank into the rows from `first` on. Returns the columns that have merged cells."""
+    if any(row >= first for row in unseen.placeholders):
+        raise Unreadable("its formulas were never calculated, and all hold 0. Open it in a spreadsheet, and save it.")
+    width, merged = len(grid[0]), set()
+    for (row, column), text in unseen.errors.items():
+        if row >= first and column < width:
+            grid += [[""] * width for _ in range(len(grid), row + 1)]
+            grid[row][column] = text
+    # A row with nothing of its own is only the lower half of a tall row.
+    has_own = [any(cell != "" for cell in row) for row in grid] if unseen.merged else []
+    for top, bottom, column in unseen.merged:
+        for row in range(top + 1, min(bottom + 1, len(grid))) if top >= first and column < width else ():
+            if has_own[row]:
+                grid[row][column] = grid[top][column]
+                merged.add(column)
+    return merged
 
 
 def _format_of(data: bytes) -> str:
@@ -107,17 +154,13 @@ def _check_size(data: bytes) -> None:
                 while block := stream.read(1 << 20):
                     if found := _FILLED_CELL.findall(carried + block):
                         letters, numbers = map(set, zip(*found, strict=True))
-                        columns = max(columns, *map(_column_number, letters))
+                        columns = max(columns, *(column_number(one.decode()) for one in letters))
                         rows = max(rows, *(int(number[:12]) for number in numbers))
                     carried = block[-500:]
             check_columns(columns)
             cells += columns * rows
             if cells > MOST_CELLS:
                 raise Unreadable(f"its sheets span more than the limit of {MOST_CELLS:,} cells. Save the log as CSV.")
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[:7][::-1]))
 
 
 def _text(cell: Any) -> str:

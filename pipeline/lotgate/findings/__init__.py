@@ -73,6 +73,7 @@ class Caution(StrEnum):
     UNCLEAR_LAYOUT = auto()
     UNKNOWN_UNIT = auto()
     STATUS_CONFLICT = auto()
+    OPEN_END = auto()
 
 
 Code = Error | Caution
@@ -149,6 +150,10 @@ class Findings:
         self._counts.update(other._counts)
         self._notes |= other._notes
         self.doubts.update(other.doubts)
+
+    def for_file(self, file: str) -> "Findings":
+        """The notes on one file, as those of another that was read alike."""
+        return Findings(_notes={replace(note, file=file) for note in self._notes})
 
     def counts(self) -> Counter[Code]:
         totals = Counter(note.code for note in self._notes)

@@ -1,6 +1,8 @@
 """Check a report's hashes, find its inputs and check theirs, then compute it again and compare."""
 
+import os
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePath, PureWindowsPath
@@ -11,12 +13,18 @@ from ..audit import run
 from ..config import load_config
 from ..errors import LotgateError
 from ..files.pieces import Piece
-from ..files.sources import Source, is_url
+from ..files.remote import is_url
+from ..files.search import NoLogs, find_logs
+from ..files.sources import Source
+from ..findings import Findings
+from ..input_keys import InputKeys
 from ..lots.inputs import Inputs
 from ..report.record import DamagedRecord
 from ..report.stored import StoredReport
 from ..text import plural
 from .comparison import compare, name_corrections
+
+_MOST_NAMED = 20
 
 
 @dataclass
@@ -42,6 +50,7 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
             finder.check(config, result)
         else:
             result.notes.append(f"The config {config['path']} is gone. The copy in {report_files.RECORD} was used.")
+    result.notes += _unread(moved_to, [one.location for one in sources if one], record)
     if None in sources:
         result.notes.append("The result was not computed again, since that needs every input as it was.")
         return result
@@ -78,6 +87,20 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
             f"Computed again from {plural(len(sources), 'input')}: all {plural(len(stored), 'lot')} agree."
         )
     return result
+
+
+def _unread(moved_to: list[Path], read: list[str], record: dict[str, Any]) -> list[str]:
+    """A report that verifies may still have missed a log."""
+    keys, known = InputKeys.model_validate(record["config"].get("input", {})), set(map(os.path.realpath, read))
+    names = []
+    for place in moved_to:
+        with suppress(NoLogs):
+            logs, _ = find_logs([str(place)], [], keys, Findings())
+            names += [log.name for log in logs if os.path.realpath(log.location) not in known]
+    more = [f"Nor did it read {len(names) - _MOST_NAMED:,} more."] if len(names) > _MOST_NAMED else []
+    return [
+        f"The report never read {name}. If it is a log, audit again with it." for name in names[:_MOST_NAMED]
+    ] + more
 
 
 def _endings(path: PurePath) -> list[tuple[str, ...]]:
@@ -119,7 +142,13 @@ class _Finder:
     def check(self, entry: dict[str, Any], result: Verification) -> Source | None:
         """The input, if it is there and unchanged. It keeps its old name and folders, which may name its lot."""
         location = self.locate(entry)
-        source = Source(entry["path"], Source.at(location).location if location else "", entry.get("partition", {}))
+        is_from_windows = "\\" in (entry["location"] or "") and not entry["location"].startswith("/")
+        source = Source(
+            entry["path"].replace("\\", "/") if is_from_windows else entry["path"],
+            Source.at(location).location if location else "",
+            entry.get("partition", {}),
+            entry.get("in_table", False),
+        )
         try:
             digest = source.sha256() if location else None
         except OSError:
@@ -128,7 +157,5 @@ class _Finder:
             why = "was not a file" if entry["location"] is None else "is not there. If it has moved, give --logs"
             result.problems.append(("missing input", f"{entry['path']} {why}."))
         elif digest != entry.get("sha256"):
-            result.problems.append(
-                ("changed input", f"{entry['path']} is not as it was, at {Source.at(source.location).name}.")
-            )
+            result.problems.append(("changed input", f"{entry['path']} is not as it was, at {source.public_location}."))
         return source if digest and digest == entry.get("sha256") else None

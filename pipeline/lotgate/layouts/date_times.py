@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..columns.dates import holds_dates, read_dates
+from ..columns.dates import EPOCH, holds_dates, read_dates
 from ..columns.labelled import Labelled
 from ..columns.roles import TIME_ROLES
 from ..columns.times import TimeReader
@@ -12,6 +12,10 @@ from ..findings import Caution, Error
 from ..spans import any_of, least
 from .layout import Terms
 from .records import Records
+
+_DAY = 86_400
+_FAR_FUTURE = 198 * 365.25 * _DAY
+"""Early in 2098."""
 
 
 def are_used(table: Labelled) -> bool:
@@ -43,6 +47,11 @@ def read(table: Labelled, reader: TimeReader) -> LogColumns:
         message = 'The date-times have no zone, so daylight saving is not allowed for. Set [input] timezone, or "UTC".'
         table.account.caution(Caution.NO_TIMEZONE, message)
     times = dict(zip(roles, seconds, strict=True))
+    begins_at_zero = np.isin(np.round(times["start"] / _DAY), (0, EPOCH // _DAY))
+    is_long = times["time"] > times["start"] + 25 * 365 * _DAY
+    for role, rows in (("start", begins_at_zero), ("time", times["time"] > _FAR_FUTURE)):
+        cause = "This date-time is a placeholder, not a real one. Correct it."
+        times[role] = table.refuse(role, times[role], rows & is_long, cause)
     units_a_second = reader.from_seconds(np.ones(1), table.place("time"))[0]
     return LogColumns(
         time=times["time"],

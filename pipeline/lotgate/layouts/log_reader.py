@@ -1,32 +1,24 @@
 """Read pieces of logs, each in its form, into one table of records."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 
 import numpy as np
 import pyarrow as pa
 
-from ..columns.clues import read_clues
-from ..columns.labelled import Labelled
-from ..columns.labelling import label
-from ..columns.names import read_names
 from ..columns.roles import Expected
-from ..columns.times import TimeReader
-from ..columns.unused import doubts_in
-from ..columns.validation import LogColumns, TypedLog, validate_logs
-from ..columns.vocabulary import read_header, same_name
+from ..columns.validation import TypedLog, validate_logs
 from ..files.account import Account
+from ..files.bundles import Member, as_member, stack
 from ..files.pieces import Piece, naming, open_sheet
-from ..files.sheet import Sheet
 from ..files.sources import Source
-from ..findings import Caution
 from ..input_keys import InputKeys
-from ..stats.arrays import Array
 from . import FORMS
 from .latest import drop_superseded
 from .layout import Form
-from .readpoint_sheets import would_fit
+from .many_logs import read_bundle
+from .one_log import read_alone
 
 _ROWS_VALIDATED_TOGETHER = 200_000
 
@@ -52,12 +44,19 @@ class _Collector:
         self._snapshots: list[int] = []
         self._compacted_rows = 0
 
-    def add(self, log: TypedLog) -> None:
+    def add(self, number: int, log: TypedLog) -> None:
         self._waiting[log.table.account.form].append(log)
-        self._waiting_rows += log.table.account.read + 100
-        keys = log.table.expected.keys
-        if keys.repeats == "latest" and log.columns.unit is not None and keys.time_is != "gap":
-            self._snapshots.append(log.number)
+        self._count({number: log.table.account}, log.table.expected.keys)
+
+    def add_records(self, records: pa.Table, accounts: dict[int, Account], keys: InputKeys) -> None:
+        """Those of files that were validated as a bundle."""
+        self._tables.append(records)
+        self._count(accounts, keys)
+
+    def _count(self, accounts: dict[int, Account], keys: InputKeys) -> None:
+        self._waiting_rows += sum(account.read + 100 for account in accounts.values())
+        if keys.repeats == "latest" and keys.time_is != "gap":
+            self._snapshots += [number for number, account in accounts.items() if "unit" in account.how["columns"]]
         if self._waiting_rows > _ROWS_VALIDATED_TOGETHER:
             self._validate()
 
@@ -78,78 +77,39 @@ class _Collector:
 
 def read_logs(pieces: Iterable[tuple[int, Piece]], keys: InputKeys) -> tuple[pa.Table, dict[int, Account]]:
     """The rows of numbered pieces, each with its piece's number in `file`; and an account of each piece."""
-    guides, collector, accounts = Guides(keys), _Collector(), {}
+    guides, collector = Guides(keys), _Collector()
+    accounts: dict[int, Account] = {}
+    for batch, kinds in _batches(pieces, guides):
+        for members in kinds:
+            expected = guides.of(members[0].source)
+            for bundle in stack(members, expected):
+                for records, own in read_bundle(bundle, expected):
+                    collector.add_records(records, own, expected.keys)
+                    accounts |= own
+        for number, piece in batch:
+            if number not in accounts:
+                expected = guides.of(piece.source)
+                with naming(piece.source.name), open_sheet(piece, expected) as (sheet, account):
+                    table, columns = read_alone(sheet, piece.source, account, expected)
+                accounts[number] = account
+                collector.add(number, TypedLog(np.full(len(table.sheet.rows), number, np.int32), table, columns))
+            accounts[number].entry = keys.entry_for(piece.source.name)
+    return collector.records(), dict(sorted(accounts.items()))
+
+
+def _batches(
+    pieces: Iterable[tuple[int, Piece]], guides: Guides
+) -> Iterator[tuple[list[tuple[int, Piece]], list[list[Member]]]]:
+    """A good many rows at a time: the pieces, and the small files among them by kind."""
+    batch, kinds, rows = [], defaultdict(list), 0
     for number, piece in pieces:
+        batch.append((number, piece))
         expected = guides.of(piece.source)
-        with naming(piece.source.name), open_sheet(piece, expected) as (sheet, account):
-            log = _read_log(number, sheet, piece.source, account, expected)
-        account.entry, accounts[number] = keys.entry_for(piece.source.name), account
-        collector.add(log)
-    return collector.records(), accounts
-
-
-def _read_log(number: int, sheet: Sheet, source: Source, account: Account, expected: Expected[Form]) -> TypedLog:
-    constants = _partition_columns(source, sheet, expected)
-    table = label(sheet, account, expected, constants)
-    form = FORMS[account.form]
-    reader = TimeReader(table.context, table.place(form.roles[0]))
-    columns = form.read(table, reader)
-    time = _refuse_footers(table, columns)
-    _read_names(table, columns, source, range(len(sheet.names), len(sheet.names) + len(constants)))
-    for doubt, rows in doubts_in(table, columns):
-        table.doubt(doubt, rows)
-    columns.doubt, columns.clues = table.doubt_column(), read_clues(table, source.name)
-    table.describe()
-    account.how |= {
-        "layout": form.name,
-        "guessed": table.roles.guessed or None,
-        "time_unit": reader.unit.name if reader.unit else None,
-    }
-    account.longest = float(np.fmax.reduce(time, initial=0)) if columns.unit_seconds is None else 0
-    if form.rows_are == "units":
-        account.may_be_readpoints = would_fit(expected.recognise(sheet.names)[0], sheet)
-    if reader.assumed_hours:
-        account.caution(Caution.ASSUMED_HOURS, 'Times were taken in hours. Confirm with [input] time_unit = "h".')
-    return TypedLog(number, table, columns)
-
-
-def _refuse_footers(table: Labelled, columns: LogColumns) -> Array:
-    """Returns the times."""
-    role = "total_life" if columns.time is None else "time"
-    if table.footer_rows.size:
-        cause = "This row is labelled as a total, but does not add up. Look for missing rows, or remove it."
-        setattr(
-            columns,
-            role,
-            table.refuse(role, getattr(columns, role), np.isin(table.sheet.rows, table.footer_rows), cause),
-        )
-    return getattr(columns, role)
-
-
-def _partition_columns(source: Source, sheet: Sheet, expected: Expected[Form]) -> dict[str, str]:
-    """The `key=value` folders that name something the file does not."""
-    mapped = {same_name(name) for names in expected.mapped.values() for name in names}
-    present = {same_name(name) for name in sheet.names}
-    roles = {role for name in sheet.names for role in read_header(name).clear}
-    return {
-        key: value
-        for key, value in source.partition.items()
-        if same_name(key) not in present
-        and (same_name(key) in mapped or read_header(key).clear & {"lot", "plan", "status"} - roles)
-    }
-
-
-def _read_names(table: Labelled, columns: LogColumns, source: Source, from_folders: range) -> None:
-    sheet, places, fill_down = table.sheet, table.roles.places, table.expected.keys.fill_down
-    filled = ["lot"] if fill_down is True else fill_down or []
-
-    def names(role: str) -> pa.Array | None:
-        return read_names(sheet, places[role], role in filled, keep_spaces=role == "lot") if role in places else None
-
-    columns.lot, columns.unit, columns.plan, columns.position = map(names, ("lot", "unit", "plan", "position"))
-    from_path = [source.partition[sheet.names[at]] for found in places.values() for at in found if at in from_folders]
-    if columns.lot is None:
-        columns.lot = pa.DictionaryArray.from_arrays(np.zeros(len(sheet.rows), np.int32), [source.stem])
-        table.account.how["lot"] = source.stem
-        from_path.append(source.stem)
-    table.account.lot_from_path = "/".join(from_path)
+        member = None if expected.keys.fill_down else as_member(number, piece)
+        if member:
+            kinds[id(expected), member.kind, *piece.source.partition].append(member)
+        rows += member.rows + 10 if member else _ROWS_VALIDATED_TOGETHER // 50
+        if rows > _ROWS_VALIDATED_TOGETHER:
+            yield batch, list(kinds.values())
+            batch, kinds, rows = [], defaultdict(list), 0
+    yield batch, list(kinds.values())

@@ -47,16 +47,19 @@ def read(table: Labelled, reader: TimeReader) -> LogColumns:
 
 
 def _check_counts(table: Labelled, count: Array, survived: Array) -> None:
-    """A row that names one unit, and counts many."""
+    """A count that is merged over several rows; and a row that names one unit, and counts many."""
     keys, header = table.expected.keys, table.label("count")
+    answers = (
+        Answer(keys.columns_line(count=""), "each row is one unit"),
+        Answer(keys.columns_line(count=header), "it counts the like units of each row"),
+    )
+    if table.place("count") in table.sheet.merged and keys.columns.count is None:
+        evidence = f"A cell of {header!r} is merged over several rows, so it may count them all together."
+        table.doubt(Doubt(Caution.COUNTED_TWICE, evidence, answers, keys.section, header), survived & (count > 1))
     if not table.has("unit") or not (rows := (count > 1) & ~is_blank(table.sheet.column(table.place("unit")))).any():
         return
     evidence = "A row names one unit, but has a count above 1."
     if keys.columns.count is None and (rows & survived).any():
-        answers = (
-            Answer(keys.columns_line(count=""), "each row is one unit"),
-            Answer(keys.columns_line(count=header), "it is a count of like units"),
-        )
         table.doubt(Doubt(Caution.UNIT_WITH_COUNT, evidence, answers, keys.section, header), rows & survived)
     elif keys.columns.count is None and not keys.replacement:  # A system may have several repairs at once.
         message = f"{evidence} Under {keys.section}, set `{keys.columns_line(count='')}` if each row is one unit."
@@ -69,7 +72,7 @@ def _read_numbers(table: Labelled, reader: TimeReader) -> tuple[LogColumns, Arra
     columns = LogColumns(time=times.values)
     if table.has("start"):
         columns.start = reader.read(table.place("start")).values
-        reader.check_not_calendar(table.place("start"), columns.start)
+        table.roles.rests_on_values |= reader.check_not_calendar(table.place("start"), columns.start)
     if table.has("last_good"):
         columns.last_good = reader.read(table.place("last_good")).values
     return columns, times.beyond

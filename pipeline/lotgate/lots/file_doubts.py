@@ -1,6 +1,7 @@
 """Doubts that a file raises: by its own rows, by its place among the others, or by not being read at all."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,13 +31,20 @@ _SMALLER = {
 _MOST_NAMED = 20
 
 
+class Copy(NamedTuple):
+    name: str
+    original: int
+    is_in_other_partition: bool
+
+
 def between_files(
-    logs: Sequence[Sequence[Account]], keys: InputKeys, passed_over: list[str], copies: list[tuple[str, int]]
+    logs: Sequence[Sequence[Account]], keys: InputKeys, passed_over: list[str], copies: list[Copy]
 ) -> list[FileDoubt]:
-    """`logs` has the accounts of each file's pieces, and `copies` each copy's name and its original's place."""
+    """`logs` has the accounts of each file's pieces."""
     firsts = [accounts[0] for accounts in logs]
     longest = [max(account.longest for account in accounts) for accounts in logs]
-    return [*_units(firsts, longest, keys), *_codes(logs, keys), *_unread(firsts, keys, passed_over, copies)]
+    unread = [*_unread(firsts, keys, passed_over), *_copies(firsts, keys, copies)]
+    return [*_units(firsts, longest, keys), *_codes(logs, keys), *unread]
 
 
 def _units(logs: list[Account], longest: list[float], keys: InputKeys) -> Iterator[FileDoubt]:
@@ -83,9 +91,7 @@ def _codes(logs: Sequence[Sequence[Account]], keys: InputKeys) -> Iterator[FileD
             )
 
 
-def _unread(
-    logs: list[Account], keys: InputKeys, passed_over: list[str], copies: list[tuple[str, int]]
-) -> Iterator[FileDoubt]:
+def _unread(logs: list[Account], keys: InputKeys, passed_over: list[str]) -> Iterator[FileDoubt]:
     """Where logs list only failures, whatever was not read counts as units that survived."""
     for name in passed_over[:_MOST_NAMED]:
         answers = (Answer(keys.files_line(name), "it is a log"), Answer(keys.ignore_line(name), "it is not"))
@@ -95,15 +101,20 @@ def _unread(
         answer = Answer(keys.files_line(log.name, sheet=log.how["sheet"]), "no other sheet holds failures")
         evidence = f"The logs list only failures, and the sheet {log.skipped_sheets[0]!r} of {log.name} was not read."
         yield FileDoubt(Doubt(Caution.SKIPPED_SHEET, evidence, (answer,), first_is_cautious=False), None)
-    for name, original in copies:
+
+
+def _copies(logs: list[Account], keys: InputKeys, copies: list[Copy]) -> Iterator[FileDoubt]:
+    for name, original, is_in_other_partition in copies:
         own = keys.under(logs[original].entry)
-        if own.failures_only and own.repeats is None:
+        if (own.failures_only or is_in_other_partition) and own.repeats is None:
             answers = (
                 Answer('repeats = "add"', "its failures are further ones"),
                 Answer('repeats = "latest"', "it is a copy"),
             )
-            evidence = f"The logs list only failures, and {name} was passed over as a copy of {logs[original].name}."
-            yield FileDoubt(Doubt(Caution.DUPLICATE_FILE, evidence, answers, own.section), original)
+            sign = "the logs list only failures" if own.failures_only else "it lies in another partition"
+            evidence = f"{name} was passed over as a copy of {logs[original].name}, but {sign}."
+            doubt = Doubt(Caution.DUPLICATE_FILE, evidence, answers, own.section, first_is_cautious=own.failures_only)
+            yield FileDoubt(doubt, original, only_failures=True)
 
 
 def raise_file_doubts(records: Records, terms: Terms, files: Files) -> None:
@@ -119,8 +130,9 @@ def raise_file_doubts(records: Records, terms: Terms, files: Files) -> None:
                 rows_of.setdefault(doubt, []).append(rows)
         for doubt in sorted(rows_of, key=lambda one: one.message):
             touch(doubt, np.concatenate(rows_of[doubt]))
-    for doubt, file in files.doubts:
+    for doubt, file, only_failures in files.doubts:
         if file is None:
             terms.ledger.doubt(doubt, np.flatnonzero(terms.of_habit(lambda habit: habit.keys.failures_only)))
         else:
-            touch(doubt, np.flatnonzero(records.file == file))
+            rows = np.flatnonzero(records.file == file)
+            touch(doubt, rows[records.failed[rows] | (records.failures[rows] > 0)] if only_failures else rows)

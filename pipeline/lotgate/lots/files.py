@@ -15,6 +15,8 @@ class FileDoubt(NamedTuple):
     doubt: Doubt
     file: int | None
     """It touches the lots of this file. None is every lot whose log lists only failures."""
+    only_failures: bool = False
+    """Whether it spares the lots that have no failure in the file."""
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from ..config import Config
 from ..errors import LotgateError
 from ..files.columnar import open_parquet
 from ..files.pieces import Piece, naming
-from ..files.sources import Source, find_logs
+from ..files.search import find_logs
+from ..files.sources import Source
 from ..findings import Findings
 from ..input_keys import InputKeys
 from ..layouts.log_reader import read_logs

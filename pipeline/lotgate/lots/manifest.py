@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..columns.clues import place_in_path
 from ..columns.lots_file import LotsFile
 from ..files.account import Account
 from ..files.problems import Unreadable
@@ -16,7 +17,7 @@ from ..input_keys import InputKeys
 from ..layouts import FORMS
 from ..layouts.layout import Habit
 from ..stats.arrays import Array
-from .file_doubts import between_files
+from .file_doubts import Copy, between_files
 from .files import Files
 
 
@@ -52,8 +53,8 @@ def build_manifest(
     firsts = [next(iter(pieces.values())) for _, pieces in logs]
     of_piece = np.full(1 + max(max(pieces) for _, pieces in logs), -1, np.int32)
     offsets = np.zeros(len(of_piece), np.int64)
-    originals: dict[object, int] = {}
-    copies: list[tuple[str, int]] = []
+    originals: dict[object, list[int]] = {}
+    copies: list[Copy] = []
     under = cache(keys.under)
     for number, (source, pieces) in enumerate(logs):
         accounts = list(pieces.values())
@@ -61,13 +62,15 @@ def build_manifest(
         offsets[list(pieces)] = np.cumsum([0, *(account.read for account in accounts[:-1])])
         own = under(accounts[0].entry)
         identity = (entry.get("unpacked_sha256", entry.get("sha256", "")), accounts[0].lot_from_path)
-        if identity in originals and entry["rows"]["read"] and own.repeats != "add":
-            entry["copy_of"] = logs[originals[identity]][0].name
-            copies.append((source.name, originals[identity]))
+        twins = originals.setdefault(identity, []) if own.repeats != "add" and entry["rows"]["read"] else []
+        original = next((twin for twin in twins if not _are_apart(source, logs[twin][0])), None)
+        if original is not None:
+            entry["copy_of"] = logs[original][0].name
+            copies.append(Copy(source.name, original, source.partition != logs[original][0].partition))
             message = f"This file is a byte-for-byte copy of {entry['copy_of']}. It counts once."
             findings.note(Finding(Caution.DUPLICATE_FILE, message, source.name))
         else:
-            originals[identity] = number
+            twins.append(number)
             of_piece[list(pieces)] = number
             for piece, account in pieces.items():
                 findings.merge(account.findings, int(offsets[piece]))
@@ -98,6 +101,12 @@ def build_manifest(
     return Manifest(files, inputs, findings, _one_unit(inputs) or keys.time_unit, passed_over)
 
 
+def _are_apart(one: Source, other: Source) -> bool:
+    """Whether two files are different records, though their bytes are the same."""
+    places = {place_in_path(one.name), place_in_path(other.name)}
+    return (one.in_table and other.in_table) or (len(places) == 2 and all(places))
+
+
 def _habits(accounts: Sequence[Account], under: Callable[[int | None], InputKeys]) -> tuple[list[Habit], Array]:
     """The distinct habits, and each file's place among them. A lot that only the lots file has gets the plainest."""
     found: dict[object, tuple[int, Habit]] = {}
@@ -123,8 +132,9 @@ def _entry(role: str, source: Source, accounts: Sequence[Account]) -> dict[str, 
     return {
         "role": role,
         "path": source.name,
-        "location": Source.at(source.location).name if source.location else None,
+        "location": source.public_location or None,
         **({"partition": source.partition} if source.partition else {}),
+        **({"in_table": True} if source.in_table else {}),
         **facts,
         "read_as": how,
         "rows": {"read": read, "used": read - blank - bad, "blank": blank, "error": bad},

@@ -68,7 +68,7 @@ class KeySet:
 
 
 def check_key_set(given: Sequence[str], sets: Sequence[KeySet]) -> None:
-    """Refuse keys that are not one of the sets, naming what the closest set lacks or has too many."""
+    """Refuse keys that are not one of the sets, naming what the one or two nearest lack or have too many."""
     governed = {key for one in sets for key in f"{one.needs} {one.takes}".split()}
 
     def faults(one: KeySet) -> tuple[list[str], list[str]]:
@@ -76,14 +76,18 @@ def check_key_set(given: Sequence[str], sets: Sequence[KeySet]) -> None:
         missing = [key for key in one.needs.split() if key not in given]
         return missing, [key for key in given if key in governed and key not in allowed]
 
-    closest = min(sets, key=lambda one: sum(map(len, faults(one))))
-    missing, surplus = faults(closest)
-    problems = [f"add {', '.join(missing)}"] if missing else []
-    if surplus:
-        problems.append(f"remove {', '.join(surplus)}, in conflict with `{closest.needs}`")
-    if problems:
-        choices = "; ".join(f"`{one.needs}`" for one in sets)
-        raise LotgateError(f"{', and '.join(problems)}. This kind takes one of these sets of keys: {choices}.")
+    def distance(one: KeySet) -> int:
+        return sum(map(len, faults(one)))
+
+    def remedy(one: KeySet) -> str:
+        missing, surplus = faults(one)
+        steps = [f"{verb} {', '.join(keys)}" for verb, keys in (("add", missing), ("remove", surplus)) if keys]
+        return f"{', and '.join(steps)}, {'in conflict with' if surplus else 'for'} `{one.needs}`"
+
+    ranked = sorted(sets, key=distance)
+    if least := distance(ranked[0]):
+        nearest_sets = [one for one in ranked[:2] if distance(one) <= least + 1]
+        raise LotgateError(f"{'; or '.join(map(remedy, nearest_sets))}. `lotgate plan --help` lists the keys.")
 
 
 T = TypeVar("T", bound=BaseModel)

@@ -28,7 +28,8 @@ def write(report: Report, path: Path) -> None:
     # Warnings on files and plans belong to no lot.
     warnings = report.record["counts"]["warnings"] if "warning" in gates else 0
     if warnings:
-        failure = f'<failure type="warning" message="{plural(warnings, "warning")} in findings.csv"/>'
+        text = f"{plural(warnings, 'warning')} in findings.csv"
+        failure = f'<failure type="warning" message="{text}">{text}</failure>'
         summed.append(f'<testcase classname="lotgate" name="warnings">{failure}</testcase>\n')
     listed = (cause >= 0) | (passing <= MOST_PASSING)
     totals = f'tests="{int(listed.sum()) + len(summed)}" failures="{len(cause) - passing + bool(warnings)}" errors="0"'
@@ -46,7 +47,16 @@ def _write_cases(file: IO[bytes], lots: pa.RecordBatch, cause: Array, gates: lis
     lot, plan, reason = (_escape(lots[name].fill_null("no plan")) for name in ("lot", "plan", "reason"))
     kinds = pa.array(gates, pa.string()).take(pa.array(cause, mask=cause < 0))
     failure = pc.binary_join_element_wise(
-        '"><failure type="', kinds, '" message="', lots["verdict"], ": ", reason, '"/></testcase>\n', ""
+        '"><failure type="',
+        kinds,
+        '" message="',
+        lots["verdict"],
+        ": ",
+        reason,
+        '">',
+        reason,
+        "</failure></testcase>\n",
+        "",
     )
     lines = pc.binary_join_element_wise('<testcase classname="', plan, '" name="', lot, failure.fill_null('"/>\n'), "")
     file.write(pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer())

@@ -3,18 +3,19 @@
 import hashlib
 import json
 import os
-import re
 from contextlib import suppress
-from pathlib import Path
+from functools import cache, lru_cache
+from pathlib import Path, PurePath
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from .. import report_files
 from ..errors import LotgateError
-from ..files.sources import is_url
+from ..files.remote import is_url
 
-_SEAL = re.compile(rb'(?<="seal": ")[0-9a-f]{64}(?="\n}\n\Z)')
+_END = b'"\n}\n'
+"""The seal is the last value."""
 
 
 class _Part(BaseModel):
@@ -33,6 +34,7 @@ class Input(File):
     bytes: int | None = None
     unpacked_sha256: str | None = Field(None, description="For a gzip file, that of its content.")
     partition: dict[str, str] = Field(default_factory=dict, description="The key=value folders above it.")
+    in_table: bool = Field(False, description="Whether a Delta table listed it.")
     copy_of: str | None = Field(None, description="Set if the file was not counted, being a copy of this one.")
     read_as: dict[str, Any]
     rows: dict[Literal["read", "used", "blank", "error"], int]
@@ -72,11 +74,15 @@ def sha256(path: Path) -> str:
 def completed(record: dict[str, Any], outputs: dict[str, str], folder: Path) -> dict[str, Any]:
     """The record with its outputs, and with the way from the folder to each input, in case they move together."""
 
+    @cache
+    def way_to(parent: str) -> PurePath:
+        return PurePath(os.path.relpath(os.path.realpath(parent), folder.resolve()))
+
     def placed(entry: dict[str, Any]) -> dict[str, Any]:
         if entry["location"] and not is_url(entry["location"]):
             with suppress(ValueError):  # Another drive has no relative path.
-                real = Path(entry["location"]).parent.resolve() / Path(entry["location"]).name
-                return entry | {"relative": Path(os.path.relpath(real, folder.resolve())).as_posix()}
+                parent, name = os.path.split(entry["location"])
+                return entry | {"relative": f"{way_to(parent).as_posix()}/{name}".removeprefix("./")}
         return entry
 
     config_file = record["config_file"] and placed(record["config_file"])
@@ -84,9 +90,16 @@ def completed(record: dict[str, Any], outputs: dict[str, str], folder: Path) -> 
 
 
 def sealed(record: dict[str, Any]) -> bytes:
-    text = json.dumps(record | {"seal": "0" * 64}, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-    data = text.encode(errors="backslashreplace")
-    return _SEAL.sub(hashlib.sha256(data).hexdigest().encode(), data)
+    """Each input has one line, since indented JSON is slow to write and an archive has thousands."""
+    plain, indented = (json.JSONEncoder(indent=one, ensure_ascii=False, allow_nan=False).encode for one in (None, 2))
+    text = indented(record | {"inputs": [], "seal": "0" * 64}) + "\n"
+    lines = ",\n    ".join(map(plain, record["inputs"]))
+    data = text.replace('\n  "inputs": []', f'\n  "inputs": [\n    {lines}\n  ]', 1).encode(errors="backslashreplace")
+    return _with_seal(data, hashlib.sha256(data).hexdigest())
+
+
+def _with_seal(data: bytes, seal: str) -> bytes:
+    return data[: -64 - len(_END)] + seal.encode() + data[-len(_END) :]
 
 
 def read_record(folder: Path) -> tuple[dict[str, Any], bool]:
@@ -96,13 +109,19 @@ def read_record(folder: Path) -> tuple[dict[str, Any], bool]:
         data = path.read_bytes()
     except OSError as error:
         raise LotgateError(f"{path}: {error.strerror}. Name a folder that `lotgate audit` wrote.") from None
+    return _parse_record(data, path)
+
+
+@lru_cache(maxsize=1)
+def _parse_record(data: bytes, path: Path) -> tuple[dict[str, Any], bool]:
+    """A report that is replaced is checked several times on the way."""
     try:
         record = json.loads(data)
         if record["format_version"] != report_files.FORMAT_VERSION:
             version = record["format_version"]
         else:
             Record.model_validate(record, strict=True)
-            seal = hashlib.sha256(_SEAL.sub(b"0" * 64, data)).hexdigest()
+            seal = hashlib.sha256(_with_seal(data, "0" * 64)).hexdigest()
             return record, seal == record["seal"]
     except (ValueError, ValidationError, KeyError, TypeError, RecursionError):
         raise DamagedRecord(f"{path} is damaged, or is not lotgate's.") from None

@@ -7,20 +7,26 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pyarrow import csv
 
+from ..tables.frames import to_frame
+
 ROW_GROUP = 1 << 16
 _FEW_VALUES = ["plan", "kind", "verdict", "limit_method", "recorded", "units", "failures", "decision_failures"]
 
 
 def write_parquet(table: pa.Table, path: Path) -> None:
+    """The metadata tells pandas that a column of whole numbers or truth values may have gaps."""
+    table = table.replace_schema_metadata(pa.Schema.from_pandas(to_frame(table[:0]), preserve_index=False).metadata)
     with pa.OSFile(str(path), "wb") as file:
         pq.write_table(table, file, ROW_GROUP, use_dictionary=_FEW_VALUES, write_statistics=["lot", "verdict"])
 
 
 def write_csv(table: pa.Table, path: Path) -> None:
-    options = csv.WriteOptions(batch_size=8192, quoting_header="none")
-    with pa.OSFile(str(path), "wb") as file, csv.CSVWriter(file, table.schema, write_options=options) as writer:
-        for batch in table.to_batches(ROW_GROUP):
-            writer.write(pa.record_batch([_inert(column) for column in batch.columns], table.schema))
+    options = csv.WriteOptions(batch_size=8192, include_header=False)
+    with pa.OSFile(str(path), "wb") as file:
+        file.write(f"{','.join(table.column_names)}\n".encode())
+        with csv.CSVWriter(file, table.schema, write_options=options) as writer:
+            for batch in table.to_batches(ROW_GROUP):
+                writer.write(pa.record_batch([_inert(column) for column in batch.columns], schema=table.schema))
 
 
 def _inert(column: pa.Array) -> pa.Array:

@@ -21,7 +21,7 @@ def _filled_for(verdicts: list[str], columns: list[str]) -> pa.Check:
 
 def _text(description: str, choices: tuple[str, ...] = (), **keys: bool) -> pa.Column:
     checks = [pa.Check.isin(list(choices))] if choices else []
-    return pa.Column("string[pyarrow]", checks, description=description, **keys)  # type: ignore[arg-type]
+    return pa.Column(pd.StringDtype("pyarrow"), checks, description=description, **keys)  # type: ignore[arg-type]
 
 
 def _number(description: str, dtype: str = "float64", most: float = 1e308) -> pa.Column:

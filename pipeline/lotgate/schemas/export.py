@@ -9,6 +9,7 @@ from typing import Any
 import pandera.pandas as pa
 
 from ..config import GATES, ConfigKeys
+from ..key_help import KEY_HELP
 from ..plans import KINDS
 from ..report.record import Record
 from . import decisions, inputs
@@ -38,6 +39,8 @@ def _config_schema() -> dict[str, Any]:
     for name, kind in KINDS.items():
         plan = kind.Keys.model_json_schema()
         schema["$defs"] |= plan.pop("$defs")
+        for key, entry in plan["properties"].items():
+            entry["description"] = KEY_HELP[key]
         plan["properties"]["kind"] = {"const": name}
         sets = [{"required": one.needs.split()} for one in kind.KEY_SETS]
         schema["$defs"][name] = plan | {"title": name, "required": ["kind"], "anyOf": sets}

@@ -90,6 +90,14 @@ class Segments:
 
 def group_order(groups: Array) -> Array:
     """A stable argsort of integers from 0 to 2³¹. Sorting each packed with its place is several times as fast."""
+    is_new = groups[1:] != groups[:-1]
+    if 0 < 4 * np.count_nonzero(is_new) < len(groups):  # Rows come in runs, and only those need sorting.
+        starts = np.append(0, np.flatnonzero(is_new) + 1)
+        order = np.argsort(groups[starts], kind="stable")
+        sizes = np.diff(starts, append=len(groups))[order]
+        rows: Array = np.arange(len(groups), dtype=np.int32 if len(groups) < 2**31 else np.int64)
+        rows += np.repeat((starts[order] - (np.cumsum(sizes) - sizes)).astype(rows.dtype), sizes)
+        return rows
     packed = groups.astype(np.int64)
     packed <<= 32
     packed |= np.arange(len(groups), dtype=np.uint32)

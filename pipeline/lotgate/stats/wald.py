@@ -121,7 +121,7 @@ class _Problem:
         for _ in range(25):
             if np.abs(excess).max() < _MARGIN / 2:
                 return float(lines[0]), float(lines[1])
-            step = np.linalg.lstsq(slopes, -excess)[0]
+            step = np.linalg.lstsq(slopes, -excess, rcond=None)[0]
             lines = lines + step
             if not (step.any() and 0 < lines[0] < self.reach and -self.reach < lines[1] <= self.highest_h1):
                 return None

@@ -94,3 +94,9 @@ def narrow(text: Any) -> Any:
         is_wide = pc.match_substring_regex(text, "^[ -~\uff01-\uff5e\u3000]*$")
         text = pc.if_else(is_wide, pc.utf8_normalize(text, "NFKC"), text)
     return trim(text)
+
+
+def for_rows(texts: list[str], which: Array) -> pa.DictionaryArray:
+    """For each row, one of a few texts."""
+    encoded = pa.array(texts, pa.string()).dictionary_encode()
+    return pa.DictionaryArray.from_arrays(np.asarray(encoded.indices)[which], encoded.dictionary)

@@ -1,0 +1,118 @@
+"""From a sheet to its typed columns: that of one file, or of a bundle of files that are understood alike."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from ..columns import open_end
+from ..columns.clues import read_clues
+from ..columns.labelled import Labelled
+from ..columns.labelling import label
+from ..columns.names import read_names
+from ..columns.roles import Expected
+from ..columns.times import TimeReader
+from ..columns.unused import doubts_in
+from ..columns.validation import LogColumns
+from ..columns.vocabulary import read_header, same_name
+from ..files.account import Account
+from ..files.sheet import Sheet
+from ..files.sources import Source
+from ..findings import Caution
+from ..stats.arrays import Array
+from ..tables.cells import for_rows
+from . import FORMS
+from .layout import Form
+from .readpoint_sheets import would_fit
+
+FileOf = Callable[[Array], Array]
+"""From the numbers of a sheet's rows to their files' places."""
+_OF_THE_CALENDAR = ("hour", "minute", "second")
+
+
+def with_partitions(sheet: Sheet, sources: Sequence[Source], file_of: FileOf, expected: Expected[Form]) -> Sheet:
+    """A `key=value` folder is a column like any other, except that it takes no role from a column of the file."""
+    mapped = {same_name(name) for names in expected.mapped.values() for name in names}
+    present = {same_name(name) for name in sheet.names}
+    roles = {role for name in sheet.names for role in read_header(name).clear}
+    for key in sources[0].partition:
+        header = read_header(key)
+        is_rival = bool(header.clear & roles) or header.plain in _OF_THE_CALENDAR
+        if same_name(key) not in present and (same_name(key) in mapped or not is_rival):
+            values = [source.partition[key].replace("__HIVE_DEFAULT_PARTITION__", "") for source in sources]
+            sheet = sheet.with_column(key, for_rows(values, file_of(sheet.rows)))
+    return sheet
+
+
+def read_columns(
+    sheet: Sheet, own: int, sources: Sequence[Source], file_of: FileOf, account: Account, expected: Expected[Form]
+) -> tuple[Labelled, LogColumns]:
+    """The first `own` columns are the files'. The account gets all that holds for every one of them."""
+    table = label(sheet, account, expected, own)
+    form, file = FORMS[account.form], file_of(table.sheet.rows)
+    reader = TimeReader(table.context, table.place(form.roles[0]))
+    columns = form.read(table, reader)
+    _refuse_footers(table, columns)
+    _read_names(table, columns, sources, file)
+    for doubt, rows in doubts_in(table, columns):
+        table.doubt(doubt, rows)
+    columns.doubt, columns.clues = table.doubt_column(), read_clues(table, [one.name for one in sources], file)
+    table.describe()
+    account.how |= {
+        "layout": form.name,
+        "guessed": table.roles.guessed or None,
+        "time_unit": reader.unit.name if reader.unit else None,
+    }
+    if form.rows_are == "units":
+        account.may_be_readpoints = would_fit(expected.recognise(sheet.names)[0], sheet)
+    if reader.assumed_hours:
+        account.caution(Caution.ASSUMED_HOURS, 'Times were taken in hours. Confirm with [input] time_unit = "h".')
+    return table, columns
+
+
+def read_alone(sheet: Sheet, source: Source, account: Account, expected: Expected[Form]) -> tuple[Labelled, LogColumns]:
+    def file_of(rows: Array) -> Array:
+        return np.broadcast_to(0, len(rows))
+
+    whole = with_partitions(sheet, [source], file_of, expected)
+    table, columns = read_columns(whole, len(sheet.names), [source], file_of, account, expected)
+    open_end.warn(table, columns, open_end.rows_at_risk(table, columns))
+    complete(account, table, source, float(np.fmax.reduce(plain_times(columns), initial=0)))
+    return table, columns
+
+
+def plain_times(columns: LogColumns) -> Array:
+    """Date-times count as 0."""
+    times = columns.total_life if columns.time is None else columns.time
+    assert times is not None
+    return times if columns.unit_seconds is None else np.zeros(len(times))
+
+
+def complete(account: Account, table: Labelled, source: Source, longest: float) -> None:
+    """Add what is the file's own."""
+    names = [table.sheet.names[at] for found in table.roles.places.values() for at in found if at >= table.own_columns]
+    from_path = [source.partition[name] for name in names if name in source.partition]
+    if not table.has("lot"):
+        account.how["lot"] = source.stem
+        from_path.append(account.how["lot"])
+    account.longest, account.lot_from_path = longest, "/".join(from_path)
+
+
+def _refuse_footers(table: Labelled, columns: LogColumns) -> None:
+    role = "total_life" if columns.time is None else "time"
+    if table.footer_rows.size:
+        cause = "This row is labelled as a total, but does not add up. Look for missing rows, or remove it."
+        is_footer = np.isin(table.sheet.rows, table.footer_rows)
+        setattr(columns, role, table.refuse(role, getattr(columns, role), is_footer, cause))
+
+
+def _read_names(table: Labelled, columns: LogColumns, sources: Sequence[Source], file: Array) -> None:
+    sheet, places, fill_down = table.sheet, table.roles.places, table.expected.keys.fill_down
+    filled = ["lot"] if fill_down is True else fill_down or []
+
+    def names(role: str) -> pa.Array | None:
+        return read_names(sheet, places[role], role in filled, keep_spaces=role == "lot") if role in places else None
+
+    columns.lot, columns.unit, columns.plan, columns.position = map(names, ("lot", "unit", "plan", "position"))
+    if columns.lot is None:
+        columns.lot = for_rows([source.stem for source in sources], file)
