@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint schemas benchmark
+.PHONY: demo test test-floors lint schemas benchmark
 
 # The sample log holds rejects on purpose, so the demo fails only on invalid data.
 demo: $(VENV)/.run
@@ -11,6 +11,11 @@ demo: $(VENV)/.run
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+# On the oldest versions that pyproject.toml allows. Left out: the extras, and tests whose own tools are newer.
+test-floors: .venv-floors/.done
+	.venv-floors/bin/pytest -n auto --maxprocesses 4 tests --ignore tests/cluster --ignore tests/test_installed.py \
+		--ignore tests/plans/test_printed_tables.py --ignore tests/report/test_page.py -k "not published_schema and not meet_them and not irwin_hall"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -32,6 +37,11 @@ $(VENV)/.run: pyproject.toml constraints.txt
 
 $(VENV)/.dev: $(VENV)/.run
 	$(BIN)/pip install --quiet -c constraints.txt -e ".[dev]"
+	touch $@
+
+.venv-floors/.done: pyproject.toml constraints-floors.txt
+	$(PYTHON) -m venv .venv-floors
+	.venv-floors/bin/pip install --quiet -c constraints-floors.txt -e ".[test]"
 	touch $@
 
 .venv-peers/.done: benchmarks/peers.txt
