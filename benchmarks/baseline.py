@@ -1,11 +1,15 @@
 """The yardstick: read, sort by lot and time, sum each lot's time and failures, and write a CSV."""
 
 import sys
+from pathlib import Path
 
 import pandas as pd
 
 source, destination = sys.argv[1:]
-log = pd.read_parquet(source) if source.endswith(".parquet") else pd.read_csv(source, engine="pyarrow")
+if Path(source).is_dir():
+    log = pd.concat(map(pd.read_csv, sorted(Path(source).iterdir())))
+else:
+    log = pd.read_parquet(source) if source.endswith(".parquet") else pd.read_csv(source, engine="pyarrow")
 log = log.sort_values(["lot", "time"])
 log["failed"] = log["status"] == "failed"
 log.groupby("lot")[["time", "failed"]].sum().to_csv(destination)

@@ -53,18 +53,33 @@ def simulate(lots: np.ndarray, total: int, units: int, rng: np.random.Generator)
     )
 
 
+def write_csv(table: pa.Table, path: Path) -> None:
+    with path.open("wb") as file:
+        file.write(f"{','.join(table.column_names)}\n".encode())
+        csv.write_csv(table, file, csv.WriteOptions(include_header=False, quoting_style="none"))
+
+
 def write(folder: Path, layout: str, rows: int) -> None:
-    """`ordered`, `shuffled` and `huge` are one file, as Parquet and CSV. `spread` deals each lot over 20 files."""
+    """`ordered`, `shuffled` and `huge` are one file, as Parquet and CSV. `spread` deals each lot over 20 files.
+
+    `archive` is a CSV file for each lot.
+    """
     rng = np.random.default_rng(108)
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "config.toml").write_text(CONFIG)
     units = rows // 6 if layout == "huge" else UNITS
     lots = np.arange(rows // units)
+    if layout == "archive":
+        (folder / "logs").mkdir(exist_ok=True)
+        table = simulate(lots, len(lots), units, rng)
+        for lot in lots.tolist():
+            write_csv(table.slice(lot * units, units), folder / f"logs/{lot:06}.csv")
+        return
     if layout != "spread":
         table = simulate(lots, len(lots), units, rng)
         table = table if layout == "ordered" else table.take(rng.permutation(len(table)))
         pq.write_table(table, folder / "log.parquet")
-        csv.write_csv(table, folder / "log.csv", csv.WriteOptions(quoting_style="none", quoting_header="none"))
+        write_csv(table, folder / "log.csv")
         return
     (folder / "logs").mkdir(exist_ok=True)
     with ExitStack() as stack:

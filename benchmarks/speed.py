@@ -67,15 +67,27 @@ class Bench:
     def audit(self, log: Path) -> Command:
         return [*LOTGATE, "audit", log, "--config", log.parent / "config.toml", "--out", self.folder / "report"]
 
+    def script(self, name: str, log: Path) -> Command:
+        return [sys.executable, HERE / name, log, self.folder / "sums.csv"]
+
     def baseline(self) -> None:
-        print("| rows | file | baseline | lotgate | ratio |\n| --- | --- | --- | --- | ---: |")
+        print(
+            f"| rows | file | pandas | Polars | lotgate | ratio to pandas | to Polars |\n{'| --- ' * 5}| ---: | ---: |"
+        )
         for layout in ("ordered", "shuffled", "huge"):
             for kind in ("parquet", "csv"):
                 log = self.data(layout, self.options.rows) / f"log.{kind}"
-                theirs, ours = self.side_by_side(
-                    [sys.executable, HERE / "baseline.py", log, self.folder / "sums.csv"], self.audit(log)
-                )
-                print(f"| {layout} | {kind} | {theirs} | {ours} | {ours.seconds / theirs.seconds:.2f} |", flush=True)
+                scripts = (self.script(name, log) for name in ("baseline.py", "baseline_polars.py"))
+                pandas, polars, ours = self.side_by_side(*scripts, self.audit(log))
+                ratios = " | ".join(f"{ours.seconds / theirs.seconds:.2f}" for theirs in (pandas, polars))
+                print(f"| {layout} | {kind} | {pandas} | {polars} | {ours} | {ratios} |", flush=True)
+
+    def archive(self) -> None:
+        print("| files | pandas | lotgate | ratio |\n| ---: | --- | --- | ---: |")
+        for files in (3_000, 30_000):
+            logs = self.data("archive", 20 * files) / "logs"
+            theirs, ours = self.side_by_side(self.script("baseline.py", logs), self.audit(logs))
+            print(f"| {files:,} | {theirs} | {ours} | {ours.seconds / theirs.seconds:.2f} |", flush=True)
 
     def growth(self) -> None:
         for layout in ("ordered", "shuffled"):
@@ -129,7 +141,7 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["baseline", "growth", "startup", "bad_rows", "peers", "cluster"]
+    parts = ["baseline", "archive", "growth", "startup", "bad_rows", "peers", "cluster"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000_000)
     parser.add_argument("--repeats", type=int, default=3)
