@@ -68,3 +68,20 @@ def stopped_at(log: pd.DataFrame, decisions: pd.DataFrame, replacement: bool) ->
     end = log.lot.map(decisions.decision_time.set_axis(decisions.lot.astype(int))).fillna(np.inf) * (1 + 1e-12)
     kept = log.assign(time=np.minimum(log.time, end), failed=log.failed & (log.time <= end))
     return kept[~log.failed | kept.failed] if replacement else kept
+
+
+def field_logs(rng: np.random.Generator, lives: np.ndarray, looks: np.ndarray) -> pd.DataFrame:
+    """Each lot's log at each look, as a lot of its own: lot L at look i is numbered L·len(looks) + i.
+
+    Half the units start at 0, and the rest within the first half of the looks. Three in ten are withdrawn on the way.
+    """
+    start = np.where(rng.random(lives.shape) < 0.5, 0, rng.uniform(0, looks[-1] / 2, lives.shape))
+    leaves = np.where(rng.random(lives.shape) < 0.3, rng.uniform(0, looks[-1], lives.shape), np.inf)
+    leaves[:, 0] = start[:, 0] = 0  # A unit that leaves at once, so that no log is empty or has only failures.
+    ends, logs = start + np.minimum(lives, leaves), []
+    for place, now in enumerate(looks):
+        status = np.where(ends > now, "running", np.where(lives <= leaves, "failed", "withdrawn"))
+        lot = np.broadcast_to(np.arange(len(lives))[:, None] * len(looks) + place, lives.shape)
+        columns = {"lot": lot, "start": start, "time": np.minimum(ends, now), "status": status}
+        logs.append(pd.DataFrame({name: values[start < now] for name, values in columns.items()}))
+    return pd.concat(logs, ignore_index=True)

@@ -33,6 +33,7 @@ KEY_HELP = {
     "shape": "How the failure rate moves with age, as ifr or dfr.",
     "confidence": "The chance that a lot which misses the goal does not pass.",
     "good_life": "A life at which a lot should pass, but for alpha.",
+    "looks": "any, if a demonstration is looked at more than once.",
     "terminated": "Whether the test was to stop at a time or a failure.",
     "weibull_shape": "The Weibull shape, if it is known.",
     "acceleration": "Hours in use for each hour on test.",

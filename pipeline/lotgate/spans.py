@@ -1,12 +1,15 @@
 """What every layout ends in, and all that the engine knows of a log."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
 import numpy as np
 
 from .stats.arrays import Array
+
+UNSAID, RUNNING, WITHDRAWN = range(3)
+"""What a log says of a survivor after it was last seen."""
 
 
 def is_constant(values: Array) -> bool:
@@ -40,16 +43,37 @@ class Spans(_Columns):
     start: Array
     last_good: Array
     """A failure that was found by inspection came after this. NaN for any other span."""
+    fate: Array
+    """`UNSAID`, `RUNNING` or `WITHDRAWN`."""
+    offset: Array
+    """Where the times are the unit's own age: the lot's clock when that age was 0."""
 
     @classmethod
-    def of(cls, lot: Array, time: Array, *, failed: Any, count: Any, start: Any = 0.0, last_good: Any = np.nan) -> Self:
+    def of(
+        cls,
+        lot: Array,
+        time: Array,
+        *,
+        failed: Any,
+        count: Any,
+        start: Any = 0.0,
+        last_good: Any = np.nan,
+        fate: Any = UNSAID,
+    ) -> Self:
         """Each keyword is an array, or one value for all."""
 
         def column(values: Any, kind: type) -> Array:
             return np.broadcast_to(np.asarray(values, kind), len(lot))
 
         return cls(
-            lot, time, column(failed, bool), column(count, np.int64), column(start, float), column(last_good, float)
+            lot=lot,
+            time=time,
+            failed=column(failed, bool),
+            count=column(count, np.int64),
+            start=column(start, float),
+            last_good=column(last_good, float),
+            fate=column(fate, np.int8),
+            offset=column(0, float),
         )
 
     @classmethod
@@ -61,6 +85,11 @@ class Spans(_Columns):
     @property
     def has_starts(self) -> bool:
         return bool(self.start[:1].any() if is_constant(self.start) else self.start.any())
+
+    def shifted(self, by: Array) -> Self:
+        """The same spans, on a clock that is this far behind."""
+        time, start, last_good = self.time - by, self.start - by, self.last_good - by
+        return replace(self, time=time, start=start, last_good=last_good, offset=self.offset + by)
 
     def total(self, weights: Array, size: int) -> Array:
         """Each lot's sum."""
@@ -96,6 +125,8 @@ class Facts(_Columns):
     """Whether the test ended because nothing was left running."""
     late: Array
     """Whether a unit began after the clock did."""
+    has_ages: Array
+    """Whether each span is one unit's life from new, so that `time - start` is its age."""
     inspected: Array
     """Whether some failure's time is known only between two bounds."""
     untimed: Array

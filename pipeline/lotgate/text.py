@@ -20,6 +20,27 @@ def number(value: float | None, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
 
 
+def up(value: float | None, digits: int = 6) -> str:
+    """A bound that must be reached, rounded so that reaching the printed figure does reach it."""
+    return number(_rounded(value, digits, 1), digits)
+
+
+def down(value: float | None, digits: int = 6) -> str:
+    """A figure that has been reached, rounded so that it never claims more."""
+    return number(_rounded(value, digits, -1), digits)
+
+
+SLACK = 1e-10
+"""A figure this near to a round one is that one. It is well inside the tolerance with which lots are decided."""
+
+
+def _rounded(value: float | None, digits: int, side: int) -> float | None:
+    if not value or not math.isfinite(value):
+        return value
+    power = 10.0 ** min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 300)
+    return side * math.ceil(side * value * power - min(SLACK * abs(value) * power, 0.01)) / power
+
+
 def percent(share: float | None, digits: int = 3) -> str:
     if share is None or not math.isfinite(share):
         return "–"

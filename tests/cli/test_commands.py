@@ -117,7 +117,7 @@ def test_the_printed_block_gives_the_same_plan(cli, write, command):
 def test_plan_shows_true_risks_and_the_bench_table_in_clock_time(cli):
     out = cli(B4, "--plot", "plan.svg").out
     assert "producer's risk 2.95%" in out and "exceeds the stated 10%" in out
-    assert ["5", "1946.86", "3935.62", "97.3432", "196.781"] in [line.split() for line in out.splitlines()]
+    assert ["5", "1946.86", "3935.63", "97.3431", "196.782"] in [line.split() for line in out.splitlines()]
     for title in ("Operating characteristic", "Expected failures", "Expected wait", "Decision lines"):
         assert title in Path("plan.svg").read_text()
 

@@ -56,19 +56,22 @@ def by_boundary(plan, units, failures):
     )
 
 
-def by_count(plan, units, failures):
-    r, stop, end = plan["r"], plan["stop_time"], max(time for _, time, _ in units)
+def by_count(plan, units, failures, running):
+    """`running` are the ages of the units that the log saw working at its end."""
+    r, stop = plan["r"], plan["stop_time"]
     failed = sum(time <= stop for time in failures)
     if failed >= r:
         return "reject", failures[r - 1], r, None
     if failed + sum(time < stop and not gone for _, time, gone in units) < r:
         return "accept", stop, failed, None
-    can_pass = end < stop and failed + sum(time < end and not gone for _, time, gone in units) < r
-    return "continue", None, None, stop - end if can_pass else None
+    short = failed + sum(time < stop and not gone for _, time, gone in units)
+    waits = [stop - age for age in running if age < stop and short - sum(age <= other < stop for other in running) < r]
+    return "continue", None, None, min(waits, default=None)
 
 
 def reference(plan, rows, has_start):
     counts = plan["kind"] == "time_terminated" and "total_life" not in plan
+    running = [time - start for start, time, failed in rows if not failed and time == max(row[1] for row in rows)]
     rows = [(0, time - start, failed) for start, time, failed in rows] if counts else rows
     units = [row for row in rows if not row[2]] if plan["replacement"] and not has_start else rows
     failures, end = sorted(time for _, time, failed in rows if failed), max(time for _, time, _ in rows)
@@ -77,7 +80,9 @@ def reference(plan, rows, has_start):
     if plan["kind"] == "demonstration":
         verdict, time, count, wait = None, end, k, None
     else:
-        verdict, time, count, wait = (by_count if counts else by_boundary)(plan, units, failures)
+        verdict, time, count, wait = (
+            by_count(plan, units, failures, running) if counts else by_boundary(plan, units, failures)
+        )
     if verdict == "continue" and all_failed and not plan["replacement"]:
         return {"verdict": "invalid"}
     if plan["kind"] == "failure_terminated" or verdict == "reject":

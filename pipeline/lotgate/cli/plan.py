@@ -38,7 +38,7 @@ def plan(
                           | accept_at reject_at
       nonparametric       shape target goal stop_time confidence, with c or
                           alpha good_life; q for a quantile, order for a moment
-      demonstration       goal; optional target, q, terminated
+      demonstration       goal; optional target, q, looks, terminated
       compare             theta0 theta1 alpha beta: the kinds side by side
 
     \b

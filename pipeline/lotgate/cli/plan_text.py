@@ -9,8 +9,10 @@ from ..plans import compare, curves
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
 from ..stats.wald import wald_failures
-from ..text import number, percent
+from ..text import down, number, percent, up
 from .terminal import heading, say, table, verbatim
+
+_MOST_FAILURES = 10
 
 
 def show_plan(name: str, plan: ResolvedPlan, keys: dict[str, Any]) -> None:
@@ -25,7 +27,9 @@ def show_plan(name: str, plan: ResolvedPlan, keys: dict[str, Any]) -> None:
         _show_curve(plan)
         _show_bench(plan)
         _show_savings(plan)
-    elif not isinstance(plan.rule, GoalRule):
+    elif isinstance(plan.rule, GoalRule):
+        _show_looks(plan.rule)
+    else:
         heading("Chance of acceptance, over all lots of this shape")
         lives = constants.goal * np.array([0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20])
         band = curves.oc_band(plan, lives)
@@ -46,9 +50,9 @@ def _facts(plan: ResolvedPlan) -> list[str]:
         return []
     time, life = plan.rule.longest_time, plan.rule.longest_life
     if time is not None:
-        facts = [f"The test lasts at most {number(time)} on the clock."]
+        facts = [f"The test lasts at most {up(time)} on the clock."]
     elif life is not None:
-        facts = [f"The test ends by a total life of {number(life)}. Give n for clock times."]
+        facts = [f"The test ends by a total life of {up(life)}. Give n for clock times."]
     else:
         facts = ["The test has no longest length."]
     if "cost" in plan.constants:
@@ -77,6 +81,27 @@ def _show_curve(plan: ResolvedPlan) -> None:
     )
 
 
+def _show_looks(rule: GoalRule) -> None:
+    multiples, power = (
+        np.array([2, 5]),
+        "" if rule.scale.shape == 1 else f", as a sum of life^{number(rule.scale.shape)}",
+    )
+    heading(f"Total life needed{power}, and the chance that a better lot has passed by then")
+    header, columns = ["failures"], [[str(k) for k in range(_MOST_FAILURES + 1)]]
+    for looks, label in (("once", "one look"), ("any", "any look")):
+        lives, chances = curves.lives_needed(rule, looks, _MOST_FAILURES, multiples)
+        header += [label, *(f"{multiple} × goal" for multiple in multiples)]
+        columns += [list(map(up, lives)), *(list(map(_chance, row)) for row in chances)]
+    table(header, zip(*columns, strict=True))
+    say(
+        "For one look, choose a row before the test. With any look, a lot that misses one row may still meet a "
+        "later one.",
+        indent=2,
+    )
+    if rule.limits.shape != "exponential":
+        say(f"These are for a constant failure rate. Shape {rule.limits.shape} needs at least as much.", indent=2)
+
+
 def _show_bench(plan: ResolvedPlan) -> None:
     keys, rows = plan.constants, curves.bench_table(plan)
     if "h0" in keys and "alpha" in keys:
@@ -89,12 +114,13 @@ def _show_bench(plan: ResolvedPlan) -> None:
     heading("For the test bench" + ("" if "r0" in keys else "; the lines go on past this table"))
     header, cells = (
         ["failures", "reject up to life", "accept at life"],
-        [[str(k), *map(number, lives)] for k, *lives in rows],
+        [[str(k), down(reject), up(accept)] for k, reject, accept in rows],
     )
     if plan.n and plan.replacement:
         header += ["reject up to time", "accept at time"]
         for line, (_, *lives) in zip(cells, rows, strict=True):
-            line += [number(life and plan.scale.clock(life / plan.n)) for life in lives]
+            reject, accept = (life and plan.scale.clock(life / plan.n) for life in lives)
+            line += [down(reject), up(accept)]
     table(header, cells)
 
 

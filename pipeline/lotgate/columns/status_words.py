@@ -7,14 +7,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..spans import RUNNING, UNSAID, WITHDRAWN
 from ..stats.arrays import Array
 from ..tables.cells import matches, narrow
 
 BLANK, UNKNOWN, SURVIVED, FAILED, FAILED_BEFORE, FAILED_BETWEEN = -2, -1, 0, 1, 2, 3
 """The last two are failures found at the first inspection, and at a later one."""
 
-NO_NOTE, RUNNING, WITHDRAWN, END, REPLACED = range(5)
-"""What else a status may say."""
+END, REPLACED = 3, 4
+"""What else a status may say, beside a survivor's fate."""
 
 FAILURE = (
     r"fail(ed|ures?|s|ing)?|dead|died|deaths?|broken?|breakdown|defect(ive|s)?|fractured?|ruptured?|"
@@ -79,7 +80,7 @@ def meanings_of(words: pa.Array) -> Array:
 
 
 def notes_of(words: pa.Array) -> Array:
-    return _classify(words, _NOTES, NO_NOTE)
+    return _classify(words, _NOTES, UNSAID)
 
 
 def look_up(words: pa.Array, meanings: dict[str, int], unknown: int) -> Array:

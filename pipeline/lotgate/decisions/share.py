@@ -1,5 +1,6 @@
 """From the rows of whole lots to their decisions. A run does this once, or on a cluster once for each share of lots."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..config import Config
+from ..engine.limits import NONE
 from ..engine.outcome import ACCEPT, INVALID
 from ..engine.scheduling import decide_all
 from ..findings import Caution, Error, Findings
-from ..findings.ledger import Ledger
 from ..layouts.layout import Terms
 from ..lots.assembly import assemble
 from ..lots.files import Files
@@ -18,12 +19,11 @@ from ..lots.fingerprint import fingerprints
 from ..lots.roster import Roster
 from ..schemas.checks import validate
 from ..schemas.decisions import DECISIONS, LIMIT_METHODS, VERDICTS
-from ..spans import Facts
 from ..stats.arrays import Array
 from ..tables.frames import to_frame
 from . import retests
 
-_FLAGS = ["out_of_units", "left_open", "ran_on"]
+_FLAGS = ["out_of_units", "left_open", "ran_on", "gone_back"]
 
 
 @dataclass
@@ -51,7 +51,9 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     _refuse_unplaced(table, roster, files, verdict == ACCEPT, terms)
     retests.doubt(records, terms, files, (verdict == ACCEPT) & ~ledger.invalid, facts.units)
     ledger.hold_back(verdict == ACCEPT)
-    _warn(ledger, spread("left_open") > 0, spread("ran_on") > 0, facts, plan, config)
+    lacks_limits = np.zeros(len(plan), bool)
+    lacks_limits[decided] = results["limit_method"].to_numpy() == NONE
+    _warn(terms, lambda flag: spread(flag) > 0, lacks_limits & (facts.replaced | facts.late | facts.untimed))
     place = np.zeros(len(plan), np.int64)
     place[decided] = np.arange(len(decided))
     results = results.drop_columns([*_FLAGS, "verdict"]).take(pa.array(place, mask=ledger.invalid))
@@ -103,16 +105,21 @@ def _refuse_unplaced(table: pa.Table, roster: Roster, files: Files, accepted: Ar
     )
 
 
-def _warn(ledger: Ledger, left_open: Array, ran_on: Array, facts: Facts, plan: Array, config: Config) -> None:
+def _warn(terms: Terms, flagged: Callable[[str], Array], lacks_ages: Array) -> None:
+    ledger = terms.ledger
     template = "The verdict depends on when, between inspections, the failures came. Test on, or inspect more often."
-    ledger.warn(Caution.INSPECTION_UNDECIDED, left_open, template)
+    ledger.warn(Caution.INSPECTION_UNDECIDED, flagged("left_open"), template)
     template = (
         'The plan says terminated = "failure", but the log does not end at one. It is taken as stopped at a time.'
     )
-    ledger.warn(Caution.RAN_PAST_FAILURE, ran_on, template)
-    has_shape = config.per_lot(plan, lambda one: one.limits.shape != "exponential", False)
+    ledger.warn(Caution.RAN_PAST_FAILURE, flagged("ran_on"), template)
     template = (
-        "No theorem gives limits under a shape without each unit's own age, so they are empty. Log each unit, and say "
-        "what start_is; or assume a constant failure rate."
+        "The accept is final, but the failures since then speak against it. Before the lot ships, check the shape "
+        "that the plan assumes, and that failures are logged at their true times."
     )
-    ledger.warn(Caution.NO_LIMIT, has_shape & (facts.replaced | facts.late | facts.untimed), template)
+    ledger.warn(Caution.LATER_FAILURES, flagged("gone_back"), template)
+    template = (
+        "No theorem gives limits under this shape, so they are empty. Log each unit, say what start_is, and set "
+        'looks = "any"; or assume a constant failure rate.'
+    )
+    ledger.warn(Caution.NO_LIMIT, lacks_ages & terms.plan_is(lambda plan: plan.limits.shape != "exponential"), template)

@@ -11,11 +11,11 @@ from ..plans.rules import BoundaryRule, CountRule, GoalRule
 from ..schemas.decisions import VERDICTS
 from ..spans import Facts, Spans
 from ..stats.arrays import Array, ratio
-from ..stats.segments import Segments, run_sizes
 from ..tables.sentences import Sentences
 from . import boundary_rule, constancy, count_rule, goal_rule
 from .limits import NONE, estimate
-from .outcome import CONTINUE, Decision, Stop
+from .outcome import ACCEPT, CONTINUE, Decision, Stop
+from .sample import Sample
 from .timeline import Timeline
 
 Columns = dict[str, Any]
@@ -24,28 +24,28 @@ LIMITS = ("mean_lower", "mean_upper", "tolerance_lower", "tolerance_upper")
 
 def decide(plan: ResolvedPlan, spans: Spans, facts: Facts) -> Columns:
     """One entry a lot in each column. `spans` are grouped by lot; either every lot is inspected, or none."""
-    columns = _decide_once(plan, spans, facts, earliest=False)
+    columns = _decide_once(plan, Sample(spans, facts, plan.scale))
     if facts.inspected.any():
-        columns = _reconcile(_decide_once(plan, spans, facts, earliest=True), columns)
+        columns = _reconcile(_decide_once(plan, Sample(spans, facts, plan.scale, earliest=True)), columns)
     if plan.limits.shape != "exponential":
         columns["reason"] = _explain_missing_limits(columns, plan.limits.shape)
     return columns
 
 
-def _apply(plan: ResolvedPlan, history: Timeline, facts: Facts) -> tuple[Decision, Stop]:
+def _apply(plan: ResolvedPlan, sample: Sample) -> tuple[Decision, Stop]:
     match plan.rule:
         case BoundaryRule():
-            return boundary_rule.apply(plan.rule, history, facts)
+            return boundary_rule.apply(plan.rule, sample)
         case CountRule():
-            return count_rule.apply(plan.rule, history, facts)
+            return count_rule.apply(plan.rule, sample)
         case GoalRule():
-            return goal_rule.apply(plan.rule, history, facts, plan)
+            return goal_rule.apply(plan.rule, sample, plan)
 
 
-def _decide_once(plan: ResolvedPlan, spans: Spans, facts: Facts, earliest: bool) -> Columns:
-    history = Timeline.of(spans, plan.scale, earliest)
-    decision, stop = _apply(plan, history, facts)
-    estimates, coverage = estimate(plan, history, facts, stop, decision.verdict), plan.limits.coverage
+def _decide_once(plan: ResolvedPlan, sample: Sample) -> Columns:
+    history, facts = sample.history, sample.facts
+    decision, stop = _apply(plan, sample)
+    estimates, coverage = estimate(plan, sample, stop, decision.verdict), plan.limits.coverage
     limits = (
         *estimates.interval(lambda one: one.mean()),
         *estimates.interval(lambda one: (one.quantile(1 - coverage)[0], one.quantile(coverage)[1])),
@@ -57,7 +57,7 @@ def _decide_once(plan: ResolvedPlan, spans: Spans, facts: Facts, earliest: bool)
         "reason": decision.reason,
         "units": facts.units,
         "failures": stop.failures,
-        "total_life": stop.life if plan.scale.shape == 1 else _plain_life(plan, spans, stop, earliest),
+        "total_life": stop.life if plan.scale.shape == 1 else _plain_life(sample, stop),
         "theta_hat": plan.scale.mean_life(ratio(stop.life, stop.failures)),
         "decision_time": decision.time,
         "decision_failures": decision.failures,
@@ -67,7 +67,7 @@ def _decide_once(plan: ResolvedPlan, spans: Spans, facts: Facts, earliest: bool)
         # A summary has no failure times, and inspections bunch them.
         "exponential_p": np.where(facts.untimed | facts.inspected, np.nan, p),
         "wears_out": wears_out,
-        "end_time": np.where(facts.untimed, np.nan, history.end),
+        "end_time": np.where(facts.untimed, np.nan, sample.last_seen if by_goal and plan.has_path else history.end),
         "stop_time": np.where(facts.untimed, np.nan, stop.time),
         "stop_life": stop.life,
         "stop_at_failure": stop.at_failure,
@@ -76,16 +76,22 @@ def _decide_once(plan: ResolvedPlan, spans: Spans, facts: Facts, earliest: bool)
         **_path(history, stop, facts),
         "out_of_units": (decision.verdict == CONTINUE) & facts.all_failed & ~facts.replaced & (not by_goal),
         "left_open": np.zeros(len(p), bool),
-        "ran_on": (plan.constants.get("terminated") == "failure") & ~stop.at_failure,
+        "ran_on": (by_goal and plan.constants.terminated == "failure" and not plan.has_path) & ~stop.at_failure,
+        "gone_back": _has_gone_back(plan, decision, stop),
     }
 
 
-def _plain_life(plan: ResolvedPlan, spans: Spans, stop: Stop, earliest: bool) -> Array:
+def _has_gone_back(plan: ResolvedPlan, decision: Decision, stop: Stop) -> Array:
+    """Whether a demonstration was accepted, though its whole log would reject even at a constant failure rate."""
+    if not isinstance(plan.rule, GoalRule) or not plan.rule.is_sequential:
+        return np.zeros(len(stop.life), bool)
+    return (decision.verdict == ACCEPT) & (stop.life < plan.rule.reject_line(stop.failures))
+
+
+def _plain_life(sample: Sample, stop: Stop) -> Array:
     """Total life in use, where the axis is a power of it."""
-    lots = Segments(run_sizes(spans.lot))
-    time = np.fmin(spans.time, spans.last_good) if earliest else spans.time
-    lived = spans.count * np.maximum(np.minimum(time, lots.spread(stop.time)) - spans.start, 0)
-    return plan.scale.acceleration * lots.sum(lived[lots.argsort(lived)])  # Sorted, so row order leaves no trace.
+    lived = np.multiply(*sample.ages_at(stop.time))
+    return sample.lots.sum(lived[sample.lots.argsort(lived)])  # Sorted, so row order leaves no trace.
 
 
 def _path(history: Timeline, stop: Stop, facts: Facts) -> Columns:

@@ -8,10 +8,12 @@ from ..spans import Facts
 from ..stats.arrays import Array, at_least, at_most, ratio
 from ..tables.sentences import Sentences
 from .outcome import Decision, Stop
+from .sample import Sample
 from .timeline import Timeline
 
 
-def apply(rule: BoundaryRule, history: Timeline, facts: Facts) -> tuple[Decision, Stop]:
+def apply(rule: BoundaryRule, sample: Sample) -> tuple[Decision, Stop]:
+    history, facts = sample.history, sample.facts
     boundary, lots = rule.boundary, history.lots
     before = history.failures - history.failed
     rejecting, line_before = boundary.rejecting_count(history.life), boundary.accept_line(before)
@@ -44,7 +46,8 @@ def apply(rule: BoundaryRule, history: Timeline, facts: Facts) -> tuple[Decision
             counted = np.where(accepted, np.minimum(history.failures_by(time), boundary.r0), counted)
         stop = Stop(time, life, counted, rejected | (~decided & facts.all_failed), np.zeros(len(lots), bool))
     reason = _reasons(rule, accepted, rejected, failures, line, stop)
-    wait = history.time_to_reach(line) if rule.early_accept else np.full(len(lots), np.nan)
+    lacking = line - history.life[lots.last]
+    wait = sample.of_lots(~decided & rule.early_accept, lambda own, at: own.time_to_gain(lacking[at]))
     return Decision.of(accepted, rejected, reason, (time, failures, life), wait), stop
 
 
@@ -58,21 +61,28 @@ def _reasons(rule: BoundaryRule, accepted: Array, rejected: Array, k: Array, lin
     reasons, r0, undecided = Sentences(len(k)), rule.boundary.r0, ~accepted & ~rejected
     total = "total life" if rule.scale.shape == 1 else "Weibull total life"
     values = {"total": total, "Total": total[0].upper() + total[1:], "line": line, "life": stop.life, "k": k}
-    reasons.say(accepted & ~stop.as_planned, "{Total} reached the accept line, {line}, with {k:failure}.", **values)
+    reasons.say(accepted & ~stop.as_planned, "{Total} reached the accept line, {line!u}, with {k:failure}.", **values)
     if rule.early_accept:
-        template = "{Total} {life} with {seen:failure} is short of the accept line, {line}."
+        template = "{Total} {life!d} with {seen:failure} is short of the accept line, {line!u}."
     else:
         template = "The plan decides at failure {r}; the log has {seen:failure}."
     reasons.say(undecided, template, seen=stop.failures, r=r0, **values)
     if rule.stop == "failure":
-        template = "The estimated mean life at failure {r}, {estimate}, is {side} the required {constant}."
         estimate, constant = (rule.scale.mean_life(ratio(life, r0)) for life in (stop.life, rule.boundary.accept_at[0]))
-        for which, side in ((accepted & stop.as_planned, "at least"), (rejected, "below")):
-            reasons.say(which, template, r=r0, estimate=estimate, side=side, constant=float(constant))
+        for which, ending in (
+            (accepted & stop.as_planned, "{estimate!u}, is at least the required {constant!u}."),
+            (rejected, "{estimate!d}, is below the required {constant!u}."),
+        ):
+            template = "The estimated mean life at failure {r}, " + ending
+            reasons.say(which, template, r=r0, estimate=estimate, constant=float(constant))
     else:
         floor = rule.boundary.reject_line(k)
-        template = "Failure {k} came at {total} {life}, at or below the reject line, {floor}."
+        template = "Failure {k} came at {total} {life!d}, at or below the reject line, {floor!d}."
         reasons.say(rejected & np.isfinite(floor), template, floor=floor, **values)
-        template = "Failure {k}, which rejects, came at {total} {life}, short of the accept line, {line}."
+        template = "Failure {k}, which rejects, came at {total} {life!d}, short of the accept line, {line!u}."
         reasons.say(rejected & ~np.isfinite(floor), template, **values)
+        template = (
+            "Failure {k}, which rejects, came just as {total} reached the accept line, {line!u}, and counts first."
+        )
+        reasons.say(rejected & ~np.isfinite(floor) & at_least(stop.life, line), template, **values)
     return reasons.array()

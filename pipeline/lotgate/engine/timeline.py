@@ -8,7 +8,7 @@ import numpy as np
 from ..spans import Spans
 from ..stats.arrays import Array, at_least, at_most, ratio
 from ..stats.scale import Scale
-from ..stats.segments import Segments, group_order, run_sizes
+from ..stats.segments import Segments, group_order
 
 
 class _Changes(NamedTuple):
@@ -63,9 +63,8 @@ class Timeline:
     """Failures so far."""
 
     @classmethod
-    def of(cls, spans: Spans, scale: Scale, earliest: bool = False) -> "Timeline":
-        """`spans` are grouped by lot. With `earliest`, a failure found by inspection comes just after `last_good`."""
-        lots = Segments(run_sizes(spans.lot))
+    def of(cls, spans: Spans, lots: Segments, scale: Scale, earliest: bool) -> "Timeline":
+        """With `earliest`, a failure found by inspection comes just after `last_good`."""
         failed = spans.count * spans.failed
         changes = _Changes(spans.time, spans.count, failed, spans.count - failed, None)
         if earliest:
@@ -120,9 +119,3 @@ class Timeline:
 
     def withdrawn_before(self, clock: Array) -> Array:
         return self.lots.sum(self.left * ~at_least(self.time, self.lots.spread(clock)))
-
-    def time_to_reach(self, life: Array) -> Array:
-        """The further clock time to this total life, if the units last seen at the log's end run on."""
-        last = self.lots.last
-        rest = ratio(np.maximum(life - self.life[last], 0), self.left[last])
-        return np.maximum(self.scale.clock(self.scale.axis(self.end) + rest) - self.end, 0)

@@ -74,6 +74,8 @@ class Caution(StrEnum):
     UNKNOWN_UNIT = auto()
     STATUS_CONFLICT = auto()
     OPEN_END = auto()
+    LATER_FAILURES = auto()
+    RATE_NOT_HAZARD = auto()
 
 
 Code = Error | Caution

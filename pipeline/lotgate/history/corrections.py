@@ -52,6 +52,7 @@ _DOUBTS = (
     Caution.DUPLICATE_FILE,
 )
 
+_LOWER_LIMITS = {"mean_lower", "tolerance_lower", "verdict"}
 CORRECTIONS = (
     Correction(
         "0.2.0",
@@ -82,6 +83,24 @@ CORRECTIONS = (
         "failure on the line",
         "a failure logged at the moment of acceptance counts",
         lambda change: change.old.get("verdict") == "accept" and "decision_failures" in change.columns,
+    ),
+    Correction(
+        "0.2.0",
+        "shape after a sequential test",
+        "these limits are now the ones that hold at any look",
+        lambda change: change.new.get("limit_method") == "anytime",
+    ),
+    Correction(
+        "0.2.0",
+        "unheard failures",
+        "a lower limit under a shape no longer leaves out the failures after a withdrawal",
+        lambda change: change.new.get("limit_method") == "binomial" and bool(change.columns & _LOWER_LIMITS),
+    ),
+    Correction(
+        "0.2.0",
+        "units still running",
+        "time_to_accept counts the units that are logged as running, and not those that are withdrawn",
+        lambda change: change.columns == {"time_to_accept"},
     ),
 )
 """A lot is put down to the first that explains it. docs/report.md lists the same."""

@@ -16,11 +16,15 @@ _TOLERANCE = 1e-7
 
 def differing_columns(old: pa.Table, new: pa.Table) -> dict[str, Array]:
     """For two tables of the same lots, the rows at which each column differs. A reason may be reworded freely."""
-    return {
+    found = {
         name: _differs(old[name], new[name])
         for name in old.column_names
         if name in new.column_names and name != "reason"
     }
+    if "time_to_accept" in found and old.column_names != new.column_names:
+        # A release with fewer columns also left this one empty for more lots.
+        found["time_to_accept"] &= mask(min(old, new, key=lambda table: table.num_columns)["time_to_accept"].is_valid())
+    return found
 
 
 def _differs(old: pa.ChunkedArray, new: pa.ChunkedArray) -> Array:

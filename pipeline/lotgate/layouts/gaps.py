@@ -40,7 +40,9 @@ def _lay(records: Records, terms: Terms, own: Array) -> Laid:
     lot, failed, time = records.lot[order], records.failed[order], systems.cumsum(records.time[order])
     _doubt_order(records, terms, order, systems)
     failures = Spans.of(lot[failed], time[failed], failed=True, count=1)
-    runs = Spans.of(lot[systems.last], time[systems.last], failed=False, count=1)
+    runs = Spans.of(
+        lot[systems.last], time[systems.last], failed=False, count=1, fate=records.fate[order[systems.last]]
+    )
     laid = sockets.as_sockets(Spans.join([failures, runs]), terms, own)
     return replace(laid, facts=replace(laid.facts, all_failed=~any_of(lot, ~failed, terms.size)))
 

@@ -1,7 +1,5 @@
 """Late entry: a row runs from `start`, not from 0. Other layouts take this on."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..findings import Caution, Error
@@ -12,10 +10,10 @@ from ..stats.arrays import Array, at_most
 from .layout import Terms
 
 
-def settle(spans: Spans, terms: Terms) -> tuple[Spans, Array]:
-    """The spans on the clock that each lot's plan needs, and which lots have a late unit."""
+def settle(spans: Spans, terms: Terms) -> tuple[Spans, Array, Array]:
+    """The spans on the clock that each lot's plan needs, which lots still have a late unit, and which have ages."""
     if not spans.has_starts:
-        return spans, np.zeros(terms.size, bool)
+        return spans, np.zeros(terms.size, bool), np.ones(terms.size, bool)
     late = any_of(spans.lot, spans.start > 0, terms.size)
     was_new = terms.of_habit(lambda habit: habit.keys.start_is == "clock")
     was_old = terms.of_habit(lambda habit: habit.keys.start_is == "age")
@@ -34,9 +32,8 @@ def settle(spans: Spans, terms: Terms) -> tuple[Spans, Array]:
     terms.ledger.warn(Caution.LATE_ENTRY, unknown & terms.by_count, template)
     # A count plan is shifted whatever `start_is` says: at a constant failure rate, an old unit is as good as new.
     by_age = terms.by_count | (was_new & (terms.by_weibull | terms.plan_is(_demonstrates_a_shape)))
-    shift = np.where(by_age[spans.lot], spans.start, 0)
-    spans = replace(spans, time=spans.time - shift, last_good=spans.last_good - shift, start=spans.start - shift)
-    return spans, late & ~(by_age & was_new)
+    spans = spans.shifted(np.where(by_age[spans.lot], spans.start, 0))
+    return spans, late & ~(by_age & was_new), ~late | was_new
 
 
 def _demonstrates_a_shape(plan: ResolvedPlan) -> bool:

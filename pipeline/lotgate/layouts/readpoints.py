@@ -8,7 +8,7 @@ from ..columns import clues, topics
 from ..columns.vocabulary import read_header
 from ..findings import Caution, Error
 from ..findings.doubt import Answer, Doubt
-from ..spans import Spans, any_of, greatest
+from ..spans import WITHDRAWN, Spans, any_of, greatest
 from ..stats.arrays import Array
 from ..stats.segments import Segments, runs_of, sort_into_runs
 from . import sockets, unit_rows
@@ -161,10 +161,11 @@ def _spans(records: Records, terms: Terms) -> Spans:
     )
 
     is_last = samples.rank == samples.spread(samples.sizes - 1)
-    leaving = np.where(is_last, on_test - lost, on_test - lost - np.roll(on_test, -1))
+    withdrawn = np.where(is_last, pulled, on_test - lost - np.roll(on_test, -1))
     time = records.time[rows]
     found = Spans.of(lot, time, failed=True, count=failures, last_good=samples.previous(time))
-    spans = Spans.join([found, Spans.of(lot, time, failed=False, count=leaving)])
+    left = Spans.of(lot, time, failed=False, count=withdrawn, fate=WITHDRAWN)
+    spans = Spans.join([found, left, Spans.of(lot, time, failed=False, count=is_last * (on_test - lost - pulled))])
     return spans.take(spans.count > 0)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..spans import Spans, any_of, varies
+from ..spans import RUNNING, UNSAID, WITHDRAWN, Spans, any_of, varies
 from ..stats.arrays import Array
 from ..tables.cells import distinct, mask, numbers
 
@@ -79,6 +79,12 @@ class Records:
         return numbers(self.table, "note", 0)
 
     @cached_property
+    def fate(self) -> Array:
+        if not self.has("note"):
+            return np.broadcast_to(UNSAID, len(self))
+        return np.select([self.note == RUNNING, self.note == WITHDRAWN], [RUNNING, WITHDRAWN], UNSAID)
+
+    @cached_property
     def doubt(self) -> Array:
         return numbers(self.table, "doubt", 0)
 
@@ -118,5 +124,7 @@ class Records:
         """Each row taken at its word. A row with a count of 0 is no span."""
         start = np.nan_to_num(self.start) if self.has("start") else 0.0
         count = self.count if self.has("count") else 1
-        spans = Spans.of(self.lot, self.time, failed=self.failed, count=count, start=start, last_good=self.last_good)
+        spans = Spans.of(
+            self.lot, self.time, failed=self.failed, count=count, start=start, last_good=self.last_good, fate=self.fate
+        )
         return spans.take(spans.count > 0) if self.has("count") and not spans.count.all() else spans

@@ -112,9 +112,11 @@ def as_units(spans: Spans, terms: Terms) -> Laid:
     spans, inspected = inspections.settle(spans, terms)
     units = spans.total(spans.count, terms.size).astype(float)
     on_test = units - late_entry.replacements(spans, terms)
-    spans, late = late_entry.settle(spans, terms)
+    spans, late, has_ages = late_entry.settle(spans, terms)
     all_failed = (spans.failures(terms.size) == units) & (units > 0)
-    facts = Facts.plain(units, replaced=terms.replaced, all_failed=all_failed, late=late, inspected=inspected)
+    facts = Facts.plain(
+        units, replaced=terms.replaced, all_failed=all_failed, late=late, has_ages=has_ages, inspected=inspected
+    )
     return Laid(spans, facts, on_test)
 
 

@@ -56,7 +56,7 @@ def _limits(keys: PlanKeys, given: dict[str, Any], shared: LimitKeys) -> LimitTe
     own = keys.limits.model_dump(exclude_unset=True) if keys.limits else {}
     implied = {"shape": given["shape"]} if "shape" in given else {}
     if given["kind"] == "demonstration":
-        implied |= {"confidence": given["confidence"]} if "confidence" in given else {}
+        implied |= {key: given[key] for key in ("confidence", "looks") if key in given}
         if twice := [key for key in implied if own.get(key, implied[key]) != implied[key]]:
             raise LotgateError(f"{twice[0]} conflicts with limits.{twice[0]}. Keep one of them.")
     if keys.scale.shape != 1:

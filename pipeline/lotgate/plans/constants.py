@@ -12,6 +12,7 @@ class LimitTerms:
     shape: str
     confidence: float
     coverage: float
+    looks: str = "once"
 
 
 class Constants:
@@ -61,6 +62,7 @@ class Constants:
     shape: str
     confidence: float
     terminated: str
+    looks: str
     c: int
     good_life: float
     attained_confidence: float
@@ -74,7 +76,8 @@ class Constants:
         return cls(**{**values, "limits": LimitTerms(**values["limits"])})
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"limits": asdict(self.limits)}
+        """One look is left unsaid, so that a plan equals the one that an earlier release stored."""
+        return vars(self) | {"limits": {key: value for key, value in asdict(self.limits).items() if value != "once"}}
 
     def __contains__(self, key: str) -> bool:
         return key in vars(self)

@@ -6,6 +6,9 @@ import numpy as np
 
 from ..errors import LotgateError
 from ..stats.arrays import Array, bisect_scale
+from ..stats.boundary import Boundary
+from ..stats.distributions import poisson_at_most
+from ..stats.passage import Passage
 from .nonparametric import accept_band
 from .resolved import ResolvedPlan
 from .rules import BoundaryRule, CountRule, GoalRule
@@ -99,3 +102,15 @@ def bench_table(plan: ResolvedPlan) -> list[tuple[int, float | None, float | Non
         )
         for count in range(last + 1)
     ]
+
+
+def lives_needed(rule: GoalRule, looks: str, most_failures: int, multiples: Array) -> tuple[Array, Array]:
+    """For 0, 1, 2 … failures: the total life that accepts, and the chance that a lot has been accepted by then.
+
+    The chances have a row for each lot, which is exponential and this multiple of the goal.
+    """
+    rule, k = replace(rule, limits=replace(rule.limits, looks=looks)), np.arange(most_failures + 1)
+    lives, theta = rule.accept_line(k), rule.theta * multiples**rule.scale.shape
+    if not rule.is_sequential:
+        return lives, poisson_at_most(k, lives / theta[:, None])
+    return lives, Passage(Boundary.table(lives, rule.reject_line(k + 1))).accept_by_count(theta).cumsum(axis=1)

@@ -1,4 +1,4 @@
-"""Look once at a finished test, and compare the confidence limits on its life with a goal."""
+"""Compare the confidence limits on a lot's life with a goal: once, or at every look."""
 
 from typing import Literal
 
@@ -8,7 +8,7 @@ from ..errors import LotgateError
 from ..stats.scale import Scale
 from ..text import number
 from .constants import Constants
-from .keys import Chance, KeySet, Life, LimitShape, PlanKeys, WeibullShape
+from .keys import Chance, KeySet, Life, LimitShape, Looks, PlanKeys, WeibullShape
 from .nonparametric import target_words
 from .rules import GoalRule
 
@@ -22,6 +22,7 @@ class Keys(PlanKeys):
     # Short for the same keys in the plan's `limits`, which are what decides here.
     shape: LimitShape | None = None
     confidence: float | None = Field(None, ge=0.5, lt=1)
+    looks: Looks | None = None
 
 
 KEY_SETS = (KeySet("goal"),)
@@ -38,12 +39,18 @@ def design(plan: Constants, scale: Scale) -> None:
 
 
 def rule(plan: Constants, scale: Scale) -> GoalRule:
-    return GoalRule(plan.goal, plan.get("q"), plan.terminated == "failure", scale)
+    return GoalRule(plan.goal, plan.get("q"), plan.terminated == "failure", scale, plan.limits)
 
 
 def words(plan: Constants, scale: Scale) -> str:
+    limit = f"the lower {number(100 * plan.limits.confidence)}% confidence limit on the {target_words(plan)}"
+    if plan.limits.looks == "any":
+        return (
+            f"Look as often as you like. Accept as soon as {limit} reaches {number(plan.goal)}, and reject as soon as "
+            "the upper limit falls below that. The first of these is final."
+        )
     return (
-        f"Look once, at a test that was planned to stop at a set {plan.terminated}. Accept if the lower "
-        f"{number(100 * plan.limits.confidence)}% confidence limit on the {target_words(plan)} is at least "
-        f"{number(plan.goal)}. Reject if the upper limit is below that; otherwise continue."
+        f"Look once, at a test that was planned to stop at a set {plan.terminated}. Accept if {limit} is at least "
+        f"{number(plan.goal)}. Reject if the upper limit is below that; otherwise continue. The confidence is for one "
+        'look: to audit a test while it runs, or to extend it, set looks = "any".'
     )

@@ -3,7 +3,7 @@
 from ..stats.boundary import Boundary
 from ..stats.distributions import wait
 from ..stats.scale import Scale
-from ..text import number
+from ..text import up
 from . import handbook
 from .constants import Constants
 from .keys import ExponentialKeys, Failures, KeySet, Life
@@ -43,8 +43,8 @@ def rule(plan: Constants, scale: Scale) -> BoundaryRule:
 def words(plan: Constants, scale: Scale) -> str:
     text = (
         f"{handbook.on_test(plan)} Stop at failure {plan.r}. Accept if the estimated mean life is at least "
-        f"{number(plan.acceptability_constant)}; otherwise reject."
+        f"{up(plan.acceptability_constant)}; otherwise reject."
     )
     if plan.early_accept:
-        text += f" Acceptance is certain as soon as total life reaches {number(rule(plan, scale).longest_life)}."
+        text += f" Acceptance is certain as soon as total life reaches {up(rule(plan, scale).longest_life)}."
     return text

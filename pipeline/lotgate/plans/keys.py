@@ -15,6 +15,7 @@ Chance = Annotated[float, Field(gt=0, lt=1)]
 Units = Annotated[int, Field(ge=1, le=MOST_UNITS)]
 Failures = Annotated[int, Field(ge=1, le=MOST_FAILURES)]
 Cost = Annotated[float, Field(gt=0, le=1e15)]
+Looks = Literal["once", "any"]
 LimitShape = Literal["exponential", "ifr", "ifra", "dfr", "dfra"]
 
 
@@ -30,6 +31,7 @@ class LimitKeys(Table):
     shape: LimitShape = "exponential"
     confidence: float = Field(0.90, ge=0.5, lt=1)
     coverage: Chance = 0.90
+    looks: Looks = "once"
 
 
 class PlanKeys(Table):

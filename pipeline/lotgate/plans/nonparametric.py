@@ -11,7 +11,7 @@ from ..stats.bounds import LifeClass
 from ..stats.distributions import beta_quantile, binomial_at_most
 from ..stats.exponential_design import MOST_FAILURES, MOST_UNITS
 from ..stats.scale import Scale
-from ..text import number, percent, plural
+from ..text import number, percent, plural, up
 from . import handbook
 from .constants import Constants
 from .keys import Chance, KeySet, Life, PlanKeys
@@ -53,7 +53,7 @@ def design(plan: Constants, scale: Scale) -> None:
         raise LotgateError(
             f"stop_time = {number(plan.stop_time)} is too short: under shape {plan.shape} every unit could "
             f"outlast it and the lot still miss the goal. Set stop_time to {bound} "
-            f"{number(plan.goal / scale.acceleration)}."
+            f"{up(plan.goal / scale.acceleration)}."
         )
     c = plan.c if "c" in plan else _allowed_failures(plan, share, scale)
     fewest = int(_units(c, share, plan.confidence))
@@ -142,7 +142,7 @@ def target_words(plan: Constants) -> str:
 
 def words(plan: Constants, scale: Scale) -> str:
     text = (
-        f"{handbook.on_test(plan)} Accept at time {number(plan.stop_time)} with at most "
+        f"{handbook.on_test(plan)} Accept at time {up(plan.stop_time)} with at most "
         f"{plural(plan.c, 'failure')}; otherwise reject. For any life of shape {plan.shape}, acceptance shows "
         f"with {percent(plan.attained_confidence, 5)} confidence that the {target_words(plan)} is at least "
         f"{number(plan.goal)}."
@@ -150,4 +150,4 @@ def words(plan: Constants, scale: Scale) -> str:
     risk = percent(plan.get("alpha", _USUAL_ALPHA))
     if plan.get("safe_life") is None:
         return f"{text} No life, however long, holds the producer's risk to {risk} under this shape."
-    return f"{text} The producer's risk is at most {risk} where that figure is above {number(plan.safe_life)}."
+    return f"{text} The producer's risk is at most {risk} where that figure is above {up(plan.safe_life)}."

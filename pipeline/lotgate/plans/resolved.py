@@ -13,6 +13,9 @@ from .constants import Constants, LimitTerms
 from .keys import KeySet, PlanKeys
 from .rules import BoundaryRule, GoalRule, Rule
 
+_MISLEADING = 1.1
+"""A risk this many times the stated one is worth a warning."""
+
 
 class Kind(Protocol):
     """What the module of a plan kind provides."""
@@ -66,7 +69,7 @@ class ResolvedPlan:
     @property
     def has_path(self) -> bool:
         """Whether the verdict depends on when the failures came, and not only on how many."""
-        return not isinstance(self.rule, GoalRule)
+        return not isinstance(self.rule, GoalRule) or self.rule.is_sequential
 
     @property
     def assumes_exponential(self) -> bool:
@@ -101,6 +104,11 @@ class ResolvedPlan:
                     f"True {party} risk {percent(plan.get(f'true_{risk}'))}{stated}: the chance that a lot with a life "
                     f"of {number(life)} is {fate}."
                 )
+        if "rate1" in plan:
+            sentences.append(
+                f"rate0 and rate1 are shares that fail over time: {percent(plan.p0)} and {percent(plan.p1)} by "
+                f"stop_time. They stand for mean lives of {number(plan.theta0)} and {number(plan.theta1)}."
+            )
         return sentences
 
     @cached_property
@@ -119,6 +127,15 @@ class ResolvedPlan:
         if over:
             remedy = ' rule = "exact" comes closer.' if plan.get("rule") == "handbook" else ""
             found["risk_exceeded"] = f"{', and '.join(over)}.{remedy}"
+        if "rate1" in plan:
+            # A constant hazard of rate1 adds up to p1 over the test, where the plan takes p1 for the share that fails.
+            theta = self.scale.mean_life(self.scale.axis(plan.stop_time) / plan.p1)
+            if (risk := float(self.accept_probability(theta))) > _MISLEADING * plan.beta:
+                found["rate_not_hazard"] = (
+                    f"rate1 is the share that fails over time, and no hazard rate. A lot whose hazard is rate1 passes "
+                    f"{percent(risk)} of the time, not {percent(plan.beta)}. If you mean hazard rates, give theta0 = "
+                    f"{number(1 / plan.rate0)} and theta1 = {number(1 / plan.rate1)}; if not, give p0 and p1."
+                )
         if isinstance(self.rule, BoundaryRule) and not self.replacement and 0 < (self.n or 0) < plan.get("r0", 0):
             found["few_units_for_plan"] = (
                 f"n = {self.n} is below r0 = {plan.r0}, so every unit may fail before the test is decided. Test "

@@ -3,17 +3,21 @@
 A mean life `theta` is on the plan's axis (see `Scale`). `n` is the number of units or sockets, where known.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from ..stats.arrays import Array
+from ..stats.anytime import least_hazard, most_hazard
+from ..stats.arrays import Array, at_least, per_distinct
 from ..stats.boundary import Boundary
-from ..stats.distributions import binomial_at_most, poisson_at_most, wait
+from ..stats.distributions import binomial_at_most, gamma_quantile, poisson_at_most, wait
+from ..stats.limits import Interval, Limits
 from ..stats.passage import Passage
 from ..stats.scale import Scale
+from .constants import LimitTerms
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +128,34 @@ class GoalRule:
     q: float | None
     failure_terminated: bool
     scale: Scale
+    limits: LimitTerms
+
+    @property
+    def is_sequential(self) -> bool:
+        return self.limits.looks == "any"
+
+    def on_target(self, limits: Limits) -> Interval:
+        return limits.mean() if self.q is None else limits.quantile(self.q)
+
+    def rules_out(self, upper: Array) -> Array:
+        return ~np.isnan(upper) & ~at_least(upper, self.goal)
+
+    @property
+    def theta(self) -> float:
+        """The mean, on the axis, of an exponential lot that just meets the goal."""
+        return self.scale.axis_mean(self.goal) if self.q is None else self.goal**self.scale.shape / -math.log1p(-self.q)
+
+    def accept_line(self, failures: Array) -> Array:
+        """The total life that accepts an exponential lot. A shape needs at least as much."""
+        if self.is_sequential:
+            return self.theta * most_hazard(failures, self.limits.confidence)
+        return self.theta * per_distinct(lambda k: gamma_quantile(self.limits.confidence, k + 1), failures)
+
+    def reject_line(self, failures: Array) -> Array:
+        """The total life below which an exponential lot is rejected. NaN with no failure."""
+        if self.is_sequential:
+            return self.theta * least_hazard(failures, self.limits.confidence)
+        return self.theta * per_distinct(lambda k: gamma_quantile(1 - self.limits.confidence, k), failures)
 
 
 Rule = BoundaryRule | CountRule | GoalRule

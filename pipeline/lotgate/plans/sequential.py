@@ -1,5 +1,6 @@
 """Test until total life and failures cross an accept line or a reject line (ASTM E2696 §10)."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..stats.boundary import Boundary, horizon
 from ..stats.distributions import wait
 from ..stats.scale import Scale
 from ..stats.wald import exact_lines, wald_lines
-from ..text import number
+from ..text import down, number, up
 from . import handbook
 from .constants import Constants
 from .keys import ExponentialKeys, KeySet, Life
@@ -139,18 +140,19 @@ def words(plan: Constants, scale: Scale) -> str:
         return (
             f"{handbook.on_test(plan)} Accept when total life reaches the accept value for the failures so far. Reject "
             f"at a failure that comes at or below its reject value, and always at failure {plan.r0}. Accept values, "
-            f"from 0 failures: {_listing(plan.accept_at)}. Reject values, from failure 1: {_listing(rejects)}."
+            f"from 0 failures: {_listing(plan.accept_at, up)}. Reject values, from failure 1: "
+            f"{_listing(rejects, down)}."
         )
-    slope, sign = number(plan.s), "−" if plan.h1 < 0 else "+"
+    slope, sign = up(plan.s), "−" if plan.h1 < 0 else "+"
     text = (
-        f"{handbook.on_test(plan)} With k failures, accept when total life reaches {number(plan.h0)} + {slope}·k. "
+        f"{handbook.on_test(plan)} With k failures, accept when total life reaches {up(plan.h0)} + {slope}·k. "
         f"Reject at the k-th failure if total life is at most {slope}·k {sign} {number(abs(plan.h1))}."
     )
     if plan.truncate:
-        text += f" In any case accept at a total life of {number(plan.s * plan.r0)}, or reject at failure {plan.r0}."
+        text += f" In any case accept at a total life of {up(plan.s * plan.r0)}, or reject at failure {plan.r0}."
     return text
 
 
-def _listing(values: list[float]) -> str:
-    shown = ", ".join("none" if value < 0 else number(value) for value in values[:_MOST_LISTED]) or "none"
+def _listing(values: list[float], rounded: Callable[[float], str]) -> str:
+    shown = ", ".join("none" if value < 0 else rounded(value) for value in values[:_MOST_LISTED]) or "none"
     return f"{shown}, and {len(values) - _MOST_LISTED} more" if len(values) > _MOST_LISTED else shown

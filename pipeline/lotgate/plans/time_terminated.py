@@ -7,7 +7,7 @@ from ..stats import exponential_design as sizes
 from ..stats.boundary import Boundary
 from ..stats.distributions import beta_quantile, gamma_quantile, wait
 from ..stats.scale import Scale
-from ..text import number
+from ..text import number, up
 from . import handbook
 from .constants import Constants
 from .keys import Chance, ExponentialKeys, Failures, KeySet, Life
@@ -120,7 +120,7 @@ def rule(plan: Constants, scale: Scale) -> BoundaryRule | CountRule:
 
 
 def words(plan: Constants, scale: Scale) -> str:
-    ends = [f"{label} {number(plan.get(key))}" for key, label in _ENDS.items() if key in plan]
+    ends = [f"{label} {up(plan.get(key))}" for key, label in _ENDS.items() if key in plan]
     return (
         f"{handbook.on_test(plan)} Reject at failure {plan.r}. Accept on reaching {', which is '.join(ends)}, "
         "with fewer."

@@ -8,7 +8,7 @@ import numpy as np
 from ..plans import curves
 from ..plans.nonparametric import target_words
 from ..plans.resolved import ResolvedPlan
-from ..plans.rules import BoundaryRule, CountRule
+from ..plans.rules import CountRule, GoalRule
 from ..stats.arrays import Array
 from .story import Lot, life_label
 
@@ -52,8 +52,15 @@ def decision_lines(plan: ResolvedPlan, failures: int | None = None) -> Chart:
         accept = Series("Accept", "accept", [rule.stop_time] * 2, [0, rule.r])
         reject = Series("Reject", "reject", [0, rule.stop_time], [rule.r] * 2)
         return Chart("Decision lines", "Time on test", "Failures", [accept, reject], counts=True)
-    if not isinstance(rule, BoundaryRule):
-        return Chart("Failures against time", "Time on test", "Failures", counts=True)
+    if isinstance(rule, GoalRule):
+        if rule.limits.shape != "exponential":
+            return Chart("Failures against time", "Time on test", "Failures", counts=True)
+        k = _thin((failures or 0) + 4)
+        series = [
+            Series("Accept", "accept", rule.accept_line(k), k),
+            Series("Reject", "reject", rule.reject_line(k[1:]), k[1:]),
+        ]
+        return Chart("Decision lines", life_label(plan), "Failures", series, counts=True)
     boundary = rule.boundary
     top = 12 if boundary.open_lines else boundary.r0
     if failures is not None and rule.stop == "decision":
@@ -74,7 +81,8 @@ def lot_chart(lot: Lot, plan: ResolvedPlan) -> Chart | None:
     """The lot's path against its plan's lines. A summary row has no path."""
     if lot["stop_time"] is None:
         return None
-    axis = "life" if isinstance(plan.rule, BoundaryRule) else "time"
+    lines = decision_lines(plan, lot["failures"])
+    axis = "life" if lines.x_label == life_label(plan) else "time"
     kept = _thin(len(lot["path_time"]))
     places, counts = np.array(lot[f"path_{axis}"])[kept], np.array(lot["path_failures"])[kept]
     end = lot[f"stop_{axis}"]
@@ -84,7 +92,6 @@ def lot_chart(lot: Lot, plan: ResolvedPlan) -> Chart | None:
     else:
         at = lot["decision_life"] if axis == "life" else min(lot["decision_time"], end)
         mark = Series("Decision", "point", [at], [lot["decision_failures"]])
-    lines = decision_lines(plan, lot["failures"])
     return Chart(f"Lot {lot['lot']}: {lot['verdict']}", lines.x_label, "Failures", [*lines.series, path, mark], True)
 
 

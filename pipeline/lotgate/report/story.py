@@ -7,8 +7,9 @@ import numpy as np
 
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule, GoalRule
+from ..stats.anytime import most_hazard
 from ..stats.distributions import gamma_quantile
-from ..text import number, percent, plural
+from ..text import down, number, percent, plural, up
 
 Lot = dict[str, Any]
 
@@ -55,8 +56,8 @@ def _failures(lot: Lot, plan: ResolvedPlan, shown: list[int]) -> tuple[list[str]
         if isinstance(rule, BoundaryRule) and is_sequential:
             floor, line = (float(at(np.array(last))) for at in (rule.boundary.reject_line, rule.boundary.accept_line))
             row += [
-                "any" if floor == np.inf else number(floor if floor >= 0 else None),
-                number(None if rejects else line),
+                "any" if floor == np.inf else down(floor if floor >= 0 else None),
+                up(None if rejects else line),
             ]
         after = lot["verdict"] == "accept" and first > decided_at
         row.append("reject" if rejects else "already accepted" if after else "continue")
@@ -81,13 +82,23 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
     if isinstance(rule, BoundaryRule):
         steps.append(_line_arithmetic(lot, plan, rule))
     elif isinstance(rule, CountRule):
-        steps.append(f"The plan allows {plural(rule.r - 1, 'failure')} by time {number(rule.stop_time)}.")
+        steps.append(f"The plan allows {plural(rule.r - 1, 'failure')} by time {up(rule.stop_time)}.")
     if lot["limit_method"] == "chi_square" and plan.scale.shape == 1:
         freedom, confidence = 2 * (k + (not lot["stop_at_failure"])), plan.limits.confidence
         quantile = 2 * gamma_quantile(confidence, freedom / 2)
         steps.append(
             f"Lower limit on the mean = 2 × {life} ÷ χ²({number(confidence)}; {freedom}) = 2 × {life} ÷ "
-            f"{number(quantile)} = {number(2 * lot['stop_life'] / quantile)}."
+            f"{number(quantile)} = {down(2 * lot['stop_life'] / quantile)}."
+        )
+    elif lot["limit_method"] == "anytime" and plan.scale.shape == 1 and plan.limits.shape == "exponential":
+        bound = float(most_hazard(np.array(k), plan.limits.confidence))
+        steps.append(
+            f"Lower limit on the mean at any look = total life ÷ U({k}) = {life} ÷ {number(bound)} = "
+            f"{down(lot['stop_life'] / bound)}."
+        )
+    if isinstance(rule, GoalRule) and rule.is_sequential and lot["stop_time"] is None:
+        steps.append(
+            "A summary row has no path. Its confidence holds at any look, but a later row may change its verdict."
         )
     if lot["decision_time"] is not None:
         extra = lot["end_time"] - lot["decision_time"]
@@ -96,7 +107,7 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
         steps.append(f"The verdict was certain at {moment}.{ran_on}")
     if lot["time_to_accept"] is not None:
         steps.append(
-            f"If nothing more fails, the lot is accepted after a further {number(lot['time_to_accept'])} on the clock."
+            f"If nothing more fails, the lot is accepted after a further {up(lot['time_to_accept'])} on the clock."
         )
     return steps
 
@@ -108,17 +119,17 @@ def _line_arithmetic(lot: Lot, plan: ResolvedPlan, rule: BoundaryRule) -> str:
     if rejected and k == keys.get("r0"):
         return f"The test is truncated: failure {k} always rejects."
     if rejected and "reject_at" in keys:
-        return f"Reject line at {plural(k, 'failure')} = {number(keys.reject_at[k - 1])}."
+        return f"Reject line at {plural(k, 'failure')} = {down(keys.reject_at[k - 1])}."
     if "h0" in keys:
         side, height = ("Reject", keys.h1) if rejected else ("Accept", keys.h0)
-        value = height + k * keys.s
-        cut = f", cut to {number(line)} by truncation" if side == "Accept" and line < value * (1 - 1e-9) else ""
+        value, rounded = height + k * keys.s, down if rejected else up
+        cut = f", cut to {up(line)} by truncation" if side == "Accept" and line < value * (1 - 1e-9) else ""
         return (
-            f"{side} line at {plural(k, 'failure')} = {number(height)} + {k} × {number(keys.s)} = {number(value)}{cut}."
+            f"{side} line at {plural(k, 'failure')} = {rounded(height)} + {k} × {up(keys.s)} = {rounded(value)}{cut}."
         )
     if "acceptability_constant" in keys and plan.scale.shape == 1:
-        return f"Accept line = r × C = {keys.r} × {number(keys.acceptability_constant)} = {number(line)}."
-    return f"Accept line at {plural(min(k, rule.boundary.r0 - 1), 'failure')} = {number(line)}."
+        return f"Accept line = r × C = {keys.r} × {up(keys.acceptability_constant)} = {up(line)}."
+    return f"Accept line at {plural(min(k, rule.boundary.r0 - 1), 'failure')} = {up(line)}."
 
 
 def _limits(lot: Lot, plan: ResolvedPlan) -> list[str]:
@@ -129,7 +140,11 @@ def _limits(lot: Lot, plan: ResolvedPlan) -> list[str]:
         "tolerance_lower": f"{share} of the lot outlives {{}}",
         "tolerance_upper": f"{share} of the lot fails by {{}}",
     }
-    made = [claim.format(number(lot[name])) for name, claim in claims.items() if lot[name] is not None]
+    made = [
+        claim.format((down if "lower" in name else up)(lot[name]))
+        for name, claim in claims.items()
+        if lot[name] is not None
+    ]
     sentences = ["No limits can be given."]
     if made:
         confidence = percent(plan.limits.confidence, 6)
@@ -137,11 +152,10 @@ def _limits(lot: Lot, plan: ResolvedPlan) -> list[str]:
         sentences = [
             f"Each with {confidence} confidence: {'; '.join(made)}. (Shape {shape}, method {lot['limit_method']}.)"
         ]
-        is_running = lot["verdict"] == "continue" and not isinstance(plan.rule, GoalRule)
-        if is_running or (plan.kind == "sequential" and lot["limit_method"] == "binomial"):
-            sentences.append(
-                f"These are approximate, as the test {'is still running' if is_running else 'was sequential'}."
-            )
+        if lot["limit_method"] == "anytime":
+            sentences.append("They hold at every look at once.")
+        elif lot["verdict"] == "continue" or isinstance(plan.rule, GoalRule):
+            sentences.append("That confidence is for one look.")
     if lot["exponential_p"] is not None:
         sentences.append(f"The check for a constant failure rate gives p = {number(lot['exponential_p'], 2)}.")
     return sentences

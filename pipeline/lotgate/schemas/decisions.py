@@ -7,7 +7,7 @@ from ..plans import KINDS
 from .inputs import RECORDED
 
 VERDICTS = (*RECORDED, "invalid")
-LIMIT_METHODS = ("chi_square", "stagewise", "barlow_proschan", "binomial")
+LIMIT_METHODS = ("chi_square", "stagewise", "barlow_proschan", "binomial", "anytime")
 
 
 def _filled_for(verdicts: list[str], columns: list[str]) -> pa.Check:

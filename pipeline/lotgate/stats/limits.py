@@ -172,3 +172,19 @@ class Binomial:
         if self.shape in ("any", "unimodal"):
             return _only(h >= high, t), _only(h <= low, t)
         return t * np.minimum(h / high, 1), t * np.maximum(h / low, 1)
+
+
+@dataclass(frozen=True)
+class Lesser:
+    """One method's limits, with each lower limit cut to another's. That still covers, since it is no higher."""
+
+    limits: Limits
+    ceiling: Limits
+
+    def mean(self) -> Interval:
+        lower, upper = self.limits.mean()
+        return np.minimum(lower, self.ceiling.mean()[0]), upper
+
+    def quantile(self, q: float) -> Interval:
+        lower, upper = self.limits.quantile(q)
+        return np.minimum(lower, self.ceiling.quantile(q)[0]), upper

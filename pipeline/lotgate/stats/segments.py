@@ -29,6 +29,11 @@ class Segments:
     def spread(self, per_run: Array) -> Array:
         return np.repeat(per_run, self.sizes)
 
+    def take(self, runs: Array) -> tuple["Segments", Array]:
+        """These runs by themselves, and their rows."""
+        chosen = Segments(self.sizes[runs])
+        return chosen, np.arange(chosen.sizes.sum()) + chosen.spread(self.starts[runs] - chosen.starts)
+
     def sum(self, values: Array) -> Array:
         return np.add.reduceat(values, self.starts, dtype=np.int64 if values.dtype == bool else None)
 

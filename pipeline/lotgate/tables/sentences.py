@@ -8,19 +8,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..stats.arrays import Array
-from ..text import number
+from ..text import SLACK, down, number, up
 
 
 def fill(template: str, lots: Array, **values: Any) -> pa.Array:
     """The template for the lots at these places. A value is a constant, or an array over all lots.
 
-    `{k:failure}` counts a noun. Users' text goes in as a value, never into the template.
+    `{k:failure}` counts a noun; `{x!u}` and `{x!d}` round as `text.up` and `text.down` do.
+    Users' text goes in as a value, never into the template.
     """
     parts: list[Any] = []
-    for literal, name, noun, _ in Formatter().parse(template):
+    for literal, name, noun, rounding in Formatter().parse(template):
         parts.append(literal)
         if name:
-            parts.append(_text(values[name], lots))
+            parts.append(_text(values[name], lots, rounding))
         if name and noun:
             chosen = values[name][lots] if np.ndim(values[name]) else values[name]
             parts.append(pc.if_else(chosen == 1, f" {noun}", f" {noun}s"))
@@ -28,16 +29,18 @@ def fill(template: str, lots: Array, **values: Any) -> pa.Array:
     return pa.repeat(joined, len(lots)) if isinstance(joined, pa.Scalar) else joined
 
 
-def _text(value: Any, lots: Array) -> Any:
+def _text(value: Any, lots: Array, rounding: str | None) -> Any:
     if isinstance(value, pa.Array):
         return value.take(lots).cast(pa.string())
     if not np.ndim(value):
-        return value if isinstance(value, str) else number(value)
+        return value if isinstance(value, str) else {"u": up, "d": down, None: number}[rounding](value)
     chosen = value[lots]
     if chosen.dtype.kind == "f":
         # Six significant figures. Dividing by an exact power of ten leaves a value that prints short.
         power = 10.0 ** np.clip(5 - np.floor(np.log10(np.maximum(np.abs(chosen), 1e-17))), 0, 22)
-        chosen = np.round(chosen * power) / power
+        side, scaled = -1 if rounding == "d" else 1, chosen * power
+        slack = np.minimum(SLACK * np.abs(scaled), 0.01) if rounding else 0.5
+        chosen = side * np.ceil(side * scaled - slack) / power + 0.0
     return pa.array(chosen).cast(pa.string())
 
 
@@ -54,6 +57,11 @@ class Sentences:
             self._parts.append(fill(template, lots, **values))
             self._place[lots] = np.arange(self._count, self._count + len(lots))
             self._count += len(lots)
+
+    def add(self, which: Array, text: str) -> None:
+        """Put this after the sentence that these lots have."""
+        if which.any():
+            self.say(which, "{first}{text}", first=self.array(), text=text)
 
     def array(self) -> pa.Array:
         return pa.concat_arrays(self._parts).take(self._place)

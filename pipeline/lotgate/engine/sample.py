@@ -1,0 +1,104 @@
+"""A batch of lots as a rule sees it: their history, their units' ages, and the units that are still on test."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ..spans import RUNNING, UNSAID, Facts, Spans
+from ..stats.arrays import Array, bisect_scale, ratio
+from ..stats.scale import Scale
+from ..stats.segments import Segments, run_sizes
+from .timeline import Timeline
+
+_SAME_ROUND = 0.01
+"""A survivor that was last seen within this share of the log's end was seen in its last round of readings."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    spans: Spans
+    """Grouped by lot."""
+    facts: Facts
+    scale: Scale
+    earliest: bool = False
+    """Whether a failure found by inspection came just after `last_good`."""
+
+    @cached_property
+    def lots(self) -> Segments:
+        return Segments(run_sizes(self.spans.lot))
+
+    @cached_property
+    def history(self) -> Timeline:
+        return Timeline.of(self.spans, self.lots, self.scale, self.earliest)
+
+    def take(self, lots: Array) -> Self:
+        """The lots at these places."""
+        return replace(self, spans=self.spans.take(self.lots.take(lots)[1]), facts=self.facts.take(lots))
+
+    def of_lots(self, chosen: Array, value: Callable[[Self, Array], Array]) -> Array:
+        """A value that only the chosen lots need, from their sample and their places. NaN for the others."""
+        values = np.full(len(chosen), np.nan)
+        if (lots := np.flatnonzero(chosen)).size:
+            values[lots] = value(self.take(lots), lots)
+        return values
+
+    @cached_property
+    def ends(self) -> Array:
+        return np.fmin(self.spans.time, self.spans.last_good) if self.earliest else self.spans.time
+
+    def ages_at(self, clock: Array) -> tuple[Array, Array]:
+        """Each span's time on test by its lot's clock, as life in use; and its units, if they have begun."""
+        now, spans = self.lots.spread(clock), self.spans
+        ages = np.maximum(np.minimum(self.ends, now) - spans.start, 0)
+        return self.scale.acceleration * ages, spans.count * (spans.start <= now)
+
+    @cached_property
+    def last_seen(self) -> Array:
+        """The end of each log on the lot's own clock, even where the spans are in ages."""
+        return self.lots.max(self.spans.time + self.spans.offset)
+
+    @cached_property
+    def running(self) -> Array:
+        """Each span's units that are still on test: as the log says, or else those that it saw at its end."""
+        spans = self.spans
+        return spans.count * (~spans.failed & ((spans.fate == RUNNING) | ((spans.fate == UNSAID) & self._is_recent)))
+
+    @cached_property
+    def _is_recent(self) -> Array:
+        return self.spans.time + self.spans.offset >= (1 - _SAME_ROUND) * self.lots.spread(self.last_seen)
+
+    @cached_property
+    def is_in_ages(self) -> Array:
+        """Whether the units began on different days, with no start logged, so that the times share no clock.
+
+        The sign is a running unit that is younger than the others, or that most units are such survivors.
+        """
+        spans, lots = self.spans, self.lots
+        younger = spans.count * (~spans.failed & ~self._is_recent)
+        has_sign = lots.sum(younger * (spans.fate == RUNNING)) > 0
+        has_sign |= 2 * lots.sum(younger * (spans.fate == UNSAID)) > self.facts.units
+        return has_sign & (lots.max((spans.start + spans.offset) * (spans.start < spans.time)) == 0)
+
+    def run_on(self, wait: Array) -> Self:
+        """After this much more time on the clock, with no failure."""
+        time = self.spans.time + self.lots.spread(wait) * (self.running > 0)
+        return replace(self, spans=replace(self.spans, time=time))
+
+    def time_to_gain(self, life: Array) -> Array:
+        """The clock time in which the running units add this total life. NaN if none is running."""
+        life, units = np.maximum(life, 0), self.lots.sum(self.running)
+        if self.scale.shape == 1:
+            # A summary's one span stands for all its units.
+            failures = self.lots.sum(self.spans.count * self.spans.failed)
+            units = np.where(self.facts.untimed, self.facts.units - failures * ~self.facts.replaced, units)
+            return self.scale.clock(ratio(life, units))
+
+        def is_short(wait: Array) -> Array:
+            now, later = (self.spans.time + one for one in (0, self.lots.spread(wait)))
+            return self.lots.sum(self.running * (self.scale.axis(later) - self.scale.axis(now))) < life
+
+        from_new = self.scale.clock(ratio(life, units))
+        return bisect_scale(is_short, from_new)
