@@ -17,9 +17,11 @@ from .input_keys import InputKeys
 from .planning import plain
 from .plans import resolve
 from .plans.keys import LimitKeys, Table, parse_table
+from .plans.phrasing import FIT_KEYS, fit_key
 from .plans.resolved import ResolvedPlan
 from .stats.arrays import Array
 from .text import toml_key
+from .units import hours_in
 
 GATES = ("reject", "invalid", "continue", "mismatch", "warning", "none")
 
@@ -52,6 +54,17 @@ class Config:
         values = [*map(value, self.plans.values()), None]
         return np.array([otherwise if one is None else one for one in values])[plan]
 
+    def check_fit(self, units_in_logs: Iterable[str | None]) -> None:
+        """With no `time_unit`, FIT was turned into hours, and the logs' numbers are taken as they stand."""
+        others = [unit for unit in units_in_logs if hours_in(unit) != 1]
+        for name, plan in self.plans.items() if others and not self.input.time_unit else ():
+            if key := fit_key(plan.constants):
+                raise LotgateError(
+                    f"{self.path or 'config'}: [plans.{toml_key(name)}]: {key} counts failures in 10⁹ hours, but a "
+                    f'log is in {others[0]}. If that is a time, set [input] time_unit = "h"; if not, give '
+                    f"{FIT_KEYS[key]}."
+                )
+
 
 def load_config(source: str | PathLike[str] | Mapping[str, Any], need_plans: bool = True) -> Config:
     """Read and check a config, and design its plans."""
@@ -62,7 +75,7 @@ def load_config(source: str | PathLike[str] | Mapping[str, Any], need_plans: boo
         keys.input.check()
         shared = {"replacement": True} if keys.input.replacement else {}
         tables = {name: shared | own for name, own in keys.plans.items()}
-        plans = _plans(tables, keys.limits)
+        plans = _plans(tables, keys)
         if need_plans and not plans:
             raise LotgateError("there is no plan. Add a [plans.NAME] table; `lotgate plan` prints one to paste.")
         patterns = {name: plan.get("lots", []) for name, plan in keys.plans.items()}
@@ -101,11 +114,11 @@ def _read(path: Path) -> tuple[dict[str, Any], str]:
         ) from None
 
 
-def _plans(tables: dict[str, dict[str, Any]], limits: LimitKeys) -> dict[str, ResolvedPlan]:
+def _plans(tables: dict[str, dict[str, Any]], keys: ConfigKeys) -> dict[str, ResolvedPlan]:
     plans = {}
     for name, table in tables.items():
         try:
-            plans[name] = resolve(table, limits)
+            plans[name] = resolve(table, keys.limits, keys.input.time_unit)
         except LotgateError as error:
             raise LotgateError(f"[plans.{toml_key(name)}]: {error}") from None
     return plans

@@ -95,7 +95,8 @@ class Plan:
         >>> design("demonstration", goal=500).to_toml("fan").splitlines()
         ['[plans.fan]', 'kind = "demonstration"', 'goal = 500']
         """
-        lines = (f"{key} = {toml(value)}\n" for key, value in self._table.items())
+        table = {**self._table, **self._resolved.constants.found_table()}
+        lines = (f"{key} = {toml(value)}\n" for key, value in table.items())
         return f"[plans.{toml_key(name)}]\n{''.join(lines)}"
 
     def accept_probability(self, mean_life: Any) -> Any:

@@ -143,7 +143,7 @@ def test_compare(cli):
     command = "plan compare --theta0 900 --theta1 300 --alpha 0.05 --beta 0.1"
     assert "nearest handbook code is B-8" in cli(command).out
     plans = json.loads(cli(command, "--json", "--stop-time", 100).out)
-    assert len(plans) == 6 and round(plans["failure_terminated exact"]["acceptability_constant"], 2) == 447.84
+    assert len(plans) == 7 and round(plans["failure_terminated exact"]["acceptability_constant"], 2) == 447.84
     assert cli(command.replace("300", "901")).status == 2
 
 

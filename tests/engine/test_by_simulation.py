@@ -21,6 +21,9 @@ PLANS = [
     {"kind": "sequential", "n": 6, **RISKS},
     {"kind": "sequential", "n": UNITS, "truncate": False, **RISKS},
     {"kind": "sequential", "n": UNITS, "accept_at": [900, 1500, 2000, 2000], "reject_at": [-1, 300, 1000]},
+    {"kind": "sequential", "n": UNITS, "longest_life": 3200, **RISKS},
+    {"kind": "time_terminated", "n": UNITS, **RISKS},
+    {"kind": "time_terminated", "reliability": 0.8, "mission_time": 70, "confidence": 0.9, "c": 2},
 ]
 
 

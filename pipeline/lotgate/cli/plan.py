@@ -30,21 +30,25 @@ def plan(
     KIND takes one of its sets of keys:
       failure_terminated  code theta0 | theta0 alpha r | theta0 theta1 alpha beta
                           | r acceptability_constant
-      time_terminated     code theta0 n | theta0 alpha r n | n r stop_time
-                          | r total_life | theta1 beta r, with stop_time or n
-                          | alpha beta stop_time, with theta0 theta1, p0 p1
-                            or rate0 rate1
-      sequential          code theta0 | theta0 theta1 alpha beta | h0 h1 s r0
-                          | accept_at reject_at
+      time_terminated     reliability mission_time confidence; optional c,
+                            and stop_time or n
+                          | theta0 theta1 alpha beta, or theta1 beta r;
+                            optional stop_time or n
+                          | alpha beta stop_time, with p0 p1 or rate0 rate1
+                          | code theta0 n | theta0 alpha r n | n r stop_time
+                          | r total_life
+      sequential          theta0 theta1 alpha beta; optional longest_life
+                          | code theta0 | h0 h1 s r0 | accept_at reject_at
       nonparametric       shape target goal stop_time confidence, with c or
                           alpha good_life; q for a quantile, order for a moment
-      demonstration       goal; optional target, q, looks, terminated
+      demonstration       goal, with optional target q | reliability
+                          mission_time; optional looks, terminated
       compare             theta0 theta1 alpha beta: the kinds side by side
 
     \b
     Examples:
       lotgate plan sequential --code B-4 --theta0 1500 --n 20 --replacement
-      lotgate plan time_terminated --theta1 5000 --beta 0.1 --r 1 --n 20
+      lotgate plan time_terminated --fit1 100 --beta 0.4 --r 1
       lotgate plan compare --theta0 1500 --theta1 500 --alpha 0.05 --beta 0.1
     """
     from ..config import load_config

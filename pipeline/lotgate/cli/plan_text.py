@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..planning import Plan
-from ..plans import compare, curves
+from ..plans import compare, curves, mission
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
+from ..stats.exponential_design import MOST_UNITS
 from ..stats.wald import wald_failures
 from ..text import down, number, percent, up
 from .terminal import heading, say, table, verbatim
@@ -23,6 +24,8 @@ def show_plan(name: str, plan: ResolvedPlan, keys: dict[str, Any]) -> None:
         say(sentence, indent=2)
     for sentence in plan.cautions.values():
         say(("Warning: ", "yellow"), sentence, indent=2)
+    if "reliability" in constants and (plan.has_curve or plan.limits.shape == "exponential"):
+        _show_trade(plan)
     if plan.has_curve:
         _show_curve(plan)
         _show_bench(plan)
@@ -55,6 +58,11 @@ def _facts(plan: ResolvedPlan) -> list[str]:
         facts = [f"The test ends by a total life of {up(life)}. Give n for clock times."]
     else:
         facts = ["The test has no longest length."]
+    if "life_on_test" in (keys := plan.constants):
+        facts.append(
+            f"Averaged over theta0 and theta1, it takes a total life of {number(keys.life_on_test, 5)}. No test with "
+            f"these risks and this cap takes less than {down(keys.least_life_on_test, 5)}."
+        )
     if "cost" in plan.constants:
         facts.append(f"The cheapest sample is n = {plan.n}, at a cost of {number(plan.constants.cost)}.")
     if code := compare.nearest_code(plan):
@@ -79,6 +87,21 @@ def _show_curve(plan: ResolvedPlan) -> None:
     table(
         ["", "mean life", "P(accept)", "expected failures", "expected wait"][:shown], (row[:shown] for row in rows), 1
     )
+
+
+def _show_trade(plan: ResolvedPlan) -> None:
+    heading("Units needed, by the length of the test and the failures allowed")
+    lengths, allowed, units = mission.trade(plan.constants, plan.rule)
+    rows = zip(lengths.tolist(), units.tolist(), strict=True)
+    table(
+        ["stop_time", *(f"c = {c}" for c in allowed)],
+        ([up(length), *(f"{n:,.0f}" if n <= MOST_UNITS else "too many" for n in row)] for length, row in rows),
+    )
+    if plan.scale.shape == 1:
+        say(
+            "A test that is not one mission long assumes a constant failure rate. For wear-out, give weibull_shape.",
+            indent=2,
+        )
 
 
 def _show_looks(rule: GoalRule) -> None:
@@ -137,8 +160,17 @@ def _show_savings(plan: ResolvedPlan) -> None:
         )
 
 
+def _merged(names: list[str], all_names: list[str]) -> str:
+    """One label for plans with equal figures. A kind's rule is named only where it matters."""
+    kinds = {name: name.split()[0] for name in all_names}
+    labels = [
+        kinds[name] if {one for one in kinds if kinds[one] == kinds[name]} <= set(names) else name for name in names
+    ]
+    return ", ".join(dict.fromkeys(labels)).replace("_terminated", "-term.")
+
+
 def show_comparison(plans: dict[str, ResolvedPlan | str]) -> None:
-    rows = []
+    alike: dict[tuple[str, ...], list[str]] = {}
     designed = {name: plan for name, plan in plans.items() if not isinstance(plan, str)}
     for name, plan in designed.items():
         keys = plan.constants
@@ -146,10 +178,13 @@ def show_comparison(plans: dict[str, ResolvedPlan | str]) -> None:
         longest = curves.stopping_rule(plan).longest_time
         risks = percent(keys.true_alpha), percent(keys.true_beta)
         times = (number(time, 4) for time in (good.wait, bad.wait, longest))
-        rows.append([name.replace("_terminated", "-term."), str(plan.n), str(keys.get("r") or keys.r0), *risks, *times])
+        alike.setdefault((str(plan.n), str(keys.get("r") or keys.r0), *risks, *times), []).append(name)
+    rows = [[_merged(names, list(designed)), *cells] for cells, names in alike.items()]
     table(["plan", "units", "r", "true α", "true β", "wait θ0", "wait θ1", "longest"], rows, 1)
     say()
     say("Waits are the expected clock time at each mean life. r is the failure that always rejects.")
+    if capped := designed.get("sequential capped"):
+        say(f"The capped plan has longest_life = {number(capped.constants.longest_life)}.")
     for name, reason in plans.items():
         if isinstance(reason, str):
             say(f"No {name} plan: {reason}")

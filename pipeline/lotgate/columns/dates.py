@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from ..files.problems import Unreadable
 from ..stats.arrays import Array
 from ..tables.cells import Column, distinct, mask, matches, narrow, sample_text
+from ..units import PER_SECOND
 from .numbers import MISSING, UNREADABLE, Context
-from .units import PER_SECOND
 
 EPOCH = 2_208_988_800
 """The start of 1970."""

@@ -14,12 +14,12 @@ import pyarrow.compute as pc
 from ..files.sheet import Sheet
 from ..stats.arrays import Array
 from ..tables.cells import Column, distinct, is_blank, mask, matches
+from ..units import KNOWN
 from .dates import DATE
 from .numbers import MISSING
 from .roles import NUMBER_ROLES, Expected
 from .status_words import UNKNOWN, clean_words, meanings_of
 from .totals_row import LABEL
-from .units import KNOWN
 
 _CODED = (r"0", r"1", r"2", r"0[.,]0?", r"1[.,]0?", r"2[.,]0?", r"\d{1,3}|1000", r"\d+\.0?0?", r"\d+,0?0?")
 """Kinds that matter in a status or an unused column, but not in a time or a count."""

@@ -12,9 +12,9 @@ from ..files.sheet import Sheet
 from ..findings import Caution
 from ..input_keys import InputKeys
 from ..tables.cells import sample_text
+from ..units import known_unit
 from .headers import Headers
 from .status import holds_statuses
-from .units import known_unit
 from .vocabulary import RESEMBLES, RESEMBLES_IN_LOTS, read_header, same_name
 
 WIDE = 'layout = "wide"  # if each column holds times'

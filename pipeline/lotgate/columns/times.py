@@ -10,8 +10,8 @@ from ..files.problems import Unreadable
 from ..stats.arrays import Array
 from ..tables.cells import distinct, mask, matches, narrow
 from ..text import toml
+from ..units import HOURS, MINUTES, PER_SECOND, SECONDS, Unit, any_unit, known_unit
 from .numbers import MISSING, UNREADABLE, Context, parse_numbers, plain_numbers
-from .units import HOURS, MINUTES, PER_SECOND, SECONDS, Unit, any_unit, known_unit
 from .vocabulary import read_header
 
 _CELL = r"^(?P<above>(?:>=?|≥)?)\s*(?P<number>[-+.,]*\d(?:.*\d)?[.,]?)\s*(?P<unit>(?:\pL+\.?)?)\s*(?P<plus>\+?)$"

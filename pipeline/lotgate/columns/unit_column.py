@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 
 from ..files.problems import Unreadable
 from ..tables.cells import Column, as_text, distinct, is_text, sample_text, trim
+from ..units import known_unit
 from .dates import holds_dates
 from .labelled import Labelled
 from .roles import TIME_ROLES
-from .units import known_unit
 from .vocabulary import RESEMBLES, read_header
 
 _HEADER = f"units?|{RESEMBLES['time_unit']}"

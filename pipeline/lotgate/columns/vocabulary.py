@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from .units import KNOWN, MULTIPLES, Unit, any_unit, known_unit
+from ..units import KNOWN, MULTIPLES, Unit, any_unit, known_unit
 
 _ID = r"( ?(no|nr|num|number|id|name|code|#))?"
 _MOMENT = r"(time|age|date|date ?time|time ?stamp|at)"

@@ -17,6 +17,7 @@ from .share import Share
 
 def join_shares(parts: list[Share], manifest: Manifest, config: Config) -> tuple[pa.Table, Findings]:
     """This empties `parts`, so that a large run holds its lots only once."""
+    config.check_fit([manifest.time_unit, *(entry["read_as"].get("unknown unit") for entry in manifest.inputs)])
     findings = manifest.findings
     for part in parts:
         findings.merge(part.findings)

@@ -19,6 +19,7 @@ from ..files.sources import Source
 from ..findings import Findings
 from ..input_keys import InputKeys
 from ..lots.inputs import Inputs
+from ..plans.constants import Constants
 from ..report.record import DamagedRecord
 from ..report.stored import StoredReport
 from ..text import plural
@@ -66,7 +67,7 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
         return result
     try:
         inputs = Inputs(pieces["log"], next(iter(pieces["lots"]), None), record.get("passed_over", []))
-        again = run(inputs, load_config(record["config"]), scheduler)
+        again = run(inputs, load_config(_config_of(record)), scheduler)
     except LotgateError as error:
         if scheduler:
             raise
@@ -87,6 +88,15 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
             f"Computed again from {plural(len(sources), 'input')}: all {plural(len(stored), 'lot')} agree."
         )
     return result
+
+
+def _config_of(record: dict[str, Any]) -> dict[str, Any]:
+    """With each plan that a search found as it was stored."""
+    plans = {
+        name: table | Constants(**record["plans"].get(name, {})).found_table()
+        for name, table in record["config"].get("plans", {}).items()
+    }
+    return record["config"] | {"plans": plans}
 
 
 def _unread(moved_to: list[Path], read: list[str], record: dict[str, Any]) -> list[str]:

@@ -13,7 +13,6 @@ from ..columns.labelled import Labelled
 from ..columns.numbers import UNREADABLE, parse_numbers, read_counts
 from ..columns.roles import Expected, Roles, RoleSet
 from ..columns.times import TimeReader
-from ..columns.units import known_unit
 from ..columns.validation import LogColumns
 from ..columns.vocabulary import read_header, same_name
 from ..files.problems import Unreadable
@@ -21,6 +20,7 @@ from ..files.sheet import Sheet
 from ..schemas.inputs import READPOINTS
 from ..stats.arrays import Array
 from ..tables.cells import distinct, matches, narrow, sample_text
+from ..units import known_unit
 from . import unit_rows
 from .layout import Form
 from .life_table import holds_counts

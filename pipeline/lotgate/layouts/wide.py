@@ -10,12 +10,12 @@ import pyarrow.compute as pc
 from ..columns.headers import Headers
 from ..columns.roles import Expected, Roles, RoleSet
 from ..columns.status_words import CENSORING, FAILURE
-from ..columns.units import KNOWN
 from ..columns.vocabulary import read_header, same_name
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..schemas.inputs import LOG
 from ..tables.cells import is_blank, matches, narrow
+from ..units import KNOWN
 from . import unit_rows
 from .layout import Form
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import LotgateError, nearest
 from ..stats.scale import Scale
-from . import demonstration, failure_terminated, nonparametric, sequential, time_terminated
+from . import demonstration, failure_terminated, nonparametric, phrasing, sequential, time_terminated
 from .constants import Constants, LimitTerms
 from .keys import LimitKeys, PlanKeys, check_key_set, parse_table
 from .resolved import Kind, ResolvedPlan
@@ -19,8 +19,8 @@ KINDS: dict[str, Kind] = {
 }
 
 
-def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None) -> ResolvedPlan:
-    """Design the plan that a `[plans.…]` table asks for. `limits` is the config's own `[limits]`."""
+def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit: str | None = None) -> ResolvedPlan:
+    """Design the plan that a `[plans.…]` table asks for. `limits` and `time_unit` are the config's."""
     name = table.get("kind")
     if not isinstance(name, str) or name not in KINDS:
         problem = "add kind." if name is None else f"unknown kind {name!r}.{nearest(str(name), KINDS)}"
@@ -31,11 +31,12 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None) -> Resolv
         if owners := [other for other in KINDS if key in KINDS[other].Keys.model_fields]:
             raise LotgateError(f"{key} does not apply to a {name} plan, only to {', '.join(owners)}. Remove it.")
     keys = parse_table(kind.Keys, values)
-    check_key_set(list(values), kind.KEY_SETS)
+    check_key_set(phrasing.plain_keys(values), kind.KEY_SETS)
     given = {"kind": name, **keys.model_dump(exclude_none=True, exclude={"lots", "limits"})}
     if keys.replacement and keys.scale.shape != 1:
         raise LotgateError("weibull_shape needs units that are not replaced. Remove it, or set replacement = false.")
     constants = Constants(**given, limits=_limits(keys, given, limits or LimitKeys()))
+    phrasing.translate(constants, keys.scale, time_unit)
     kind.design(constants, keys.scale)
     plan = restore(constants)
     if plan.has_curve:
@@ -48,7 +49,9 @@ def restore(constants: Constants) -> ResolvedPlan:
     """The plan that resolved constants describe, with nothing designed again."""
     kind = KINDS[constants.kind]
     scale = Scale(constants.get("weibull_shape", 1.0), constants.get("acceleration", 1.0))
-    return ResolvedPlan(constants, kind.rule(constants, scale), kind.words(constants, scale))
+    return ResolvedPlan(
+        constants, kind.rule(constants, scale), kind.words(constants, scale) + phrasing.words(constants)
+    )
 
 
 def _limits(keys: PlanKeys, given: dict[str, Any], shared: LimitKeys) -> LimitTerms:

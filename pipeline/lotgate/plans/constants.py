@@ -29,6 +29,8 @@ class Constants:
     rule: str
     theta0: float
     theta1: float
+    fit0: float
+    fit1: float
     alpha: float
     beta: float
     true_alpha: float | None
@@ -54,8 +56,16 @@ class Constants:
     truncate: bool
     accept_at: list[float]
     reject_at: list[float]
+    table_unit: str
+    longest_life: float
+    life_on_test: float
+    least_life_on_test: float
+
+    reliability: float
+    mission_time: float
 
     goal: float
+    goal_fit: float
     target: str
     q: float
     order: float
@@ -78,6 +88,10 @@ class Constants:
     def to_dict(self) -> dict[str, Any]:
         """One look is left unsaid, so that a plan equals the one that an earlier release stored."""
         return vars(self) | {"limits": {key: value for key, value in asdict(self.limits).items() if value != "once"}}
+
+    def found_table(self) -> dict[str, list[float]]:
+        """The keys that keep a plan which a search found as it is, whatever a later search would find."""
+        return {"accept_at": self.accept_at, "reject_at": self.reject_at} if "longest_life" in self else {}
 
     def __contains__(self, key: str) -> bool:
         return key in vars(self)

@@ -8,13 +8,17 @@ from ..errors import LotgateError
 from ..stats.scale import Scale
 from ..text import number
 from .constants import Constants
-from .keys import Chance, KeySet, Life, LimitShape, Looks, PlanKeys, WeibullShape
+from .keys import Chance, Fit, KeySet, Life, LimitShape, Looks, PlanKeys, WeibullShape
+from .mission import complement
 from .nonparametric import target_words
 from .rules import GoalRule
 
 
 class Keys(PlanKeys):
     goal: Life | None = None
+    goal_fit: Fit | None = None
+    reliability: Chance | None = None
+    mission_time: Life | None = None
     target: Literal["mean", "quantile"] = "mean"
     q: Chance | None = None
     terminated: Literal["time", "failure"] = "time"
@@ -25,10 +29,12 @@ class Keys(PlanKeys):
     looks: Looks | None = None
 
 
-KEY_SETS = (KeySet("goal"),)
+KEY_SETS = (KeySet("goal", takes="target q"), KeySet("reliability mission_time"))
 
 
 def design(plan: Constants, scale: Scale) -> None:
+    if "reliability" in plan:
+        plan.goal, plan.target, plan.q = plan.mission_time, "quantile", complement(plan.reliability)
     if ("q" in plan) != (plan.target == "quantile"):
         raise LotgateError('q and target = "quantile" go together. Give both, or neither.')
     shape = plan.limits.shape

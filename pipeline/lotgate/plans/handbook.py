@@ -69,6 +69,12 @@ def failures_for(plan: Constants, ratio: float) -> int:
     return r
 
 
+def fixed_test(plan: Constants, scale: Scale) -> tuple[int, float]:
+    """The failure that rejects, and the total life at which a lot at θ1 passes with the chance β."""
+    r = plan.r if "r" in plan else failures_for(plan, life_ratio(plan, scale))
+    return r, float(scale.axis_mean(plan.theta1) * gamma_quantile(1 - plan.beta, r))
+
+
 def too_large(limit: str) -> LotgateError:
     return LotgateError(
         f"this plan is beyond the size limit of {limit}. Set the good and the bad quality further apart, or allow "

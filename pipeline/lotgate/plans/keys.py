@@ -15,6 +15,8 @@ Chance = Annotated[float, Field(gt=0, lt=1)]
 Units = Annotated[int, Field(ge=1, le=MOST_UNITS)]
 Failures = Annotated[int, Field(ge=1, le=MOST_FAILURES)]
 Cost = Annotated[float, Field(gt=0, le=1e15)]
+Fit = Annotated[float, Field(ge=1e-6, le=1e15)]
+TableUnit = Literal["theta1"]
 Looks = Literal["once", "any"]
 LimitShape = Literal["exponential", "ifr", "ifra", "dfr", "dfra"]
 
@@ -53,6 +55,8 @@ class ExponentialKeys(PlanKeys):
     code: str | None = None
     theta0: Life | None = None
     theta1: Life | None = None
+    fit0: Fit | None = None
+    fit1: Fit | None = None
     alpha: Chance | None = None
     beta: Chance | None = None
     rule: Literal["handbook", "exact"] | None = None

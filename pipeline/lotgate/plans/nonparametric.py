@@ -14,7 +14,7 @@ from ..stats.scale import Scale
 from ..text import number, percent, plural, up
 from . import handbook
 from .constants import Constants
-from .keys import Chance, KeySet, Life, PlanKeys
+from .keys import Chance, Fit, KeySet, Life, PlanKeys
 from .rules import CountRule
 
 
@@ -22,6 +22,7 @@ class Keys(PlanKeys):
     shape: Literal["ifr", "ifra", "dfr", "dfra", "any", "unimodal", "log_concave"] | None = None
     target: Literal["mean", "moment", "quantile"] | None = None
     goal: Life | None = None
+    goal_fit: Fit | None = None
     stop_time: Life | None = None
     c: int | None = Field(None, ge=0, lt=MOST_FAILURES)
     confidence: Chance | None = None

@@ -12,13 +12,13 @@ from ..stats.distributions import wait
 from ..stats.scale import Scale
 from ..stats.wald import exact_lines, wald_lines
 from ..text import down, number, up
-from . import handbook
+from . import capped, handbook
+from .capped import MOST_TABLE_ROWS
 from .constants import Constants
-from .keys import ExponentialKeys, KeySet, Life
+from .keys import ExponentialKeys, KeySet, Life, TableUnit
 from .rules import BoundaryRule
 
 MOST_R0 = 3_000
-MOST_TABLE_ROWS = 500
 MOST_BAND = 70
 """The distance between the lines, in failures. The work of computing risks grows with its square."""
 _MOST_LISTED = 50
@@ -32,18 +32,25 @@ class Keys(ExponentialKeys):
     accept_at: Annotated[list[Life], Field(min_length=1, max_length=MOST_TABLE_ROWS)] | None = None
     reject_at: list[float] | None = None
     truncate: bool = True
+    longest_life: Life | None = None
+    stop_time: Life | None = None
+    table_unit: TableUnit | None = None
 
 
 KEY_SETS = (
     KeySet("code theta0"),
     KeySet("theta0 theta1 alpha beta", takes="r0"),
-    KeySet("h0 h1 s", takes="r0 theta0 theta1"),
-    KeySet("accept_at reject_at", takes="theta0 theta1"),
+    KeySet("h0 h1 s", takes="r0 theta0 theta1 table_unit"),
+    KeySet("accept_at reject_at", takes="theta0 theta1 table_unit"),
+    KeySet("theta0 theta1 alpha beta longest_life", takes="accept_at reject_at"),
+    KeySet("theta0 theta1 alpha beta stop_time", takes="accept_at reject_at"),
 )
 
 
 def design(plan: Constants, scale: Scale) -> None:
     handbook.start(plan, scale, code_digits=3)
+    if "longest_life" in plan or "stop_time" in plan:
+        capped.design(plan, scale)
     if "accept_at" in plan:
         _check_table(plan)
         plan.r0 = len(plan.accept_at)
@@ -60,6 +67,8 @@ def design(plan: Constants, scale: Scale) -> None:
     test = rule(plan, scale)
     if not test.passage.is_sound:
         raise LotgateError("these boundaries are too uneven for their risks to be computed. Check them for a typo.")
+    if "longest_life" in plan:
+        capped.check_risks(plan, test)
     _choose_cheapest(plan, test)
 
 
@@ -97,7 +106,9 @@ def _check_table(plan: Constants) -> None:
     accept_at, reject_at = np.array(plan.accept_at), np.array(plan.reject_at)
     r0 = len(accept_at)
     if not plan.truncate:
-        raise LotgateError("a table ends at its last row, so truncate = false conflicts with accept_at. Remove it.")
+        raise LotgateError(
+            "a table ends at its last row, so truncate = false conflicts with accept_at or a cap. Remove it."
+        )
     if len(reject_at) not in (r0 - 1, r0):
         raise LotgateError(
             f"accept_at has {r0} values, for 0 to {r0 - 1} failures, so reject_at needs {r0}, for 1 to {r0} failures; "

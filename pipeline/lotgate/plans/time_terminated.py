@@ -2,15 +2,17 @@
 
 import math
 
+from pydantic import Field
+
 from ..errors import LotgateError
 from ..stats import exponential_design as sizes
 from ..stats.boundary import Boundary
 from ..stats.distributions import beta_quantile, gamma_quantile, wait
 from ..stats.scale import Scale
 from ..text import number, up
-from . import handbook
+from . import handbook, mission
 from .constants import Constants
-from .keys import Chance, ExponentialKeys, Failures, KeySet, Life
+from .keys import Chance, ExponentialKeys, Failures, KeySet, Life, TableUnit
 from .rules import BoundaryRule, CountRule
 
 
@@ -22,6 +24,11 @@ class Keys(ExponentialKeys):
     p1: Chance | None = None
     rate0: Life | None = None
     rate1: Life | None = None
+    reliability: Chance | None = None
+    mission_time: Life | None = None
+    confidence: Chance | None = None
+    c: int | None = Field(None, ge=0, lt=sizes.MOST_FAILURES)
+    table_unit: TableUnit | None = None
 
 
 KEY_SETS = (
@@ -33,17 +40,25 @@ KEY_SETS = (
     KeySet("theta1 beta r stop_time", takes="theta0"),
     KeySet("theta1 beta r n", takes="theta0"),
     KeySet("n r stop_time", takes="theta0 theta1"),
-    KeySet("r total_life", takes="theta0 theta1 n"),
+    KeySet("r total_life", takes="theta0 theta1 n table_unit"),
+    KeySet("theta0 theta1 alpha beta", takes="n"),
+    KeySet("theta1 beta r", takes="theta0"),
+    KeySet("reliability mission_time confidence", takes="c stop_time theta0"),
+    KeySet("reliability mission_time confidence n", takes="c theta0"),
     KeySet("code theta0 time_cost unit_cost"),
     KeySet("theta0 alpha r time_cost unit_cost", takes="theta1"),
 )
 
 
 def design(plan: Constants, scale: Scale) -> None:
+    if "reliability" in plan:
+        mission.restate(plan, scale)
     handbook.start(plan, scale)
     if "p0" in plan or "rate0" in plan:
         _set_lives_from_shares(plan, scale)
-    if "r" not in plan:
+    if "beta" in plan and "stop_time" not in plan and "code" not in plan and ("alpha" in plan or "n" not in plan):
+        plan.r, plan.total_life = handbook.fixed_test(plan, scale)
+    elif "r" not in plan:
         plan.r, plan.n = _handbook_size(plan, scale) if plan.rule == "handbook" else _exact_size(plan, scale)
     elif "stop_time" in plan and "n" not in plan:
         plan.n = int(sizes.units_needed(plan.r, _hazard(plan, plan.theta1, scale), plan.beta, plan.replacement))
@@ -52,7 +67,12 @@ def design(plan: Constants, scale: Scale) -> None:
     if "stop_time" not in plan and "total_life" not in plan:
         plan.stop_time = _stop_time(plan, plan.n, scale)
     if plan.replacement and "total_life" not in plan:
-        plan.total_life = float(plan.n * scale.axis(plan.stop_time))
+        is_exact = "reliability" in plan  # There n is only rounded up from the total life.
+        plan.total_life = (
+            handbook.fixed_test(plan, scale)[1] if is_exact else float(plan.n * scale.axis(plan.stop_time))
+        )
+    if "reliability" in plan:
+        plan.p1 = -math.expm1(-_hazard(plan, plan.theta1, scale))
 
 
 def _hazard(plan: Constants, life: float, scale: Scale) -> float:
@@ -120,11 +140,8 @@ def rule(plan: Constants, scale: Scale) -> BoundaryRule | CountRule:
 
 
 def words(plan: Constants, scale: Scale) -> str:
-    ends = [f"{label} {up(plan.get(key))}" for key, label in _ENDS.items() if key in plan]
-    return (
-        f"{handbook.on_test(plan)} Reject at failure {plan.r}. Accept on reaching {', which is '.join(ends)}, "
-        "with fewer."
-    )
-
-
-_ENDS = {"stop_time": "time", "total_life": "a total life of"}
+    end = f"a total life of {up(plan.total_life)}" if "total_life" in plan else f"time {up(plan.stop_time)}"
+    if "total_life" in plan and "stop_time" in plan:
+        end += f", which is time {up(scale.clock(plan.total_life / plan.n))}"
+    text = f"{handbook.on_test(plan)} Reject at failure {plan.r}. Accept on reaching {end}, with fewer."
+    return text + mission.words(plan, scale) if "reliability" in plan else text

@@ -17,7 +17,7 @@ COLOURS = {"accept": "#17694a", "reject": "#b3261e", "main": "#1d3f72", "second"
 DASHES = {"accept": (7, 3), "reject": (2, 2.5), "second": (4, 3)}
 """So that the lines differ in print too."""
 
-_KIND_COLOURS = ("#1d3f72", "#d97706", "#17694a")
+_KIND_COLOURS = ("#1d3f72", "#d97706", "#17694a", "#9333ea")
 _MOST_POINTS = 40
 
 
@@ -136,12 +136,13 @@ def _cost_charts(plan: ResolvedPlan, lives: Array) -> list[Chart]:
 def compared_charts(plans: dict[str, ResolvedPlan]) -> list[Chart]:
     """Plans for one pair of risks, on shared axes. Each kind has a colour, and the handbook's plans are dashed."""
     lives = curves.curve_lives(next(iter(plans.values())), 60)
-    colours = dict(zip(dict.fromkeys(plan.kind for plan in plans.values()), _KIND_COLOURS, strict=False))
+    kinds = {name: (plan.kind, "longest_life" in plan.constants) for name, plan in plans.items()}
+    colours = dict(zip(dict.fromkeys(kinds.values()), _KIND_COLOURS, strict=False))
     merged: dict[str, Chart] = {}
     for name, plan in plans.items():
         style: Style = "second" if plan.constants.rule == "handbook" else "main"
         oc = _oc_axes([Series(name, style, lives, plan.accept_probability(lives))])
         for chart in (oc, *_cost_charts(plan, lives)):
-            line = Series(name.replace("_", "-"), style, lives, chart.series[0].y, colours[plan.kind])
+            line = Series(name.replace("_", "-"), style, lives, chart.series[0].y, colours[kinds[name]])
             merged.setdefault(chart.title, replace(chart, series=[])).series.append(line)
     return list(merged.values())

@@ -91,7 +91,8 @@ def units_needed(r: Array | int, hazard: float, beta: float, replacement: bool) 
     >>> int(units_needed(1, 0.1, 0.10, replacement=False))
     24
     """
-    return least_integer(lambda n: timed_acceptance(r, n, hazard, replacement) <= beta, np.ones_like(r), MOST_UNITS)
+    most = beta * (1 + 1e-12)  # So that an exact tie, such as 0.5² against 0.25, is not lost to rounding.
+    return least_integer(lambda n: timed_acceptance(r, n, hazard, replacement) <= most, np.ones_like(r), MOST_UNITS)
 
 
 def smallest_timed_plan(

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ..stats.arrays import Array
+from .stats.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -53,3 +53,9 @@ def any_unit(text: str) -> Unit:
     """A known unit, or one that converts only to itself, such as `starts`."""
     label = text.strip().casefold()
     return known_unit(text) or Unit(label, label, 1)
+
+
+def hours_in(unit: str | None) -> float | None:
+    """None for a unit that is no time, such as cycles. Times that name no unit are taken for hours."""
+    known = any_unit(unit or "h")
+    return known.size / HOURS.size if known.measure == "time" else None
