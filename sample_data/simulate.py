@@ -1,12 +1,14 @@
-"""Write the simulated production log, its lots file and a sheet of readpoints: python sample_data/simulate.py [FOLDER]
+"""Write the simulated sample files, and those of the htol example: python sample_data/simulate.py
 
 Three products are tested under the plans of config/production.toml. Most lots are good, some are poor, a few wear
 out, and the newest tests are still running. The verdicts on record come from a bench that keeps the plans badly.
 """
 
 import csv
+import datetime
+import itertools
+import math
 import random
-import sys
 from pathlib import Path
 
 LOTS_PER_PRODUCT = 20
@@ -56,20 +58,39 @@ def readpoints(rng: random.Random) -> list[list[str]]:
     return rows
 
 
-def main(folder: Path) -> None:
+def htol(rng: random.Random) -> dict[str, list[list[str]]]:
+    """The example of `lotgate init --example htol`: 40 FIT at 55 °C and 0.7 eV, and 400 FIT from the 17th lot on."""
+    files = {"lots.csv": [["lot", "date", "temperature"]]}
+    for month in range(24):
+        lot, celsius = f"Q{month + 1:02}", (125, 135, 150)[month % 3]
+        factor = math.exp(0.7 / 8.617333262e-5 * (1 / 328.15 - 1 / (celsius + 273.15)))
+        times = lives(rng, 77, 1e9 / (40 if month < 16 else 400) / factor, 1)
+        sheet = files.setdefault(f"readpoints/{celsius}C.csv", [["Lot", "Hours", "Sample Size", "New Failures"]])
+        looks = [0, 168, 500, 1000][: 4 if month < 23 else 2]
+        for before, now in itertools.pairwise(looks):
+            on_test = [time for time in times if time > before]
+            sheet.append([lot, str(now), str(len(on_test)), str(sum(time <= now for time in on_test))])
+        files["lots.csv"].append([lot, f"{2025 + month // 12}-{month % 12 + 1:02}-05", str(celsius)])
+    return files
+
+
+def main(folder: Path, example: Path) -> None:
     rng = random.Random(2696)
-    log, lots = [HEADER], [["lot", "recorded"]]
+    log, lots = [HEADER], [["lot", "recorded", "date"]]
     for product, test in (("RLY", relay), ("FAN", fan), ("PSU", supply)):
         for week in range(1, LOTS_PER_PRODUCT + 1):
             lot, chamber = f"{product}-W{week:02}", rng.choice("ABC")
             units, passed = test(rng, rng.choice([1.6, 1.4, 1.2, 1.2, 1.0, 1.0, 0.3]), week)
             log += [[lot, f"{week:02}{n:03}", f"{time:g}", state, chamber] for n, (time, state) in enumerate(units, 1)]
-            lots.append([lot, "" if week == LOTS_PER_PRODUCT else "released" if passed else "scrapped"])
+            recorded = "" if week == LOTS_PER_PRODUCT else "released" if passed else "scrapped"
+            lots.append([lot, recorded, datetime.date.fromisocalendar(2026, week, 5).isoformat()])
     files = {"simulated_production.csv": log, "simulated_lots.csv": lots, "simulated_readpoints.csv": readpoints(rng)}
-    for name, rows in files.items():
-        with (folder / name).open("w", newline="") as file:
+    paths = {folder / name: rows for name, rows in files.items()}
+    for path, rows in (paths | {example / name: rows for name, rows in htol(random.Random(108)).items()}).items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("w", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(rows)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)
+    main(Path(__file__).parent, Path(__file__).parents[1] / "pipeline/lotgate/cli/starter/htol")

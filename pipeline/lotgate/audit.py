@@ -39,7 +39,7 @@ def audit(
     config : path or dict
         The TOML config, or the table that it would give.
     lots : path or DataFrame, optional
-        Each lot's plan, units, elapsed time and recorded verdict.
+        Each lot's plan, units, recorded verdict, group, date and conditions.
     scheduler : str, optional
         ``"local"`` or the address of a Dask scheduler, for logs larger than memory.
 
@@ -86,12 +86,12 @@ def run(
         from .cluster import decide_on_cluster
 
         parts, manifest = decide_on_cluster(inputs, config, scheduler, say)
-    lots, findings = join_shares(parts, manifest, config)
-    return build_report(lots, findings, manifest, config)
+    lots, groups, findings = join_shares(parts, manifest, config)
+    return build_report(lots, groups, findings, manifest, config)
 
 
 class AuditResult:
-    """The decisions and findings of one audit."""
+    """The decisions, groups and findings of one audit."""
 
     def __init__(self, report: Report) -> None:
         self._report = report
@@ -102,6 +102,13 @@ class AuditResult:
         from .tables.frames import to_frame
 
         return to_frame(self._report.decisions).copy()
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """One row a group of lots: its pooled life and limits, whether its lots are alike, and its trend."""
+        from .tables.frames import to_frame
+
+        return to_frame(self._report.groups.table).copy()
 
     @cached_property
     def findings(self) -> pd.DataFrame:

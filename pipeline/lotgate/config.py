@@ -19,11 +19,12 @@ from .plans import resolve
 from .plans.keys import LimitKeys, Table, parse_table
 from .plans.phrasing import FIT_KEYS, fit_key
 from .plans.resolved import ResolvedPlan
+from .plans.stress import conditions_of
 from .stats.arrays import Array
 from .text import toml_key
 from .units import hours_in
 
-GATES = ("reject", "invalid", "continue", "mismatch", "warning", "none")
+GATES = ("reject", "invalid", "continue", "mismatch", "warning", "slipped", "none")
 
 
 class ConfigKeys(Table):
@@ -76,6 +77,9 @@ def load_config(source: str | PathLike[str] | Mapping[str, Any], need_plans: boo
         shared = {"replacement": True} if keys.input.replacement else {}
         tables = {name: shared | own for name, own in keys.plans.items()}
         plans = _plans(tables, keys)
+        keys.input.note_stress(
+            one.name for plan in plans.values() for one in conditions_of(plan.constants.get("stress", {}))
+        )
         if need_plans and not plans:
             raise LotgateError("there is no plan. Add a [plans.NAME] table; `lotgate plan` prints one to paste.")
         patterns = {name: plan.get("lots", []) for name, plan in keys.plans.items()}

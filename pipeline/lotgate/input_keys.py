@@ -1,6 +1,7 @@
 """The config's `[input]` table: how to read the logs, and the lines that would change that."""
 
 import codecs
+from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -10,6 +11,9 @@ from pydantic import Field, field_validator
 from .errors import LotgateError
 from .plans.keys import Table
 from .text import toml
+
+PARTICULARS = ("group", "date", "temperature", "voltage", "humidity")
+"""Roles that say something of a whole lot. A column may have one of these beside another role."""
 
 
 class ColumnKeys(Table):
@@ -31,6 +35,11 @@ class ColumnKeys(Table):
     withdrawn: str | None = None
     elapsed: str | None = None
     recorded: str | None = None
+    group: str | None = None
+    date: str | None = None
+    temperature: str | None = None
+    voltage: str | None = None
+    humidity: str | None = None
 
     def by_role(self) -> dict[str, list[str]]:
         named = self.model_dump(exclude_none=True)
@@ -106,6 +115,15 @@ class InputKeys(_ReadingKeys):
     merge_lots: bool = True
     lots_sheet: str | int | None = None
     files: list[FileKeys] = Field(default_factory=list)
+    _stressed: tuple[str, ...] = ()
+
+    @property
+    def stressed(self) -> tuple[str, ...]:
+        """The conditions on which some plan's `stress` rests."""
+        return self._stressed
+
+    def note_stress(self, conditions: Iterable[str]) -> None:
+        self._stressed = tuple(sorted(set(conditions)))
 
     def entry_for(self, path: str) -> int | None:
         """The place in `files` of the first entry that matches."""
@@ -141,7 +159,8 @@ class InputKeys(_ReadingKeys):
     def columns_line(self, **columns: str) -> str:
         """The `columns` line with these roles set. A header that they take loses any other role."""
         kept = self.columns.model_dump(exclude_none=True)
-        kept = {role: name for role, name in kept.items() if not name or name not in columns.values()}
+        taken = [name for role, name in columns.items() if role not in PARTICULARS]
+        kept = {role: name for role, name in kept.items() if not name or name not in taken}
         return f"columns = {toml(kept | columns)}"
 
     def ignore_line(self, *names: str) -> str:
@@ -177,7 +196,7 @@ def _check(keys: InputKeys) -> None:
         )
     owners: dict[str, str] = {}
     for role, names in keys.columns.by_role().items():
-        for name in names if role not in ("elapsed", "recorded", "units") else ():
+        for name in names if role not in ("elapsed", "recorded", "units", *PARTICULARS) else ():
             other = owners.setdefault(name, role)
             if other != role and not {other, role} <= {"lot", "plan", "unit", "position"}:
                 raise LotgateError(f"input.columns gives {name!r} to both {other} and {role}. Keep one.")

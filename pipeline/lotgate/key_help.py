@@ -44,8 +44,10 @@ KEY_HELP = {
     "terminated": "Whether the test was to stop at a time or a failure.",
     "weibull_shape": "The Weibull shape, if it is known.",
     "acceleration": "Hours in use for each hour on test.",
+    "stress": "What gives acceleration: --stress.use-temperature 55, etc.",
+    "usual_life": "The mean life that the trend is held against.",
     "time_cost": "The cost of an hour. With unit_cost, it chooses n.",
     "unit_cost": "The cost of a unit on test.",
     "lots": "Patterns for the lots that follow this plan.",
-    "limits": "The plan's own [limits] table. In a config only.",
+    "limits": "The plan's own [limits] table: --limits.looks any, etc.",
 }

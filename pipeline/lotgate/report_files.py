@@ -5,12 +5,13 @@ import re
 FORMAT_VERSION = 1
 RECORD = "run.json"
 DECISIONS = "decisions.parquet"
+GROUPS = "groups.parquet"
 EVIDENCE = "evidence.parquet"
 FINDINGS = "findings.csv"
 PAGE = "report.html"
 
 _OWN = re.compile(
-    r"(edited-[0-9a-f]{8}-)?(decisions\.(parquet|csv)|evidence\.parquet|findings\.csv|report\.html|junit\.xml|run\.json)"
+    r"(edited-[0-9a-f]{8}-)?((decisions|groups)\.(parquet|csv)|evidence\.parquet|findings\.csv|report\.html|junit\.xml|run\.json)"
 )
 
 

@@ -131,12 +131,14 @@ class Facts(_Columns):
     """Whether some failure's time is known only between two bounds."""
     untimed: Array
     """Whether only the total life is known, and no failure's time."""
+    acceleration: Array
+    """Life in use for each unit of life on test."""
 
     @classmethod
     def plain(cls, units: Array, **known: Array) -> Self:
-        """Every fact that is not given is false."""
-        flags = {one.name: np.zeros(len(units), bool) for one in fields(cls) if one.name != "units"}
-        return cls(units, **(flags | known))
+        """Every fact that is not given is false, and nothing is accelerated."""
+        flags = {one.name: np.zeros(len(units), bool) for one in fields(cls)}
+        return cls(**(flags | {"units": units, "acceleration": np.ones(len(units))} | known))
 
 
 def any_of(lot: Array, which: Array, size: int) -> Array:

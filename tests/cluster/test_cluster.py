@@ -74,6 +74,7 @@ def messy(write, monkeypatch):
 def assert_same(result, lots, config=CONFIG):
     expected = lotgate.audit("logs", config, lots)
     pd.testing.assert_frame_equal(result.decisions, expected.decisions, check_exact=True)
+    pd.testing.assert_frame_equal(result.groups, expected.groups, check_exact=True)
     pd.testing.assert_frame_equal(result.findings, expected.findings)
     assert result._report.evidence.equals(expected._report.evidence)
     assert result._report.record | {"time": 0} == expected._report.record | {"time": 0}
@@ -103,6 +104,14 @@ def test_every_form_and_its_doubts_on_the_cluster(cluster, write, monkeypatch, i
     config = {"input": {"files": files}, "plans": {"p": forms.PLANS[0]}}
     expected = assert_same(lotgate.audit("logs", config, scheduler=cluster.scheduler_address), None, config)
     assert ("invalid" in set(expected.decisions.verdict)) != is_settled
+
+
+def test_stress_groups_and_the_trend_on_the_cluster(cluster, cli):
+    cli("init --example htol")
+    Path("readpoints").rename("logs")
+    result = lotgate.audit("logs", "lotgate.toml", "lots.csv", scheduler=cluster.scheduler_address)
+    assert result.groups.slipped.tolist() == [True]
+    assert_same(result, "lots.csv", "lotgate.toml")
 
 
 @pytest.mark.parametrize("stage", ["Reading", "Deciding"])

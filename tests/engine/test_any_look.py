@@ -179,6 +179,14 @@ def test_readpoints_accept_only_what_both_ends_of_the_intervals_do():
     assert decide(sheet, show(1000))["verdict"] == "continue"
 
 
+@pytest.mark.parametrize("shape", ["exponential", "ifr"])
+def test_a_failure_before_the_first_readpoint_does_not_bar_the_lot_for_ever(shape):
+    sheet = pd.DataFrame({"Lot": "A", "Hours": [168, 1000], "Units": 77, "Failures": [1, 0]})
+    assert decide(sheet[:1], show(900, shape=shape), layout="readpoints")["verdict"] != "reject"
+    assert decide(sheet, show(900, shape=shape))["verdict"] == "accept"
+    assert decide(sheet.assign(Failures=[70, 0]), show(5000, shape=shape))["verdict"] == "reject"
+
+
 @pytest.mark.parametrize(
     ("log", "keys"),
     [

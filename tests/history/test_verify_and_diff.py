@@ -125,7 +125,7 @@ def test_a_report_of_format_1_still_opens(cli):
     shutil.copytree(STORED, "site")
     assert not complaints(cli("verify site/report"))
     for lot in pd.read_parquet("site/report/decisions.parquet").itertuples():
-        assert f"Lot {lot.lot}: {lot.verdict}" in cli("explain site/report", lot.lot).out
+        assert f"Lot {lot.lot}: {lot.verdict}" in cli("explain site/report --html c.html", lot.lot).out
     assert cli("audit site/logs --config site/config.toml --lots site/lots.csv --out site/report").status == 1
     assert not list(Path("site/report").glob("edited-*"))
     assert cli("diff site/report", STORED / "report").status == 0

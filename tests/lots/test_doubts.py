@@ -23,7 +23,7 @@ CONFIG = '[plans.p]\nkind = "time_terminated"\nn = 5\nr = 2\nstop_time = 500\n'
 def test_a_doubt_holds_back_only_the_accepts_that_it_touches(write):
     result = run(write(DOUBTFUL), TIMED)
     assert verdicts(result) == {"fails": "reject", "good": "accept", "passes": "invalid", "waits": "continue"}
-    assert result.findings[["severity", "lot", "row", "column"]].values.tolist() == [
+    assert result.findings.query("code != 'unlike_lots'")[["severity", "lot", "row", "column"]].values.tolist() == [
         ["error", "passes", 3, "Rejects"],
         ["warning", "waits", 4, "Rejects"],
         ["warning", "fails", 6, "Rejects"],

@@ -13,6 +13,8 @@ from lotgate.report import folder, formats
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 FILES = {
+    "groups.csv",
+    "groups.parquet",
     "decisions.csv",
     "decisions.parquet",
     "evidence.parquet",

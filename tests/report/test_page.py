@@ -1,5 +1,6 @@
 """report.html in a real browser."""
 
+import hashlib
 import os
 import shutil
 from pathlib import Path
@@ -71,3 +72,46 @@ def test_hostile_names_are_inert(tmp_path, visit):
     page.fill("#search", HOSTILE[1])
     assert listed(page) == [HOSTILE[1]]
     assert page.evaluate("[window.hacked, document.images.length, document.scripts.length]") == [None, 0, 1]
+
+
+def test_the_page_at_a_glance(cli, site, visit):
+    cli(site, "--fail-on", "invalid")
+    page = visit("report/report.html")
+    assert page.inner_text(".headline") == "Of 60 lots: 9 rejected, 6 not decided yet, 45 accepted."
+    assert "passed" not in page.inner_text(".banner")
+    relay = page.locator("article.group", has_text="relay")
+    assert [text.split(":")[0] for text in relay.locator(".mark title").all_text_contents()] == [
+        f"RLY-W{n:02}" for n in range(1, 21)
+    ]
+    assert {"θ0 2,000", "θ1 764", "pooled 2,186"} <= set(relay.locator("text").all_text_contents())
+    cells = page.locator("tr.lot", has_text="FAN-W07").inner_text().replace("\u00a0", " ").split("\t")
+    assert cells[-5:] == ["12,090", "–", "5,250", "θ1 = 2,000 h", "190"]
+
+
+def test_thousands_of_lots_are_summarised(tmp_path, visit):
+    run(pd.DataFrame({"lot": range(3000), "total_life": 1000, "failures": [0, 1, 2] * 1000})).write(tmp_path / "r")
+    page = visit(tmp_path / "r/report.html")
+    assert page.locator(".process .mark").count() == 50
+    assert "3,000 lots" in page.inner_text("figcaption")
+
+
+@pytest.mark.parametrize("lot", ["Q01", "Q21"])
+def test_a_certificate_is_one_printed_page(cli, visit, lot):
+    cli("init --example htol")
+    cli("audit readpoints --config lotgate.toml --lots lots.csv")
+    assert cli(f"explain audit-report {lot} --html c.html").status == 0
+    page = visit("c.html")
+    text = page.inner_text("body")
+    assert hashlib.sha256(Path("readpoints/150C.csv").read_bytes()).hexdigest() in text
+    assert all(words in text for words in ("Plan htol", "Signature", "1,000\u00a0FIT", "Temperature, "))
+    assert ("Life test certificate" in text, "has not passed" in text) == (lot == "Q01", lot != "Q01")
+    assert page.locator("svg.chart").count() == 1
+    assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
+
+
+def test_a_certificate_needs_a_whole_report_and_overwrites_only_its_own_kind(cli, site):
+    cli(site)
+    assert cli("explain report FAN-W02 --html c.html").status == cli("explain report FAN-W03 --html c.html").status == 0
+    assert "not a lotgate certificate" in cli("explain report FAN-W02 --html report/report.html").err
+    Path("report/decisions.csv").write_text("edited")
+    assert "can certify nothing" in cli("explain report FAN-W02 --html other.html").err

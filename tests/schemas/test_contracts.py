@@ -40,7 +40,11 @@ def test_configs_and_reports_meet_them(cli, site):
 
 
 def test_the_simulated_samples_come_from_their_script(tmp_path):
-    runpy.run_path(ROOT / "sample_data/simulate.py")["main"](tmp_path)
+    runpy.run_path(ROOT / "sample_data/simulate.py")["main"](tmp_path, tmp_path / "htol")
+    for name in ("lots.csv", "readpoints/125C.csv", "readpoints/135C.csv", "readpoints/150C.csv"):
+        assert (tmp_path / "htol" / name).read_bytes() == (
+            ROOT / "pipeline/lotgate/cli/starter/htol" / name
+        ).read_bytes()
     for name in ("simulated_production.csv", "simulated_lots.csv", "simulated_readpoints.csv"):
         assert (tmp_path / name).read_bytes() == (ROOT / "sample_data" / name).read_bytes()
 

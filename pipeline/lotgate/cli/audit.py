@@ -15,7 +15,7 @@ from .terminal import STYLES, progress, say
 if TYPE_CHECKING:
     from ..report.model import Report
 
-_MOST_LOTS = 8
+_MOST_LOTS = 7
 _MOST_FINDINGS = 4
 
 
@@ -27,7 +27,8 @@ def audit(
     fail_on: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="LIST", help="Any of reject,invalid,continue,mismatch,warning; or none. Overrides the config."
+            metavar="LIST",
+            help="Any of reject,invalid,continue,mismatch,warning,slipped; or none. Overrides the config.",
         ),
     ] = None,
     summary: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a Markdown summary.")] = None,
@@ -66,6 +67,8 @@ def _summarise(report: Report, out: Path) -> None:
     counts = report.record["counts"]
     tallies = [(f"  {counts[word]:,} {word}", STYLES[word] if counts[word] else "") for word in STYLES]
     say((f"{plural(counts['lots'], 'lot')}:", "bold"), *tallies)
+    if report.trend_words:
+        say((report.trend_words, "bold red"), fit=True)
     for sentence in report.history_words:
         say(sentence, fit=True)
     if lots := report.attention(_MOST_LOTS):

@@ -28,9 +28,12 @@ def explain(
     folder: options.Folder,
     name: Annotated[str, typer.Argument(metavar="LOT", help="The lot's name.", show_default=False)],
     plot: options.Plot = None,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the lot's certificate, a page to print.")
+    ] = None,
 ) -> None:
     """Work one lot's decision, step by step. This needs only the report."""
-    from ..report import charts, wording
+    from ..report import certificate, charts, wording
     from ..report import plot as plots
     from ..report.story import tell
 
@@ -56,6 +59,9 @@ def explain(
         heading("Findings")
         for finding in findings:
             say(wording.finding_line(finding), indent=2)
+    if html:
+        certificate.write(report, lot, html)
+        heading(f"Certificate: {html}")
     if plot:
         if chart is None:
             raise LotgateError("this lot is invalid or has only a summary row, so there is no path to draw.")

@@ -5,7 +5,7 @@ import shlex
 import subprocess
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -17,33 +17,42 @@ _CONFIG = "lotgate.toml"
 _STARTER = files(__package__) / "starter"
 
 
+class _Example(NamedTuple):
+    logs: list[str]
+    lots: str
+    outcome: str
+
+
+_EXAMPLES = {
+    None: _Example(["sample_log.csv"], "sample_lots.csv", "One sample lot is rejected."),
+    "htol": _Example(
+        [f"readpoints/{celsius}C.csv" for celsius in (125, 135, 150)],
+        "lots.csv",
+        "The simulated process slips, though no lot is rejected.",
+    ),
+}
+
+
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.", show_default=False)] = Path(),
     log: Annotated[
         str | None, typer.Option("--from", metavar="LOG", help="Fit the config to this log instead.")
     ] = None,
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="htol: a simulated qualification with stress, FIT and a trend.")
+    ] = None,
 ) -> None:
     """Write a commented config with sample logs, or a config fitted to your log, and print the next command."""
     config = str(folder / _CONFIG)
+    if example is not None and (example not in _EXAMPLES or log is not None):
+        raise LotgateError(f"--example takes {' or '.join(filter(None, _EXAMPLES))}, and does not go with --from.")
     if log is None:
-        _write(
-            folder,
-            {name: (_STARTER / name).read_text("utf-8") for name in (_CONFIG, "sample_log.csv", "sample_lots.csv")},
-        )
-        say("One sample lot is rejected. Without --fail-on, that would give exit status 1. Next:")
-        sample, lots = (str(folder / name) for name in ("sample_log.csv", "sample_lots.csv"))
-        command = [
-            "audit",
-            sample,
-            "--config",
-            config,
-            "--lots",
-            lots,
-            "--out",
-            str(folder / "audit-report"),
-            "--fail-on",
-            "invalid",
-        ]
+        chosen = _EXAMPLES[example]
+        names = (_CONFIG, *chosen.logs, chosen.lots)
+        _write(folder, {name: _STARTER.joinpath(example or "", name).read_text("utf-8") for name in names})
+        say(f"{chosen.outcome} Without --fail-on, that would give exit status 1. Next:")
+        logs, lots, out = (str(folder / name) for name in (chosen.logs[0].split("/")[0], chosen.lots, "audit-report"))
+        command = ["audit", logs, "--config", config, "--lots", lots, "--out", out, "--fail-on", "invalid"]
     else:
         from .fitting import fit
 
@@ -60,8 +69,8 @@ def _write(folder: Path, contents: dict[str, str]) -> None:
     for name in contents:
         if os.path.lexists(folder / name):
             raise LotgateError(f"{folder / name} exists, and will not be overwritten. Name another folder.")
-    folder.mkdir(parents=True, exist_ok=True)
     for name, text in contents.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with (folder / name).open("x", encoding="utf-8") as file:
             file.write(text)
     say(f"Wrote {', '.join(str(folder / name) for name in contents)}.")

@@ -7,7 +7,8 @@ import typer
 
 Logs = Annotated[list[str], typer.Argument(metavar="LOGS", help="Files, folders, globs or URLs.", show_default=False)]
 Lots = Annotated[
-    str | None, typer.Option(metavar="FILE", help="Each lot's plan, units, elapsed time and recorded verdict.")
+    str | None,
+    typer.Option(metavar="FILE", help="Each lot's plan, units, recorded verdict, group, date and conditions."),
 ]
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A report folder.", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]

@@ -112,7 +112,11 @@ def _parse_keys(words: list[str]) -> dict[str, Any]:
         if key in _LIST_KEYS:
             table[key] = [convert(item) for item in re.findall(r"[^,\s]+", " ".join(values).strip("[]"))]
         else:
-            table[key] = convert(" ".join(values)) if values else True
+            # --stress.use-temperature and --limits.looks fill the plan's own tables.
+            outer, _, inner = key.rpartition(".")
+            if not isinstance(own := table.setdefault(outer, {}) if outer else table, dict):
+                raise LotgateError(f"--{outer} is a table. Give only its keys, as --{key}.")
+            own[inner] = convert(" ".join(values)) if values else True
     return table
 
 

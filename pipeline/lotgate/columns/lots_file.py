@@ -1,4 +1,4 @@
-"""The lots file: each lot's plan, units, elapsed time and recorded verdict."""
+"""The lots file: each lot's plan, units, elapsed time, recorded verdict and particulars."""
 
 from dataclasses import dataclass
 
@@ -18,6 +18,7 @@ from .labelled import Labelled
 from .labelling import label
 from .names import fold, read_names
 from .numbers import read_counts
+from .particulars import read_particulars
 from .roles import Expected, RoleSet
 from .status_words import clean_words, look_up
 from .times import TimeReader
@@ -48,7 +49,7 @@ class _Columns:
 @dataclass(frozen=True)
 class LotsFile:
     table: pa.Table
-    """The fields of `_Columns`, with `row` and `fault`."""
+    """The fields of `_Columns` and the particulars, with `row` and `fault`."""
     account: Account
 
 
@@ -56,7 +57,7 @@ def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
     expected = Expected(keys, [_ROLES], is_log=False)
     with naming(piece.source.name), open_sheet(piece, expected) as (sheet, account):
         table = label(sheet, account, expected, len(sheet.names))
-        columns = _read_columns(table)
+        columns, particulars = _read_columns(table), read_particulars(table)
         table.describe()
         codes, folded = distinct(pa.chunked_array([fold(columns.lot.cast(pa.string()), keys.merge_lots)]))
         unnamed = np.asarray(columns.lot.is_null())
@@ -70,7 +71,9 @@ def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
         )
         broken = sorted(violations(inputs.LOTS, frame), key=lambda one: one.code != Error.NO_LOT)
         faults = table.report(broken, vars(columns))
-    return LotsFile(pa.table(vars(columns) | {"row": table.sheet.rows, "fault": faults}).filter(~unnamed), account)
+    return LotsFile(
+        pa.table(vars(columns) | particulars | {"row": table.sheet.rows, "fault": faults}).filter(~unnamed), account
+    )
 
 
 def _read_columns(table: Labelled) -> _Columns:

@@ -44,7 +44,7 @@ class LogColumns:
     plan: pa.Array | None = None
     position: pa.Array | None = None
     clues: dict[str, pa.Array] = field(default_factory=dict)
-    """Unused columns that may show a lot's rows to be the same units. See `clues.py`."""
+    """Unused columns that may show a lot's rows to be the same units. See `clues.py` and `particulars.py`."""
 
     def present(self) -> dict[str, Any]:
         return {

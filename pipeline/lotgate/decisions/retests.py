@@ -20,7 +20,9 @@ from ..stats.arrays import Array
 _RETEST_IN_PATH = re.compile(r"re[-_ ]?(test|run|submi)|repeat|attempt|second|wiederh|nachpr", re.IGNORECASE)
 
 
-def doubt(records: Records, terms: Terms, files: Files, accepted: Array, units: Array) -> None:
+def doubt(
+    records: Records, terms: Terms, files: Files, accepted: Array, units: Array, conditions: dict[str, Array]
+) -> None:
     """A test is a file, or a value in a column such as Attempt. It must be a whole sample, or be named as a test."""
     size, lot = terms.size, records.lot
     # A count plan that accepts the pool accepts each part.
@@ -30,16 +32,18 @@ def doubt(records: Records, terms: Terms, files: Files, accepted: Array, units: 
     if in_files.any():
         is_named = np.array([bool(_RETEST_IN_PATH.search(name or "")) for name in files.names])[records.file]
         in_files &= (units > terms.stated_units) | varies(lot, is_named, size)
-        _ask(records, terms, files, in_files, records.file, "files")
+        _ask(records, terms, files, conditions, in_files, records.file, "files")
     if records.has(clues.TRIAL):
         trial, _ = records.names(clues.TRIAL)
         is_grouped = np.bincount(lot, minlength=size) > np.bincount(
             lot[np.unique(np.c_[lot, trial], axis=0, return_index=True)[1]], minlength=size
         )
-        _ask(records, terms, files, is_open & varies(lot, trial, size) & is_grouped, trial, "tests")
+        _ask(records, terms, files, conditions, is_open & varies(lot, trial, size) & is_grouped, trial, "tests")
 
 
-def _ask(records: Records, terms: Terms, files: Files, lots: Array, part: Array, parts: str) -> None:
+def _ask(
+    records: Records, terms: Terms, files: Files, conditions: dict[str, Array], lots: Array, part: Array, parts: str
+) -> None:
     """Decide each part as a lot of its own. One with fewer units than the plan's is invalid, and so no evidence."""
     if not (rows := np.flatnonzero(lots[records.lot])).size:
         return
@@ -49,8 +53,13 @@ def _ask(records: Records, terms: Terms, files: Files, lots: Array, part: Array,
     table = table.drop_columns([name for name in ("lot", "plan") if records.has(name)])
     table = table.append_column("lot", pa.DictionaryArray.from_arrays(code.astype(np.int32), names))
     table = table.append_column("plan", pa.array(list(terms.config.plans)).take(terms.plan[records.lot[rows]]))
+    # The lots file, which may hold a lot's conditions, does not know its parts.
+    whole = records.lot[rows[firsts]]
+    table = table.drop_columns([name for name in conditions if records.has(name)])
+    for name, values in conditions.items():
+        table = table.append_column(name, [values[records.lot[rows]]])
     alone = assemble(table, None, files, terms.config)
-    is_whole = ~alone.terms.ledger.invalid & ~(alone.facts.units < terms.stated_units[records.lot[rows[firsts]]])
+    is_whole = ~alone.terms.ledger.invalid & ~(alone.facts.units < terms.stated_units[whole])
     results, decided = decide_all(
         list(terms.config.plans.values()), alone.terms.plan, alone.spans, alone.facts, is_whole
     )

@@ -13,13 +13,16 @@ from ..engine.outcome import ACCEPT, INVALID
 from ..engine.scheduling import decide_all
 from ..findings import Caution, Error, Findings
 from ..layouts.layout import Terms
+from ..layouts.records import Records
 from ..lots.assembly import assemble
 from ..lots.files import Files
 from ..lots.fingerprint import fingerprints
 from ..lots.roster import Roster
+from ..plans.phrasing import FIT_HOURS
 from ..schemas.checks import validate
 from ..schemas.decisions import DECISIONS, LIMIT_METHODS, VERDICTS
-from ..stats.arrays import Array
+from ..spans import greatest, least
+from ..stats.arrays import Array, ratio
 from ..tables.frames import to_frame
 from . import retests
 
@@ -29,7 +32,7 @@ _FLAGS = ["out_of_units", "left_open", "ran_on", "gone_back"]
 @dataclass
 class Share:
     lots: pa.Table
-    """Sorted by lot: the decisions' columns, the evidence's, and `home`, each lot's first file."""
+    """Sorted by lot: the decisions' columns, the evidence's, and those that only the whole run needs."""
     findings: Findings
 
 
@@ -37,7 +40,7 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     assembled = assemble(table, listed, files, config)
     roster, ledger, plan, facts = assembled.roster, assembled.terms.ledger, assembled.terms.plan, assembled.facts
     results, decided = decide_all(list(config.plans.values()), plan, assembled.spans, facts, ~ledger.invalid)
-    records, terms = assembled.records, assembled.terms
+    records, terms, own = assembled.records, assembled.terms, assembled.particulars
     del assembled
 
     def spread(name: str) -> Array:
@@ -49,7 +52,7 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     template = "Every unit failed before the plan could decide. Test more units, or replace those that fail."
     ledger.refuse(Error.OUT_OF_UNITS, spread("out_of_units") > 0, template)
     _refuse_unplaced(table, roster, files, verdict == ACCEPT, terms)
-    retests.doubt(records, terms, files, (verdict == ACCEPT) & ~ledger.invalid, facts.units)
+    retests.doubt(records, terms, files, (verdict == ACCEPT) & ~ledger.invalid, facts.units, own.conditions)
     ledger.hold_back(verdict == ACCEPT)
     lacks_limits = np.zeros(len(plan), bool)
     lacks_limits[decided] = results["limit_method"].to_numpy() == NONE
@@ -61,20 +64,33 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     has_record = (roster.recorded >= 0) & (roster.recorded < INVALID)
     columns = dict(zip(results.column_names, results.columns, strict=True)) | {
         "lot": roster.names,
-        "plan": _words(list(config.plans), plan),
+        "plan": (plan_names := _words(list(config.plans), plan)),
         "kind": _words([one.kind for one in config.plans.values()], plan),
         "verdict": _words(VERDICTS, verdict),
         "reason": pc.coalesce(results["reason"], ledger.reasons.array()) if ledger.invalid.any() else results["reason"],
         "limit_method": _words(LIMIT_METHODS, results["limit_method"].fill_null(-1).to_numpy()),
         "recorded": _words(VERDICTS, np.where(has_record, roster.recorded, -1)),
         "mismatch": pa.array(roster.recorded != verdict, mask=~has_record),
-        "fingerprint": fingerprints(records, roster),
+        "group": pc.coalesce(own.group, plan_names) if own.group.null_count < len(plan) else plan_names,
+        "acceleration": pa.array(own.acceleration, mask=ledger.invalid),
+        "fit_upper": pa.array(ratio(FIT_HOURS, files.hours * results["mean_lower"].to_numpy()), from_pandas=True),
+        **{name: pa.array(values, from_pandas=True) for name, values in ({"date": own.date} | own.conditions).items()},
+        "fingerprint": fingerprints(records, roster, own.conditions),
         "warned": ledger.warned,
         "home": ledger.home,
+        **_files_of(records, len(plan), files),
     }
     lots = pa.table(columns)
     validate(DECISIONS, to_frame(lots.select(list(DECISIONS.columns))))
     return Share(lots, ledger.findings)
+
+
+def _files_of(records: Records, size: int, files: Files) -> dict[str, Array]:
+    """The places of the first and the last log on which each lot rests."""
+    if len(files.names) == 2:
+        return dict.fromkeys(("first_file", "last_file"), np.zeros(size, np.int32))
+    ends = least(records.lot, records.file, size, len(files.names)), greatest(records.lot, records.file, size, -1)
+    return {"first_file": ends[0].astype(np.int32), "last_file": ends[1].astype(np.int32)}
 
 
 def _words(words: list[str] | tuple[str, ...], places: Array) -> pa.Array:

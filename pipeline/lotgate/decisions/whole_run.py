@@ -10,12 +10,13 @@ from ..config import Config
 from ..errors import LotgateError
 from ..findings import Caution, Finding, Findings
 from ..lots.manifest import Manifest
-from ..tables.cells import trim
+from ..tables.cells import mask, trim
 from . import model_check
+from .groups import WHOLE_LOG, Groups, pool
 from .share import Share
 
 
-def join_shares(parts: list[Share], manifest: Manifest, config: Config) -> tuple[pa.Table, Findings]:
+def join_shares(parts: list[Share], manifest: Manifest, config: Config) -> tuple[pa.Table, Groups, Findings]:
     """This empties `parts`, so that a large run holds its lots only once."""
     config.check_fit([manifest.time_unit, *(entry["read_as"].get("unknown unit") for entry in manifest.inputs)])
     findings = manifest.findings
@@ -31,7 +32,14 @@ def join_shares(parts: list[Share], manifest: Manifest, config: Config) -> tuple
     for name in pc.unique(lots["plan"].drop_null()).to_pylist():
         for code, sentence in config.plans[name].cautions.items():
             findings.note(Finding(Caution(code), f"In plan {name!r}, {sentence}", value=name))
-    return lots.drop_columns(["home", "wears_out", "warned"]).append_column("warned", [warned]), findings
+    groups = pool(lots, config, manifest.files, findings)
+    if groups.odd_lot.null_count < len(groups.odd_lot):
+        warned |= mask(pc.is_in(lots["lot"], groups.odd_lot.drop_null()))
+    return (
+        lots.drop_columns(["home", "wears_out", "warned", *WHOLE_LOG]).append_column("warned", [warned]),
+        groups,
+        findings,
+    )
 
 
 def check_any_lots(count: int, findings: Findings) -> None:

@@ -1,5 +1,6 @@
 """Decide one batch of lots that share a plan."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,19 +15,25 @@ from ..stats.arrays import Array, ratio
 from ..tables.sentences import Sentences
 from . import boundary_rule, constancy, count_rule, goal_rule
 from .limits import NONE, estimate
-from .outcome import ACCEPT, CONTINUE, Decision, Stop
+from .outcome import ACCEPT, CONTINUE, REJECT, Decision, Stop
 from .sample import Sample
 from .timeline import Timeline
 
 Columns = dict[str, Any]
 LIMITS = ("mean_lower", "mean_upper", "tolerance_lower", "tolerance_upper")
+ON_TARGET = ("quantile_lower", "quantile_upper")
+"""For a plan whose requirement is on a quantile."""
 
 
 def decide(plan: ResolvedPlan, spans: Spans, facts: Facts) -> Columns:
     """One entry a lot in each column. `spans` are grouped by lot; either every lot is inspected, or none."""
-    columns = _decide_once(plan, Sample(spans, facts, plan.scale))
+    scale = replace(plan.scale, acceleration=facts.acceleration) if "stress" in plan.constants else plan.scale
+    columns = _decide_once(plan, Sample(spans, facts, scale))
     if facts.inspected.any():
-        columns = _reconcile(_decide_once(plan, Sample(spans, facts, plan.scale, earliest=True)), columns)
+        # At the start of the first interval, a failure has no life before it, and would always reject at any look.
+        # Nobody looked then, and the confidence of an accept does not rest on the rejects.
+        earliest = Sample(spans, facts, scale, earliest=True, spared=columns["verdict"] != REJECT)
+        columns = _reconcile(_decide_once(plan, earliest), columns)
     if plan.limits.shape != "exponential":
         columns["reason"] = _explain_missing_limits(columns, plan.limits.shape)
     return columns
@@ -49,6 +56,11 @@ def _decide_once(plan: ResolvedPlan, sample: Sample) -> Columns:
     limits = (
         *estimates.interval(lambda one: one.mean()),
         *estimates.interval(lambda one: (one.quantile(1 - coverage)[0], one.quantile(coverage)[1])),
+        *(
+            np.full((2, len(stop.life)), np.nan)
+            if (q := plan.q) is None
+            else estimates.interval(lambda one: one.quantile(q))
+        ),
     )
     p, wears_out = constancy.check(history)
     by_goal = isinstance(plan.rule, GoalRule)
@@ -62,11 +74,14 @@ def _decide_once(plan: ResolvedPlan, sample: Sample) -> Columns:
         "decision_time": decision.time,
         "decision_failures": decision.failures,
         "time_to_accept": decision.time_to_accept,
-        **dict(zip(LIMITS, limits, strict=True)),
+        **dict(zip(LIMITS + ON_TARGET, limits, strict=True)),
         "limit_method": estimates.method,
         # A summary has no failure times, and inspections bunch them.
         "exponential_p": np.where(facts.untimed | facts.inspected, np.nan, p),
         "wears_out": wears_out,
+        "all_failures": history.failures[history.lots.last],
+        "least_life": history.life[history.lots.last],
+        "most_life": history.life[history.lots.last],
         "end_time": np.where(facts.untimed, np.nan, sample.last_seen if by_goal and plan.has_path else history.end),
         "stop_time": np.where(facts.untimed, np.nan, stop.time),
         "stop_life": stop.life,
@@ -118,7 +133,9 @@ def _reconcile(early: Columns, late: Columns) -> Columns:
         early=names.take(early["verdict"]),
         late=names.take(late["verdict"]),
     )
-    merged = {name: (np.minimum if "lower" in name else np.maximum)(early[name], late[name]) for name in LIMITS}
+    merged = {
+        name: (np.minimum if "lower" in name else np.maximum)(early[name], late[name]) for name in LIMITS + ON_TARGET
+    }
     merged |= {name: np.where(agreed, early[name], np.nan) for name in ("decision_failures", "decision_life")}
     return (
         early
@@ -128,6 +145,7 @@ def _reconcile(early: Columns, late: Columns) -> Columns:
             "reason": reasons.array(),
             "decision_time": np.where(agreed, np.maximum(early["decision_time"], late["decision_time"]), np.nan),
             "end_time": late["end_time"],
+            "most_life": late["most_life"],
             "out_of_units": early["out_of_units"] & late["out_of_units"],
             "left_open": ~agreed,
             "ran_on": late["ran_on"],

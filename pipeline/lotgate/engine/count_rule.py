@@ -11,7 +11,7 @@ from .sample import Sample
 
 def apply(rule: CountRule, sample: Sample) -> tuple[Decision, Stop]:
     history = sample.history
-    limit = np.full(len(history.lots), rule.stop_time)
+    limit = np.full(len(history.lots), rule.stop_time_at(sample.scale.acceleration), float)
     failures, unproven = history.failures_by(limit), history.withdrawn_before(limit)
     rejected = failures >= rule.r
     accepted = failures + unproven < rule.r

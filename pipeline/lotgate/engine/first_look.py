@@ -34,7 +34,7 @@ class Crossing(NamedTuple):
 
 def first_crossing(rule: GoalRule, sample: Sample) -> Crossing:
     if rule.limits.shape == "exponential":
-        crossing, by_ages = _by_total_life(rule, sample.history), sample.lots.max(sample.spans.offset) > 0
+        crossing, by_ages = _by_total_life(rule, sample), sample.lots.max(sample.spans.offset) > 0
     else:
         size, by_ages = len(sample.lots), sample.facts.has_ages
         crossing = Crossing(*(np.zeros(size, kind) for kind in (bool, bool, float, np.int64, float)))
@@ -44,11 +44,13 @@ def first_crossing(rule: GoalRule, sample: Sample) -> Crossing:
     return crossing
 
 
-def _by_total_life(rule: GoalRule, history: Timeline) -> Crossing:
+def _by_total_life(rule: GoalRule, sample: Sample) -> Crossing:
+    history = sample.history
     life, before, by_now = history.life, history.failures - history.failed, history.failures - history.just_after
     sooner = ~at_most(life, rule.accept_line(before))
     accepts = sooner | at_least(life, rule.accept_line(by_now))
     rejects = (history.failed > 0) & ~at_least(life, np.nan_to_num(rule.reject_line(history.failures)))
+    rejects &= history.lots.spread(sample.may_reject)
     event, decided = history.lots.first(accepts | rejects)
     accepted = decided & accepts[event]
 
@@ -98,7 +100,7 @@ class _Looks:
         return at_least(self._limits(look)[0], self.rule.goal)
 
     def rejects(self, look: Anytime) -> Array:
-        return self.rule.rules_out(self._limits(look)[1])
+        return self.rule.rules_out(self._limits(look)[1]) & self.sample.may_reject
 
 
 def _by_ages(rule: GoalRule, sample: Sample) -> Crossing:
@@ -131,7 +133,7 @@ def _by_ages(rule: GoalRule, sample: Sample) -> Crossing:
 def _events(looks: _Looks) -> Timeline:
     """With one more, when the oldest unit reaches the goal. Under dfr, a limit may fall again from there."""
     sample, spans = looks.sample, looks.sample.spans
-    reaching = spans.start + looks.rule.goal / sample.scale.acceleration
+    reaching = spans.start + looks.rule.goal / sample.span_scale.acceleration
     reaches = reaching < sample.ends
     first = least(sample.lots.owner[reaches], reaching[reaches], len(sample.lots), np.inf)
     lots = np.flatnonzero(first < np.inf)

@@ -86,8 +86,8 @@ def _by_shape(plan: ResolvedPlan, sample: Sample, stop: Stop) -> Estimates:
     method = np.where(stop.as_planned & ~withdrawn, BARLOW_PROSCHAN, BINOMIAL)
     method[facts.replaced | facts.late | facts.untimed | ((time == 0) & (failures == 0))] = NONE
     ordered, counted = np.flatnonzero(method == BARLOW_PROSCHAN), np.flatnonzero(method == BINOMIAL)
-    first = plan.scale.axis(history.time[history.lots.first(history.failed > 0)[0]])
-    time, at_failure, n = plan.scale.axis(time), stop.at_failure & ~withdrawn, facts.units
+    first = sample.scale.axis(history.time[history.lots.first(history.failed > 0)[0]])
+    time, at_failure, n = sample.scale.axis(time), stop.at_failure & ~withdrawn, facts.units
 
     def binomial(lots: Array) -> Binomial:
         return Binomial(shape, confidence, *(one[lots] for one in (time, failures, n, at_failure)))

@@ -25,6 +25,8 @@ class Sample:
     scale: Scale
     earliest: bool = False
     """Whether a failure found by inspection came just after `last_good`."""
+    spared: Array | None = None
+    """The lots that a demonstration may not reject on the way."""
 
     @cached_property
     def lots(self) -> Segments:
@@ -36,7 +38,17 @@ class Sample:
 
     def take(self, lots: Array) -> Self:
         """The lots at these places."""
-        return replace(self, spans=self.spans.take(self.lots.take(lots)[1]), facts=self.facts.take(lots))
+        spans, scale = self.spans.take(self.lots.take(lots)[1]), self.scale.each(lambda factors: factors[lots])
+        spared = None if self.spared is None else self.spared[lots]
+        return replace(self, spans=spans, facts=self.facts.take(lots), scale=scale, spared=spared)
+
+    @property
+    def may_reject(self) -> Array:
+        return np.ones(len(self.lots), bool) if self.spared is None else ~self.spared
+
+    @cached_property
+    def span_scale(self) -> Scale:
+        return self.scale.each(self.lots.spread)
 
     def of_lots(self, chosen: Array, value: Callable[[Self, Array], Array]) -> Array:
         """A value that only the chosen lots need, from their sample and their places. NaN for the others."""
@@ -53,7 +65,7 @@ class Sample:
         """Each span's time on test by its lot's clock, as life in use; and its units, if they have begun."""
         now, spans = self.lots.spread(clock), self.spans
         ages = np.maximum(np.minimum(self.ends, now) - spans.start, 0)
-        return self.scale.acceleration * ages, spans.count * (spans.start <= now)
+        return self.span_scale.acceleration * ages, spans.count * (spans.start <= now)
 
     @cached_property
     def last_seen(self) -> Array:
@@ -98,7 +110,7 @@ class Sample:
 
         def is_short(wait: Array) -> Array:
             now, later = (self.spans.time + one for one in (0, self.lots.spread(wait)))
-            return self.lots.sum(self.running * (self.scale.axis(later) - self.scale.axis(now))) < life
+            return self.lots.sum(self.running * (self.span_scale.axis(later) - self.span_scale.axis(now))) < life
 
         from_new = self.scale.clock(ratio(life, units))
         return bisect_scale(is_short, from_new)

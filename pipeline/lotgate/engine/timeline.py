@@ -88,7 +88,7 @@ class Timeline:
         time = time[firsts] + 0.0  # No negative zero.
         # A socket may fail more than once between two inspections, but can be dead only once.
         running = np.maximum(events.spread(initial) - events.cumsum(leaving) + leaving, 0)
-        axis = scale.axis(time)
+        axis = scale.each(events.spread).axis(time)
         life = events.cumsum(running * (axis - events.previous(axis)))
         return cls(events, scale, time, running, life, failed, just_after, left, events.cumsum(failed))
 

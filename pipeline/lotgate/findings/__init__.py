@@ -40,6 +40,7 @@ class Error(StrEnum):
     ROW_UNPLACED = auto()
     BAD_READPOINT = auto()
     FAILURE_DROPPED = auto()
+    BAD_CONDITION = auto()
 
 
 class Caution(StrEnum):
@@ -76,6 +77,9 @@ class Caution(StrEnum):
     OPEN_END = auto()
     LATER_FAILURES = auto()
     RATE_NOT_HAZARD = auto()
+    MILD_TEST = auto()
+    UNLIKE_LOTS = auto()
+    NO_TREND = auto()
 
 
 Code = Error | Caution

@@ -19,25 +19,25 @@ _MEANING = ("columns", "lot", "time_unit", "sheet", "delimiter", "header_row")
 """The parts of an input's `read_as` on which its figures rest."""
 
 
-def _has_same_lots(stored: pa.Table, again: pa.Table) -> bool:
-    return "lot" in stored.column_names and stored["lot"].cast(pa.string()).equals(again["lot"])
+def _has_same_rows(stored: pa.Table, again: pa.Table, key: str = "lot") -> bool:
+    return key in stored.column_names and stored[key].cast(pa.string()).equals(again[key])
 
 
-def compare(stored: pa.Table, again: pa.Table) -> list[str]:
-    """A sentence for each of the first lots that differ, changed verdicts first."""
-    if not _has_same_lots(stored, again):
-        return [f"the lots are not the same: the report has {len(stored):,}, and the inputs give {len(again):,}."]
+def compare(stored: pa.Table, again: pa.Table, key: str = "lot") -> list[str]:
+    """A sentence for each of the first lots, or groups, that differ, changed verdicts first."""
+    if not _has_same_rows(stored, again, key):
+        return [f"the {key}s are not the same: the report has {len(stored):,}, and the inputs give {len(again):,}."]
     columns = differing_columns(stored, again)
     places = np.flatnonzero(np.any(list(columns.values()), axis=0))
-    same_verdict = ~columns.get("verdict", columns["lot"])[places]
+    same_verdict = ~columns.get("verdict", columns[key])[places]
     lines = []
     for place in places[np.argsort(same_verdict, kind="stable")[:_MOST_LOTS]].tolist():
         name = next(name for name, rows in columns.items() if rows[place])
         lines.append(
-            f"lot {again['lot'][place]} has {name} {stored[name][place]} in the report, and now {again[name][place]}."
+            f"{key} {again[key][place]} has {name} {stored[name][place]} in the report, and now {again[name][place]}."
         )
     if len(places) > _MOST_LOTS:
-        lines.append(f"in all, {plural(len(places), 'lot')} differ.")
+        lines.append(f"in all, {plural(len(places), key)} differ.")
     return lines
 
 
@@ -59,7 +59,7 @@ def _changes(record: dict[str, Any], stored: pa.Table, again: Report) -> list[co
 
     keys = InputKeys.model_validate(record["config"].get("input", {}))
     is_read_anew = list(map(meaning, record["inputs"])) != list(map(meaning, again.record["inputs"]))
-    if not _has_same_lots(stored, again.decisions):
+    if not _has_same_rows(stored, again.decisions):
         return [corrections.Change({}, {}, set(), set(), None, keys, is_read_anew)]
     columns = differing_columns(stored, again.decisions)
     places = np.flatnonzero(np.any(list(columns.values()), axis=0))[:_MOST_EXAMINED]

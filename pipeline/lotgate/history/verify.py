@@ -74,6 +74,8 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
         result.problems.append(("different result", f"the audit no longer runs: {error}"))
         return result
     differences = compare(stored, again.decisions)
+    if not differences and not result.problems and report_files.GROUPS in record["outputs"]:
+        differences = compare(report.table(report_files.GROUPS), again.groups.table, "group")
     if differences and any(kind == "edited report" for kind, _ in result.problems):
         result.notes += [f"Against the inputs: {difference}" for difference in differences]
     elif differences:

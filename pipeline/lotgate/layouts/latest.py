@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from ..columns.particulars import is_particular
 from ..findings import Error
 from ..spans import any_of
 from ..stats.arrays import Array
@@ -91,14 +92,15 @@ def _stale_before(records: Records, stale: Array) -> Array:
 
 
 def drop_superseded(table: pa.Table, files: Array) -> pa.Table:
-    """While these files are still being read, drop a named survivor's earlier records, so that memory follows the
-    units.
+    """While these files are still being read, drop a named survivor's earlier records, so that memory follows
+    the units.
     """
     records = Records(table, distinct(table["lot"])[0])
     unit, _ = records.names("unit")
     is_plain = (unit >= 0) & ~records.failed & (records.count == 1) & (records.fault == 0) & (records.doubt == 0)
     rows = np.flatnonzero(is_plain & np.isin(records.file, files) & np.isnan(records.start))
     keys = [records.lot[rows], unit[rows], records.names("plan")[0][rows]]
+    keys += [records.names(name)[0][rows] for name in table.column_names if is_particular(name)]
     order, units = sort_into_runs(keys, [records.time[rows], -records.file[rows]])
     keep = np.ones(len(records), bool)
     keep[np.delete(rows[order], units.last)] = False

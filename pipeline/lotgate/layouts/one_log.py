@@ -10,6 +10,7 @@ from ..columns.clues import read_clues
 from ..columns.labelled import Labelled
 from ..columns.labelling import label
 from ..columns.names import read_names
+from ..columns.particulars import read_particulars
 from ..columns.roles import Expected
 from ..columns.times import TimeReader
 from ..columns.unused import doubts_in
@@ -54,9 +55,11 @@ def read_columns(
     columns = form.read(table, reader)
     _refuse_footers(table, columns)
     _read_names(table, columns, sources, file)
+    particulars = read_particulars(table)
     for doubt, rows in doubts_in(table, columns):
         table.doubt(doubt, rows)
     columns.doubt, columns.clues = table.doubt_column(), read_clues(table, [one.name for one in sources], file)
+    columns.clues |= particulars
     table.describe()
     account.how |= {
         "layout": form.name,

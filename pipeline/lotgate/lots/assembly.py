@@ -1,6 +1,6 @@
 """From the records of whole lots to their spans. Each lot goes through its layout, and ends sound or invalid."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +17,7 @@ from .assignment import assign_plans
 from .bad_rows import refuse_bad_rows
 from .file_doubts import raise_file_doubts
 from .files import Files
+from .particulars import Particulars, gather_particulars
 from .roster import Roster, enrol
 from .sample_size import check_units
 
@@ -30,6 +31,7 @@ class Lots:
     spans: Spans
     """A lot that the ledger holds invalid may still have some."""
     facts: Facts
+    particulars: Particulars
 
 
 def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Config) -> Lots:
@@ -51,6 +53,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
     refuse_bad_rows(records, terms, has_sockets)
     _refuse_undefined(records, terms, layout, files)
     raise_file_doubts(records, terms, files)
+    particulars = gather_particulars(records, roster, terms)
     current = keep_latest(records, terms, has_sockets)
     records = current.where(~ledger.invalid[current.lot]) if ledger.invalid.any() else current
     records = date_times.to_clock(records, terms.size)
@@ -62,7 +65,9 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
     readpoints.doubt(records, terms, as_units)
     laid = _lay_all(records, terms, layout)
     check_units(laid, terms)
-    return Lots(roster, terms, current, laid.spans, laid.facts)
+    return Lots(
+        roster, terms, current, laid.spans, replace(laid.facts, acceleration=particulars.acceleration), particulars
+    )
 
 
 def _refuse_undefined(records: Records, terms: Terms, layout: Array, files: Files) -> None:

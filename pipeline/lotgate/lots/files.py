@@ -35,6 +35,8 @@ class Files:
     row_doubts: dict[int, tuple[Doubt, ...]]
     """What each value in the records' `doubt` column stands for."""
     doubts: list[FileDoubt]
+    hours: float
+    """In the unit of life. NaN if that is no time."""
 
     def number(self, rows: pa.Table) -> pa.Table:
         """Turn piece numbers and rows within pieces into file numbers and rows within files."""

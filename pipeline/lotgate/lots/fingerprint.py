@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..input_keys import PARTICULARS
 from ..layouts.records import Records
 from ..stats.arrays import Array
 from ..tables.cells import numbers
@@ -10,13 +11,15 @@ from .roster import Roster
 _CHUNK = 1 << 17
 
 
-def fingerprints(records: Records, roster: Roster) -> Array:
+def fingerprints(records: Records, roster: Roster, conditions: dict[str, Array]) -> Array:
     """A sum over units, so it ignores row order, the split over files, and whether like units share a row.
 
     Stored reports hold these values, so the recipe must not change.
     """
     table = records.table
     total = _mix(roster.units, 1) + _mix(roster.elapsed, 2)
+    for name, values in conditions.items():
+        total += _mix(values, 7 + PARTICULARS.index(name))
     for first in range(0, len(table), _CHUNK):
         part = table.slice(first, _CHUNK)
         hashed = _mix(part["time"].to_numpy(), 3) + part["failed"].to_numpy()

@@ -13,10 +13,11 @@ from ..files.account import Account
 from ..files.problems import Unreadable
 from ..files.sources import Source
 from ..findings import Caution, Finding, Findings
-from ..input_keys import InputKeys
+from ..input_keys import PARTICULARS, InputKeys
 from ..layouts import FORMS
 from ..layouts.layout import Habit
 from ..stats.arrays import Array
+from ..units import hours_in
 from .file_doubts import Copy, between_files
 from .files import Files
 
@@ -87,7 +88,14 @@ def build_manifest(
     for place in set(range(len(keys.files))) - {account.entry for account in firsts}:
         message = f"No log is read under the [[input.files]] entry for {keys.files[place].match!r}. Check its pattern."
         findings.note(Finding(Caution.MAPPING_UNUSED, message))
+    for role, names in keys.columns.by_role().items():
+        if role in PARTICULARS and names and not any(role in entry["read_as"]["columns"] for entry in inputs):
+            message = f"The config maps {role} to {names[0]!r}, which no input has. Correct input.columns.{role}."
+            findings.note(Finding(Caution.MAPPING_UNUSED, message, column=names[0]))
+
     habits, habit = _habits(firsts, under)
+    time_unit = _one_unit(inputs) or keys.time_unit
+    unknown = next(filter(None, (entry["read_as"].get("unknown unit") for entry in inputs)), None)
     files = Files(
         names=[*(source.name for source, _ in logs), lots[0].name if lots else None],
         unplaced=np.array([*unplaced, bool(lots and lots[1].account.has_unplaced_rows)]),
@@ -97,8 +105,9 @@ def build_manifest(
         habit=habit,
         row_doubts={key: doubts for _, pieces in logs for one in pieces.values() for key, doubts in one.doubts.items()},
         doubts=between_files([list(pieces.values()) for _, pieces in logs], keys, passed_over, copies),
+        hours=hours_in(time_unit or unknown) or np.nan,
     )
-    return Manifest(files, inputs, findings, _one_unit(inputs) or keys.time_unit, passed_over)
+    return Manifest(files, inputs, findings, time_unit, passed_over)
 
 
 def _are_apart(one: Source, other: Source) -> bool:

@@ -25,6 +25,9 @@ class Roster:
     units: Array
     elapsed: Array
     recorded: Array
+    listed: pa.Table
+    """The lots file's rows, of which there may be none."""
+    of_listing: Array
 
 
 def enrol(rows: pa.Table, listed: pa.Table | None, files: Files, merge: bool) -> tuple[Roster, Ledger]:
@@ -56,7 +59,8 @@ def enrol(rows: pa.Table, listed: pa.Table | None, files: Files, merge: bool) ->
         bad = np.flatnonzero(fault)
         ledger.refuse_for_rows(bad, fault[bad], np.full(len(bad), last), from_listing("row", 0)[bad])
     units, elapsed = from_listing("units", np.nan), from_listing("elapsed", np.nan)
-    return Roster(names, of_row, home < last, place >= 0, plan, units, elapsed, from_listing("recorded", -1)), ledger
+    recorded, rows = from_listing("recorded", -1), pa.table({}) if listed is None else listed
+    return Roster(names, of_row, home < last, place >= 0, plan, units, elapsed, recorded, rows, of_listing), ledger
 
 
 def _merge(spellings: pa.Array, merge: bool) -> tuple[pa.Array, Array]:

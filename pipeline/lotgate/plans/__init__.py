@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import LotgateError, nearest
-from ..stats.scale import Scale
-from . import demonstration, failure_terminated, nonparametric, phrasing, sequential, time_terminated
+from . import demonstration, failure_terminated, nonparametric, phrasing, sequential, stress, time_terminated
 from .constants import Constants, LimitTerms
 from .keys import LimitKeys, PlanKeys, check_key_set, parse_table
 from .resolved import Kind, ResolvedPlan
@@ -33,12 +32,16 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
     keys = parse_table(kind.Keys, values)
     check_key_set(phrasing.plain_keys(values), kind.KEY_SETS)
     given = {"kind": name, **keys.model_dump(exclude_none=True, exclude={"lots", "limits"})}
-    if keys.replacement and keys.scale.shape != 1:
+    if keys.replacement and given.get("weibull_shape", 1) != 1:
         raise LotgateError("weibull_shape needs units that are not replaced. Remove it, or set replacement = false.")
     constants = Constants(**given, limits=_limits(keys, given, limits or LimitKeys()))
-    phrasing.translate(constants, keys.scale, time_unit)
-    kind.design(constants, keys.scale)
+    if "stress" in constants:
+        _accelerate(constants)
+    phrasing.translate(constants, constants.scale, time_unit)
+    kind.design(constants, constants.scale)
     plan = restore(constants)
+    if "usual_life" in constants and not plan.is_exponential:
+        raise LotgateError("usual_life is for the trend, which only lots with a constant failure rate have. Remove it.")
     if plan.has_curve:
         constants.true_alpha = 1 - float(plan.accept_probability(constants.theta0)) if "theta0" in constants else None
         constants.true_beta = float(plan.accept_probability(constants.theta1)) if "theta1" in constants else None
@@ -47,11 +50,27 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
 
 def restore(constants: Constants) -> ResolvedPlan:
     """The plan that resolved constants describe, with nothing designed again."""
-    kind = KINDS[constants.kind]
-    scale = Scale(constants.get("weibull_shape", 1.0), constants.get("acceleration", 1.0))
+    kind, scale = KINDS[constants.kind], constants.scale
     return ResolvedPlan(
         constants, kind.rule(constants, scale), kind.words(constants, scale) + phrasing.words(constants)
     )
+
+
+def _accelerate(plan: Constants) -> None:
+    if "acceleration" in plan:
+        raise LotgateError("acceleration conflicts with stress, which gives the factor. Keep one.")
+    if (factor := stress.plan_factor(plan.stress)) is not None:
+        plan.acceleration = factor
+    elif "stop_time" in plan:
+        # A time on the clock is worth no known life in use, so nothing but a bare count can be asked of it.
+        if (
+            plan.replacement
+            or not vars(plan).keys() >= {"n", "r"}
+            or vars(plan).keys() & {"theta0", "theta1", "fit0", "fit1"}
+        ):
+            missing = " and ".join(f"stress.{key}" for key in stress.left_to_lots(plan.stress))
+            raise LotgateError(f"stop_time is on the clock, so the plan must say at what stress. Add {missing}.")
+        plan.same_clock = True
 
 
 def _limits(keys: PlanKeys, given: dict[str, Any], shared: LimitKeys) -> LimitTerms:
@@ -62,7 +81,7 @@ def _limits(keys: PlanKeys, given: dict[str, Any], shared: LimitKeys) -> LimitTe
         implied |= {key: given[key] for key in ("confidence", "looks") if key in given}
         if twice := [key for key in implied if own.get(key, implied[key]) != implied[key]]:
             raise LotgateError(f"{twice[0]} conflicts with limits.{twice[0]}. Keep one of them.")
-    if keys.scale.shape != 1:
+    if given.get("weibull_shape", 1) != 1:
         if (implied | own).get("shape", "exponential") != "exponential":
             raise LotgateError("weibull_shape already fixes the shape of life, so the limits take none. Remove one.")
         implied["shape"] = "exponential"

@@ -10,7 +10,7 @@ from .phrasing import plain_keys
 from .resolved import ResolvedPlan
 
 _RISKS = ("theta0", "theta1", "alpha", "beta")
-_FURTHER = ("n", "stop_time", "replacement", "weibull_shape", "acceleration", "longest_life", "fit0", "fit1")
+_FURTHER = ("n", "stop_time", "replacement", "weibull_shape", "acceleration", "stress", "longest_life", "fit0", "fit1")
 _USUAL_CAP = 1.25
 """In lengths of the fixed test."""
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+from ..stats.scale import Scale
+
 
 @dataclass(frozen=True)
 class LimitTerms:
@@ -23,7 +25,11 @@ class Constants:
     n: int
     replacement: bool
     acceleration: float
+    stress: dict[str, float]
+    same_clock: bool
+    """Whether `stop_time` holds for every lot, whatever its own acceleration."""
     weibull_shape: float
+    usual_life: float
 
     code: str
     rule: str
@@ -88,6 +94,10 @@ class Constants:
     def to_dict(self) -> dict[str, Any]:
         """One look is left unsaid, so that a plan equals the one that an earlier release stored."""
         return vars(self) | {"limits": {key: value for key, value in asdict(self.limits).items() if value != "once"}}
+
+    @property
+    def scale(self) -> Scale:
+        return Scale(self.get("weibull_shape", 1.0), self.get("acceleration", 1.0))
 
     def found_table(self) -> dict[str, list[float]]:
         """The keys that keep a plan which a search found as it is, whatever a later search would find."""

@@ -8,7 +8,6 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ..errors import LotgateError, nearest
 from ..stats.exponential_design import MOST_FAILURES, MOST_UNITS
-from ..stats.scale import Scale
 
 Life = Annotated[float, Field(ge=1e-12, le=1e15)]
 Chance = Annotated[float, Field(gt=0, lt=1)]
@@ -36,16 +35,28 @@ class LimitKeys(Table):
     looks: Looks = "once"
 
 
+class StressKeys(Table):
+    """The conditions of use and of test, in place of `acceleration`. Temperatures are in °C, and humidity in %."""
+
+    activation_energy: float | None = Field(None, gt=0, le=5, description="In eV.")
+    use_temperature: float | None = None
+    test_temperature: float | None = None
+    voltage_coefficient: float | None = Field(None, gt=0, description="For each volt.")
+    use_voltage: float | None = None
+    test_voltage: float | None = None
+    humidity_exponent: float | None = Field(None, gt=0, le=20)
+    use_humidity: float | None = None
+    test_humidity: float | None = None
+
+
 class PlanKeys(Table):
     n: Units | None = None
     replacement: bool = False
     acceleration: float | None = Field(None, ge=1e-6, le=1e6)
+    stress: StressKeys | None = None
+    usual_life: Life | None = None
     lots: list[str] | str | None = None
     limits: LimitKeys | None = None
-
-    @property
-    def scale(self) -> Scale:
-        return Scale(getattr(self, "weibull_shape", None) or 1.0, self.acceleration or 1.0)
 
 
 WeibullShape = Annotated[float, Field(ge=0.1, le=12)]

@@ -9,6 +9,7 @@ import numpy as np
 from ..stats.arrays import Array
 from ..stats.scale import Scale
 from ..text import number, percent
+from . import stress
 from .constants import Constants, LimitTerms
 from .keys import KeySet, PlanKeys
 from .rules import BoundaryRule, GoalRule, Rule
@@ -76,6 +77,26 @@ class ResolvedPlan:
         """Whether the verdict or the limits need a constant failure rate, on the plan's axis."""
         return self.has_curve or self.limits.shape == "exponential"
 
+    @property
+    def is_exponential(self) -> bool:
+        """Whether its lots can be pooled: they are under neither a shape nor a Weibull law."""
+        return self.limits.shape == "exponential" and self.scale.shape == 1
+
+    @property
+    def goal_mean(self) -> float | None:
+        """The mean life of an exponential lot that just meets a demonstration's goal."""
+        return float(self.scale.mean_life(self.rule.theta)) if isinstance(self.rule, GoalRule) else None
+
+    @property
+    def usual_life(self) -> float | None:
+        return self.constants.get("usual_life", self.constants.get("theta0", self.goal_mean))
+
+    @property
+    def q(self) -> float | None:
+        """Where the requirement is on a quantile, the share that may fail by it."""
+        keys = self.constants
+        return keys.get("q", 1 - keys.reliability if "reliability" in keys else None)
+
     def accept_probability(self, mean_life: Any) -> Array:
         assert not isinstance(self.rule, GoalRule)
         return self.rule.accept_probability(self.scale.axis_mean(np.asarray(mean_life, float)))
@@ -83,8 +104,16 @@ class ResolvedPlan:
     @cached_property
     def words(self) -> str:
         text = self.rule_words
-        if self.scale.acceleration != 1:
+        if "acceleration" in self.constants:
             text += f" Life in use is {number(self.scale.acceleration)} times life on test; times are on test."
+        if table := self.constants.get("stress"):
+            if "acceleration" in self.constants:
+                text += (
+                    f" {' '.join(stress.arithmetic(table, {}))} A lot at other conditions needs the same life in use."
+                )
+            else:
+                times = "on test" if "same_clock" in self.constants else "in use"
+                text += f" Each lot's own conditions give its life in use; the plan's times are {times}."
         if self.scale.shape != 1:
             shape = number(self.scale.shape)
             text += f" Life is Weibull of shape {shape}, so the rule adds up each unit's life to the power {shape}."
@@ -127,6 +156,11 @@ class ResolvedPlan:
         if over:
             remedy = ' rule = "exact" comes closer.' if plan.get("rule") == "handbook" else ""
             found["risk_exceeded"] = f"{', and '.join(over)}.{remedy}"
+        table = plan.get("stress", {})
+        if mild := [one for one in stress.conditions_of(table) if table.get(one.test, np.inf) < table[one.use]]:
+            found["mild_test"] = (
+                f"{mild[0].test} is below {mild[0].use}, so the test is milder than use. Check for a swap."
+            )
         if "rate1" in plan:
             # A constant hazard of rate1 adds up to p1 over the test, where the plan takes p1 for the share that fails.
             theta = self.scale.mean_life(self.scale.axis(plan.stop_time) / plan.p1)

@@ -6,7 +6,7 @@ A mean life `theta` is on the plan's axis (see `Scale`). `n` is the number of un
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -98,6 +98,11 @@ class CountRule:
     stop_time: float
     scale: Scale
     n: int
+    same_clock: bool = False
+
+    def stop_time_at(self, acceleration: Any) -> Any:
+        """For a lot with a factor of its own: the time that is worth the same life in use, and so keeps the risks."""
+        return self.stop_time * (1 if self.same_clock else self.scale.acceleration / acceleration)
 
     def accept_probability(self, theta: Array) -> Array:
         return binomial_at_most(self.r - 1, self.n, -np.expm1(-self.scale.axis(self.stop_time) / theta))

@@ -136,7 +136,7 @@ def rule(plan: Constants, scale: Scale) -> BoundaryRule | CountRule:
     if "total_life" in plan:
         boundary = Boundary.flat(plan.r, plan.total_life)
         return BoundaryRule(boundary, "life", scale, plan.get("n"), plan.replacement)
-    return CountRule(plan.r, plan.stop_time, scale, plan.n)
+    return CountRule(plan.r, plan.stop_time, scale, plan.n, plan.get("same_clock", False))
 
 
 def words(plan: Constants, scale: Scale) -> str:

@@ -45,12 +45,13 @@ def _thin(count: int) -> Array:
     return np.arange(count) if count <= _MOST_POINTS else np.linspace(0, count - 1, _MOST_POINTS).round().astype(int)
 
 
-def decision_lines(plan: ResolvedPlan, failures: int | None = None) -> Chart:
+def decision_lines(plan: ResolvedPlan, failures: int | None = None, acceleration: float | None = None) -> Chart:
     """Given a lot's `failures`, a sequential plan is drawn only to a little past them."""
     rule = plan.rule
     if isinstance(rule, CountRule):
-        accept = Series("Accept", "accept", [rule.stop_time] * 2, [0, rule.r])
-        reject = Series("Reject", "reject", [0, rule.stop_time], [rule.r] * 2)
+        stop_time = rule.stop_time_at(acceleration or plan.scale.acceleration)
+        accept = Series("Accept", "accept", [stop_time] * 2, [0, rule.r])
+        reject = Series("Reject", "reject", [0, stop_time], [rule.r] * 2)
         return Chart("Decision lines", "Time on test", "Failures", [accept, reject], counts=True)
     if isinstance(rule, GoalRule):
         if rule.limits.shape != "exponential":
@@ -81,7 +82,7 @@ def lot_chart(lot: Lot, plan: ResolvedPlan) -> Chart | None:
     """The lot's path against its plan's lines. A summary row has no path."""
     if lot["stop_time"] is None:
         return None
-    lines = decision_lines(plan, lot["failures"])
+    lines = decision_lines(plan, lot["failures"], lot.get("acceleration"))
     axis = "life" if lines.x_label == life_label(plan) else "time"
     kept = _thin(len(lot["path_time"]))
     places, counts = np.array(lot[f"path_{axis}"])[kept], np.array(lot["path_failures"])[kept]

@@ -12,6 +12,8 @@ from .model import Report
 WRITERS: dict[str, Callable[[Report, Path], None]] = {
     "decisions.csv": lambda report, path: tables.write_csv(report.decisions, path),
     report_files.DECISIONS: lambda report, path: tables.write_parquet(report.decisions, path),
+    "groups.csv": lambda report, path: tables.write_csv(report.groups.table, path),
+    report_files.GROUPS: lambda report, path: tables.write_parquet(report.groups.table, path),
     report_files.EVIDENCE: lambda report, path: tables.write_parquet(report.evidence, path),
     report_files.FINDINGS: lambda report, path: tables.write_csv(report.findings, path),
     report_files.PAGE: html.write,

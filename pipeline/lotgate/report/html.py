@@ -4,17 +4,19 @@ import base64
 import hashlib
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow.compute as pc
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
 from ..text import number, plural, visible
-from . import charts, svg, wording
+from . import charts, process, svg, wording
+from .figures import DOWN, NEAREST, UP, Figures, brief, day, decimals_for, figure, grouped, lower_limit
 from .model import CONCERNS, RELEASED, Report, rows_at
-from .story import tell
+from .story import Lot, tell
 
 MOST_LOTS = 500
 MOST_ATTENTION = 10
@@ -22,9 +24,10 @@ MOST_FAILURES = 12
 MOST_PLANS = 50
 MOST_EXAMPLES = 15
 MOST_INPUTS = 200
+_WHOLE = ("units", "failures")
 
 
-def write(report: Report, path: Path) -> None:
+def render(template: str, **values: Any) -> str:
     environment = Environment(
         loader=PackageLoader(__package__, "page"),
         autoescape=True,
@@ -33,24 +36,92 @@ def write(report: Report, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": number, "plural": plural, "thousands": "{:,}".format, "name": _name}
-    style, script = ((files(__package__) / "page" / name).read_text("utf-8") for name in ("style.css", "table.js"))
-    page = environment.get_template("report.html").render(
+    environment.filters |= {
+        "number": number,
+        "plural": plural,
+        "thousands": "{:,}".format,
+        "name": _name,
+        "figure": figure,
+        "day": day,
+        "brief": brief,
+        "grouped": grouped,
+    }
+    shared = {"wording": wording, "svg": svg, "style": Markup(_asset("style.css")), "UP": UP, "DOWN": DOWN}
+    return environment.get_template(template).render(shared | values)
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / "page" / name).read_text("utf-8")
+
+
+def write(report: Report, path: Path) -> None:
+    script, figures = _asset("table.js"), Figures(report.record["time_unit"])
+    lots = _lots(report, figures)
+    page = render(
+        "report.html",
         report=report,
         record=report.record,
         counts=report.record["counts"],
-        lots=_lots(report),
+        figures=figures,
+        groups=process.overview(report, figures),
+        process=process,
+        lots=lots,
+        columns=_columns(lots, report, figures),
         most_attention=MOST_ATTENTION,
         plans=_plans(report),
         findings=_findings(report),
         inputs=report.record["inputs"][:MOST_INPUTS],
-        wording=wording,
-        svg=svg,
-        style=Markup(style),
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
     path.write_text(page, encoding="utf-8", newline="\n")
+
+
+class Column(NamedTuple):
+    key: str
+    label: str
+    kind: str
+    """Its classes: `number` or `text`, and `wide` if a narrow screen leaves it out."""
+    rounding: int = NEAREST
+    decimals: int = 0
+
+
+def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> list[Column]:
+    """Those after the lot and its verdict. One that is empty for every lot is left out."""
+    unit = f" ({figures.unit})" if figures.unit else ""
+    plans = [report.plans[name] for name in {lot["plan"] for lot in lots} if name]
+    in_fit, several = figures.shows_fit(plans), len(plans) > 1
+    columns = [
+        *([Column("plan", "Plan", "text wide")] if several else []),
+        Column("day", "Date", "text wide"),
+        Column("recorded", "On record", "text wide"),
+        *([Column("acceleration", "Factor", "number wide")] if any("stress" in one.constants for one in plans) else []),
+        Column("units", "Units", "number wide"),
+        Column("failures", "Failures", "number wide"),
+        Column("total_life", f"Total life{unit}", "number wide"),
+        *([] if in_fit else [Column("theta_hat", f"Mean life{unit}", "number wide")]),
+        Column("lower", f"Lower limit{unit}", "number wide" if in_fit else "number", DOWN),
+        *([Column("fit_upper", "FIT, at most", "number", UP)] if in_fit else []),
+        Column("requirement", "Required", "text"),
+        Column("time_to_accept", f"Still needs{unit}", "number wide", UP),
+    ]
+    return [
+        one._replace(decimals=decimals_for(lot[one.key] for lot in lots))
+        if one.key not in _WHOLE and "number" in one.kind
+        else one
+        for one in columns
+        if any(lot[one.key] is not None for lot in lots)
+    ]
+
+
+def shown(lot: Lot, plan: ResolvedPlan | None, figures: Figures, most_failures: int) -> Lot:
+    """A lot with all that the page or a certificate shows of it."""
+    more = dict.fromkeys(("story", "drawing", "lower", "requirement")) | {"day": lot.get("date") and day(lot["date"])}
+    if plan and lot["verdict"] != "invalid":
+        chart = charts.lot_chart(lot, plan)
+        more |= {"story": tell(lot, plan, most_failures), "drawing": chart and svg.draw(chart)}
+        more |= {"lower": lower_limit(lot, plan), "requirement": figures.requirement(lot, plan)}
+    return lot | more
 
 
 def _printable(value: Any) -> Any:
@@ -61,7 +132,7 @@ def _name(text: str | None) -> str:
     return "–" if text is None else visible(text, 120)
 
 
-def _lots(report: Report) -> list[dict[str, Any]]:
+def _lots(report: Report, figures: Figures) -> list[dict[str, Any]]:
     places = report.first_lots(MOST_LOTS)
     lots = [
         one | more
@@ -72,13 +143,9 @@ def _lots(report: Report) -> list[dict[str, Any]]:
     for finding in own[: 20 * MOST_LOTS].to_pylist():
         findings[finding["lot"]].append(visible(wording.finding_line(finding), 500))
     for lot, concern in zip(lots, report.concern[places].tolist(), strict=True):
-        lot |= {"story": None, "drawing": None, "findings": findings[lot["lot"]][:3], "shipped": concern < RELEASED}
+        lot |= {"findings": findings[lot["lot"]][:3], "shipped": concern < RELEASED}
         lot["concern"] = CONCERNS[concern] if concern < len(CONCERNS) else None
-        if lot["verdict"] != "invalid":
-            plan = report.plans[lot["plan"]]
-            chart = charts.lot_chart(lot, plan)
-            lot |= {"story": tell(lot, plan, MOST_FAILURES), "drawing": chart and svg.draw(chart)}
-    return lots
+    return [shown(lot, report.plans.get(lot["plan"]), figures, MOST_FAILURES) for lot in lots]
 
 
 def _plans(report: Report) -> list[dict[str, Any]]:

@@ -31,8 +31,15 @@ def write(report: Report, path: Path) -> None:
         text = f"{plural(warnings, 'warning')} in findings.csv"
         failure = f'<failure type="warning" message="{text}">{text}</failure>'
         summed.append(f'<testcase classname="lotgate" name="warnings">{failure}</testcase>\n')
+    slipped = report.slipped(MOST_PASSING if "slipped" in report.record["fail_on"] else 0)
+    for group, text in ((_escape(pa.array([one]))[0] for one in pair) for pair in slipped):
+        failure = f'<failure type="slipped" message="{text}">{text}</failure>'
+        summed.append(f'<testcase classname="lotgate trend" name="{group}">{failure}</testcase>\n')
     listed = (cause >= 0) | (passing <= MOST_PASSING)
-    totals = f'tests="{int(listed.sum()) + len(summed)}" failures="{len(cause) - passing + bool(warnings)}" errors="0"'
+    totals = (
+        f'tests="{int(listed.sum()) + len(summed)}" '
+        f'failures="{len(cause) - passing + bool(warnings) + len(slipped)}" errors="0"'
+    )
     with path.open("wb") as file:
         file.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {totals}>\n'.encode())
         file.write(f'<testsuite name="lotgate" {totals} timestamp="{report.record["time"][:19]}">\n'.encode())

@@ -37,10 +37,11 @@ def write(report: Report, path: Path) -> None:
 
 def _lines(report: Report) -> list[str]:
     counts = report.record["counts"]
+    sentences = filter(None, [report.trend_words, report.gate_words, *report.history_words])
     lines = [
         f"## Life test audit: {plural(counts['lots'], 'lot')}",
         "",
-        f"**{report.gate_words}** {' '.join(map(_inert, report.history_words))} Findings: {finding_totals(counts)}.",
+        f"**{report.headline}** {' '.join(map(_inert, sentences))} Findings: {finding_totals(counts)}.",
         "",
         _row(f"{mark} {word}" for word, mark in MARKS.items()),
         _row(["---:"] * len(MARKS)),

@@ -16,6 +16,7 @@ import scipy
 from .. import report_files
 from .._version import __version__
 from ..config import Config
+from ..decisions.groups import Groups
 from ..decisions.whole_run import with_lot_names
 from ..files.sources import Source
 from ..findings import Finding, Findings
@@ -24,7 +25,8 @@ from ..plans.resolved import ResolvedPlan
 from ..schemas.decisions import DECISIONS, VERDICTS
 from ..stats.arrays import Array
 from ..tables.cells import mask
-from ..text import number, plural
+from ..text import plural, visible
+from .figures import brief
 
 CONCERNS = (
     "released, but the plan rejects it",
@@ -46,6 +48,7 @@ class Report:
     decisions: pa.Table
     evidence: pa.Table
     """Row for row with the decisions: what `explain`, `diff` and the page need beyond them."""
+    groups: Groups
     findings: pa.Table
     plans: dict[str, ResolvedPlan]
     record: dict[str, Any]
@@ -77,14 +80,48 @@ class Report:
         return {
             gate: mask(flags[gate]) if gate in flags else _is(self.decisions, "verdict", gate)
             for gate in self.record["fail_on"]
+            if gate != "slipped"
         }
 
     @property
+    def headline(self) -> str:
+        """What happened to the lots, the worst first."""
+        counts = self.record["counts"]
+        fates = {"reject": "rejected", "invalid": "invalid", "continue": "not decided yet", "accept": "accepted"}
+        parts = [f"{counts[word]:,} {fate}" for word, fate in fates.items() if counts[word]]
+        if len(parts) == 1:
+            subject = "The one lot is" if counts["lots"] == 1 else f"All {counts['lots']:,} lots are"
+            return f"{subject} {parts[0].partition(' ')[2]}."
+        return f"Of {counts['lots']:,} lots: {', '.join(parts)}."
+
+    @property
     def gate_words(self) -> str:
-        failed, gates = self.record["failed_on"], self.record["fail_on"]
+        failed, gates, counts = self.record["failed_on"], self.record["fail_on"], self.record["counts"]
         if failed:
             return f"The gate failed on: {', '.join(failed)}."
-        return f"The gate passed. It would fail on: {', '.join(gates)}." if gates else "No gate is set."
+        if not gates:
+            return "No gate is set."
+        if counts["accept"] < counts["lots"] or counts["slipped"]:
+            return f"This does not fail the gate, which is set only for: {', '.join(gates)}."
+        return f"The gate passed. It would fail on: {', '.join(gates)}."
+
+    def slipped(self, most: int) -> list[tuple[str, str]]:
+        """The first groups that have slipped, each with a sentence."""
+        rows = self.groups.table.filter(pc.field("slipped"))[:most].to_pylist()
+        return [
+            (
+                row["group"],
+                f"The failure rate of group {visible(row['group'], 60)} has risen since lot "
+                f"{visible(row['slipped_since'], 60)}.",
+            )
+            for row in rows
+        ]
+
+    @property
+    def trend_words(self) -> str:
+        count = self.record["counts"]["slipped"]
+        more = f" So has that of {plural(count - 1, 'other group')}." if count > 1 else ""
+        return "".join(sentence for _, sentence in self.slipped(1)) + more
 
     @property
     def history_words(self) -> list[str]:
@@ -98,7 +135,7 @@ class Report:
             )
         if time := self.record["time_after_decision"]:
             unit = f" {self.record['time_unit']}" if self.record["time_unit"] else ""
-            sentences.append(f"Test time spent after the verdict was certain: {number(time)}{unit} in all.")
+            sentences.append(f"Test time spent after the verdict was certain: {brief(time)}{unit} in all.")
         return sentences
 
 
@@ -138,7 +175,7 @@ def doubt_entries(findings: Findings) -> list[dict[str, Any]]:
     ]
 
 
-def build_report(lots: pa.Table, findings: Findings, manifest: Manifest, config: Config) -> Report:
+def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: Manifest, config: Config) -> Report:
     decisions = lots.select(list(DECISIONS.columns))
     evidence = lots.drop_columns(decisions.column_names[1:])
     counts = {
@@ -146,6 +183,7 @@ def build_report(lots: pa.Table, findings: Findings, manifest: Manifest, config:
         **{verdict: int(_is(lots, "verdict", verdict).sum()) for verdict in VERDICTS},
         "recorded": len(lots) - lots["recorded"].null_count,
         "mismatch": int(mask(lots["mismatch"]).sum()),
+        "slipped": int(mask(groups.table["slipped"]).sum()),
         **findings.severities(),
     }
     config_file = None
@@ -171,4 +209,4 @@ def build_report(lots: pa.Table, findings: Findings, manifest: Manifest, config:
         "plans": {name: plan.constants.to_dict() for name, plan in config.plans.items()},
     }
     listed = with_lot_names(findings.listed(), lots["lot"], config.input.merge_lots)
-    return Report(decisions, evidence, findings_table(listed), config.plans, record)
+    return Report(decisions, evidence, groups, findings_table(listed), config.plans, record)

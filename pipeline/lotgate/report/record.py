@@ -48,7 +48,9 @@ class Record(_Part):
     time: str = Field(description="When the audit ran, in UTC.")
     fail_on: list[str]
     failed_on: list[str] = Field(description="The words of fail_on that occurred.")
-    counts: dict[str, int] = Field(description="Lots, each verdict, mismatches, errors and warnings.")
+    counts: dict[str, int] = Field(
+        description="Lots, each verdict, mismatches, groups that slipped, errors and warnings."
+    )
     finding_counts: dict[str, int] = Field(description="By code, with those that findings.csv does not list.")
     time_after_decision: float = Field(description="Clock time that tests ran after their verdict was certain, summed.")
     time_unit: str | None

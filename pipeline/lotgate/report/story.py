@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..plans import stress
+from ..plans.phrasing import fit_key
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule, GoalRule
 from ..stats.anytime import most_hazard
@@ -32,6 +34,11 @@ def tell(lot: Lot, plan: ResolvedPlan, most_rows: int | None = None) -> Story:
         shown = shown[: most_rows // 2] + shown[-most_rows // 2 :]
     header, rows = _failures(lot, plan, shown)
     return Story(header, rows, count - len(shown), _arithmetic(lot, plan), _limits(lot, plan))
+
+
+def acceleration_of(lot: Lot, plan: ResolvedPlan) -> float:
+    """An early report has no such column."""
+    return lot.get("acceleration") or plan.scale.acceleration
 
 
 def life_label(plan: ResolvedPlan) -> str:
@@ -70,8 +77,9 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
     units = "The lot" if lot["units"] is None else plural(lot["units"], "unit")
     by = "" if lot["stop_time"] is None else f"By time {number(lot['stop_time'])}, "
     steps = [f"{by}{units} had {plural(k, 'failure')} in a total life of {number(lot['total_life'])}."]
-    if plan.scale.acceleration != 1:
-        steps.append(f"Lives are in use time, which is {number(plan.scale.acceleration)} × time on test.")
+    if (acceleration := acceleration_of(lot, plan)) != 1 or "stress" in plan.constants:
+        steps.append(f"Lives are in use time, which is {number(acceleration)} × time on test.")
+        steps += stress.arithmetic(plan.constants.get("stress", {}), lot)
     if lot["inspected"]:
         steps.append("Each failure is placed just after the last inspection that it passed, which is least favourable.")
     if k and plan.scale.shape == 1:
@@ -82,7 +90,10 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
     if isinstance(rule, BoundaryRule):
         steps.append(_line_arithmetic(lot, plan, rule))
     elif isinstance(rule, CountRule):
-        steps.append(f"The plan allows {plural(rule.r - 1, 'failure')} by time {up(rule.stop_time)}.")
+        stop_time = rule.stop_time_at(acceleration)
+        steps.append(f"The plan allows {plural(rule.r - 1, 'failure')} by time {up(stop_time)}.")
+        if up(stop_time) != up(rule.stop_time):
+            steps.append(f"At this lot's stress, that time is worth the plan's {up(rule.stop_time)}.")
     if lot["limit_method"] == "chi_square" and plan.scale.shape == 1:
         freedom, confidence = 2 * (k + (not lot["stop_at_failure"])), plan.limits.confidence
         quantile = 2 * gamma_quantile(confidence, freedom / 2)
@@ -145,6 +156,8 @@ def _limits(lot: Lot, plan: ResolvedPlan) -> list[str]:
         for name, claim in claims.items()
         if lot[name] is not None
     ]
+    if lot.get("fit_upper") and fit_key(plan.constants):
+        made.insert(1, f"the failure rate is at most {up(lot['fit_upper'], 4)} FIT")
     sentences = ["No limits can be given."]
     if made:
         confidence = percent(plan.limits.confidence, 6)

@@ -63,11 +63,14 @@ def draw(chart: Chart) -> Drawing:
     ]
     return Drawing(
         chart,
-        list(zip(across(x_ticks), map(_tick, x_ticks), strict=True)),
-        list(zip(down(y_ticks), map(_tick, y_ticks), strict=True)),
+        list(zip(across(x_ticks), map(tick, x_ticks), strict=True)),
+        list(zip(down(y_ticks), map(tick, y_ticks), strict=True)),
         strokes,
     )
 
 
-def _tick(value: float) -> str:
-    return f"{value:.3g}" if value >= 1e7 else number(value)
+def tick(value: float) -> str:
+    """A round figure on an axis."""
+    if not 1e6 <= value < 1e12:
+        return f"{value:,.6g}" if value < 1e6 else f"{value:.3g}"
+    return f"{number(value / 1e6)}M" if value < 1e9 else f"{number(value / 1e9)}G"

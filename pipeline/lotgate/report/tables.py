@@ -10,7 +10,20 @@ from pyarrow import csv
 from ..tables.frames import to_frame
 
 ROW_GROUP = 1 << 16
-_FEW_VALUES = ["plan", "kind", "verdict", "limit_method", "recorded", "units", "failures", "decision_failures"]
+_FEW_VALUES = [
+    "group",
+    "acceleration",
+    "first_file",
+    "last_file",
+    "plan",
+    "kind",
+    "verdict",
+    "limit_method",
+    "recorded",
+    "units",
+    "failures",
+    "decision_failures",
+]
 
 
 def write_parquet(table: pa.Table, path: Path) -> None:

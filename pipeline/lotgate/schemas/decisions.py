@@ -50,6 +50,9 @@ DECISIONS = pa.DataFrameSchema(
         "exponential_p": _number("The p-value of the constant-failure-rate check.", most=1),
         "recorded": _text("The verdict on record.", RECORDED, nullable=True),
         "mismatch": pa.Column("boolean", nullable=True, description="Whether the verdict on record differs."),
+        "group": _text("The lots with which it is pooled. The default is its plan.", nullable=True),
+        "acceleration": _number("Life in use for each unit of life on test."),
+        "fit_upper": _number("Upper confidence limit on the failures in 1e9 hours. Empty where life is not a time."),
     },
     checks=[
         _filled_for(verdicts=list(RECORDED), columns=["plan", "failures", "total_life"]),
@@ -59,4 +62,26 @@ DECISIONS = pa.DataFrameSchema(
     ordered=True,
     name="decisions",
     description="One row a lot, sorted by lot. A value that does not exist is empty.",
+)
+
+GROUPS = pa.DataFrameSchema(
+    {
+        "group": _text("The group's name.", unique=True),
+        "lots": _number("The lots that are pooled.", "Int64"),
+        "left_out": _number("The lots that are not: invalid ones, and those under a shape or a Weibull law.", "Int64"),
+        "units": _number("Their units. Empty if a log does not give them.", "Int64"),
+        "failures": _number("Failures over their whole logs.", "Int64"),
+        "total_life": _number("Total life in use, over their whole logs."),
+        "theta_hat": _number("The estimated mean life. Empty with no failure."),
+        "mean_lower": _number("Lower confidence limit on the mean life."),
+        "mean_upper": _number("Upper confidence limit on the mean life."),
+        "fit_upper": _number("Upper confidence limit on the failures in 1e9 hours."),
+        "alike_p": _number("The p-value of the check that the lots share one failure rate.", most=1),
+        "slipped": pa.Column("boolean", nullable=True, description="Whether the rate has risen. Empty with no trend."),
+        "slipped_since": _text("The lot at which the rise began.", nullable=True),
+    },
+    strict=True,
+    ordered=True,
+    name="groups",
+    description="One row a group, sorted by group. A value that does not exist is empty.",
 )

@@ -19,7 +19,15 @@ _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
 
 def contracts() -> dict[str, str]:
     """Each file's name and text."""
-    tables = (inputs.LOG, inputs.SUMMARY, inputs.READPOINTS, inputs.UNITS, inputs.LOTS, decisions.DECISIONS)
+    tables = (
+        inputs.LOG,
+        inputs.SUMMARY,
+        inputs.READPOINTS,
+        inputs.UNITS,
+        inputs.LOTS,
+        decisions.DECISIONS,
+        decisions.GROUPS,
+    )
     documents = {f"{schema.name}.json": _table_schema(schema) for schema in tables}
     documents["config.schema.json"] = _DIALECT | _config_schema()
     documents["run.schema.json"] = _DIALECT | Record.model_json_schema()

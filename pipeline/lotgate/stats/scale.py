@@ -1,6 +1,7 @@
 """The map from the test clock to the axis on which life is exponential."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +21,12 @@ class Scale:
     """
 
     shape: float = 1.0
-    acceleration: float = 1.0
+    acceleration: Any = 1.0
+    """One number, or an array with an entry for each lot."""
+
+    def each(self, rearrange: Callable[[Any], Any]) -> "Scale":
+        """With the lots' factors chosen among, or spread over their rows."""
+        return Scale(self.shape, rearrange(self.acceleration)) if np.ndim(self.acceleration) else self
 
     def axis(self, clock: Any) -> Any:
         """A time on the test clock, as one unit's life on the axis."""

@@ -15,7 +15,7 @@ function narrow() {
   const wanted = search.value.trim().toLowerCase();
   for (const lot of lots) {
     const hasTag = !filter.value || lot.dataset.tags.split(" ").includes(filter.value);
-    lot.hidden = !(hasTag && `${cell(lot, 0)}\n${cell(lot, 2)}`.toLowerCase().includes(wanted));
+    lot.hidden = !(hasTag && `${cell(lot, 0)}\n${lot.dataset.names}`.toLowerCase().includes(wanted));
   }
   const count = lots.filter((lot) => !lot.hidden).length;
   shown.textContent = count < lots.length ? `Showing ${count} of the ${lots.length} lots on this page.` : "";
@@ -29,7 +29,7 @@ function sortBy(header) {
   const collator = new Intl.Collator(undefined, { numeric: true });
   const compare = (a, b) => {
     if ((a === "–") !== (b === "–")) return a === "–" ? 1 : -1; // Empty values go last, either way.
-    return sign * (byNumber ? a - b || 0 : collator.compare(a, b));
+    return sign * (byNumber ? a.replaceAll(",", "") - b.replaceAll(",", "") || 0 : collator.compare(a, b));
   };
   table.append(...[...lots].sort((a, b) => compare(cell(a, header.cellIndex), cell(b, header.cellIndex))));
 }
