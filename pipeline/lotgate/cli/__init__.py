@@ -1,6 +1,5 @@
 """The command line. Each command imports its stages when it runs, so that `--help` stays quick."""
 
-import gc
 import os
 import sys
 from typing import Annotated
@@ -9,7 +8,7 @@ import typer
 
 from .._version import __version__
 from ..errors import LotgateError
-from . import audit, check, diff, explain, init, plan, streams, terminal, verify
+from . import audit, check, diff, explain, init, plan, process, streams, terminal, verify
 
 app = typer.Typer(
     help="Audit life tests: failure-time logs in, accept and reject decisions out. Start with `lotgate init`.",
@@ -50,12 +49,11 @@ def _options(
 
 
 def start() -> None:
-    """The program. Importing pandas makes a great many lasting objects, which the collector need not keep searching."""
-    gc.set_threshold(200_000)
+    """The program."""
+    is_on_cluster = any(word.startswith("--scheduler") for word in sys.argv)
+    process.prepare(is_on_cluster)
     streams.prepare()
-    status = main()
-    gc.freeze()
-    sys.exit(status)
+    process.finish(main(), is_on_cluster)
 
 
 def main(arguments: list[str] | None = None) -> int:

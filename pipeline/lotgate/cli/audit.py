@@ -36,10 +36,14 @@ def audit(
 ) -> None:
     """Decide every lot in the logs, and write the report."""
     with progress() as show:
+        from ..report import folder
+
+        folder.look_ahead(out)
+
         from ..audit import run
         from ..config import load_config, parse_gates
         from ..lots.inputs import gather
-        from ..report import folder, markdown
+        from ..report import markdown
         from ..report.formats import write_report
 
         checked = load_config(config)

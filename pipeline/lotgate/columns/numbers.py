@@ -10,7 +10,7 @@ from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..input_keys import InputKeys
 from ..stats.arrays import Array
-from ..tables.cells import Column, distinct, filled, is_text, mask, matches, narrow
+from ..tables.cells import Column, distinct, filled, is_text, mask, matches, narrow, on_all_cores
 
 UNREADABLE = -np.inf
 """Every schema refuses this, so a cell that cannot be parsed becomes a finding like any other bad value."""
@@ -50,7 +50,7 @@ def plain_numbers(context: Context, place: int, column: Column) -> Array | None:
         return None
     try:
         column[:100].cast(pa.float64())
-        values = filled(column.cast(pa.float64()), np.nan)
+        values = filled(on_all_cores(lambda part: part.cast(pa.float64()), column), np.nan)
     except pa.ArrowInvalid:
         return None
     head = column[:1000]

@@ -1,6 +1,7 @@
 """From the rows of whole lots to their decisions. A run does this once, or on a cluster once for each share of lots."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +21,7 @@ from ..lots.fingerprint import fingerprints
 from ..lots.roster import Roster
 from ..plans.phrasing import FIT_HOURS
 from ..schemas.checks import validate
-from ..schemas.decisions import DECISIONS, LIMIT_METHODS, VERDICTS
+from ..schemas.decisions import DECISIONS, IN_ORDER, LIMIT_METHODS, VERDICTS
 from ..spans import greatest, least
 from ..stats.arrays import Array, ratio
 from ..tables.frames import to_frame
@@ -57,9 +58,11 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     lacks_limits = np.zeros(len(plan), bool)
     lacks_limits[decided] = results["limit_method"].to_numpy() == NONE
     _warn(terms, lambda flag: spread(flag) > 0, lacks_limits & (facts.replaced | facts.late | facts.untimed))
-    place = np.zeros(len(plan), np.int64)
-    place[decided] = np.arange(len(decided))
-    results = results.drop_columns([*_FLAGS, "verdict"]).take(pa.array(place, mask=ledger.invalid))
+    results = results.drop_columns([*_FLAGS, "verdict"])
+    if ledger.invalid.any() or (np.diff(decided) < 0).any():
+        place = np.zeros(len(plan), np.int64)
+        place[decided] = np.arange(len(decided))
+        results = results.take(pa.array(place, mask=ledger.invalid))
     verdict[ledger.invalid] = INVALID
     has_record = (roster.recorded >= 0) & (roster.recorded < INVALID)
     columns = dict(zip(results.column_names, results.columns, strict=True)) | {
@@ -75,14 +78,15 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
         "acceleration": pa.array(own.acceleration, mask=ledger.invalid),
         "fit_upper": pa.array(ratio(FIT_HOURS, files.hours * results["mean_lower"].to_numpy()), from_pandas=True),
         **{name: pa.array(values, from_pandas=True) for name, values in ({"date": own.date} | own.conditions).items()},
-        "fingerprint": fingerprints(records, roster, own.conditions),
         "warned": ledger.warned,
         "home": ledger.home,
         **_files_of(records, len(plan), files),
     }
     lots = pa.table(columns)
-    validate(DECISIONS, to_frame(lots.select(list(DECISIONS.columns))))
-    return Share(lots, ledger.findings)
+    with ThreadPoolExecutor(1) as pool:
+        prints = pool.submit(fingerprints, records, roster, own.conditions)
+        validate(IN_ORDER, to_frame(lots.select(list(DECISIONS.columns))))
+    return Share(lots.append_column("fingerprint", [prints.result()]), ledger.findings)
 
 
 def _files_of(records: Records, size: int, files: Files) -> dict[str, Array]:

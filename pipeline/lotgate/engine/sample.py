@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ..spans import RUNNING, UNSAID, Facts, Spans
 from ..stats.arrays import Array, bisect_scale, ratio
+from ..stats.lazy import lazy
 from ..stats.scale import Scale
 from ..stats.segments import Segments, run_sizes
 from .timeline import Timeline
@@ -28,11 +28,11 @@ class Sample:
     spared: Array | None = None
     """The lots that a demonstration may not reject on the way."""
 
-    @cached_property
+    @lazy
     def lots(self) -> Segments:
         return Segments(run_sizes(self.spans.lot))
 
-    @cached_property
+    @lazy
     def history(self) -> Timeline:
         return Timeline.of(self.spans, self.lots, self.scale, self.earliest)
 
@@ -46,7 +46,7 @@ class Sample:
     def may_reject(self) -> Array:
         return np.ones(len(self.lots), bool) if self.spared is None else ~self.spared
 
-    @cached_property
+    @lazy
     def span_scale(self) -> Scale:
         return self.scale.each(self.lots.spread)
 
@@ -57,7 +57,7 @@ class Sample:
             values[lots] = value(self.take(lots), lots)
         return values
 
-    @cached_property
+    @lazy
     def ends(self) -> Array:
         return np.fmin(self.spans.time, self.spans.last_good) if self.earliest else self.spans.time
 
@@ -67,22 +67,22 @@ class Sample:
         ages = np.maximum(np.minimum(self.ends, now) - spans.start, 0)
         return self.span_scale.acceleration * ages, spans.count * (spans.start <= now)
 
-    @cached_property
+    @lazy
     def last_seen(self) -> Array:
         """The end of each log on the lot's own clock, even where the spans are in ages."""
         return self.lots.max(self.spans.time + self.spans.offset)
 
-    @cached_property
+    @lazy
     def running(self) -> Array:
         """Each span's units that are still on test: as the log says, or else those that it saw at its end."""
         spans = self.spans
         return spans.count * (~spans.failed & ((spans.fate == RUNNING) | ((spans.fate == UNSAID) & self._is_recent)))
 
-    @cached_property
+    @lazy
     def _is_recent(self) -> Array:
         return self.spans.time + self.spans.offset >= (1 - _SAME_ROUND) * self.lots.spread(self.last_seen)
 
-    @cached_property
+    @lazy
     def is_in_ages(self) -> Array:
         """Whether the units began on different days, with no start logged, so that the times share no clock.
 

@@ -5,6 +5,7 @@ import hashlib
 import io
 import re
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from typing import IO
 
@@ -43,7 +44,7 @@ def format_of(head: bytes) -> str:
 
 def unpack(file: IO[bytes], name: str) -> tuple[bytes, str, dict[str, object]]:
     """The content, its format, and the facts on the file as stored. The hash is of the very bytes that are parsed."""
-    stored = _gather(file.read)
+    stored = _read_stored(file)
     facts: dict[str, object] = {"sha256": hashlib.sha256(stored).hexdigest(), "bytes": len(stored)}
     data = _gunzip(stored) if format_of(stored) == "gzip" else stored
     if not data:
@@ -75,6 +76,15 @@ def _blocks(read: Callable[[int], bytes]) -> Iterator[bytes]:
                 )
             line = len(block) - 1 - max(block.rfind(b"\n"), block.rfind(b"\r")) if ends else line
         yield block
+
+
+def _read_stored(file: IO[bytes]) -> bytes:
+    if not isinstance(file, io.BufferedReader) or not file.seekable():
+        return _gather(file.read)
+    # A file on this machine is quicker to read twice than to copy into a buffer that grows.
+    deque(_blocks(file.read), maxlen=0)
+    file.seek(0)
+    return file.read()
 
 
 def _gather(read: Callable[[int], bytes]) -> bytes:

@@ -1,6 +1,7 @@
 """From a sheet to its typed columns: that of one file, or of a bundle of files that are understood alike."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pyarrow as pa
@@ -28,6 +29,7 @@ from .readpoint_sheets import would_fit
 
 FileOf = Callable[[Array], Array]
 """From the numbers of a sheet's rows to their files' places."""
+_MANY_ROWS = 1_000_000
 _OF_THE_CALENDAR = ("hour", "minute", "second")
 
 
@@ -52,9 +54,17 @@ def read_columns(
     table = label(sheet, account, expected, own)
     form, file = FORMS[account.form], file_of(table.sheet.rows)
     reader = TimeReader(table.context, table.place(form.roles[0]))
-    columns = form.read(table, reader)
+    if len(file) > _MANY_ROWS and table.has("lot"):
+        for place in table.roles.places["lot"]:
+            table.sheet.column(place)  # A Parquet file is read by one thread at a time.
+        with ThreadPoolExecutor(1) as pool:
+            named, columns = pool.submit(_names, table, "lot"), form.read(table, reader)
+        columns.lot = named.result()
+    else:
+        columns = form.read(table, reader)
+        columns.lot = _names(table, "lot") if table.has("lot") else for_rows([one.stem for one in sources], file)
+    columns.unit, columns.plan, columns.position = (_names(table, role) for role in ("unit", "plan", "position"))
     _refuse_footers(table, columns)
-    _read_names(table, columns, sources, file)
     particulars = read_particulars(table)
     for doubt, rows in doubts_in(table, columns):
         table.doubt(doubt, rows)
@@ -109,13 +119,7 @@ def _refuse_footers(table: Labelled, columns: LogColumns) -> None:
         setattr(columns, role, table.refuse(role, getattr(columns, role), is_footer, cause))
 
 
-def _read_names(table: Labelled, columns: LogColumns, sources: Sequence[Source], file: Array) -> None:
-    sheet, places, fill_down = table.sheet, table.roles.places, table.expected.keys.fill_down
-    filled = ["lot"] if fill_down is True else fill_down or []
-
-    def names(role: str) -> pa.Array | None:
-        return read_names(sheet, places[role], role in filled, keep_spaces=role == "lot") if role in places else None
-
-    columns.lot, columns.unit, columns.plan, columns.position = map(names, ("lot", "unit", "plan", "position"))
-    if columns.lot is None:
-        columns.lot = for_rows([source.stem for source in sources], file)
+def _names(table: Labelled, role: str) -> pa.Array | None:
+    fill_down = table.expected.keys.fill_down
+    is_filled = role in (["lot"] if fill_down is True else fill_down or [])
+    return read_names(table.sheet, table.roles.places[role], is_filled, role == "lot") if table.has(role) else None

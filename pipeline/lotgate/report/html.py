@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow.compute as pc
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -150,7 +151,7 @@ def _lots(report: Report, figures: Figures) -> list[dict[str, Any]]:
 
 def _plans(report: Report) -> list[dict[str, Any]]:
     """The plans that decided the most lots come first."""
-    used = dict(tuple(pair.values()) for pair in pc.value_counts(report.decisions["plan"].drop_null()).to_pylist())
+    used = dict(zip(report.plans, np.bincount(report.groups.plan_of_lot + 1)[1:].tolist(), strict=False))
     shown = sorted(report.plans, key=lambda name: -used.get(name, 0))[:MOST_PLANS]
     return [
         {

@@ -149,7 +149,8 @@ def rows_at(table: pa.Table, places: Array) -> list[dict[str, Any]]:
     first = 0
     for batch in table.to_batches():
         inside = places[(places >= first) & (places < first + len(batch))]
-        found |= zip(inside.tolist(), batch.take(inside - first).to_pylist(), strict=True)
+        if inside.size:
+            found |= zip(inside.tolist(), batch.take(inside - first).to_pylist(), strict=True)
         first += len(batch)
     return [found[place] for place in places.tolist()]
 

@@ -37,12 +37,10 @@ def write_csv(table: pa.Table, path: Path) -> None:
     options = csv.WriteOptions(batch_size=8192, include_header=False)
     with pa.OSFile(str(path), "wb") as file:
         file.write(f"{','.join(table.column_names)}\n".encode())
-        with csv.CSVWriter(file, table.schema, write_options=options) as writer:
-            for batch in table.to_batches(ROW_GROUP):
-                writer.write(pa.record_batch([_inert(column) for column in batch.columns], schema=table.schema))
+        csv.write_csv(pa.table(list(map(_inert, table.columns)), table.schema), file, options)
 
 
-def _inert(column: pa.Array) -> pa.Array:
+def _inert(column: pa.ChunkedArray) -> pa.ChunkedArray:
     """Put an apostrophe before text that a spreadsheet would run as a formula. A plain number is not one."""
     # Every character that can begin a formula sorts before "A".
     if column.type != pa.string() or not pc.any(pc.less(column, "A")).as_py():
@@ -51,4 +49,6 @@ def _inert(column: pa.Array) -> pa.Array:
         pc.match_substring_regex(column, r"^([\t\r\n]|\s*[-=+@])"),
         pc.match_substring_regex(column, r"^-?[0-9]*\.?[0-9]+$"),
     )
+    if not pc.any(is_formula).as_py():
+        return column
     return pc.if_else(is_formula, pc.binary_join_element_wise("'", column, ""), column)

@@ -19,6 +19,12 @@ def _filled_for(verdicts: list[str], columns: list[str]) -> pa.Check:
     )
 
 
+def _in_order(table: pd.DataFrame) -> bool:
+    """This is many times as quick as the check for repeats."""
+    names = table["lot"].array
+    return bool((names[:-1] < names[1:]).all())
+
+
 def _text(description: str, choices: tuple[str, ...] = (), **keys: bool) -> pa.Column:
     checks = [pa.Check.isin(list(choices))] if choices else []
     return pa.Column(pd.StringDtype("pyarrow"), checks, description=description, **keys)  # type: ignore[arg-type]
@@ -55,6 +61,7 @@ DECISIONS = pa.DataFrameSchema(
         "fit_upper": _number("Upper confidence limit on the failures in 1e9 hours. Empty where life is not a time."),
     },
     checks=[
+        pa.Check(_in_order, description="The lots are sorted by name, and each stands once."),
         _filled_for(verdicts=list(RECORDED), columns=["plan", "failures", "total_life"]),
         _filled_for(verdicts=["accept", "reject"], columns=["decision_failures"]),
     ],
@@ -63,6 +70,8 @@ DECISIONS = pa.DataFrameSchema(
     name="decisions",
     description="One row a lot, sorted by lot. A value that does not exist is empty.",
 )
+IN_ORDER = DECISIONS.update_column("lot", unique=False)
+"""The same rules, since names that are in order do not repeat."""
 
 GROUPS = pa.DataFrameSchema(
     {

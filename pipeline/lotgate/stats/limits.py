@@ -5,13 +5,13 @@ Each class holds the evidence of many lots. `mean()` and `quantile(q)` return th
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from .arrays import Array, per_distinct, ratio
 from .distributions import beta_quantile, gamma_quantile
+from .lazy import lazy
 from .scale import Scale
 
 Interval = tuple[Array, Array]
@@ -96,7 +96,7 @@ class BarlowProschan:
     r: Array
     n: Array
 
-    @cached_property
+    @lazy
     def _terms(self) -> tuple[Array, Array, Array]:
         return _gamma(self.confidence, self.r), _gamma(1 - self.confidence, self.r), self.n - self.r + 1
 
@@ -138,7 +138,7 @@ class Binomial:
     n: Array
     at_failure: Array
 
-    @cached_property
+    @lazy
     def _shares(self) -> Interval:
         """The upper and the lower limit on the share."""
 
@@ -150,7 +150,7 @@ class Binomial:
         most = np.where(counted > self.n, 1.0, quantile(self.confidence, np.minimum(counted, self.n)))
         return most, _only(self.k > 0, quantile(1 - self.confidence, np.maximum(self.k, 1)))
 
-    @cached_property
+    @lazy
     def _hazards(self) -> Interval:
         with np.errstate(divide="ignore"):
             return -np.log1p(-self._shares[0]), -np.log1p(-self._shares[1])

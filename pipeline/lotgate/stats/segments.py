@@ -1,12 +1,12 @@
 """Operations on many lots at once, where each lot is a run of adjacent rows."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .arrays import Array
+from .lazy import lazy
 
 
 class Segments:
@@ -21,7 +21,7 @@ class Segments:
     def __len__(self) -> int:
         return len(self.sizes)
 
-    @cached_property
+    @lazy
     def owner(self) -> Array:
         """The run of each row."""
         return self.spread(np.arange(len(self)))
@@ -43,7 +43,7 @@ class Segments:
     def min(self, values: Array) -> Array:
         return np.minimum.reduceat(values, self.starts)
 
-    @cached_property
+    @lazy
     def rank(self) -> Array:
         """Each row's place in its run."""
         return np.arange(len(self.owner)) - self.spread(self.starts)
@@ -78,6 +78,8 @@ class Segments:
 
     def argsort(self, values: Array) -> Array:
         """The order that sorts each run by finite values."""
+        if len(self) and (self.sizes == self.sizes[0]).all():  # As when every lot has its plan's n.
+            return (values.reshape(len(self), -1).argsort(axis=1) + self.starts[:, None]).ravel()
         order = np.empty(len(values), np.intp)
         for rows, inside in self._blocks():
             padded = np.where(inside, values.take(rows, mode="clip"), np.inf)

@@ -1,5 +1,7 @@
 """Columns of cells of any Arrow type, as text and as codes into their distinct values."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +11,8 @@ import pyarrow.compute as pc
 from ..stats.arrays import Array
 
 Column: TypeAlias = pa.ChunkedArray
+_MANY = 10_000
+
 SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
 
@@ -53,6 +57,8 @@ def distinct(column: Column) -> tuple[Array, pa.Array]:
         return np.zeros(0, np.int32), pa.array([], pa.string())
     if not pa.types.is_dictionary(column.type):
         plain = column if is_text(column.type) or pa.types.is_integer(column.type) else as_text(column)
+        if len(plain) >= _MANY and (found := _distinct_if_sorted(plain)):
+            return found
         encoded = pc.dictionary_encode(plain, null_encoding="encode")
         codes = pa.chunked_array([chunk.indices for chunk in encoded.chunks]).to_numpy()
         return codes, as_text(encoded.chunks[-1].dictionary)
@@ -71,6 +77,33 @@ def distinct(column: Column) -> tuple[Array, pa.Array]:
         codes[row : row + len(place)] = lookup[place]
         row, entry = row + len(place), entry + len(part)
     return codes, values
+
+
+def on_all_cores(kernel: Callable[[Column], Column], column: Column) -> Column:
+    """Arrow runs a kernel on one core, however long the column."""
+    if len(column) < 100 * _MANY:
+        return kernel(column)
+    step = len(column) // pa.cpu_count() + 1
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        parts = pool.map(kernel, (column.slice(first, step) for first in range(0, len(column), step)))
+        return pa.chunked_array([chunk for part in parts for chunk in part.chunks])
+
+
+def _distinct_if_sorted(column: Column) -> tuple[Array, pa.Array] | None:
+    """Logs mostly come in order of lot, and comparing neighbours is several times as quick as hashing."""
+
+    def rises(values: Column) -> bool:
+        return pc.all(pc.less_equal(values[:-1], values[1:]), min_count=0).as_py()
+
+    if column.null_count or not rises(column[:1000]):
+        return None
+    is_new = np.append(True, pc.not_equal(column[:-1], column[1:]).to_numpy())
+    values = column.filter(is_new)
+    if not rises(values):
+        return None
+    codes = np.cumsum(is_new, dtype=np.int32)
+    codes -= 1
+    return codes, as_text(values).combine_chunks()
 
 
 def _with_null_last(chunk: pa.DictionaryArray) -> pa.Array:
