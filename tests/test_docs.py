@@ -10,7 +10,8 @@ import pytest
 from lotgate.config import load_config
 from lotgate.input_keys import InputKeys
 from lotgate.plans import KINDS
-from lotgate.schemas.decisions import DECISIONS
+from lotgate.plans.keys import StressKeys
+from lotgate.schemas.decisions import DECISIONS, GROUPS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -63,6 +64,14 @@ def test_the_guide_to_plans_shows_what_its_commands_print(cli):
         assert block in printed
 
 
+def test_the_readme_shows_what_its_example_prints(cli, write):
+    text = PAGES[0].read_text(encoding="utf-8")
+    write(blocks(text, "csv")[0], "log.csv")
+    write(blocks(text, "toml")[0], "lotgate.toml")
+    printed = cli("audit log.csv --config lotgate.toml").out.splitlines()
+    assert set(blocks(text, "text")[0].splitlines()) <= set(printed)
+
+
 def test_the_python_example_runs(write, capsys):
     exec(blocks(text_of("reference.md"), "python")[0], {})
     assert capsys.readouterr().out == "199.6 accept\n"
@@ -71,6 +80,10 @@ def test_the_python_example_runs(write, capsys):
 
 def test_every_key_and_column_is_documented():
     keys = {*InputKeys.model_fields, *(key for kind in KINDS.values() for key in kind.Keys.model_fields)}
-    for name, wanted in (("reference.md", keys), ("report.md", set(DECISIONS.columns))):
+    for name, wanted in (
+        ("reference.md", keys),
+        ("report.md", set(DECISIONS.columns)),
+        ("process.md", {*GROUPS.columns, *StressKeys.model_fields}),
+    ):
         quoted = " ".join(re.findall(r"`([^`\n]+)`", text_of(name)))
         assert not wanted - set(re.findall(r"\w+", quoted))

@@ -54,6 +54,7 @@ def test_the_worked_fits():
         ("temp_degC", "150C"),
         ("Temp (°F)", 302),
         ("Temp F", 302),
+        ("TempF", "3.02E+02"),
         ("Temperature [K]", 423.15),
         ("Temp", "423.15 K"),
     ],

@@ -59,6 +59,12 @@ def test_with_replacement_it_is_a_total_life(size):
     assert (plan.n, round(plan.stop_time)) == ((20, 819) if size else (33, 500))
 
 
+def test_a_success_run_needs_units_that_were_new():
+    log = log_of([], [(700, 22)], start=200)
+    readings = ({}, {"start_is": "age"}, {"start_is": "clock"})
+    assert [decide(log, mission(0.9, 0.9), **keys)["verdict"] for keys in readings] == ["invalid", "invalid", "accept"]
+
+
 def test_the_trade_between_units_length_and_failures(cli):
     out = cli("plan time_terminated --reliability 0.95 --confidence 0.9 --mission-time 1000").out
     assert "assumes no law of life" in out

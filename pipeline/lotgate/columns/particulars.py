@@ -52,7 +52,10 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "humidity": {r"% ?(rh)?|rh": (1, 0)},
 }
 """Each unit's spellings, with its size and its zero in °C, volts or %."""
-_CELL = re.compile(r"(?P<number>[-+]?(\d+(\.\d*|,\d\d?)?|\.\d+))\s*(°|o(?=[cf])|deg(rees)?)?\s*(?P<unit>.*)")
+_BEFORE_A_UNIT = r"(deg|degrees|temp|temperature|voltage)(?=([cfk]|[mk]v)(?![a-z]))"
+_CELL = re.compile(
+    r"(?P<number>[-+]?(\d+(\.\d*|,\d\d?)?|\.\d+)(e[-+]?\d+)?)\s*(°|o(?=[cf])|deg(rees)?)?\s*(?P<unit>.*)"
+)
 
 
 def read_particulars(table: Labelled) -> dict[str, pa.Array]:
@@ -94,7 +97,7 @@ def _read(table: Labelled, role: str, place: int) -> pa.Array:
     if role == "date":
         return pa.array(_dates(table, place))
     codes, text = distinct(table.sheet.column(place))
-    words = re.findall(r"[a-z]+", re.sub(r"(?<=deg)(?=[cfk]\b)", " ", _plain(table.sheet.label(place))))
+    words = re.findall(r"[a-z]+", re.sub(_BEFORE_A_UNIT, r"\1 ", _plain(table.sheet.label(place))))
     in_header = next((unit for word in reversed(words) if (unit := _unit(role, word))), (1, 0))
     return pa.array(np.array([_value(role, _plain(cell), in_header) for cell in text.to_pylist()], float)[codes])
 

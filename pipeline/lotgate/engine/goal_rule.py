@@ -35,7 +35,10 @@ def apply(rule: GoalRule, sample: Sample, plan: ResolvedPlan) -> tuple[Decision,
     if rule.is_sequential:
         # A path in ages is drawn anew each night, and its crossings would pass too many lots. A summary has no path.
         first, has_path = first_crossing(rule, sample), is_timed & ~sample.is_in_ages
-        reasons.add(is_timed & ~has_path, " The log has ages and no starts, so only its end counts as a look.")
+        reasons.add(
+            is_timed & ~has_path,
+            " Its survivors were last seen at different times, as in a log of ages, so only its end counts as a look.",
+        )
         accepted, rejected = np.where(has_path, [first.accepted, first.rejected], [accepted, rejected])
         time, failures, life = np.where(has_path, [first.time, first.failures, first.life], moment)
         moment, values = (time, failures, life), values | {"time": time, "k": first.failures}

@@ -84,15 +84,14 @@ class Sample:
 
     @lazy
     def is_in_ages(self) -> Array:
-        """Whether the units began on different days, with no start logged, so that the times share no clock.
+        """Whether the times are ages of units that began on different days, and so share no clock.
 
         The sign is a running unit that is younger than the others, or that most units are such survivors.
         """
         spans, lots = self.spans, self.lots
         younger = spans.count * (~spans.failed & ~self._is_recent)
-        has_sign = lots.sum(younger * (spans.fate == RUNNING)) > 0
-        has_sign |= 2 * lots.sum(younger * (spans.fate == UNSAID)) > self.facts.units
-        return has_sign & (lots.max((spans.start + spans.offset) * (spans.start < spans.time)) == 0)
+        running, unsaid = (lots.sum(younger * (spans.fate == fate)) for fate in (RUNNING, UNSAID))
+        return (running > 0) | (2 * unsaid > self.facts.units)
 
     def run_on(self, wait: Array) -> Self:
         """After this much more time on the clock, with no failure."""

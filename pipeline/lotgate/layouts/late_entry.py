@@ -17,7 +17,7 @@ def settle(spans: Spans, terms: Terms) -> tuple[Spans, Array, Array]:
     late = any_of(spans.lot, spans.start > 0, terms.size)
     was_new = terms.of_habit(lambda habit: habit.keys.start_is == "clock")
     was_old = terms.of_habit(lambda habit: habit.keys.start_is == "age")
-    from_zero = terms.by_count & (terms.by_weibull | terms.plan_is(lambda plan: not plan.has_curve))
+    from_zero = terms.by_count & (terms.by_weibull | terms.plan_is(_assumes_no_law))
     template = (
         'A unit has a late start, and this plan needs each unit\'s age. Under [input], set `start_is = "clock"` if '
         "each unit was new at its start."
@@ -34,6 +34,10 @@ def settle(spans: Spans, terms: Terms) -> tuple[Spans, Array, Array]:
     by_age = terms.by_count | (was_new & (terms.by_weibull | terms.plan_is(_demonstrates_a_shape)))
     spans = spans.shifted(np.where(by_age[spans.lot], spans.start, 0))
     return spans, late & ~(by_age & was_new), ~late | was_new
+
+
+def _assumes_no_law(plan: ResolvedPlan) -> bool:
+    return not plan.has_curve or "reliability" in plan.constants
 
 
 def _demonstrates_a_shape(plan: ResolvedPlan) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from .. import report_files
 from ..errors import LotgateError
 from . import wording
-from .figures import Figures
+from .figures import Figures, shows_fit
 from .html import render, shown
 from .record import sha256
 from .stored import StoredReport
@@ -33,6 +33,7 @@ def write(report: StoredReport, lot: Lot, path: Path) -> None:
         lot=shown(lot, plan, figures, _MOST_FAILURES) | {"findings": findings[:_MOST_FINDINGS]},
         more_findings=len(findings) - _MOST_FINDINGS,
         plan=plan,
+        in_fit=plan is not None and shows_fit([plan]),
         figures=figures,
         record=report.record,
         inputs=inputs,

@@ -88,9 +88,13 @@ class Figures:
             return f"≤\u00a0{plural(keys.r - 1, 'failure')} in {self.life(keys.total_life, UP)} in all"
         return "the accept line"
 
-    def shows_fit(self, plans: Iterable[ResolvedPlan]) -> bool:
-        """FIT is for those who state it, or who accelerate their tests."""
-        return any(fit_key(plan.constants) or "stress" in plan.constants for plan in plans)
+
+def shows_fit(plans: Iterable[ResolvedPlan]) -> bool:
+    """FIT is for those who state it, or who accelerate the test of a constant failure rate."""
+    return any(
+        fit_key(plan.constants) or ("stress" in plan.constants and plan.is_exponential and plan.q is None)
+        for plan in plans
+    )
 
 
 def lower_limit(lot: Lot, plan: ResolvedPlan) -> float | None:

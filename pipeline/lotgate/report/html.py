@@ -15,7 +15,7 @@ from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
 from ..text import number, plural, visible
 from . import charts, process, svg, wording
-from .figures import DOWN, NEAREST, UP, Figures, brief, day, decimals_for, figure, grouped, lower_limit
+from .figures import DOWN, NEAREST, UP, Figures, brief, day, decimals_for, figure, grouped, lower_limit, shows_fit
 from .model import CONCERNS, RELEASED, Report, rows_at
 from .story import Lot, tell
 
@@ -91,7 +91,7 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
     """Those after the lot and its verdict. One that is empty for every lot is left out."""
     unit = f" ({figures.unit})" if figures.unit else ""
     plans = [report.plans[name] for name in {lot["plan"] for lot in lots} if name]
-    in_fit, several = figures.shows_fit(plans), len(plans) > 1
+    in_fit, several = shows_fit(plans), len(plans) > 1
     columns = [
         *([Column("plan", "Plan", "text wide")] if several else []),
         Column("day", "Date", "text wide"),
@@ -103,7 +103,7 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
         *([] if in_fit else [Column("theta_hat", f"Mean life{unit}", "number wide")]),
         Column("lower", f"Lower limit{unit}", "number wide" if in_fit else "number", DOWN),
         *([Column("fit_upper", "FIT, at most", "number", UP)] if in_fit else []),
-        Column("requirement", "Required", "text"),
+        Column("requirement", "Required", "text apart"),
         Column("time_to_accept", f"Still needs{unit}", "number wide", UP),
     ]
     return [

@@ -16,13 +16,14 @@ from ..stats.arrays import Array
 from ..stats.process import ALARM
 from ..text import percent, plural, visible
 from ..units import hours_in
-from .figures import Figures, day, figure
+from .figures import Figures, day, figure, shows_fit
 from .model import Report, rows_at
 from .svg import tick
 
 MOST_GROUPS = 12
 MOST_MARKS = 80
 HEIGHT, TREND_HEIGHT = 170, 44
+_MOST_NAMED = 6
 _BINS = 50
 _SAMPLED = 200
 """A summary's medians come from at most this many lots, evenly spaced, of each bin."""
@@ -52,7 +53,9 @@ class Picture:
     marks: list[Mark]
     lines: list[Line]
     y_ticks: list[tuple[float, str]]
-    x_labels: list[str]
+    names: list[str]
+    """Of the lots, where they are few."""
+    dates: list[str]
     trend: str
     """A polyline's points, or nothing."""
     alarm_y: float
@@ -76,7 +79,7 @@ def overview(report: Report, figures: Figures) -> list[dict[str, Any]]:
             plan = plans[np.bincount(groups.plan_of_lot[lots]).argmax()]
             is_like = np.array([_share(one) == _share(plan) for one in plans])[groups.plan_of_lot[lots]]
             row |= {"picture": _picture(report, row, lots[is_like], plan, figures), "usual_life": plan.usual_life}
-            row["shows_fit"] = row["fit_upper"] is not None and (bool(figures.unit) or figures.shows_fit([plan]))
+            row["shows_fit"] = row["fit_upper"] is not None and (bool(figures.unit) or shows_fit([plan]))
         shown.append(row)
     return shown
 
@@ -148,7 +151,8 @@ def _picture(report: Report, row: dict[str, Any], lots: Array, plan: ResolvedPla
         marks=marks,
         lines=_lines(references, scale),
         y_ticks=scale.ticks(),
-        x_labels=[day(date[order[at]]) for at in (0, -1)] if is_dated else [],
+        names=[visible(one["lot"], 20) for one in rows] if len(order) <= _MOST_NAMED else [],
+        dates=[day(date[order[at]]) for at in (0, -1)] if is_dated else [],
         trend=" ".join(f"{across:g},{down:.1f}" for across, down in points) if has_score.sum() > 1 else "",
         alarm_y=round(TREND_HEIGHT * (1 - ALARM / top), 1),
     )
