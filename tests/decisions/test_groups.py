@@ -81,6 +81,7 @@ def test_fit_is_in_hours_or_empty(unit, hours):
         ([1, 0, 9, 1, 0, 1], 1000, "L2"),
         ([4, 5, 0, 6], [1000, 1000, 60_000, 1000], "L2"),
         ([0, 9], 1000, "L1"),
+        ([0, 10**9], [1000, 0], "L1"),
         ([1, 0, 2, 1, 0, 3], 1000, None),
         ([0, 0, 0], 1000, None),
     ],
@@ -134,7 +135,9 @@ def test_a_logs_own_date_times_or_a_mapped_column_give_the_order():
     assert (row["group"], row["slipped_since"]) == ("north", "F")
 
 
-@pytest.mark.parametrize("dates", [["2026-03-01", "soon"], ["2026-03-01", ""], ["01/02/2026", "03/04/2026"]])
+@pytest.mark.parametrize(
+    "dates", [["2026-03-01", "soon"], ["2026-03-01", ""], ["2026-03-01", "1900-01-01"], ["01/02/2026", "03/04/2026"]]
+)
 def test_a_bad_date_changes_no_verdict(dates):
     result = run(summaries([0, 0], 9000), GOAL, pd.DataFrame({"lot": ["L0", "L1"], "Date": dates}))
     assert (set(result.decisions.verdict), codes(result)) == ({"accept"}, {"no_trend"})

@@ -117,7 +117,9 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
 
 def shown(lot: Lot, plan: ResolvedPlan | None, figures: Figures, most_failures: int) -> Lot:
     """A lot with all that the page or a certificate shows of it."""
-    more = dict.fromkeys(("story", "drawing", "lower", "requirement")) | {"day": lot.get("date") and day(lot["date"])}
+    more = dict.fromkeys(("story", "drawing", "lower", "requirement")) | {
+        "day": None if lot.get("date") is None else day(lot["date"])
+    }
     if plan and lot["verdict"] != "invalid":
         chart = charts.lot_chart(lot, plan)
         more |= {"story": tell(lot, plan, most_failures), "drawing": chart and svg.draw(chart)}

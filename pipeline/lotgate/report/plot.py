@@ -53,4 +53,4 @@ def _draw(axes: Any, chart: Chart) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e5e7eb")
     if len(chart.series) > 1:
-        axes.legend(framealpha=0.9, edgecolor="none")
+        axes.legend(framealpha=0.9, edgecolor="none", fontsize="small")

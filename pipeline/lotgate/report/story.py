@@ -82,6 +82,8 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
         steps += stress.arithmetic(plan.constants.get("stress", {}), lot)
     if lot["inspected"]:
         steps.append("Each failure is placed just after the last inspection that it passed, which is least favourable.")
+        if lot["verdict"] != "reject" and plan.has_path and isinstance(rule, GoalRule):
+            steps.append("A reject would also have to hold with each failure at the inspection that found it.")
     if k and plan.scale.shape == 1:
         steps.append(f"Estimated mean life = total life ÷ failures = {life} ÷ {k} = {number(lot['theta_hat'])}.")
     elif k:

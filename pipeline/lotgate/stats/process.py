@@ -74,7 +74,7 @@ def alike(groups: Segments, failures: Array, life: Array, chances: Array) -> tup
     total = groups.spread(groups.sum(failures))
     share = np.nan_to_num(ratio(life, groups.spread(groups.sum(life))))
     expected = np.maximum(total * share, 1e-300)
-    deviance = special.xlogy(failures, failures / expected) - failures + expected
+    deviance = special.xlogy(failures, failures) - failures * np.log(expected) - failures + expected
     rivals = np.flatnonzero((deviance >= groups.spread(groups.max(deviance)) - _RIVALS) & (total > 0))
     k, n, x = failures[rivals], total[rivals], share[rivals]
     at_least = np.where(k > 0, special.betainc(np.maximum(k, 1), n - k + 1, x), 1)
