@@ -5,6 +5,7 @@ from itertools import count
 from typing import Any
 
 import dask
+import numpy as np
 
 from ..config import Config
 from ..decisions.share import Share
@@ -122,6 +123,9 @@ def _decide_all(
             running.add(client.submit(tasks.decide_packed, parts, listed[begun], shared, pure=False))
             begun += 1
         for future in wait_for_any(client, running):
-            results.append(_result(client, future))
+            share, stamps = _result(client, future)
+            # A copy lies in Arrow's own memory, which can be given back column by column when the shares are joined.
+            share.lots = share.lots.take(np.arange(len(share.lots)))
+            results.append((share, stamps))
             running.remove(future)
     return results
