@@ -12,10 +12,13 @@ demo: $(VENV)/.run
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4
 
-# On the oldest versions that pyproject.toml allows. Left out: the extras, and tests whose own tools are newer.
+# On the oldest versions that pyproject.toml allows. Left out: the extras, the long simulations, and tests whose own
+# tools are newer.
 test-floors: .venv-floors/.done
 	.venv-floors/bin/pytest -n auto --maxprocesses 4 tests --ignore tests/cluster --ignore tests/test_installed.py \
-		--ignore tests/plans/test_printed_tables.py --ignore tests/report/test_page.py -k "not published_schema and not meet_them and not irwin_hall"
+		--ignore tests/plans/test_printed_tables.py --ignore tests/report/test_page.py \
+		--ignore tests/engine/test_by_simulation.py \
+		-k "not steady and not published_schema and not meet_them and not irwin_hall"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -239,6 +239,12 @@ def test_the_units_that_are_still_on_test(nine, seen, one, wait):
     assert decide(log, TOTAL, repeats="add")["time_to_accept"] == pytest.approx(wait)
 
 
+def test_with_no_unit_on_test_the_reason_gives_the_life_that_is_lacking():
+    lot = decide(pd.DataFrame({"lot": ["A"], "total_life": 2000, "failures": 0}), show(1000, "once"))
+    assert lot["time_to_accept"] is None
+    assert "a further total life of 302.586" in lot["reason"]
+
+
 def test_a_count_plan_waits_for_its_youngest_needed_unit():
     log = pd.DataFrame({"lot": "A", "time": [60, 80, 100], "status": "running", "count": [1, 1, 8]})
     plans = ({"kind": "time_terminated", "n": 10, "r": r, "stop_time": 500} for r in (1, 2, 3))

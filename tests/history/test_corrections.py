@@ -65,6 +65,19 @@ def test_the_upgrade_note_lists_every_correction():
             {"verdict": ["accept"], "decision_failures": [0]},
             "failure on the line",
         ),
+        (
+            "lot,time,status\nA,50,S\n",
+            {"kind": "sequential", "accept_at": [10], "reject_at": [-1], "limits": {"shape": "ifr"}},
+            {"limit_method": ["binomial"]},
+            "shape after a sequential test",
+        ),
+        ("lot,time,status\nA,2,S\nA,5,F\nA,9,S\n", SHOW | {"shape": "dfr"}, {"mean_lower": [99]}, "unheard failures"),
+        (
+            "lot,time,status\nA,5,running\nA,9,S\n",
+            SHOW | {"goal": 99},
+            {"time_to_accept": [214]},
+            "units still running",
+        ),
     ],
 )
 def test_each_correction_is_told_from_the_others(cli, write, text, plan, then, name):

@@ -40,7 +40,8 @@ def test_the_worked_values(ratio, alpha, cap, least):
 
 
 @pytest.mark.parametrize(
-    ("ratio", "risks", "cap"), itertools.product([1.8, 4, 30], [(0.01, 0.01), (0.2, 0.2), (0.3, 0.05)], [1, 1.1, 9])
+    ("ratio", "risks", "cap"),
+    list(itertools.product([1.8, 4, 30], [(0.01, 0.01), (0.2, 0.2), (0.3, 0.05)], [1, 1.1, 9])),
 )
 def test_every_plan_keeps_its_risks_and_is_within_a_hundredth_of_the_least(ratio, risks, cap):
     keys = {"theta0": 700 * ratio, "theta1": 700, "alpha": risks[0], "beta": risks[1]}

@@ -53,7 +53,12 @@ def apply(rule: GoalRule, sample: Sample, plan: ResolvedPlan) -> tuple[Decision,
         return _search_wait(rule, own, plan)
 
     wait = sample.of_lots(~accepted & ~rejected, time_to_accept)
-    reasons.add(~accepted & ~rejected & np.isnan(wait) & is_timed, " It cannot pass by running on.")
+    if (is_stuck := ~accepted & ~rejected & np.isnan(wait)).any():
+        if plan.is_exponential:
+            template = " It needs a further total life of {more!u}, but no unit is known to be still on test."
+            reasons.add(is_stuck, template, more=rule.accept_line(stop.failures) - stop.life)
+        else:
+            reasons.add(is_stuck & is_timed, " No unit that is known to be still on test can make it pass.")
     return Decision.of(accepted, rejected, reasons.array(), moment, wait), stop
 
 

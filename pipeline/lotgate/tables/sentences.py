@@ -58,10 +58,10 @@ class Sentences:
             self._place[lots] = np.arange(self._count, self._count + len(lots))
             self._count += len(lots)
 
-    def add(self, which: Array, text: str) -> None:
+    def add(self, which: Array, template: str, **values: Any) -> None:
         """Put this after the sentence that these lots have."""
         if which.any():
-            self.say(which, "{first}{text}", first=self.array(), text=text)
+            self.say(which, "{first}" + template, first=self.array(), **values)
 
     def array(self) -> pa.Array:
         return pa.concat_arrays(self._parts).take(self._place)
