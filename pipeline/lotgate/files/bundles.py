@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from ..stats.arrays import Array
 from .columnar import plain_table, read_table
+from .decoding import is_utf8
 from .delimited import read_delimited
 from .guide import HeaderGuide
 from .pieces import Piece, naming
@@ -70,14 +71,10 @@ def as_member(number: int, piece: Piece) -> Member | None:
         return None if table is None else Member(number, piece.source, facts, table.schema, table, len(table))
     head, _, body = data.partition(b"\n")
     is_odd = b"\0" in data or b"\x1a" in data or b' "' in data or data.count(b"\r") != data.count(b"\r\n")
-    if is_odd or not body or data.count(b'"') % 2 or (not data.isascii() and not _is_utf8(data)):
+    if is_odd or not body or data.count(b'"') % 2 or (not data.isascii() and not is_utf8(data)):
         return None
     whole = body if body.endswith(b"\n") else body + b"\n"
     return Member(number, piece.source, facts, head, whole, whole.count(b"\n"), not body.endswith((b"\n", b'"')))
-
-
-def _is_utf8(data: bytes) -> bool:
-    return len(data.decode(errors="ignore").encode()) == len(data)
 
 
 def stack(members: list[Member], guide: HeaderGuide) -> Iterator[Bundle]:

@@ -43,7 +43,7 @@ def to_utf8(data: bytes, legacy: str | None) -> tuple[bytes, str, bool]:
         text = _decode(data, encoding).encode()
     else:
         text, encoding = data.removeprefix(codecs.BOM_UTF8), "utf-8"
-        if b"\0" not in text and not _is_utf8(text):
+        if b"\0" not in text and not is_utf8(text):
             text, encoding = _from_code_page(text, legacy)
             guessed = legacy is None
     if (place := text.find(b"\0")) >= 0:
@@ -52,7 +52,7 @@ def to_utf8(data: bytes, legacy: str | None) -> tuple[bytes, str, bool]:
     return text.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), encoding, guessed
 
 
-def _is_utf8(data: bytes) -> bool:
+def is_utf8(data: bytes) -> bool:
     try:
         as_scalar(data).validate(full=True)
     except pa.ArrowInvalid:

@@ -14,6 +14,7 @@ from ..files.account import Account
 from ..files.bundles import Bundle
 from ..files.problems import Unreadable
 from ..findings import Findings
+from ..spans import greatest
 from . import FORMS
 from .layout import Form
 from .one_log import complete, plain_times, read_columns, with_partitions
@@ -52,8 +53,7 @@ def _read_group(bundle: Bundle, own: int, expected: Expected[Form]) -> Iterator[
         if is_odd.any() and (~is_odd).sum() > 1:
             yield from _read_group(bundle.take(np.flatnonzero(~is_odd)), own, expected)
         return
-    longest = np.zeros(count)
-    np.fmax.at(longest, member, plain_times(columns))
+    longest = greatest(member, plain_times(columns), count, 0.0)
     accounts = {}
     for place in np.flatnonzero(~is_odd).tolist():
         one = members[place]

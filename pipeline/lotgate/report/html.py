@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
-from ..text import number, plural, visible
+from ..text import plural, visible
 from . import charts, process, svg, wording
 from .figures import DOWN, NEAREST, UP, Figures, brief, day, decimals_for, figure, grouped, lower_limit, shows_fit
 from .model import CONCERNS, RELEASED, Report, rows_at
@@ -38,12 +38,10 @@ def render(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "number": number,
         "plural": plural,
         "thousands": "{:,}".format,
         "name": _name,
         "figure": figure,
-        "day": day,
         "brief": brief,
         "grouped": grouped,
     }
