@@ -52,7 +52,9 @@ def read_clues(table: Labelled, paths: list[str], file: Array) -> dict[str, pa.A
 def _may_name_units(table: Labelled, place: int) -> bool:
     header = table.sheet.names[place]
     is_other = topics.is_about(header, rf"{topics.HARMLESS}|{topics.FAILING}|{topics.TIME}") or read_header(header).unit
-    if is_other or (place in table.sheet.fractional and not topics.is_about(header, topics.IDENTITY)):
+    if (is_other and not topics.is_only(header, topics.SYSTEMS)) or (
+        place in table.sheet.fractional and not topics.is_about(header, topics.IDENTITY)
+    ):
         return False
     column = table.sheet.column(place)
     sample = sample_text(column, 50)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..files.account import Account
 from ..files.pieces import Piece, naming, open_sheet
@@ -14,13 +15,14 @@ from ..schemas import inputs
 from ..schemas.checks import violations
 from ..stats.arrays import Array
 from ..tables.cells import distinct
+from . import topics
 from .labelled import Labelled
 from .labelling import label
 from .names import fold, read_names
 from .numbers import read_counts
 from .particulars import read_particulars
 from .roles import Expected, RoleSet
-from .status_words import clean_words, look_up
+from .status_words import are, clean_words, look_up
 from .times import TimeReader
 from .validation import as_category
 
@@ -33,6 +35,9 @@ _RECORDED = {word: code for code, words in enumerate(_RECORDED_WORDS) for word i
 _RECORDED |= dict.fromkeys(["", "na", "n/a", "-"], -1)
 
 
+FAILURES = "may be failures: "
+"""Before the header of an unused column that may count each lot's failures."""
+_FAILING = rf"{topics.FAILING}|rejects?|rej"
 _ROLES = RoleSet(name="lots", roles=("lot", "plan", "units", "elapsed", "recorded"), required=1, fits=lambda _: True)
 
 
@@ -58,6 +63,7 @@ def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
     with naming(piece.source.name), open_sheet(piece, expected) as (sheet, account):
         table = label(sheet, account, expected, len(sheet.names))
         columns, particulars = _read_columns(table), read_particulars(table)
+        particulars |= _failure_counts(table)
         table.describe()
         codes, folded = distinct(pa.chunked_array([fold(columns.lot.cast(pa.string()), keys.merge_lots)]))
         unnamed = np.asarray(columns.lot.is_null())
@@ -97,3 +103,14 @@ def _read_columns(table: Labelled) -> _Columns:
         codes, text = distinct(sheet.column(table.place("recorded")))
         columns.recorded = look_up(clean_words(text), _RECORDED, len(inputs.RECORDED))[codes]
     return columns
+
+
+def _failure_counts(table: Labelled) -> dict[str, pa.Array]:
+    found = {}
+    for place in table.unconfirmed():
+        header = table.sheet.names[place]
+        if topics.is_about(header, _FAILING) and topics.is_only(header, _FAILING, topics.COUNTING, topics.COUNTED):
+            codes, text = distinct(table.sheet.column(place))
+            words = clean_words(text)
+            found[FAILURES + header] = pc.if_else(are(words, r"\d{1,9}"), words, "0").cast(pa.float64()).take(codes)
+    return found

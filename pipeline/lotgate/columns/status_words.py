@@ -30,6 +30,8 @@ CENSORING = (
     rf"unfailed|(no|not|non|did not|kein|nicht|ohne|sans|sin) ({FAILURE})"
 )
 """And these a survivor."""
+NOTHING = r"0+|0 ?/ ?\d+|0 ?%|no|n|false|nil|nein|non|keine?|nff|ntf|-+"
+"""What a column about failing says of a unit that did not."""
 _RUNNING = (
     r"(still )?(running|working|operating|operational|alive|on test|in test|in service)|ongoing|la(e?)uft( noch)?|"
     r"in betrieb|en (marche|cours|service|marcha|servicio)|fonctionn\w+|funciona\w*|operativ[oa]s?"

@@ -16,7 +16,7 @@ from .vocabulary import read_header
 
 _CELL = r"^(?P<above>(?:>=?|≥)?)\s*(?P<number>[-+.,]*\d(?:.*\d)?[.,]?)\s*(?P<unit>(?:\pL+\.?)?)\s*(?P<plus>\+?)$"
 _CLOCK = r"^(?:(?P<days>\d+) ?d(?:ays?)?,? +)?(?P<first>\d+):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d(?:[.,]\d+)?))?$"
-_CALENDARS = {(36_526, 55_000): "d", (9e8, 3e9): "s", (9e11, 3e12): "ms"}
+CALENDARS = {(36_526, 55_000): "d", (9e8, 3e9): "s", (9e11, 3e12): "ms"}
 """This half-century, as spreadsheets and Unix count it."""
 
 
@@ -37,11 +37,11 @@ class TimeReader:
         self._context, keys = context, context.keys
         self._stated = any_unit(keys.time_unit) if keys.time_unit else None
         self._shared = any_unit(keys.column_unit) if keys.column_unit else None
-        self._shared = self._bare_unit(main)
+        self._shared = self.bare_unit(main)
         self.unit = self._stated or self._shared
         self.assumed_hours = False
 
-    def _bare_unit(self, place: int) -> Unit | None:
+    def bare_unit(self, place: int) -> Unit | None:
         """The unit of a column's bare numbers."""
         label = self._context.sheet.label(place)
         header = read_header(label)
@@ -64,7 +64,7 @@ class TimeReader:
             ticks = column.cast(pa.int64()).cast(pa.float64(), safe=False).fill_null(np.nan).to_numpy()
             ticks = np.where(ticks >= 2.0**62, np.inf, ticks)  # The greatest duration stands for none.
             return Times(self.from_seconds(ticks / PER_SECOND[column.type.unit], place))
-        bare = self._bare_unit(place)
+        bare = self.bare_unit(place)
         if (values := plain_numbers(self._context, place, column)) is not None:
             return Times(self._convert(values, bare, place))
         codes, text = distinct(column)
@@ -74,8 +74,8 @@ class TimeReader:
     def check_not_calendar(self, place: int, starts: Array) -> bool:
         """Date-times saved as bare numbers would pass for lives. Returns whether any start is large enough for one."""
         low, high = np.fmin.reduce(starts, initial=np.inf), np.fmax.reduce(starts, initial=0)
-        for (first, last), unit in _CALENDARS.items():
-            if first <= low <= high <= last and self._bare_unit(place) is None:
+        for (first, last), unit in CALENDARS.items():
+            if first <= low <= high <= last and self.bare_unit(place) is None:
                 raise Unreadable(
                     f"the numbers in column {self._context.sheet.label(place)!r} may be date-times, counted in {unit}.",
                     *(
@@ -83,7 +83,7 @@ class TimeReader:
                         for one in (unit, self.unit.name if self.unit else "h")
                     ),
                 )
-        return high >= min(_CALENDARS)[0] and self._bare_unit(place) is None
+        return high >= min(CALENDARS)[0] and self.bare_unit(place) is None
 
     def from_seconds(self, seconds: Array, place: int) -> Array:
         if self.unit is None:

@@ -9,31 +9,44 @@ from .vocabulary import read_header
 FAILING = (
     r"\w*fail\w*|defe[ck]t\w*|dead|deaths?|died|broken?|break(age|down)s?|fallouts?|casualt\w+|malfunction\w*|"
     r"non ?conform\w*|\w*ausfa(e?)ll\w*|ausgefallen|ausschuss|pannes?|defaill\w+|echecs?|fall[oa]s?|averias?|"
-    r"guast[oi]|falhas?|ng|nok|nio|.*(故障|不良|失效|отказ).*"
+    r"guast[oi]|falhas?|uitval\w*|awari\w+|non ?function\w*|inoperative|dppm|ng|nok|nio|.*(故障|不良|失效|отказ).*"
 )
 MAYBE_FAILING = (
     r"rej|reject\w*|bad|faults?|faulty|errors?|lost|loss|losses|scrap\w*|events?|fehler\w*|rebuts?|rechaz\w+|"
-    r"shorts|opens|leakers|duds?|anomal\w+|incidents?|repairs?|replace\w+|returns|returned|trips|dropouts?|out of spec"
+    r"shorts|opens|leakers|duds?|anomal\w+|incidents?|repairs?|replace\w+|returns|returned|trips|drop ?outs?|"
+    r"out of spec|crack(s|ed)|leaks|burn(t|ed)|burn ?outs?|blown|seized|damaged|destroyed|attrition"
 )
 """Only small whole numbers under these say anything."""
+_SYMBOLS = r"f|r|d|nf|n f"
+"""As the textbooks and the pass/fail sheets write a number of failures."""
 ALLOWANCE = r"allow\w*|limit|max\w*|criteri\w+|threshold|rate|cost|prob\w*|target|accept\w*|expected|predicted|safe"
 MODES = r"modes?|causes?|mechanisms?|reasons?|symptoms?|ursache|ausfallart|modo|causa"
-PASSING = r"pass|passed|passes|passing|good|ok|surviv(ed|ors|ing)|working|alive|functional|intact|bestanden|gut|io"
+PASSING = (
+    r"pass|passed|passes|passing|good|ok|surviv(ed|ors|ing)|working|alive|remaining|functional|intact|bestanden|gut|io"
+)
 COUNTING = (
     r"counts?|cnt|qty|quantit\w+|freq|frequency|weights?|wt|n|nb|num|number|pieces|pcs|units|multiplicity|reps|"
     r"replicates|anzahl|menge|stu(e?)ck\w*|stk|ha(e?)ufigkeit|nombre|effectifs?|cantidad|frecuencia|many"
 )
 COUNTED = r"of|de|in|how|no|total|unit|items|parts|samples|specimens|devices|cases|case|obs|events|group|row|state"
-ENTRY = r"start\w*|entry|entered|trunc\w*|begin|install\w*|initial|prior|previous|already|offset|burn in|pre"
+AT_THE_END = r"out|end|final|after|post|left"
+METERS = r"meter|odometer|counter|mileage|miles|km"
+ENTRY = (
+    r"start\w*|entry|entered|trunc\w*|begin|install\w*|initial|prior|previous|already|offset|burn in|pre|purchase|"
+    r"delivery|receipt"
+)
 LAST_LOOK = r"inspect\w*|last|readout|lower|prev|previous|checked|from"
 DOWNTIME = r"down ?time|down|off ?line|off|idle|outage|paused?|interrupt\w*|stillstand\w*|unpowered"
 TRUE_TIME = r"actual|powered|effective|net|energi[sz]ed|achieved|completed"
 TIME = r"time|age|zeit|duration|temps|tiempo|\w*stunden"
 
+SYSTEMS = r"line|plant|site|cell"
+"""A place, or a thing that is repaired."""
 PLACES = r"ovens?|chambers?|racks?|bench|site|lab|laboratory|leg|board|tray|fixture|rig|stand|ofen|kammer|four|horno"
 TRIALS = r"re ?test|attempt|trial|round|try|submission|test (run|no|number|id|#)|run( no| number| id)?|test|versuch"
 PEOPLE_AND_PLACES = (
-    rf"{PLACES}|operator|tech|technician|engineer|inspector|tester|user|by|owner|name of|pru(e?)fer|bediener|shift|"
+    rf"{PLACES}|operator|tech|technician|engineer|inspector|tester|user|by|owner|name of|"
+    r"(last|first|sur) ?name|pru(e?)fer|bediener|shift|"
     r"plant|line|location|room|city|country|region|customer|vendor|supplier|maker|manufacturer"
 )
 HARMLESS = (
@@ -42,7 +55,7 @@ HARMLESS = (
     r"product|type|family|variant|part (no|number|num)|p n|pn|package|material|colou?r|grade|class|rev|revision|"
     r"version|"
     r"firmware|wafer|date|year|month|week|day|notes?|comments?|remarks?|description|rownames|row|index|unnamed|group|"
-    r"cell|zone|condition|level|project|order|spec|method|standard|sex|gender|smart|bin|code"
+    r"cell|zone|condition|level|project|order|spec|method|standard|sex|gender|smart|bin|code|spares?|step"
 )
 """Conditions and circumstances. That two rows share one says nothing of their being one unit."""
 IDENTITY = (
@@ -65,3 +78,7 @@ def is_about(header: str, topic: str) -> bool:
 def is_only(header: str, *topics: str) -> bool:
     """Whether the header has no word from outside these topics."""
     return bool(re.fullmatch(rf"(({'|'.join(topics)})( |$))+", plain(header)))
+
+
+def may_count_failures(header: str) -> bool:
+    return is_about(header, MAYBE_FAILING) or bool(re.fullmatch(_SYMBOLS, plain(header)))

@@ -12,7 +12,8 @@ from ..tables.cells import as_text, narrow
 from .status_words import SURVIVED, clean_words, meanings_of
 
 _LAST_ROWS = 5
-LABEL = r"\W*((grand |sub ?)?totals?|sum|summe|gesamt|totale?s?|average|mean)\W*"
+SUM = r"(grand |sub ?)?totals?|sum|summe|gesamt|totale?s?"
+LABEL = rf"\W*({SUM}|average|mean)\W*"
 _MOST_COLUMNS_PAIRED = 12
 
 

@@ -54,7 +54,7 @@ def read_delimited(data: bytes, guide: HeaderGuide) -> Sheet:
     message = f'The file is not UTF-8, and was read as {encoding}. If names look wrong, set [input] encoding = "…".'
     cautions = [(Caution.ENCODING_GUESSED, message)] if guessed else []
     open_ends = [] if text[-1:] in b'\r\n"' else rows[-1:].tolist()
-    return Sheet(names, table.column, rows, how, fields, cautions, dialect.units, open_ends=open_ends)
+    return Sheet(names, table.column, rows, how, fields, cautions, dialect.units, dialect.title, open_ends=open_ends)
 
 
 def _normalise(text: bytes, dialect: Dialect) -> tuple[bytes, int]:

@@ -45,6 +45,7 @@ class Dialect:
     width: int
     """The number of fields in a usual row. Trailing separators can make it differ from the header's."""
     padded_quotes: bool
+    title: list[str]
 
     @property
     def first_row(self) -> int:
@@ -78,7 +79,8 @@ def sniff(text: bytes, guide: HeaderGuide) -> Dialect:
     padded = not separator.run and any(f'{separator.character} "' in line for line in lines)
     units = header_search.units_below(rows, found, guide)
     end = ends[found.place + bool(units)]
-    return Dialect(separator, header, units, found.place + 1, end, sum(map(len, raw[:end])), width, padded)
+    title = header_search.title_above(rows, found)
+    return Dialect(separator, header, units, found.place + 1, end, sum(map(len, raw[:end])), width, padded, title)
 
 
 def _choose(

@@ -118,3 +118,7 @@ def check_nothing_lost(rows: Rows, found: Found, guide: HeaderGuide) -> None:
                 "or confirm that all above the header is a title.",
                 f"header_row = {found.place + 1}",
             )
+
+
+def title_above(rows: Rows, found: Found) -> list[str]:
+    return [line for row in rows[: found.place] if (line := " ".join(filter(None, row)))]

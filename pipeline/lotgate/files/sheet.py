@@ -31,6 +31,8 @@ class Sheet:
     cautions: list[tuple[Caution, str]] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     """From a row of units under the header."""
+    title: Sequence[str] = ()
+    """The lines above the header."""
     is_number: Callable[[int, Array], list[bool]] | None = None
     """For a column and some row numbers, whether each cell was stored as a number before it became text."""
     fractional: Collection[int] = ()

@@ -83,6 +83,7 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
         {"format": _format_of(data), "sheet": name, "header_row": place + 1},
         cautions=[(Caution.SKIPPED_SHEET, f"The sheet {other!r} was not read. {remedy}") for other in skipped],
         units=units,
+        title=header_search.title_above(tops[name], found[name]),
         is_number=lambda at, numbers: [
             type(grids[name][number - 1][at]) in (int, float) for number in numbers.tolist()
         ],

@@ -73,6 +73,7 @@ class Caution(StrEnum):
     POOLED_RETEST = auto()
     UNCLEAR_LAYOUT = auto()
     UNKNOWN_UNIT = auto()
+    ODD_TIMES = auto()
     STATUS_CONFLICT = auto()
     OPEN_END = auto()
     LATER_FAILURES = auto()

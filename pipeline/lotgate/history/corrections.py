@@ -46,6 +46,7 @@ _DOUBTS = (
     Caution.POOLED_RETEST,
     Caution.UNCLEAR_LAYOUT,
     Caution.UNKNOWN_UNIT,
+    Caution.ODD_TIMES,
     Caution.STATUS_CONFLICT,
     Caution.SKIPPED_FILE,
     Caution.SKIPPED_SHEET,

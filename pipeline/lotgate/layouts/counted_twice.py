@@ -19,6 +19,8 @@ _ADD = Answer('repeats = "add"', "they are further units")
 _NEARLY = 0.9
 """A sample that keeps this share of its units from one look to the next may be the same sample."""
 _LEAST_SAMPLE = 4
+_SLOWEST = 5
+"""In Hz. Lives in cycles are seldom shared by so many units in every row."""
 _TOGETHER = 0.75
 """Ovens that share a lot stop within this share of each other."""
 
@@ -158,7 +160,9 @@ def _check_counts(records: Records, terms: Terms, lots: Array) -> Array:
             unit and unit.measure != "time"
         )
 
-    lots &= ~varies(lot, records.count, size) & (count > 1) & (is_size | terms.of_habit(may_be_speed))
+    is_speed = terms.of_habit(may_be_speed)
+    is_same = ~varies(lot, records.count, size) & (count > 1) & (is_size | is_speed)
+    lots &= is_same | (is_speed & (least(lot, records.count, size, np.inf) >= _SLOWEST) if is_speed.any() else False)
 
     def question(habit: Habit) -> Doubt:
         header = habit.headers["count"]
@@ -166,7 +170,7 @@ def _check_counts(records: Records, terms: Terms, lots: Array) -> Array:
             Answer(habit.keys.columns_line(count=""), "each row is one unit"),
             Answer(habit.keys.columns_line(count=header), "it counts the units of each row"),
         )
-        evidence = f"Every row of the lot has the same {header!r}, so that may not be a count of like units."
+        evidence = f"{header!r} is never 1 in this lot, and may be a sample size or a speed, not a count of like units."
         return Doubt(Caution.COUNTED_TWICE, evidence, answers, habit.keys.section, header)
 
     terms.ask(question, records, np.flatnonzero(lots[lot]))

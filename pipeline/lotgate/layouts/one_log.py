@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pyarrow as pa
 
-from ..columns import open_end
+from ..columns import odd_times, open_end, title, unused
 from ..columns.clues import read_clues
 from ..columns.labelled import Labelled
 from ..columns.labelling import label
@@ -14,7 +14,6 @@ from ..columns.names import read_names
 from ..columns.particulars import read_particulars
 from ..columns.roles import Expected
 from ..columns.times import TimeReader
-from ..columns.unused import doubts_in
 from ..columns.validation import LogColumns
 from ..columns.vocabulary import read_header, same_name
 from ..files.account import Account
@@ -66,7 +65,12 @@ def read_columns(
     columns.unit, columns.plan, columns.position = (_names(table, role) for role in ("unit", "plan", "position"))
     _refuse_footers(table, columns)
     particulars = read_particulars(table)
-    for doubt, rows in doubts_in(table, columns):
+    bare = reader.bare_unit(table.place(form.roles[0]))
+    for doubt, rows in (
+        *unused.doubts_in(table, columns),
+        *odd_times.doubts_in(table, columns, has_unit=bare is not None),
+        *title.doubts_in(table, columns, has_unit=bare is not None),
+    ):
         table.doubt(doubt, rows)
     columns.doubt, columns.clues = table.doubt_column(), read_clues(table, [one.name for one in sources], file)
     columns.clues |= particulars

@@ -82,8 +82,12 @@ def doubt(records: Records, terms: Terms, lots: Array, has_sockets: Array) -> Ar
         named = _Named(records, terms.size, rows, things, ~matches(names, r"^\d+$")[code[rows[things.starts]]])
         is_identity = topics.is_about(header, topics.IDENTITY)
         systems = named.are_systems() & ~terms.replaced
-        snapshots = named.are_snapshots(is_identity, has_sockets) & ~systems
         again = rows[things.rank > 0]
+        if topics.is_only(header, topics.SYSTEMS):  # More often a place, so it takes two that look repaired.
+            systems &= named.per_lot((things.sizes > 1) & ~records.failed[rows[things.last]]) > 1
+            _ask(records, terms, header, again[systems[records.lot[again]]], sockets.answer(terms))
+            continue
+        snapshots = named.are_snapshots(is_identity, has_sockets) & ~systems
         _ask(records, terms, header, again[systems[records.lot[again]]], sockets.answer(terms))
         _ask(records, terms, header, again[snapshots[records.lot[again]]], None)
         is_explained |= (

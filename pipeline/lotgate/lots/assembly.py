@@ -19,7 +19,7 @@ from .file_doubts import raise_file_doubts
 from .files import Files
 from .particulars import Particulars, gather_particulars
 from .roster import Roster, enrol
-from .sample_size import check_units
+from .sample_size import check_failures, check_units
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
     readpoints.doubt(records, terms, as_units)
     laid = _lay_all(records, terms, layout)
     check_units(laid, terms)
+    check_failures(laid, roster, terms)
     return Lots(
         roster, terms, current, laid.spans, replace(laid.facts, acceleration=particulars.acceleration), particulars
     )

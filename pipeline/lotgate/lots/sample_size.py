@@ -1,14 +1,17 @@
-"""Whether a lot has the units that its plan and the lots file state."""
+"""Whether a lot has the units, and the failures, that its plan and the lots file state."""
 
 import numpy as np
 
+from ..columns.lots_file import FAILURES
 from ..findings import Caution, Error
+from ..findings.doubt import Answer, Doubt
 from ..layouts.layout import Laid, Terms
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import CountRule
 from ..stats.arrays import Array
 from ..stats.distributions import beta_quantile, binomial_at_most
 from ..text import percent
+from .roster import Roster
 
 
 def check_units(laid: Laid, terms: Terms) -> None:
@@ -23,6 +26,19 @@ def check_units(laid: Laid, terms: Terms) -> None:
     ledger.warn(Caution.EXTRA_UNITS, extra & ~changes_risks, template, units=on_test, n=least)
     for place in np.unique(terms.plan[changes_risks]).tolist():
         _warn_of_risks(list(terms.config.plans.values())[place], changes_risks & (terms.plan == place), on_test, terms)
+
+
+def check_failures(laid: Laid, roster: Roster, terms: Terms) -> None:
+    keys = terms.config.input.under(None)
+    for name in [name for name in roster.listed.column_names if name.startswith(FAILURES)]:
+        header, lot = name.removeprefix(FAILURES), roster.of_listing
+        logged = laid.spans.failures(terms.size)
+        evidence = (
+            f"The lots file's column {header!r} counts more failures than the logs have. If it is right, log them."
+        )
+        answer = Answer(keys.ignore_line(header), "it does not matter")
+        doubt = Doubt(Caution.IGNORED_COLUMN, evidence, (answer,), column=header, first_is_cautious=False)
+        terms.ledger.doubt(doubt, lot[roster.listed[name].to_numpy() > logged[lot]])
 
 
 def _warn_of_risks(plan: ResolvedPlan, lots: Array, units: Array, terms: Terms) -> None:
