@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..columns.names import fold
+from ..columns.names import as_plain_numerals, fold
 from ..config import Config
 from ..decisions.share import Share, decide_share
 from ..files.account import Account
@@ -50,7 +50,7 @@ def read(pieces: list[tuple[int, Piece]], keys: InputKeys, shares: int) -> tuple
 def split(table: pa.Table, keys: InputKeys, shares: int) -> list[bytes]:
     """All spellings of a lot's name fall in one share, so that every rule on a lot can be applied there."""
     codes, names = distinct(table["lot"])
-    hashes = pd.util.hash_array(np.asarray(fold(names, keys.merge_lots)), categorize=False)
+    hashes = pd.util.hash_array(np.asarray(as_plain_numerals(fold(names, keys.merge_lots))), categorize=False)
     share = (hashes % np.uint64(shares)).astype(np.int32)[codes]
     table = table.combine_chunks()
     parts = np.split(group_order(share), np.cumsum(np.bincount(share, minlength=shares))[:-1])

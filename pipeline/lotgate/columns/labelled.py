@@ -157,15 +157,16 @@ class Labelled:
                 return cause
         if violation.code == Error.DUPLICATE_LOT:
             return "This lot is listed more than once. Keep one of its rows."
+        noun = f"number of {role}" if role in ("failures", "units", "survivors") else role
         if not text.strip(SPACES):
-            return f"The {role} is blank. Fill it in."
+            return f"The {noun} is blank. Fill it in."
         if role in ("status", "recorded"):
             return f"The word {text[:60]!r} is not known."
         if role == "lot":
             return "The cell holds an error in place of a name. Correct it."
         value = columns[role][place]
         if value == math.inf or text.strip(SPACES + "+-").lower() in ("inf", "infinity"):
-            return f"The {role} is infinite. Correct it."
+            return f"The {noun} is infinite. Correct it."
         if not math.isfinite(value):
-            return f"The {role} cannot be read. Correct it."
-        return f"The {role} is {'negative' if value < 0 else 'not possible'}. Correct it."
+            return f"The {noun} cannot be read. Correct it."
+        return f"The {noun} is {'negative' if value < 0 else 'not possible'}. Correct it."

@@ -50,3 +50,10 @@ def fold(names: pa.Array, merge: bool) -> pa.Array:
     if pc.all(pc.string_is_ascii(names), min_count=0).as_py():
         return pc.ascii_lower(trim(names))
     return pc.utf8_normalize(pc.utf8_lower(pc.utf8_upper(pc.utf8_normalize(trim(names), "NFD"))), "NFD")
+
+
+def as_plain_numerals(names: pa.Array) -> pa.Array:
+    """007 and 7.0 as 7. Other names stay as they are."""
+    if not matches(names, r"^(0\d+|\d+\.0)$").any():
+        return names
+    return pc.replace_substring_regex(names, r"^0*(\d+?)(\.0)?$", r"\1")

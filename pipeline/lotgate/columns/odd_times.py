@@ -1,27 +1,37 @@
-"""Doubts that the numbers in the column of times are no times on test: dates, placeholders, or a sample's total."""
+"""Doubts that the numbers in the column of times are no times on test: dates, placeholders, totals, or plans."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from ..files.problems import Unreadable
 from ..findings import Caution
 from ..findings.doubt import Answer, Doubt
+from ..spans import least
 from ..stats.arrays import Array
 from ..text import toml
+from ..units import Unit
 from . import topics
+from .dates import holds_dates, read_dates
 from .labelled import Labelled
+from .numbers import Context
 from .status_words import SURVIVED
-from .times import CALENDARS
+from .times import CALENDARS, TimeReader
 from .validation import LogColumns
 
 _FIRST_DAY, _LAST_DAY = 19_800_101, 20_991_231
+_BEGINS, _ENDS = r"start(ed)?|begin|in", r"end(ed)?|stop(ped)?|finish(ed)?|out|completed"
+_DATED = r"date|time|test|at|on"
+_DAY, _SLACK = 86_400, 1.1
 _FAR_BEYOND = 5
 _LEAST_SAMPLE = 4
 
 
-def doubts_in(table: Labelled, columns: LogColumns, has_unit: bool) -> Iterator[tuple[Doubt, Array]]:
-    """`has_unit` is whether the header or `column_unit` gives the unit of the times."""
-    if columns.time is None or columns.status is None or columns.unit_seconds is not None or not table.has("time"):
+def doubts_in(table: Labelled, columns: LogColumns, reader: TimeReader) -> Iterator[tuple[Doubt, Array]]:
+    if columns.time is None or columns.unit_seconds is not None:
+        return
+    yield from _beyond_the_calendar(table, columns, reader.unit)
+    if columns.status is None:
         return
     keys, header, time = table.expected.keys, table.label("time"), columns.time
     longest = np.fmax.reduce(time, initial=0)
@@ -29,7 +39,7 @@ def doubts_in(table: Labelled, columns: LogColumns, has_unit: bool) -> Iterator[
     def doubt(evidence: str, answer: Answer) -> Doubt:
         return Doubt(Caution.ODD_TIMES, f"The column {header!r} {evidence}.", (answer,), keys.section, header, False)
 
-    if not has_unit and _are_dates(table, columns, longest):
+    if reader.bare_unit(table.place("time")) is None and _are_dates(table, columns, longest):
         answer = Answer(f"column_unit = {toml(keys.time_unit or 'h')}", "they are times, in that unit")
         yield doubt("may hold dates. If so, write them as 2026-03-31, beside a column of starts", answer), time > 0
     if keys.columns.time is not None:
@@ -41,6 +51,30 @@ def doubts_in(table: Labelled, columns: LogColumns, has_unit: bool) -> Iterator[
         yield doubt(evidence, as_it_stands), rows
     if columns.count is not None and topics.is_about(header, "total") and (rows := _totals(table, columns)).any():
         yield doubt("may be the time of all of a row's units together. If so, divide it by them", as_it_stands), rows
+
+
+def _beyond_the_calendar(table: Labelled, columns: LogColumns, unit: Unit | None) -> Iterator[tuple[Doubt, Array]]:
+    """Unused dates of the start and the end, which leave no room for the times."""
+    sheet, keys = table.sheet, table.expected.keys
+    dated = [at for at in table.unconfirmed() if topics.is_only(sheet.names[at], _BEGINS, _ENDS, _DATED)]
+    begins, ends = ([at for at in dated if topics.is_about(sheet.names[at], topic)] for topic in (_BEGINS, _ENDS))
+    places = begins[:1] + ends[:1]
+    if len(places) < 2 or not unit or unit.measure != "time" or not all(holds_dates(sheet.column(at)) for at in places):
+        return
+    try:
+        (start, end), _ = read_dates(Context(keys.model_copy(update={"timezone": "UTC"}), sheet), places)
+    except Unreadable:
+        table.roles.rests_on_values = True
+        return
+    lot, is_dated = columns.lot_codes(), np.isfinite(start) & np.isfinite(end)
+    first = least(lot[is_dated], start[is_dated], lot.max(initial=0) + 1, np.nan)[lot]
+    assert columns.time is not None
+    ran = (columns.time - (0 if columns.start is None else np.nan_to_num(columns.start, neginf=0))) * unit.size
+    if (rows := is_dated & (ran > _SLACK * (end - first) + 2 * _DAY)).any():
+        header = sheet.names[places[1]]
+        evidence = f"The times do not fit between the dates in {sheet.names[places[0]]!r} and {header!r}. Correct one."
+        answer = Answer(keys.ignore_line(header), "the dates do not matter")
+        yield Doubt(Caution.ODD_TIMES, evidence, (answer,), keys.section, header, first_is_cautious=False), rows
 
 
 def _are_dates(table: Labelled, columns: LogColumns, longest: float) -> bool:

@@ -13,6 +13,7 @@ from ..findings import Caution
 from ..input_keys import InputKeys
 from ..tables.cells import sample_text
 from ..units import known_unit
+from . import topics
 from .headers import Headers
 from .status import holds_statuses
 from .vocabulary import RESEMBLES, RESEMBLES_IN_LOTS, read_header, same_name
@@ -192,6 +193,23 @@ class Expected(Generic[Set]):
             )
             raise Unreadable(cause, self.line(time="", total_life=time, failures=name), self.line(count=name))
 
+    def _ask_about_tally(self, sheet: Sheet, place: int, result: Roles) -> None:
+        """Read on, with no status, every unit would be a failure."""
+        name, count = sheet.names[place], sheet.names[result.places["count"][0]]
+        is_open = not ({"count", "status"} & self.mapped.keys() or self.keys.failures_only or self.keys.layout)
+        is_about = topics.is_about(name, topics.FAILING) and not topics.is_about(name, rf"{topics.HARMLESS}|id")
+        if (
+            is_open
+            and is_about
+            and any(re.fullmatch(r"[\d.]+%?", cell) for cell in sample_text(sheet.column(place), 200))
+        ):
+            raise Unreadable(
+                f"there is no status, and the column {name!r} may say how many of each row's units failed. If it is "
+                "a share, or one of several such columns, add a column of all the failures.",
+                f'layout = "readpoints"\n{self.line(failures=name, units=count)}',
+                f"{self.keys.ignore_line(name)}  # if every unit failed",
+            )
+
     def _note_lookalikes(self, sheet: Sheet, kind: RoleSet, result: Roles) -> None:
         for place in self._free(sheet, result):
             name = sheet.names[place]
@@ -201,6 +219,8 @@ class Expected(Generic[Set]):
                 and not {"status", "count"} & result.places.keys()
             ):
                 self._ask_about_failures(sheet, place, result)
+            if "count" in result.places and "status" not in result.places and "status" in kind.roles:
+                self._ask_about_tally(sheet, place, result)
             for role, pattern in (RESEMBLES if self.is_log else RESEMBLES_IN_LOTS).items():
                 is_open = role not in result.places and role not in self.mapped and role in (*kind.roles, "time_unit")
                 if not is_open or not re.fullmatch(pattern, read_header(name).plain):
@@ -219,6 +239,8 @@ class Expected(Generic[Set]):
                 "This column was ignored, as it holds no known unit of time. Check the times' unit." if cells else None
             )
         is_count = role in ("count", "units")
+        if topics.is_about(name, topics.CONDITIONS):
+            return None
         if not cells or not all(re.fullmatch(r"\d+([.,]0*)?" if is_count else r"[\d.,: ]+\w*", cell) for cell in cells):
             return None
         # The same number in every row is the size of the sample. As a count it would multiply the lot's life.

@@ -22,6 +22,8 @@ _COUNT = re.compile(
 
 def doubts_in(table: Labelled, columns: LogColumns, has_unit: bool) -> Iterator[tuple[Doubt, Array]]:
     """`has_unit` is whether the header or `column_unit` gives the unit of the times."""
+    if not table.sheet.title:
+        return
     keys, every_row = table.expected.keys, np.ones(len(table.sheet.rows), bool)
     for line in table.sheet.title:
         named = next(filter(None, map(known_unit, _UNIT.findall(line.casefold()))), None)

@@ -14,7 +14,7 @@ FAILING = (
 MAYBE_FAILING = (
     r"rej|reject\w*|bad|faults?|faulty|errors?|lost|loss|losses|scrap\w*|events?|fehler\w*|rebuts?|rechaz\w+|"
     r"shorts|opens|leakers|duds?|anomal\w+|incidents?|repairs?|replace\w+|returns|returned|trips|drop ?outs?|"
-    r"out of spec|crack(s|ed)|leaks|burn(t|ed)|burn ?outs?|blown|seized|damaged|destroyed|attrition"
+    r"out of spec|crack(s|ed)|leaks|burn(t|ed)|burn ?outs?|blown|seized|damaged|destroyed|attrition|discounted"
 )
 """Only small whole numbers under these say anything."""
 _SYMBOLS = r"f|r|d|nf|n f"
@@ -49,8 +49,9 @@ PEOPLE_AND_PLACES = (
     r"(last|first|sur) ?name|pru(e?)fer|bediener|shift|"
     r"plant|line|location|room|city|country|region|customer|vendor|supplier|maker|manufacturer"
 )
+CONDITIONS = r"temp|temperatur\w*|volt\w*|vdd|vcc|bias|humid\w*|rh|pressure"
 HARMLESS = (
-    rf"{PEOPLE_AND_PLACES}|{MODES}|temp\w*|deg\w*|volt\w*|vdd|vcc|bias|humid\w*|rh|current|load|stress|pressure|"
+    rf"{PEOPLE_AND_PLACES}|{MODES}|{CONDITIONS}|temp\w*|deg\w*|current|load|stress|"
     r"speed|rpm|hz|power|resistance|torque|force|mass|size|length|width|thickness|diameter|capacity|cost|price|model|"
     r"product|type|family|variant|part (no|number|num)|p n|pn|package|material|colou?r|grade|class|rev|revision|"
     r"version|"

@@ -12,7 +12,7 @@ import pyarrow as pa
 from ..schemas import inputs
 from ..schemas.checks import violations
 from ..stats.arrays import Array
-from ..tables.cells import numbers
+from ..tables.cells import distinct, numbers
 from .labelled import Labelled
 from .status_words import FAILED
 
@@ -45,6 +45,9 @@ class LogColumns:
     position: pa.Array | None = None
     clues: dict[str, pa.Array] = field(default_factory=dict)
     """Unused columns that may show a lot's rows to be the same units. See `clues.py` and `particulars.py`."""
+
+    def lot_codes(self) -> Array:
+        return distinct(pa.chunked_array([self.lot]))[0]
 
     def present(self) -> dict[str, Any]:
         return {

@@ -42,7 +42,7 @@ _CLEAR = {
     "position": rf"(position|socket|slot|station|system){_ID}",
     "failures": r"(n |num |number of |no of |total )?(failures|failed|fails)|failure count",
     "survivors": rf"{_HOW_MANY}({_LEFT_TEST}|{_STILL_GOOD}|survivors|survived)( {_COUNTED})?",
-    "withdrawn": rf"{_HOW_MANY}({_LEFT_TEST})( {_COUNTED})?",
+    "withdrawn": rf"{_HOW_MANY}({_LEFT_TEST})( {_COUNTED}| for .+)?",
     "total_life": r"total (life|time|test time|time on test)( time)?|(unit|device|cumulative) time|ttt",
     "units": r"(n |num |number of |no of |total )?units( on test| tested)?|n|sample size",
     "elapsed": r"elapsed( time)?|time elapsed",
@@ -69,10 +69,12 @@ ONLY_AT_READPOINTS = ("failures", "units")
 """Their possible headers are too loose for a summary or the lots file, where they could add life."""
 _NO_LIFE = (
     r"\b(start\w*|entry|trunc\w*|begin|install\w*|initial|prior|last|lower|down|off|idle|repair|plan\w*|target|"
-    r"required|rated|goal|spec|limit|max|min|mean|average|avg|per|remaining|expected|warranty|interval|dwell)\b"
+    r"required|rated|goal|spec|limit|max|min|mean|average|avg|per|remaining|expected|warranty|interval|dwell|"
+    r"mt[bt][fr]|b ?10|predicted|estimated)\b"
 )
 
 _READPOINT = r"(read ?(point|out)|check ?point)( time)?"
+_NO_SHARES = frozenset({"status", "count", "failures", "survivors", "withdrawn", "units"})
 _COUNT_UNITS = r"|-|n|#|no\.?|ea\.?|each|pcs?\.?|pieces|units?|items?|parts|devices|samples|count|qty|stk\.?|stück"
 _COUNT_LIKE = (
     r".*\b(count|cnt|qty|quantity|freq|frequency|weight|wt|units|pieces|pcs|failures)\b.*|n|num|number|(n|number of) .*"
@@ -136,6 +138,8 @@ def read_header(text: str) -> Header:
     clear, possible = roles(_CLEAR), roles(_POSSIBLE)
     if bracket and not re.fullmatch(_COUNT_UNITS, bracket[1].strip()):  # A frequency in Hz is no count.
         clear, possible = clear - {"count"}, possible - {"count"}
+    if re.search(r"%|\b(ppm|percent|pct)\b", text):  # Nor is a share.
+        clear, possible = clear - _NO_SHARES, possible - _NO_SHARES
     if generic != forms[0] and unit and unit.measure in ("revolutions", "operations"):
         clear, possible = frozenset(), frozenset()  # Beside Hours, a column Rev or Operations is something else.
     is_life = unit and known and (re.fullmatch(r"(\S+ ){0,2}time( to failure)?", generic) or (bracket and words))

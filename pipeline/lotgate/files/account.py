@@ -18,6 +18,7 @@ class Account:
     form: str = ""
     """The name of the form in which a log was read."""
     may_be_readpoints: bool = False
+    codes_are_assumed: bool = False
     entry: int | None = None
     """Its place in `[[input.files]]`."""
     lot_from_path: str | None = None

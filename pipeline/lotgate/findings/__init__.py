@@ -74,6 +74,7 @@ class Caution(StrEnum):
     UNCLEAR_LAYOUT = auto()
     UNKNOWN_UNIT = auto()
     ODD_TIMES = auto()
+    SPLIT_LOT = auto()
     STATUS_CONFLICT = auto()
     OPEN_END = auto()
     LATER_FAILURES = auto()

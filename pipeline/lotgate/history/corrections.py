@@ -47,6 +47,7 @@ _DOUBTS = (
     Caution.UNCLEAR_LAYOUT,
     Caution.UNKNOWN_UNIT,
     Caution.ODD_TIMES,
+    Caution.SPLIT_LOT,
     Caution.STATUS_CONFLICT,
     Caution.SKIPPED_FILE,
     Caution.SKIPPED_SHEET,

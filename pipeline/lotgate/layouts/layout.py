@@ -45,6 +45,8 @@ class Habit:
     """For each role that the files have."""
     may_be_readpoints: bool = False
     """Whether `layout = "readpoints"` would find its columns in them."""
+    codes_are_assumed: bool = False
+    """Whether 1 was taken for a failure under a header that only suggests it."""
 
     @property
     def replacement(self) -> bool | None:

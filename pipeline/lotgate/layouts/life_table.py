@@ -41,7 +41,7 @@ _STILL_ON_TEST = ("good", "ok", "surviving", "remaining", "working")
 
 def holds_counts(sheet: Sheet, place: int) -> bool:
     cells = sample_text(sheet.column(place), 200)
-    return 2 * sum(bool(re.fullmatch(r"[\d.,]+( ?(/|of) ?\d+)?|-", cell)) for cell in cells) > len(cells)
+    return 2 * sum(bool(re.fullmatch(r"-?[\d.,]+( ?(/|of) ?\d+)?|-", cell)) for cell in cells) > len(cells)
 
 
 def _confirms(headers: Headers, sheet: Sheet) -> bool:

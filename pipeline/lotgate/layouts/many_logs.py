@@ -59,6 +59,7 @@ def _read_group(bundle: Bundle, own: int, expected: Expected[Form]) -> Iterator[
         one = members[place]
         accounts[one.number] = account = Account(one.source.name, one.facts, dict(shared.how), shared.form)
         account.may_be_readpoints, account.findings = shared.may_be_readpoints, notes.for_file(one.source.name)
+        account.codes_are_assumed = shared.codes_are_assumed
         account.read, account.blank = one.rows, one.rows - int(kept[place])
         complete(account, table, one.source, float(longest[place]))
     first = 1 + (sheet.how["format"] == "text")

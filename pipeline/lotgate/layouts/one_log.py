@@ -11,6 +11,7 @@ from ..columns.clues import read_clues
 from ..columns.labelled import Labelled
 from ..columns.labelling import label
 from ..columns.names import read_names
+from ..columns.numbers import UNREADABLE
 from ..columns.particulars import read_particulars
 from ..columns.roles import Expected
 from ..columns.times import TimeReader
@@ -21,7 +22,7 @@ from ..files.sheet import Sheet
 from ..files.sources import Source
 from ..findings import Caution
 from ..stats.arrays import Array
-from ..tables.cells import for_rows
+from ..tables.cells import as_text, for_rows
 from . import FORMS
 from .layout import Form
 from .readpoint_sheets import would_fit
@@ -29,6 +30,7 @@ from .readpoint_sheets import would_fit
 FileOf = Callable[[Array], Array]
 """From the numbers of a sheet's rows to their files' places."""
 _MANY_ROWS = 1_000_000
+_MOST_LOOKED_AT = 100
 _OF_THE_CALENDAR = ("hour", "minute", "second")
 
 
@@ -64,11 +66,12 @@ def read_columns(
         columns.lot = _names(table, "lot") if table.has("lot") else for_rows([one.stem for one in sources], file)
     columns.unit, columns.plan, columns.position = (_names(table, role) for role in ("unit", "plan", "position"))
     _refuse_footers(table, columns)
+    _refuse_second_table(table, columns)
     particulars = read_particulars(table)
     bare = reader.bare_unit(table.place(form.roles[0]))
     for doubt, rows in (
         *unused.doubts_in(table, columns),
-        *odd_times.doubts_in(table, columns, has_unit=bare is not None),
+        *odd_times.doubts_in(table, columns, reader),
         *title.doubts_in(table, columns, has_unit=bare is not None),
     ):
         table.doubt(doubt, rows)
@@ -121,6 +124,21 @@ def _refuse_footers(table: Labelled, columns: LogColumns) -> None:
         cause = "This row is labelled as a total, but does not add up. Look for missing rows, or remove it."
         is_footer = np.isin(table.sheet.rows, table.footer_rows)
         setattr(columns, role, table.refuse(role, getattr(columns, role), is_footer, cause))
+
+
+def _refuse_second_table(table: Labelled, columns: LogColumns) -> None:
+    """Below another header, the same columns may have other units and meanings."""
+    table.account.how["second header"] = None  # Every piece has this entry, so a file with one is read again whole.
+    if columns.time is None or not (bad := np.flatnonzero(columns.time == UNREADABLE)[:_MOST_LOOKED_AT]).size:
+        return
+    cells = as_text(table.sheet.column(table.place("time")).take(bad)).to_pylist()
+    headers = bad[["time" in read_header(cell).clear and not any(map(str.isdigit, cell)) for cell in cells]]
+    if not headers.size:
+        return
+    table.account.how["second header"] = True
+    table.roles.rests_on_values = True
+    cause = "This row is part of a second table, under another header. Save that as a file of its own."
+    columns.time = table.refuse("time", columns.time, np.arange(len(columns.time)) >= headers[0], cause)
 
 
 def _names(table: Labelled, role: str) -> pa.Array | None:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..columns import topics
+from ..columns.dates import holds_dates
 from ..columns.headers import Headers
 from ..columns.labelled import Labelled
 from ..columns.numbers import UNREADABLE, parse_numbers, read_counts
@@ -43,6 +44,10 @@ def _failures_column(headers: Headers) -> int | None:
     return next(iter(headers.candidates("failures", _ROLES)), None)
 
 
+def _any_dates(sheet: Sheet, places: list[int]) -> bool:
+    return any(holds_dates(sheet.column(place)) for place in places)
+
+
 def _fits_down(headers: Headers) -> bool:
     keys = headers.keys
     if keys.layout is not None:
@@ -63,7 +68,12 @@ def _confirms_down(headers: Headers, sheet: Sheet) -> bool:
         return False
     if _has_fractions(sheet, place) or headers.has_mapped("failures"):
         return True
-    if not counts or not all(holds_counts(sheet, at) for at in counts) or headers.candidates("start", unit_rows.ROLES):
+    if not counts or not all(holds_counts(sheet, at) for at in counts):
+        return False
+    starts = [at for at in headers.candidates("start", unit_rows.ROLES) if not sheet.is_empty(at)]
+    times = headers.candidates("time", _ROLES)
+    # A date beside hours says only when the lot began.
+    if starts and (not _any_dates(sheet, starts) or _any_dates(sheet, times)):
         return False
     if set(statuses) - {place, *counts}:
         return False

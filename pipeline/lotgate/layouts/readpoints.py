@@ -180,7 +180,7 @@ def _lay_sockets(records: Records, terms: Terms, own: Array) -> Laid:
 def doubt(records: Records, terms: Terms, read_as_units: Array) -> None:
     """Under Failed, 1 beside a count of 77 is read as 77 failures. On a sheet of readpoints it is one."""
     chosen = read_as_units & terms.of_habit(
-        lambda habit: habit.may_be_readpoints and "failures" in read_header(habit.headers["status"]).clear
+        lambda habit: habit.may_be_readpoints and "failures" in read_header(habit.headers.get("status", "")).clear
     )
     if not chosen.any():
         return

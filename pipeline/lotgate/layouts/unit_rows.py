@@ -14,11 +14,11 @@ from ..files.problems import Unreadable
 from ..findings import Caution
 from ..findings.doubt import Answer, Doubt
 from ..schemas.inputs import LOG
-from ..spans import Facts, Spans
+from ..spans import Facts, Spans, any_of, greatest
 from ..stats.arrays import Array
 from ..tables.cells import is_blank
 from . import date_times, inspections, late_entry
-from .layout import Form, Laid, Layout, Terms
+from .layout import Form, Habit, Laid, Layout, Terms
 from .records import Records
 
 ROLES = ("time", "lot", "status", "count", "start", "last_good", "unit", "plan")
@@ -97,6 +97,7 @@ def _read_meanings(table: Labelled, columns: LogColumns, beyond: Array | None) -
     found = read_statuses(table.context, table.place("status"), may_hold_modes)
     columns.note = found.notes
     if found.assumed:
+        table.account.codes_are_assumed = True
         message = '1 or true was read as a failure. Confirm with [input] failed = ["1"] and survived = ["0"].'
         table.account.caution(Caution.NUMERIC_STATUS, message, table.label("status"))
     if beyond is None:
@@ -120,8 +121,29 @@ def as_units(spans: Spans, terms: Terms) -> Laid:
     return Laid(spans, facts, on_test)
 
 
+def _doubt_codes(records: Records, terms: Terms) -> None:
+    """Survivors end a test together, and failures come before. Where it is the other way round, so may the codes be."""
+    if not (lots := terms.of_habit(lambda habit: habit.codes_are_assumed)).any():
+        return
+    lot, size = records.lot, terms.size
+    at_end = records.time == greatest(lot, records.time, size, 0.0)[lot]
+    lots &= ~any_of(lot, records.failed != at_end, size) & (np.bincount(lot, records.count * at_end, size) > 1)
+
+    def question(habit: Habit) -> Doubt:
+        answers = (
+            Answer('failed = ["0"]\nsurvived = ["1"]', "1 is a survivor"),
+            Answer('failed = ["1"]\nsurvived = ["0"]', "1 is a failure"),
+        )
+        header = habit.headers["status"]
+        evidence = f"Under {header!r}, 1 was read as a failure, but the rows with 1 all end the test, as survivors do."
+        return Doubt(Caution.STATUS_CONFLICT, evidence, answers, habit.keys.section, header, first_is_cautious=False)
+
+    terms.ask(question, records, np.flatnonzero(lots[lot] & ~at_end))
+
+
 def _lay(records: Records, terms: Terms, own: Array) -> Laid:
     inspections.doubt_intervals(records, terms)
+    _doubt_codes(records, terms)
     return as_units(records.as_spans(), terms)
 
 

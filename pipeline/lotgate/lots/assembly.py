@@ -20,6 +20,7 @@ from .files import Files
 from .particulars import Particulars, gather_particulars
 from .roster import Roster, enrol
 from .sample_size import check_failures, check_units
+from .split_lots import doubt_numerals
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
     refuse_bad_rows(records, terms, has_sockets)
     _refuse_undefined(records, terms, layout, files)
     raise_file_doubts(records, terms, files)
+    doubt_numerals(records, terms)
     particulars = gather_particulars(records, roster, terms)
     current = keep_latest(records, terms, has_sockets)
     records = current.where(~ledger.invalid[current.lot]) if ledger.invalid.any() else current

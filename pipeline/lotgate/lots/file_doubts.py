@@ -1,10 +1,12 @@
 """Doubts that a file raises: by its own rows, by its place among the others, or by not being read at all."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ..columns.status_words import CENSORING, FAILURE
 from ..files.account import Account
 from ..findings import Caution
 from ..findings.doubt import Answer, Doubt
@@ -29,6 +31,9 @@ _SMALLER = {
     "kcycles": "cycles",
 }
 _MOST_NAMED = 20
+_SURVIVORS, _FAILURES = (
+    re.compile(rf"(?<![a-z])({words})(?![a-z])") for words in (f"{CENSORING}|pass(ed|es)?", FAILURE)
+)
 
 
 class Copy(NamedTuple):
@@ -44,7 +49,7 @@ def between_files(
     firsts = [accounts[0] for accounts in logs]
     longest = [max(account.longest for account in accounts) for accounts in logs]
     unread = [*_unread(firsts, keys, passed_over), *_copies(firsts, keys, copies)]
-    return [*_units(firsts, longest, keys), *_codes(logs, keys), *unread]
+    return [*_units(firsts, longest, keys), *_codes(logs, keys), *_halves(firsts, keys), *unread]
 
 
 def _units(logs: list[Account], longest: list[float], keys: InputKeys) -> Iterator[FileDoubt]:
@@ -89,6 +94,26 @@ def _codes(logs: Sequence[Sequence[Account]], keys: InputKeys) -> Iterator[FileD
             yield FileDoubt(
                 Doubt(Caution.STATUS_CONFLICT, evidence, answers, column=header, first_is_cautious=False), place
             )
+
+
+def _halves(logs: list[Account], keys: InputKeys) -> Iterator[FileDoubt]:
+    """Files that name their own lots, and whose names differ only by a word for failures and one for survivors."""
+
+    def named(pattern: re.Pattern[str]) -> dict[str, int]:
+        own = [(place, log.name.casefold()) for place, log in enumerate(logs) if "lot" not in log.how["columns"]]
+        return {pattern.sub("*", name): place for place, name in own if pattern.search(name)}
+
+    survivors = named(_SURVIVORS)
+    failures = named(_FAILURES) if survivors else {}
+    for name, place in survivors.items():
+        own = keys.under(logs[place].entry)
+        if name in failures and own.columns.lot is None:
+            evidence = (
+                f"{logs[place].name} was read as a lot of its own, but {logs[failures[name]].name} may hold its "
+                "failures. If so, give both a column of lots."
+            )
+            answer = Answer(own.columns_line(lot=""), "each file is a lot")
+            yield FileDoubt(Doubt(Caution.SPLIT_LOT, evidence, (answer,), own.section, first_is_cautious=False), place)
 
 
 def _unread(logs: list[Account], keys: InputKeys, passed_over: list[str]) -> Iterator[FileDoubt]:

@@ -121,12 +121,13 @@ def _habits(accounts: Sequence[Account], under: Callable[[int | None], InputKeys
     found: dict[object, tuple[int, Habit]] = {}
     places = []
     for account in accounts:
-        key = (account.entry, account.form, str(account.how["columns"]), account.may_be_readpoints)
+        signs = (account.may_be_readpoints, account.codes_are_assumed)
+        key = (account.entry, account.form, str(account.how["columns"]), signs)
         if key not in found:
             headers = {role: str(name) for role, name in account.how["columns"].items()}
             found[key] = (
                 len(found),
-                Habit(FORMS[account.form].rows_are, under(account.entry), headers, account.may_be_readpoints),
+                Habit(FORMS[account.form].rows_are, under(account.entry), headers, *signs),
             )
         places.append(found[key][0])
     return [*(habit for _, habit in found.values()), Habit("units", under(None), {})], np.array([*places, len(found)])

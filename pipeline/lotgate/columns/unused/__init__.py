@@ -4,13 +4,12 @@ import re
 from collections.abc import Callable, Iterator
 
 import numpy as np
-import pyarrow as pa
 
 from ...findings import Caution
 from ...findings.doubt import Answer, Doubt
 from ...stats.arrays import Array
 from ...stats.segments import runs_of
-from ...tables.cells import distinct, is_blank
+from ...tables.cells import is_blank
 from ..labelled import Labelled
 from ..status_words import FAILED
 from ..validation import LogColumns
@@ -45,7 +44,7 @@ _CHECKS: tuple[Callable[[Unused], Evidence | None], ...] = (
 
 
 def _gone_from_lot(columns: LogColumns) -> Array:
-    lot, _ = distinct(pa.chunked_array([columns.lot]))
+    lot = columns.lot_codes()
     gone = sum(np.nan_to_num(one, neginf=0) for one in (columns.failures, columns.withdrawn) if one is not None)
     return np.bincount(lot, gone)[lot]
 

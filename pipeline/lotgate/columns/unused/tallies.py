@@ -37,7 +37,10 @@ def failure_counts(column: Unused) -> Evidence | None:
 def _ways_to_count(column: Unused) -> list[Answer]:
     table, keys = column.table, column.table.expected.keys
     if table.account.form in ("readpoints", "summaries"):
-        return [column.as_role("failures", "it counts all the failures")]
+        answers = [column.as_role("failures", "it counts all the failures")]
+        if table.account.form == "readpoints" and not table.has("withdrawn") and not column.is_about(topics.FAILING):
+            answers.append(column.as_role("withdrawn", "it counts units that were taken off"))
+        return answers
     if table.account.form != "unit rows" or keys.failures_only:
         return []
     if table.has("count") and (column.units > 1).any():
@@ -78,21 +81,23 @@ def unnamed_tally(column: Unused) -> Evidence | None:
         return None
     values, units, failures = column.numbers, column.units, column.failures
     is_final = column.is_about(topics.COUNTING) and column.is_about(topics.AT_THE_END)
-    if not column.table.has("failures") and _is_tally(column, values, is_sample & (values == 0)):
+    # Beside a column of failures, it would count another kind of them, or units that were taken off.
+    least = 0 if column.table.has("failures") else failures
+    if _is_tally(column, values, least, is_sample & (values == 0)):
         return is_sample & (values > failures), _MORE_FAILURES, _ways_to_count(column)
-    if _is_tally(column, units - values, is_sample & ((values == units) | is_final)):
+    if _is_tally(column, units - values, failures, is_sample & ((values == units) | is_final)):
         return is_sample & (values < column.least_good), _FEWER_GOOD, []
     return None
 
 
-def _is_tally(column: Unused, failures: Array, clean: Array) -> bool:
+def _is_tally(column: Unused, failures: Array, least: Array | int, clean: Array) -> bool:
     """Whether these could be the rows' failures. `clean` marks the rows that make that reading likely."""
     if not clean.any():
         return False
     column.table.roles.rests_on_values = True
     is_index = len(failures) > 2 and (np.abs(np.diff(column.numbers)) == 1).all() and failures[0] != failures[2]
     too_many = failures > np.where(column.survived, column.units / 2, column.units)
-    return not (is_index or (too_many | (failures < column.failures)).any())
+    return not (is_index or (too_many | (failures < least)).any())
 
 
 def counts(column: Unused) -> Evidence | None:
