@@ -10,7 +10,7 @@ import pytest
 
 import lotgate
 from lotgate.stats.anytime import least_hazard, most_hazard
-from tests.support import codes, decide, log_of, records, run
+from tests.support import codes, decide, log_of, offered, records, run
 
 WORKED = log_of([120, 300], [(200, 2), (500, 16)])
 KEYS = {"start_is": "clock", "layout": "units", "repeats": "add"}
@@ -171,6 +171,33 @@ def test_a_summary_row_is_judged_at_its_end_alone(failures, verdict, wait):
 def test_a_log_of_ages_has_no_path(status, verdict):
     log = log_of([900] * 6, [(400, 10), (1000, 1)]).replace({"survived": status})
     assert decide(log, show(1000), repeats="add")["verdict"] == verdict
+
+
+def test_a_sequential_accept_on_ages_must_hold_at_the_end_of_the_log():
+    """The ages reach the first line, 2000, at 50 h. At the end there are 3 failures, whose line is 8000, in 4600."""
+    plan = {"kind": "sequential", "accept_at": [2000, 4000, 6000, 8000], "reject_at": [-1, -1, -1]}
+    log = log_of([300] * 3, [(60, 35), (800, 2)]).replace({"survived": "running"})
+    result = run(log, plan)
+    assert list(result.decisions.verdict) == ["invalid"]
+    assert list(offered(result)) == ['columns = { start = "" }']
+    assert decide(log, plan, columns={"start": ""})["decision_time"] == 50
+    assert decide(log.replace({"running": "withdrawn"}), plan)["verdict"] == "accept"
+    assert decide(log.replace({800: 2600}), plan)["verdict"] == "accept"
+
+
+def test_nightly_looks_at_ages_keep_a_sequential_plan_s_risk():
+    """Were every crossing believed, about 14% of these lots at theta1 would pass."""
+    rng, size, n = np.random.default_rng(3), 2500, 100
+    plan = {"kind": "sequential", "theta0": 2000, "theta1": 1000, "alpha": 0.1, "beta": 0.1}
+    start, life, lot = rng.uniform(0, 3000, size * n), rng.exponential(1000, size * n), np.repeat(np.arange(size), n)
+    first = np.full(size, "continue", object)
+    for now in np.arange(100, 4000, 100):
+        age = now - start
+        log = pd.DataFrame({"lot": lot, "time": np.minimum(age, life), "status": np.where(life < age, "F", "running")})
+        if (is_open := (age > 0) & ~np.isin(first, ["accept", "reject"])[lot]).any():
+            decisions = run(log[is_open], plan, repeats="add").decisions
+            first[decisions.lot.astype(int)] = decisions.verdict
+    assert 0.04 < (first == "accept").mean() < 0.1 + 2 * (0.09 / size) ** 0.5
 
 
 def test_readpoints_accept_only_what_both_ends_of_the_intervals_do():

@@ -13,6 +13,7 @@ from ..engine.limits import NONE
 from ..engine.outcome import ACCEPT, INVALID
 from ..engine.scheduling import decide_all
 from ..findings import Caution, Error, Findings
+from ..layouts import late_entry
 from ..layouts.layout import Terms
 from ..layouts.records import Records
 from ..lots.assembly import assemble
@@ -27,7 +28,7 @@ from ..stats.arrays import Array, ratio
 from ..tables.frames import to_frame
 from . import retests
 
-_FLAGS = ["out_of_units", "left_open", "ran_on", "gone_back"]
+_FLAGS = ["out_of_units", "left_open", "ran_on", "gone_back", "needs_one_clock"]
 
 
 @dataclass
@@ -54,6 +55,7 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     ledger.refuse(Error.OUT_OF_UNITS, spread("out_of_units") > 0, template)
     _refuse_unplaced(table, roster, files, verdict == ACCEPT, terms)
     retests.doubt(records, terms, files, (verdict == ACCEPT) & ~ledger.invalid, facts.units, own.conditions)
+    late_entry.doubt_ages(records, terms, spread("needs_one_clock") > 0)
     ledger.hold_back(verdict == ACCEPT)
     lacks_limits = np.zeros(len(plan), bool)
     lacks_limits[decided] = results["limit_method"].to_numpy() == NONE

@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule, GoalRule
 from ..schemas.decisions import VERDICTS
-from ..spans import Facts, Spans
-from ..stats.arrays import Array, ratio
+from ..spans import RUNNING, Facts, Spans
+from ..stats.arrays import Array, at_least, ratio
 from ..tables.sentences import Sentences
 from . import boundary_rule, constancy, count_rule, goal_rule
 from .limits import NONE, estimate
@@ -93,6 +93,7 @@ def _decide_once(plan: ResolvedPlan, sample: Sample) -> Columns:
         "left_open": np.zeros(len(p), bool),
         "ran_on": (by_goal and plan.constants.terminated == "failure" and not plan.has_path) & ~stop.at_failure,
         "gone_back": _has_gone_back(plan, decision, stop),
+        "needs_one_clock": _needs_one_clock(plan, decision, sample),
     }
 
 
@@ -101,6 +102,21 @@ def _has_gone_back(plan: ResolvedPlan, decision: Decision, stop: Stop) -> Array:
     if not isinstance(plan.rule, GoalRule) or not plan.rule.is_sequential:
         return np.zeros(len(stop.life), bool)
     return (decision.verdict == ACCEPT) & (stop.life < plan.rule.reject_line(stop.failures))
+
+
+def _needs_one_clock(plan: ResolvedPlan, decision: Decision, sample: Sample) -> Array:
+    """Whether a sequential accept rests on the order of times that look like ages.
+
+    The path through ages is drawn anew each night, so it has more chances to cross the line than the test had. Only
+    its end is a point that the test is sure to have passed through.
+    """
+    rule, history, last = plan.rule, sample.history, sample.history.lots.last
+    if not isinstance(rule, BoundaryRule) or rule.boundary.is_flat:
+        return np.zeros(len(last), bool)
+    chosen = (decision.verdict == ACCEPT) & (sample.younger_survivors(RUNNING) > 0)
+    if not chosen.any():
+        return chosen
+    return chosen & ~at_least(history.life[last], rule.boundary.accept_line(history.failures[last]))
 
 
 def _plain_life(sample: Sample, stop: Stop) -> Array:
@@ -148,6 +164,7 @@ def _reconcile(early: Columns, late: Columns) -> Columns:
             "most_life": late["most_life"],
             "out_of_units": early["out_of_units"] & late["out_of_units"],
             "left_open": ~agreed,
+            "needs_one_clock": early["needs_one_clock"] | late["needs_one_clock"],
             "ran_on": late["ran_on"],
         }
     )

@@ -88,10 +88,14 @@ class Sample:
 
         The sign is a running unit that is younger than the others, or that most units are such survivors.
         """
-        spans, lots = self.spans, self.lots
-        younger = spans.count * (~spans.failed & ~self._is_recent)
-        running, unsaid = (lots.sum(younger * (spans.fate == fate)) for fate in (RUNNING, UNSAID))
-        return (running > 0) | (2 * unsaid > self.facts.units)
+        return (self.younger_survivors(RUNNING) > 0) | (2 * self.younger_survivors(UNSAID) > self.facts.units)
+
+    def younger_survivors(self, fate: int) -> Array:
+        """Each lot's survivors of this fate that were last seen well before its end."""
+        spans = self.spans
+        if not (chosen := spans.fate == fate).any():
+            return np.zeros(len(self.lots), np.int64)
+        return self.lots.sum(spans.count * (chosen & ~spans.failed & ~self._is_recent))
 
     def run_on(self, wait: Array) -> Self:
         """After this much more time on the clock, with no failure."""

@@ -3,11 +3,13 @@
 import numpy as np
 
 from ..findings import Caution, Error
+from ..findings.doubt import Answer, Doubt
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
 from ..spans import Spans, any_of, least
 from ..stats.arrays import Array, at_most
-from .layout import Terms
+from .layout import Habit, Terms
+from .records import Records
 
 
 def settle(spans: Spans, terms: Terms) -> tuple[Spans, Array, Array]:
@@ -52,3 +54,19 @@ def replacements(spans: Spans, terms: Terms) -> Array:
     after = (spans.start > 0) & at_most(first_failure[spans.lot], spans.start)
     found = np.minimum(spans.failures(terms.size), spans.total(spans.count * after, terms.size))
     return np.where(terms.replaced, found, 0)
+
+
+def doubt_ages(records: Records, terms: Terms, lots: Array) -> None:
+    """For lots whose accept holds only if all their units began together."""
+    lots = lots & terms.of_habit(lambda habit: "start" not in habit.headers and habit.keys.columns.start is None)
+
+    def question(habit: Habit) -> Doubt:
+        evidence = (
+            "Its running units differ in age, so they may have begun on different days, and it is not above the "
+            "accept line at the end of its log. If they did, add a column of starts, and give the times on that clock."
+        )
+        answer = Answer(habit.keys.columns_line(start=""), "they all began together")
+        return Doubt(Caution.UNCLEAR_LAYOUT, evidence, (answer,), habit.keys.section, first_is_cautious=False)
+
+    if lots.any():
+        terms.ask(question, records, np.flatnonzero(lots[records.lot] & ~records.failed))
