@@ -98,7 +98,8 @@ class Spans(_Columns):
         return sums
 
     def failures(self, size: int) -> Array:
-        return np.bincount(self.lot[self.failed], _take(self.count, self.failed), size)
+        failed = np.flatnonzero(self.failed)  # Indexing by a mask is slow where it has no pattern.
+        return np.bincount(self.lot[failed], _take(self.count, failed), size)
 
     def latest(self, which: Array, size: int) -> Array:
         """Each lot's greatest time among the chosen spans, or -1."""

@@ -36,8 +36,10 @@ def audit(
 ) -> None:
     """Decide every lot in the logs, and write the report."""
     with progress() as show:
+        from ..files import head_start
         from ..report import folder
 
+        begun = None if scheduler else head_start.begin(logs)
         folder.look_ahead(out)
 
         from ..audit import run
@@ -50,7 +52,7 @@ def audit(
         if fail_on:
             checked = replace(checked, fail_on=parse_gates(",".join(fail_on)))
         folder.check_destination(out)
-        inputs = gather(logs, lots, checked)
+        inputs = gather(logs, lots, checked, begun)
         if summary:
             markdown.check_path(summary, out, [config, lots, *(piece.source.location for piece in inputs.logs)])
         report = run(inputs, checked, scheduler, show)

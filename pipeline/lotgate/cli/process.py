@@ -5,7 +5,8 @@ import gc
 import os
 import sys
 from contextlib import suppress
-from typing import NoReturn
+from types import ModuleType
+from typing import NoReturn, cast
 
 _TRIM_THRESHOLD, _MMAP_MAX, _ARENA_MAX = -1, -4, -8
 """Options of glibc's mallopt."""
@@ -13,7 +14,9 @@ _TRIM_THRESHOLD, _MMAP_MAX, _ARENA_MAX = -1, -4, -8
 
 def prepare(is_on_cluster: bool) -> None:
     # Importing pandas makes a great many lasting objects, which the collector need not keep searching.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
+    # Where Hypothesis is installed, Pandera imports it to make up data, which an audit never does.
+    sys.modules.setdefault("hypothesis", cast(ModuleType, None))
     # A thread that comes back from Arrow or NumPy should not wait long for one that renders the page.
     sys.setswitchinterval(5e-4)
     if sys.platform == "linux" and not is_on_cluster:

@@ -2,13 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from pyarrow import csv
 
 from ..findings import Caution
 from ..stats.arrays import Array
@@ -16,20 +14,25 @@ from ..tables.cells import is_blank, mask, matches, trim
 from .decoding import as_scalar, to_utf8
 from .dialect import Dialect, sniff
 from .guide import HeaderGuide
+from .head_start import Cells
 from .header_search import width as named_width
 from .problems import LONGEST_LINE, Unreadable, check_columns
 from .sheet import FILLER, Sheet
+from .splitting import Splitting, split
 
 
-def read_delimited(data: bytes, guide: HeaderGuide) -> Sheet:
+def read_delimited(data: bytes, guide: HeaderGuide, ready: Cells | None = None) -> Sheet:
     text, encoding, guessed = to_utf8(data, guide.keys.encoding)
     dialect = sniff(text, guide)
     text, start = _normalise(text, dialect)
     body = pa.py_buffer(text)[start:]
     has_quotes = text.find(b'"', start) >= 0
+    splitting = Splitting(dialect.separator.character, dialect.width, has_quotes)
+    if ready and not (text is data and (ready.start, ready.how) == (start, splitting)):
+        ready = None
     try:
         try:
-            table, fields = _parse(body, dialect, dialect.width, has_quotes), None
+            table, fields = ready.table if ready else split(body, splitting), None
         except pa.ArrowInvalid:
             _check_quotes(text, start, dialect)
             table, fields = _parse_ragged(body, dialect)
@@ -70,26 +73,6 @@ def _normalise(text: bytes, dialect: Dialect) -> tuple[bytes, int]:
     return body[0].as_buffer().to_pybytes(), 0
 
 
-def _parse(
-    body: pa.Buffer, dialect: Dialect, width: int, has_quotes: bool, on_ragged: Callable[[Any], str] | None = None
-) -> pa.Table:
-    names = [str(place) for place in range(width)]
-    if not body.size:
-        return pa.table({name: pa.array([], pa.string()) for name in names})
-    return csv.read_csv(
-        pa.BufferReader(body),
-        # Arrow numbers a ragged row only when it reads on one thread.
-        csv.ReadOptions(column_names=names, block_size=4 * LONGEST_LINE, use_threads=on_ragged is None),
-        csv.ParseOptions(
-            delimiter=dialect.separator.character,
-            newlines_in_values=has_quotes,
-            ignore_empty_lines=False,
-            invalid_row_handler=on_ragged,
-        ),
-        csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-    )
-
-
 def _parse_ragged(body: pa.Buffer, dialect: Dialect) -> tuple[pa.Table, Array]:
     """The table with its ragged rows cut or padded to fit, so that their lots can be named; and their field counts."""
     texts, places = defaultdict(list), defaultdict(list)
@@ -99,12 +82,13 @@ def _parse_ragged(body: pa.Buffer, dialect: Dialect) -> tuple[pa.Table, Array]:
         places[row.actual_columns].append(row.number - 1)
         return "skip"
 
-    tables = [_parse(body, dialect, dialect.width, True, keep)]
+    separator = dialect.separator.character
+    tables = [split(body, Splitting(separator, dialect.width, has_quotes=True), keep)]
     fields = np.zeros(tables[0].num_rows + sum(map(len, places.values())), np.int32)
     is_regular = np.ones(len(fields), bool)
     for count, lines in texts.items():
         check_columns(count)
-        part = _parse(pa.py_buffer(("\n".join(lines) + "\n").encode()), dialect, count, True)
+        part = split(pa.py_buffer(("\n".join(lines) + "\n").encode()), Splitting(separator, count, has_quotes=True))
         cells = part.columns
         if count == 1:
             cells = [pc.if_else(matches(cells[0], r"^\s*#(\s|#|$)"), "", cells[0])]  # A comment.

@@ -16,6 +16,7 @@ from .decoding import to_utf8, wide_encoding
 from .delimited import read_delimited
 from .dialect import SAMPLE_BYTES, sniff
 from .guide import HeaderGuide
+from .head_start import HeadStart
 from .problems import LONGEST_LINE, Unreadable
 from .sheet import Sheet
 from .sources import Source
@@ -33,6 +34,7 @@ class Piece:
     """The whole file's hash and size, for a stretch of it."""
     seals: dict[range, str] = field(default_factory=dict)
     """A stretch's bytes, with the file's header or footer, and their hashes from the pass that hashed the whole."""
+    head_start: HeadStart | None = None
 
 
 @contextmanager
@@ -66,7 +68,7 @@ def open_sheet(piece: Piece, guide: HeaderGuide) -> Iterator[tuple[Sheet, Accoun
             data = b"".join(_sealed_bytes(file, piece, span) for span in piece.seals)
             yield opened(read_delimited(data, guide), piece.facts)
         else:
-            yield opened(*_read_whole(file, piece.source.name, guide))
+            yield opened(*_read_whole(file, piece, guide))
 
 
 def _sealed_bytes(file: IO[bytes], piece: Piece, span: range) -> bytes:
@@ -77,11 +79,12 @@ def _sealed_bytes(file: IO[bytes], piece: Piece, span: range) -> bytes:
     return data
 
 
-def _read_whole(file: IO[bytes], name: str, guide: HeaderGuide) -> tuple[Sheet, dict[str, Any]]:
-    data, found, facts = unpack(file, name)
+def _read_whole(file: IO[bytes], piece: Piece, guide: HeaderGuide) -> tuple[Sheet, dict[str, Any]]:
+    unpacked, cells = piece.head_start.take() if piece.head_start else (None, None)
+    data, found, facts = unpacked or unpack(file, piece.source.name)
     if found == "parquet":
         return read_parquet(pa.BufferReader(data), guide), facts
-    return (read_workbook if found == "workbook" else read_delimited)(data, guide), facts
+    return read_workbook(data, guide) if found == "workbook" else read_delimited(data, guide, cells), facts
 
 
 def cut(source: Source, guide: HeaderGuide, rows: int) -> tuple[list[Piece], int]:

@@ -11,6 +11,9 @@ from typing import IO
 
 from .problems import LONGEST_LINE, MOST_GZIP_BYTES, Unreadable, check_unpacked
 
+Unpacked = tuple[bytes, str, dict[str, object]]
+"""The content, its format, and the facts on the file as stored."""
+
 _BINARY = {b"PAR1": "parquet", b"PK\x03\x04": "workbook", b"\xd0\xcf\x11\xe0": "workbook", b"\x1f\x8b": "gzip"}
 _FOREIGN = {
     b"%PDF": "a PDF",
@@ -42,8 +45,8 @@ def format_of(head: bytes) -> str:
     return next((name for magic, name in _BINARY.items() if head.startswith(magic)), "text")
 
 
-def unpack(file: IO[bytes], name: str) -> tuple[bytes, str, dict[str, object]]:
-    """The content, its format, and the facts on the file as stored. The hash is of the very bytes that are parsed."""
+def unpack(file: IO[bytes], name: str) -> Unpacked:
+    """The hash is of the very bytes that are parsed."""
     stored = _read_stored(file)
     facts: dict[str, object] = {"sha256": hashlib.sha256(stored).hexdigest(), "bytes": len(stored)}
     data = _gunzip(stored) if format_of(stored) == "gzip" else stored

@@ -14,6 +14,7 @@ from ..columns.lots_file import LotsFile, read_lots_file
 from ..config import Config
 from ..errors import LotgateError
 from ..files.columnar import open_parquet
+from ..files.head_start import HeadStart
 from ..files.pieces import Piece, naming
 from ..files.search import find_logs
 from ..files.sources import Source
@@ -34,7 +35,7 @@ class Inputs:
     findings: Findings = field(default_factory=Findings)
 
 
-def gather(logs: Any, lots: Any, config: Config) -> Inputs:
+def gather(logs: Any, lots: Any, config: Config, head_start: HeadStart | None = None) -> Inputs:
     """Each of `logs` and `lots` is a DataFrame or a path; `logs` may also be several paths."""
     findings, listing, lots_path = Findings(), None, None
     if isinstance(lots, pd.DataFrame):
@@ -46,6 +47,8 @@ def gather(logs: Any, lots: Any, config: Config) -> Inputs:
         return Inputs([Piece(Source("DataFrame", ""), logs)], listing)
     named = logs if isinstance(logs, Iterable) and not isinstance(logs, str | bytes) else [logs]
     sources, passed_over = find_logs(map(_path, named), [config.path, lots_path], config.input, findings)
+    if head_start and [source.location for source in sources] == [str(head_start.path)]:
+        return Inputs([Piece(sources[0], head_start=head_start)], listing, passed_over, findings)
     return Inputs([Piece(source) for source in sources], listing, passed_over, findings)
 
 

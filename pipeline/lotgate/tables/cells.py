@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from ..stats.arrays import Array
 
 Column: TypeAlias = pa.ChunkedArray
-_MANY = 10_000
+_MANY, _FEW = 10_000, 4
 
 SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
@@ -57,7 +57,7 @@ def distinct(column: Column) -> tuple[Array, pa.Array]:
         return np.zeros(0, np.int32), pa.array([], pa.string())
     if not pa.types.is_dictionary(column.type):
         plain = column if is_text(column.type) or pa.types.is_integer(column.type) else as_text(column)
-        if len(plain) >= _MANY and (found := _distinct_if_sorted(plain)):
+        if len(plain) >= _MANY and (found := _distinct_if_sorted(plain) or _distinct_if_few(plain)):
             return found
         encoded = pc.dictionary_encode(plain, null_encoding="encode")
         codes = pa.chunked_array([chunk.indices for chunk in encoded.chunks]).to_numpy()
@@ -104,6 +104,15 @@ def _distinct_if_sorted(column: Column) -> tuple[Array, pa.Array] | None:
     codes = np.cumsum(is_new, dtype=np.int32)
     codes -= 1
     return codes, as_text(values).combine_chunks()
+
+
+def _distinct_if_few(column: Column) -> tuple[Array, pa.Array] | None:
+    """A status has a few words, which its first rows show. Looking them up can be shared among the cores."""
+    values = pc.unique(column[:_MANY])
+    if len(values) > _FEW or column.null_count:
+        return None
+    codes = on_all_cores(lambda part: pc.index_in(part, values), column)
+    return None if codes.null_count else (codes.to_numpy(), as_text(values))
 
 
 def _with_null_last(chunk: pa.DictionaryArray) -> pa.Array:
