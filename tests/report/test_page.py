@@ -74,6 +74,15 @@ def test_hostile_names_are_inert(tmp_path, visit):
     assert page.evaluate("[window.hacked, document.images.length, document.scripts.length]") == [None, 0, 1]
 
 
+def test_a_config_line_in_a_finding_is_set_as_code(tmp_path, visit):
+    header = f"Failures {HOSTILE[1]}".replace('"', "")
+    run(pd.DataFrame({"lot": ["A"], "time": 1, "status": "S", header: "yes"})).write(tmp_path / "r")
+    page = visit(tmp_path / "r/report.html")
+    assert page.locator("#findings code").all_inner_texts() == [f'ignore = ["{header}"]']
+    assert "`" not in page.inner_text("body")
+    assert page.evaluate("document.images.length") == 0
+
+
 def test_the_page_at_a_glance(cli, site, visit):
     cli(site, "--fail-on", "invalid")
     page = visit("report/report.html")

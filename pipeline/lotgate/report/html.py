@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -44,6 +45,7 @@ def render(template: str, **values: Any) -> str:
         "figure": figure,
         "brief": brief,
         "grouped": grouped,
+        "with_code": _with_code,
     }
     shared = {"wording": wording, "svg": svg, "style": Markup(_asset("style.css")), "UP": UP, "DOWN": DOWN}
     return environment.get_template(template).render(shared | values)
@@ -127,6 +129,12 @@ def shown(lot: Lot, plan: ResolvedPlan | None, figures: Figures, most_failures: 
 
 def _printable(value: Any) -> Any:
     return visible(value, 1500) if type(value) is str else value
+
+
+def _with_code(sentence: str) -> Markup:
+    """What stands in backticks is a line of config."""
+    parts = re.split(r"`([^`]+)`", _printable(sentence))
+    return Markup().join(Markup("<code>{}</code>").format(part) if at % 2 else part for at, part in enumerate(parts))
 
 
 def _name(text: str | None) -> str:
