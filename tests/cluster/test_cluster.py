@@ -219,3 +219,12 @@ def test_losing_every_worker_is_a_clean_failure(site, bare):
     worker, config = add_worker(), load_config("config.toml")
     with pytest.raises(LotgateError, match="lost a worker"):
         run(gather("logs", None, config), config, address, lambda stage: stage.startswith("Deciding") and worker.kill())
+
+
+def test_a_lot_s_number_written_two_ways_is_doubted_there_too(cluster, write):
+    config = {"plans": {"p": {"kind": "demonstration", "goal": 100}}}
+    write("lot,time,status\n" + "".join(f"{lot:03},1000,S\n" for lot in range(20)), "logs/a.csv")
+    write("lot,time,status\n" + "".join(f"{lot},1,F\n" for lot in range(20)), "logs/b.csv")
+    result = lotgate.audit("logs", config, scheduler=cluster.scheduler_address)
+    assert result.decisions.verdict.value_counts().to_dict() == {"invalid": 20, "reject": 20}
+    assert_same(result, None, config)
