@@ -37,7 +37,12 @@ SLACK = 1e-10
 def _rounded(value: float | None, digits: int, side: int) -> float | None:
     if not value or not math.isfinite(value):
         return value
-    power = 10.0 ** min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 300)
+    return rounded_to(value, min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 300), side)
+
+
+def rounded_to(value: float, decimals: int, side: int) -> float:
+    """Up for a `side` of 1, and down for -1. `tables.sentences` does the same on arrays."""
+    power = 10.0**decimals
     return side * math.ceil(side * value * power - min(SLACK * abs(value) * power, 0.01)) / power
 
 

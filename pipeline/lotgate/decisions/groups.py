@@ -1,7 +1,6 @@
 """Each group of lots taken together: its pooled life and limits, whether its lots are alike, and its trend."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -17,9 +16,8 @@ from ..plans.resolved import ResolvedPlan
 from ..schemas.checks import validate
 from ..schemas.decisions import GROUPS
 from ..spans import any_of, greatest
-from ..stats.anytime import least_hazard, most_hazard
-from ..stats.arrays import Array, per_distinct, ratio
-from ..stats.distributions import gamma_quantile
+from ..stats.arrays import Array, ratio
+from ..stats.looks import least_hazard_for, most_hazard_for
 from ..stats.process import ALARM, alike, rise_scores
 from ..stats.segments import Segments, group_order, run_sizes, runs_of, sort_into_runs
 from ..stats.trend import discoveries
@@ -110,11 +108,9 @@ def pool(lots: pa.Table, config: Config, files: Files, findings: Findings) -> Gr
 def _hazard_bounds(k: Array, confidence: Array, any_look: Array) -> tuple[Array, Array]:
     """What total life is divided by, for the lower limit and for the upper."""
     high, low = np.empty((2, len(k)))
-    for level in np.unique(confidence).tolist():
-        own = np.flatnonzero(confidence == level)
-        once = (per_distinct(partial(gamma_quantile, p), k[own] + more) for p, more in ((level, 1), (1 - level, 0)))
-        anytime = (bound(k[own], level) for bound in (most_hazard, least_hazard))
-        high[own], low[own] = np.where(any_look[own], list(anytime), list(once))
+    for level, is_any in np.unique(np.c_[confidence, any_look], axis=0).tolist():
+        own, looks = np.flatnonzero((confidence == level) & (any_look == is_any)), "any" if is_any else "once"
+        high[own], low[own] = most_hazard_for(looks, k[own], level), least_hazard_for(looks, k[own], level)
     return high, low
 
 

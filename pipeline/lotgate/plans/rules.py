@@ -10,11 +10,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..stats.anytime import least_hazard, most_hazard
-from ..stats.arrays import Array, at_least, per_distinct
+from ..stats.arrays import Array, at_least
 from ..stats.boundary import Boundary
-from ..stats.distributions import binomial_at_most, gamma_quantile, poisson_at_most, wait
+from ..stats.distributions import binomial_at_most, poisson_at_most, wait
 from ..stats.limits import Interval, Limits
+from ..stats.looks import least_hazard_for, most_hazard_for
 from ..stats.passage import Passage
 from ..stats.scale import Scale
 from .constants import LimitTerms
@@ -152,15 +152,11 @@ class GoalRule:
 
     def accept_line(self, failures: Array) -> Array:
         """The total life that accepts an exponential lot. A shape needs at least as much."""
-        if self.is_sequential:
-            return self.theta * most_hazard(failures, self.limits.confidence)
-        return self.theta * per_distinct(lambda k: gamma_quantile(self.limits.confidence, k + 1), failures)
+        return self.theta * most_hazard_for(self.limits.looks, failures, self.limits.confidence)
 
     def reject_line(self, failures: Array) -> Array:
         """The total life below which an exponential lot is rejected. NaN with no failure."""
-        if self.is_sequential:
-            return self.theta * least_hazard(failures, self.limits.confidence)
-        return self.theta * per_distinct(lambda k: gamma_quantile(1 - self.limits.confidence, k), failures)
+        return self.theta * least_hazard_for(self.limits.looks, failures, self.limits.confidence)
 
 
 Rule = BoundaryRule | CountRule | GoalRule

@@ -10,7 +10,7 @@ from ..columns.dates import EPOCH
 from ..plans.phrasing import fit_key
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule
-from ..text import SLACK, percent, plural
+from ..text import percent, plural, rounded_to
 from .story import Lot, acceleration_of
 
 UP, NEAREST, DOWN = 1, 0, -1
@@ -24,8 +24,7 @@ def figure(value: float | None, rounding: int = NEAREST, decimals: int | None = 
         return f"{value:.3g}"
     places = decimals_for([value]) if decimals is None else decimals
     if rounding:
-        scaled = value * 10.0**places
-        value = rounding * math.ceil(rounding * scaled - min(SLACK * scaled, 0.01)) / 10.0**places
+        value = rounded_to(value, places, rounding)
     text = f"{round(value, places) + 0.0:,.{max(places, 0)}f}"
     return text.rstrip("0").rstrip(".") if decimals is None and places else text
 
