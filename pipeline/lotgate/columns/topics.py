@@ -17,7 +17,7 @@ MAYBE_FAILING = (
     r"out of spec|crack(s|ed)|leaks|burn(t|ed)|burn ?outs?|blown|seized|damaged|destroyed|attrition|discounted"
 )
 """Only small whole numbers under these say anything."""
-_SYMBOLS = r"f|r|d|nf|n f"
+SYMBOLS = r"f|r|d|nf|n f"
 """As the textbooks and the pass/fail sheets write a number of failures."""
 ALLOWANCE = r"allow\w*|limit|max\w*|criteri\w+|threshold|rate|cost|prob\w*|target|accept\w*|expected|predicted|safe"
 MODES = r"modes?|causes?|mechanisms?|reasons?|symptoms?|ursache|ausfallart|modo|causa"
@@ -56,7 +56,7 @@ HARMLESS = (
     r"product|type|family|variant|part (no|number|num)|p n|pn|package|material|colou?r|grade|class|rev|revision|"
     r"version|"
     r"firmware|wafer|date|year|month|week|day|notes?|comments?|remarks?|description|rownames|row|index|unnamed|group|"
-    r"cell|zone|condition|level|project|order|spec|method|standard|sex|gender|smart|bin|code|spares?|step"
+    r"cell|zone|condition|level|project|order|spec|method|standard|sex|gender|smart|bin|code|spares?|step|shelf|bay|priority"
 )
 """Conditions and circumstances. That two rows share one says nothing of their being one unit."""
 IDENTITY = (
@@ -79,7 +79,3 @@ def is_about(header: str, topic: str) -> bool:
 def is_only(header: str, *topics: str) -> bool:
     """Whether the header has no word from outside these topics."""
     return bool(re.fullmatch(rf"(({'|'.join(topics)})( |$))+", plain(header)))
-
-
-def may_count_failures(header: str) -> bool:
-    return is_about(header, MAYBE_FAILING) or bool(re.fullmatch(_SYMBOLS, plain(header)))

@@ -33,13 +33,16 @@ class _Named:
     def per_lot(self, of_things: Array) -> Array:
         return np.bincount(self.lot, of_things, self.size)
 
-    def are_systems(self) -> Array:
-        """Each name has at most one survivor, which comes last; and most failures are followed by one."""
+    def are_systems(self, is_label: Array) -> Array:
+        """Each name has at most one survivor, which comes last; and most failures are followed by one.
+
+        One repair is enough if its name is a label such as P1. A plain word may be a kind of unit.
+        """
         things, failed = self.things, self.records.failed[self.rows]
         ends = ~failed[things.last]
         is_odd = (things.sum(~failed) > ends) | (ends & (self.records.count[self.rows[things.last]] > 1))
         repairs = things.sum(failed) * ends
-        is_enough = (self.per_lot(repairs * self.is_word) > 0) | (self.per_lot(repairs) > 1)
+        is_enough = (self.per_lot(repairs * is_label) > 0) | (self.per_lot(repairs) > 1)
         return (
             (self.per_lot(is_odd) == 0)
             & is_enough
@@ -81,7 +84,8 @@ def doubt(records: Records, terms: Terms, lots: Array, has_sockets: Array) -> Ar
         rows = rows[order]
         named = _Named(records, terms.size, rows, things, ~matches(names, r"^\d+$")[code[rows[things.starts]]])
         is_identity = topics.is_about(header, topics.IDENTITY)
-        systems = named.are_systems() & ~terms.replaced
+        is_label = named.is_word & (is_identity | matches(names, r"\d|^..?$")[code[rows[things.starts]]])
+        systems = named.are_systems(is_label) & ~terms.replaced
         again = rows[things.rank > 0]
         if topics.is_only(header, topics.SYSTEMS):  # More often a place, so it takes two that look repaired.
             systems &= named.per_lot((things.sizes > 1) & ~records.failed[rows[things.last]]) > 1

@@ -35,6 +35,7 @@ _CHECKS: tuple[Callable[[Unused], Evidence | None], ...] = (
     tallies.failure_counts,
     remarks.failure_words,
     tallies.too_few_passed,
+    tallies.low_yield,
     tallies.counts,
     less_life.shorter_times,
     tallies.unnamed_tally,

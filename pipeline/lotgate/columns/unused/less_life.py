@@ -45,7 +45,12 @@ def other_rows(column: Unused) -> Evidence | None:
     is_place = topics.is_only(column.header, topics.PLACES)
     is_sum = are(column.words, rf"\W*({SUM})\W*") | (are(column.words, "all|both|combined") & is_place)
     if is_sum.any() and not is_sum.all():
-        return column.rows(is_sum), "marks rows that may be totals of the others. If they are, remove them", []
+        rows = column.rows(is_sum)
+        return (
+            rows & (column.units > column.units[~rows].min()),
+            "marks rows that may be totals of the others. If they are, remove them",
+            [],
+        )
     if not column.table.has("unit") and topics.is_only(column.header, _MEASURES, "test|name"):
         rows = column.survived & (column.units > 1) & (len(column.words) > 1)
         return rows, "may list the same units once for each thing measured. If so, keep one row for them", []

@@ -12,7 +12,8 @@ from .column import Evidence, Unused
 
 _FAILED = rf"{FAILURE}|reject(s|ed)|shorted|(open|short) circuit|burn(t|ed) out|seized|inoperative|non ?functional"
 _NEGATION = (
-    r"no|not|non|never|without|zero|none|nothing|0|keine?n?|nicht|ohne|sans|pas|aucune?|sin|if|unless|until|till"
+    r"no|not|non|never|without|w/o|zero|none|nothing|0|keine?n?|nicht|ohne|sans|pas|aucune?|sin|if|unless|until|till|"
+    r"before|prior to|expected"
 )
 _EQUIPMENT = r"oven|chamber|power|supply|logger|sensor|fixture|tester|mains|thermocouple"
 _INNOCENT = (
@@ -20,7 +21,8 @@ _INNOCENT = (
     rf"\b(run|ran|time|hours|cycles|test|tested|cycled) to ({_FAILED})\b",
     rf"\b({_EQUIPMENT})( [a-z0-9]+)? ({_FAILED})\b",
     rf"\b({_FAILED}) (of|in) (the )?({_EQUIPMENT})\b",
-    rf"\b({_FAILED})[ :=]+(0|no|none|nil|free|safe|criteri\w+|rate|not (seen|found|observed|confirmed))\b",
+    rf"\b({_FAILED})[ :=]+(0|no|none|nil|free|safe|criteri\w+|rate|screen\w*|study)\b",
+    rf"\b({_FAILED}) not (seen|found|observed|confirmed)\b",
 )
 """Phrases that hold a word for failing, and say that no unit failed."""
 _GOOD = r"ok(ay)?|pass(ed)?|good|go|accept(ed)?|intact|[✓✔✅]\x{fe0f}?|i\.? ?o\.?|gut|bon|conforme?"
@@ -28,7 +30,7 @@ _BAD = (
     r"bad|reject|rej|no ?go|scrap(ped)?|replaced|repaired|crack(ed)?|leak(ed|ing|age)?|burn(t|ed)|blown|melted|stuck|"
     r"worn out|out of (spec|tolerance)|oos|[✗✘❌]|schlecht|mauvais"
 )
-_NEITHER = r"pending|tbd|due|fair|marginal|excellent|unknown|untested|not (yet )?[a-z]+|\?+|[-+.,\d]+"
+_NEITHER = r"pending|hold|tbd|due|fair|marginal|excellent|unknown|untested|not (yet )?[a-z]+|\?+|[-+.,:\d]+ ?\S{0,3}"
 _CAUSES = r"modes?|causes?|mechanisms?|symptoms?|damage|ursache|schaden\w*|modo|causa"
 _SAYS_FAILED = "says that units failed which were read as survivors. If it is right, correct the log"
 _MAY_SAY_FAILED = "sets some survivors apart in words that may mean a failure. If they do, correct the log"
@@ -42,7 +44,9 @@ def _mentions_failure(words: pa.Array) -> Array:
 
 
 def _may_speak_of_units(column: Unused) -> bool:
-    return column.holds_words and not column.is_about(rf"{topics.PEOPLE_AND_PLACES}|{topics.ALLOWANCE}")
+    return column.holds_words and not column.is_about(
+        rf"{topics.PEOPLE_AND_PLACES}|{topics.ALLOWANCE}|purpose|objective"
+    )
 
 
 def failure_words(column: Unused) -> Evidence | None:

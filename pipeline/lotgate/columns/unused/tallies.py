@@ -13,6 +13,8 @@ from .column import Evidence, Unused
 _SMALL = 1000
 _LEAST_SAMPLE = 4
 """In a row of fewer units, almost any small number could be a tally."""
+_HALF_A_PERCENT = 0.005
+_YIELD = r"yield|ausbeute|pass rate"
 _DERIVED = r"cum\w*|percent\w*|pct|fraction|d?ppm"
 _MORE_FAILURES = "may show more failures than were read. If it does, correct the log"
 _FEWER_GOOD = "shows fewer good units than were read. If it is right, correct the log"
@@ -20,7 +22,7 @@ _FEWER_GOOD = "shows fewer good units than were read. If it is right, correct th
 
 def failure_counts(column: Unused) -> Evidence | None:
     is_sure = column.is_about(topics.FAILING)
-    is_possible = topics.may_count_failures(column.header) or column.place in column.table.roles.may_count_failures
+    is_possible = column.is_about(topics.MAYBE_FAILING) or column.place in column.table.roles.may_count_failures
     is_derived = column.table.account.form != "unit rows" and column.is_about(_DERIVED)
     if not (is_sure or is_possible) or is_derived or column.is_about(topics.ALLOWANCE):
         return None
@@ -53,13 +55,16 @@ def _ways_to_count(column: Unused) -> list[Answer]:
     return []
 
 
+def low_yield(column: Unused) -> Evidence | None:
+    """A share that passed, and that is a whole number of units short of all."""
+    if not column.is_about(_YIELD) or not topics.is_only(column.header, _YIELD, "test|final|percent|pct"):
+        return None
+    lost = column.units * (1 - np.where(column.numbers > 1, column.numbers / 100, column.numbers))
+    is_whole = (np.round(lost) >= 1) & (np.abs(lost - np.round(lost)) <= _HALF_A_PERCENT * column.units)
+    return is_whole & (column.least_good == column.units) & (column.units > 1), _FEWER_GOOD, []
+
+
 def too_few_passed(column: Unused) -> Evidence | None:
-    if topics.is_only(column.header, "yield|ausbeute|pass rate|test|final|percent|pct") and column.is_about(
-        "yield|ausbeute|rate"
-    ):
-        is_full = (column.numbers == 1) | (column.numbers >= 100)
-        is_clean = (column.least_good == column.units) & (column.units > 1)
-        return is_clean & (column.numbers >= 0) & ~is_full, _FEWER_GOOD, []
     if not column.is_about(topics.PASSING) or not topics.is_only(
         column.header, topics.PASSING, topics.COUNTING, topics.COUNTED, "is|still|test"
     ):
@@ -77,27 +82,29 @@ def unnamed_tally(column: Unused) -> Evidence | None:
     is_sample = column.units >= _LEAST_SAMPLE
     if not column.is_unexplained or not (is_sample & column.survived).any() or not column.is_whole:
         return None
-    if column.is_about(rf"{topics.FAILING}|{_DERIVED}") or topics.may_count_failures(column.header):
+    if column.is_about(rf"{topics.FAILING}|{topics.MAYBE_FAILING}|{_DERIVED}"):
         return None
-    values, units, failures = column.numbers, column.units, column.failures
+    values, units = column.numbers, column.units
+    is_symbol = topics.is_only(column.header, topics.SYMBOLS)
     is_final = column.is_about(topics.COUNTING) and column.is_about(topics.AT_THE_END)
-    # Beside a column of failures, it would count another kind of them, or units that were taken off.
-    least = 0 if column.table.has("failures") else failures
-    if _is_tally(column, values, least, is_sample & (values == 0)):
-        return is_sample & (values > failures), _MORE_FAILURES, _ways_to_count(column)
-    if _is_tally(column, units - values, failures, is_sample & ((values == units) | is_final)):
+    if _is_tally(column, values, is_sample & ((values == 0) | is_symbol)):
+        return is_sample & (values > column.failures), _MORE_FAILURES, _ways_to_count(column)
+    if _is_tally(column, units - values, is_sample & ((values == units) | is_final)):
         return is_sample & (values < column.least_good), _FEWER_GOOD, []
     return None
 
 
-def _is_tally(column: Unused, failures: Array, least: Array | int, clean: Array) -> bool:
-    """Whether these could be the rows' failures. `clean` marks the rows that make that reading likely."""
-    if not clean.any():
+def _is_tally(column: Unused, failures: Array, telling: Array) -> bool:
+    """Whether these could be the rows' failures. It takes one of the `telling` rows to make that likely."""
+    if not telling.any():
         return False
     column.table.roles.rests_on_values = True
     is_index = len(failures) > 2 and (np.abs(np.diff(column.numbers)) == 1).all() and failures[0] != failures[2]
-    too_many = failures > np.where(column.survived, column.units / 2, column.units)
-    return not (is_index or (too_many | (failures < least)).any())
+    is_unfit = failures > np.where(column.survived, column.units / 2, column.units)
+    # Beside a column of failures it would count another kind. Else a status speaks for a whole sample, as Fail does.
+    if not column.table.has("failures"):
+        is_unfit |= (column.failures > 0) & ((failures == 0) | (column.units < _LEAST_SAMPLE))
+    return not (is_index or is_unfit.any())
 
 
 def counts(column: Unused) -> Evidence | None:
