@@ -42,7 +42,7 @@ class ColumnKeys(Table):
     humidity: str | None = None
 
     def by_role(self) -> dict[str, list[str]]:
-        named = self.model_dump(exclude_none=True)
+        named = {role: names for role, names in vars(self).items() if names is not None}
         return {role: [n for n in ([names] if isinstance(names, str) else names) if n] for role, names in named.items()}
 
 
@@ -121,6 +121,11 @@ class InputKeys(_ReadingKeys):
     def stressed(self) -> tuple[str, ...]:
         """The conditions on which some plan's `stress` rests."""
         return self._stressed
+
+    @property
+    def mapped(self) -> dict[str, list[str]]:
+        """The headers of each role that the config maps."""
+        return self.columns.by_role()
 
     def note_stress(self, conditions: Iterable[str]) -> None:
         self._stressed = tuple(sorted(set(conditions)))

@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from lotgate.layouts import one_log
+from lotgate.logs import one_file
 from lotgate.tables import cells
 from tests.support import run
 
@@ -31,5 +31,5 @@ def test_threads_change_no_result(write, monkeypatch, name):
     log.to_csv(name, index=False) if name.endswith("csv") else log.to_parquet(name, row_group_size=400)
     plain = run(name).decisions
     monkeypatch.setattr(cells, "_MANY", 2)
-    monkeypatch.setattr(one_log, "_MANY_ROWS", 2)
+    monkeypatch.setattr(one_file, "_MANY_ROWS", 2)
     pd.testing.assert_frame_equal(run(name).decisions, plain, check_exact=True)

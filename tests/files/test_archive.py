@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lotgate.layouts import log_reader
+from lotgate.logs import reader
 from tests.support import run
 
 ODD = [
@@ -59,12 +59,12 @@ def test_files_read_together_equal_the_same_files_read_alone(write, monkeypatch,
             Path("logs", f"P{number}.parquet")
         )
 
-    alone, read_alone = [], log_reader.read_alone
-    monkeypatch.setattr(log_reader, "read_alone", lambda *all: alone.append(all[1].name) or read_alone(*all))
+    alone, read_alone = [], reader.read_alone
+    monkeypatch.setattr(reader, "read_alone", lambda *all: alone.append(all[1].name) or read_alone(*all))
     together = outcome("together")
     assert len(together[2]) - len(alone) >= len(plain)
 
-    monkeypatch.setattr(log_reader, "as_member", lambda *_: None)
+    monkeypatch.setattr(reader, "as_member", lambda *_: None)
     separately = outcome("separately")
     pd.testing.assert_frame_equal(together[0], separately[0], check_exact=True)
     pd.testing.assert_frame_equal(together[1], separately[1])

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from textwrap import wrap
 from typing import Any
 
-from ..columns.roles import WIDE
 from ..config import load_config
 from ..decisions.totals import totals
 from ..files.problems import Unreadable
 from ..files.sources import Source
 from ..findings import Error, Findings
 from ..findings.doubt import Answer, Doubt
+from ..infer.roles import WIDE
 from ..layouts import FORMS
 from ..lots.inputs import gather, read_inputs
 from ..lots.manifest import Manifest
@@ -77,7 +77,7 @@ def _questions(reading: _Reading | Unreadable) -> list[tuple[_Question, tuple[An
         return [(_Question(reading.cause, answers), (wide,) if wide in answers else ())]
 
     def cautious(doubt: Doubt) -> tuple[Answer, ...]:
-        return doubt.answers[:1] if doubt.first_is_cautious and not doubt.holds_all else ()
+        return doubt.answers[:1] if len(doubt.answers) > 1 and not doubt.holds_all else ()
 
     found = [(_Question(doubt.evidence, doubt.answers), cautious(doubt)) for doubt, _ in reading.findings.questions()]
     if Error.DUPLICATE_UNIT in reading.findings.counts():

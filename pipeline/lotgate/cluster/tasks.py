@@ -14,7 +14,7 @@ from ..files.account import Account
 from ..files.pieces import Piece, cut
 from ..files.problems import Unreadable
 from ..input_keys import InputKeys
-from ..layouts.log_reader import Guides, read_logs
+from ..logs.reader import Guides, read_logs
 from ..lots.files import Files
 from ..stats.segments import group_order
 from ..tables.cells import distinct

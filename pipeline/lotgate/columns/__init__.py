@@ -1,1 +1,1 @@
-"""What each column of a sheet means: its role, and its numbers, dates, units or statuses, validated."""
+"""From a sheet and its `Reading` to typed, validated columns: numbers, dates, units, names and statuses."""

@@ -1,6 +1,7 @@
 """Date-times, as seconds since 1900 in UTC."""
 
 import re
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -152,3 +153,11 @@ def _settle_order(context: Context, columns: dict[int, _Written]) -> bool:
                 )
             context.settled["dates"] = "day first" if day_first else "month first"
     return day_first
+
+
+def order_signs(column: Column) -> Array:
+    """For each row, bits for all that `_settle_order` looks at, and for a date that is none."""
+    one = _Written(column)
+    signs = (one.dotted | (one.a > 12), one.b > 12, one.a != one.b)
+    bits: Any = sum((one.by_order & sign).astype(np.int64) << bit for bit, sign in enumerate(signs))
+    return bits[one.codes] | 8 * (one.seconds(True)[0] == UNREADABLE) | 16 * (one.seconds(False)[0] == UNREADABLE)

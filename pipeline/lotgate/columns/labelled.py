@@ -1,6 +1,5 @@
 """A sheet whose columns have roles, and the findings on its rows that break a schema."""
 
-import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,86 +13,57 @@ from ..files.account import Account
 from ..files.sheet import Sheet
 from ..findings import ERRORS, Error, Finding
 from ..findings.doubt import Doubt
+from ..input_keys import InputKeys
+from ..reading import Reading
 from ..schemas.checks import Violation
 from ..stats.arrays import Array
 from ..tables.cells import SPACES, as_text
 from ..text import plural
 from .numbers import UNREADABLE, Context
-from .roles import Expected, Roles
-from .vocabulary import same_name
-
-_MOST_DOUBTS = 60
 
 
 @dataclass
 class Labelled:
     account: Account
     sheet: Sheet
-    roles: Roles
-    expected: Expected[Any]
-    own_columns: int
-    """How many of the columns are the file's. Those of its partition folders follow."""
-    settled: dict[str, str] = field(default_factory=dict)
+    reading: Reading
+    starts: Array = field(default_factory=lambda: np.zeros(1, int))
+    """Where several small files are stacked, the place of each one's first row."""
     causes: list[tuple[str, Array, str]] = field(default_factory=list)
     """Why cells of a role were marked unreadable, where their text alone would not say."""
     footer_rows: Array = field(default_factory=lambda: np.zeros(0, int))
     """The numbers of the rows that are labelled as totals, but do not add up."""
-    _doubts: list[tuple[Doubt, Array]] = field(default_factory=list)
 
-    def unconfirmed(self) -> list[int]:
-        """The unused columns, but for those of which the config says that they do not matter."""
-        confirmed = set(map(same_name, self.expected.keys.ignore))
-        return [place for place in self.roles.ignored if same_name(self.sheet.names[place]) not in confirmed]
-
-    def doubt(self, doubt: Doubt, rows: Array) -> None:
-        """It takes the place of a mere warning on its column."""
-        self._doubts.append((doubt, rows))
-        self.roles.cautions = [caution for caution in self.roles.cautions if caution[2] != doubt.column]
-
-    def doubt_column(self) -> Array | None:
-        """For each row, the key under which the account holds its doubts, or 0. Equal doubts have equal keys."""
-        if not self._doubts:
-            return None
-        raised = self._doubts[:_MOST_DOUBTS]
-        sets, of_row = np.unique(
-            sum(rows.astype(np.int64) << bit for bit, (_, rows) in enumerate(raised)), return_inverse=True
-        )
-        keys = []
-        for bits in sets.tolist():
-            doubts = tuple(doubt for bit, (doubt, _) in enumerate(raised) if bits >> bit & 1)
-            keys.append(int.from_bytes(hashlib.sha256(repr(doubts).encode()).digest()[:7]) if doubts else 0)
-            self.account.doubts[keys[-1]] = doubts
-        return np.array(keys, np.int64)[of_row]
+    @property
+    def keys(self) -> InputKeys:
+        return self.reading.keys
 
     @property
     def context(self) -> Context:
-        return Context(self.expected.keys, self.sheet, self.settled)
+        return Context(self.keys, self.sheet, self.account.settled, self.starts)
 
     def place(self, role: str) -> int:
-        return self.roles.places[role][0]
+        return self.reading.places[role][0]
 
     def label(self, role: str) -> str:
         return self.sheet.label(self.place(role))
 
     def has(self, role: str) -> bool:
-        return role in self.roles.places
+        return role in self.reading.places
 
     def refuse(self, role: str, values: Array, rows: Array, cause: str) -> Array:
         """The values with these rows made unreadable, so that validation reports them with this cause."""
         self.causes.append((role, rows, cause))
         return np.where(rows, UNREADABLE, values)
 
-    def describe(self) -> None:
-        """Put the columns' roles and the cautions on the file into its account."""
-        sheet, account = self.sheet, self.account
-        names = {role: [sheet.label(place) for place in places] for role, places in self.roles.places.items()}
-        account.how["columns"] = {role: labels if len(labels) > 1 else labels[0] for role, labels in names.items()}
-        account.how["ignored"] = [sheet.label(place) for place in self.roles.ignored]
-        account.how |= self.settled
-        for code, message in sheet.cautions:
-            account.caution(code, message)
-        for code, message, column in self.roles.cautions:
-            account.caution(code, message, column)
+    def warn(self) -> None:
+        """Put the warnings on the file into its account. A doubt on a column takes the place of a mere warning."""
+        doubted = {one.column for one in self.account.clues.values() if isinstance(one, Doubt)}
+        for code, message in self.sheet.cautions:
+            self.account.caution(code, message)
+        for code, message, column in self.reading.warnings:
+            if column not in doubted:
+                self.account.caution(code, message, column)
 
     def report(self, violations: list[Violation], columns: Mapping[str, Any]) -> Array:
         """Record the findings, and return each row's fault. A ragged row is one finding, whatever its cells hold."""
@@ -123,7 +93,7 @@ class Labelled:
             "This row is ragged: it has {}, and the header has {}. Put quotes round a cell that holds the "
             "separator, or restore the missing cells."
         )
-        width = len(self.account.how["header"])
+        width = self.reading.own_columns
         return [
             Finding(Error.RAGGED_ROW, message.format(plural(count, "field"), width), self.account.name, row, lot)
             for (row, lot), count in zip(self._where(columns, rows), self.sheet.ragged[rows].tolist(), strict=True)
@@ -131,11 +101,11 @@ class Labelled:
 
     def _describe(self, columns: Mapping[str, Any], violation: Violation, rows: Array) -> list[Finding]:
         role = violation.column
-        places = self.roles.places.get(role, [])
+        places = self.reading.places.get(role, [])
         texts = as_text(self.sheet.column(places[0]).take(rows)).to_pylist() if len(places) == 1 else [""] * len(rows)
         label = "/".join(map(self.sheet.label, places)) or role
         rule = violation.rule
-        if violation.code == Error.NO_LOT and self.expected.is_log and not self.expected.keys.fill_down:
+        if violation.code == Error.NO_LOT and self.reading.is_log and not self.keys.fill_down:
             rule += " In a log that names a lot only on its first row, set [input] fill_down = true."
         return [
             Finding(

@@ -1,5 +1,7 @@
 """Columns of names, and which spellings of a lot's name are the same lot."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -9,7 +11,7 @@ from ..tables.cells import as_text, distinct, mask, matches, trim
 
 
 def read_names(
-    sheet: Sheet, places: list[int], fill_down: bool = False, keep_spaces: bool = False
+    sheet: Sheet, places: Sequence[int], fill_down: bool = False, keep_spaces: bool = False
 ) -> pa.DictionaryArray:
     """One column, or several joined by `/`. A row with any part blank has no name."""
     parts = [_read_part(sheet, place, fill_down, keep_spaces and len(places) == 1) for place in places]
@@ -23,7 +25,7 @@ def _read_part(sheet: Sheet, place: int, fill_down: bool, keep_spaces: bool) -> 
     column = sheet.column(place)
     if pa.types.is_floating(column.type):
         column = _whole_floats_as_written(column)
-    codes, text = distinct(column)
+    codes, text = distinct(column) if pa.types.is_floating(sheet.column(place).type) else sheet.distinct(place)
     trimmed = trim(text)
     is_empty = mask(pc.equal(trimmed, ""))
     blank = is_empty[codes] if is_empty.any() else None

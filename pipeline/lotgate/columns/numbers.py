@@ -32,6 +32,8 @@ class Context:
     sheet: Sheet
     settled: dict[str, str] = field(default_factory=dict)
     """Each choice that rested on a whole column. Parts of one file, read apart, must agree on these."""
+    starts: Array = field(default_factory=lambda: np.zeros(1, int))
+    """Where several small files are stacked, the place of each one's first row."""
 
     def example(self, place: int, codes: Array, values: pa.Array, chosen: Array) -> str:
         """The first row whose distinct value is among the chosen, for a message."""
@@ -63,7 +65,7 @@ def plain_numbers(context: Context, place: int, column: Column) -> Array | None:
 
 
 def _point_is_usual(context: Context) -> bool:
-    return context.sheet.how.get("delimiter", "comma") == "comma"
+    return context.sheet.origin.delimiter in (None, "comma")
 
 
 def parse_numbers(context: Context, place: int, codes: Array, text: pa.Array, whole: bool = False) -> Array:
@@ -96,7 +98,7 @@ def _settle_mark(
         mark = "." if "point" in elsewhere else ","
     elif whole and (either & has_comma & ~matches(text, ",000$")).any():
         mark = "."
-    elif not has_comma.any() and context.sheet.how.get("delimiter") != "semicolon" and not whole:
+    elif not has_comma.any() and context.sheet.origin.delimiter != "semicolon" and not whole:
         # Three decimals throughout is a fixed format. Beside bare integers, 1.200 may well be twelve hundred.
         mark = "." if not (fits["."] & ~either).any() else None
     if mark is None:

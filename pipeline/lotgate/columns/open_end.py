@@ -6,8 +6,8 @@ import pyarrow.compute as pc
 from ..findings import Caution, Finding
 from ..stats.arrays import Array
 from ..tables.cells import as_text, distinct, mask, matches
+from ..words.statuses import FAILED
 from .labelled import Labelled
-from .status_words import FAILED
 from .validation import LogColumns
 
 
@@ -16,11 +16,11 @@ def rows_at_risk(table: Labelled, columns: LogColumns) -> Array:
 
     Many sound files end so, and any other last cell draws no warning.
     """
-    sheet, last = table.sheet, table.own_columns - 1
+    sheet, last = table.sheet, table.reading.own_columns - 1
     if not len(sheet.open_ends) or not (rows := np.flatnonzero(np.isin(sheet.rows, sheet.open_ends))).size:
         return np.zeros(0, int)
     cells = as_text(sheet.column(last).take(rows))
-    role = next((role for role, places in table.roles.places.items() if last in places), None)
+    role = next((role for role, places in table.reading.places.items() if last in places), None)
     has_failed = np.ones(len(rows), bool) if columns.status is None else columns.status[rows] == FAILED
     may_grow = matches(cells, r"^[1-9]\d*$")
     if role == "lot":
@@ -29,14 +29,14 @@ def rows_at_risk(table: Labelled, columns: LogColumns) -> Array:
         return rows[has_failed & np.array(is_opening)]
     if role in ("start", "withdrawn"):
         return rows[may_grow | mask(pc.equal(cells, ""))]
-    is_unfolded_count = role is None and last not in table.roles.ignored and table.account.form != "wide"
+    is_unfolded_count = role is None and last not in table.reading.unused and table.reading.form != "wide"
     return rows[may_grow & has_failed] if role in ("count", "failures") or is_unfolded_count else rows[:0]
 
 
 def warn(table: Labelled, columns: LogColumns, rows: Array) -> None:
     def describe(places: Array) -> list[Finding]:
         assert columns.lot is not None
-        sheet, last, place = table.sheet, table.own_columns - 1, int(places[0])
+        sheet, last, place = table.sheet, table.reading.own_columns - 1, int(places[0])
         message = (
             "The file ends in this cell with no line end, so it may be cut short, and a longer cell could change the "
             "verdict. Check it against its source, and end the row with a line end."

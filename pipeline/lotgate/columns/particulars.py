@@ -1,7 +1,6 @@
 """Columns that say something of a whole lot: its group, its date, and the conditions of its test.
 
-The lots file has them under their usual headers, and a log where the config maps them. Any other column that seems to
-hold a condition is read as a hint, since a lot that was tested more mildly than its plan says has less life.
+The lots file has them under their usual headers, and a log where the config maps them.
 """
 
 import re
@@ -16,32 +15,11 @@ from ..input_keys import PARTICULARS
 from ..stats.arrays import Array
 from ..stats.stress import ZERO_CELSIUS
 from ..tables.cells import distinct
-from . import topics
 from .dates import read_dates
 from .labelled import Labelled
 from .names import read_names
 from .numbers import MISSING, UNREADABLE, Context
-from .roles import NUMBER_ROLES
-from .vocabulary import same_name
 
-HINT = "may be {}: "
-"""With a condition, before the header of a column that may hold it."""
-
-_USUAL = {
-    "group": r"group",
-    "date": r"(test |lot )?date",
-    "temperature": r"(test |stress )?temp(erature?)?( (deg ?)?[cfk])?",
-    "voltage": r"(test |stress )?voltage( [mk]?v)?",
-    "humidity": r"(test |stress |relative )?humidity( rh| pct)?|rh",
-}
-_ABOUT = {
-    "temperature": r"\w*temp|\w*temperatur\w*|deg(rees)? ?[cfk]?|celsius|kelvin|t ?[aj]|t c",
-    "voltage": r"volts?|voltage|\w*spannung|v ?(dd|cc|stress|test|bias)|bias",
-    "humidity": r"humid\w*|\w*feuchte|rh",
-}
-_NOT_OF_THE_TEST = (
-    r"use|usage|field|ambient|room|storage|rated|nominal|delta|rise|drift|drop|out|output|read\w*|threshold"
-)
 _UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "temperature": {
         r"c|celsius": (1, 0),
@@ -59,39 +37,11 @@ _CELL = re.compile(
 
 
 def read_particulars(table: Labelled) -> dict[str, pa.Array]:
-    """This gives their columns their roles. A condition is in °C, volts or %; a date, in seconds."""
-    found = {}
-    for role in PARTICULARS:
-        if (place := _place_of(table, role)) is not None:
-            table.roles.places[role] = [place]
-            table.roles.ignored = [other for other in table.roles.ignored if other != place]
-            table.roles.cautions = [one for one in table.roles.cautions if one[2] != table.sheet.names[place]]
-            found[role] = _read(table, role, place)
-    settled = set(map(same_name, table.expected.keys.ignore))
-    taken = table.roles.of(*NUMBER_ROLES, "status", *_ABOUT)
-    for role in table.expected.keys.stressed:
-        for place, name in enumerate(table.sheet.names):
-            is_about = topics.is_about(name, _ABOUT[role]) or (role == "temperature" and re.search("[°℃]", name))
-            is_open = place not in taken and same_name(name) not in settled and table.expected.mapped.get(role) != []
-            if is_about and is_open and not topics.is_about(name, _NOT_OF_THE_TEST):
-                found[HINT.format(role) + name] = _read(table, role, place)
-    return found
+    return {role: read_particular(table, role, table.place(role)) for role in PARTICULARS if table.has(role)}
 
 
-def is_particular(name: str) -> bool:
-    """For a column of the records."""
-    return name in PARTICULARS or name.startswith(tuple(map(HINT.format, _ABOUT)))
-
-
-def _place_of(table: Labelled, role: str) -> int | None:
-    names, mapped, is_log = table.sheet.names, table.expected.mapped.get(role), table.expected.is_log
-    named = [place for place, name in enumerate(names) if mapped and same_name(name) == same_name(mapped[0])]
-    if not named and not is_log and mapped != []:
-        named = [place for place in table.unconfirmed() if re.fullmatch(_USUAL[role], topics.plain(names[place]))]
-    return named[0] if len(named) == 1 else None
-
-
-def _read(table: Labelled, role: str, place: int) -> pa.Array:
+def read_particular(table: Labelled, role: str, place: int) -> pa.Array:
+    """A condition is in °C, volts or %; a date, in seconds."""
     if role == "group":
         return read_names(table.sheet, [place])
     if role == "date":
@@ -120,8 +70,7 @@ def _value(role: str, cell: str, in_header: tuple[float, float]) -> float:
 
 def _dates(table: Labelled, place: int) -> Array:
     """A date decides no verdict, so one that cannot be read only keeps its lot out of the trend."""
-    context = Context(table.expected.keys.model_copy(update={"timezone": "UTC"}), table.sheet)
-    table.roles.rests_on_values = True
+    context = Context(table.keys.model_copy(update={"timezone": "UTC"}), table.sheet)
     try:
         (seconds,), _ = read_dates(context, [place])
         problem = ""
@@ -132,7 +81,7 @@ def _dates(table: Labelled, place: int) -> Array:
     if (bad := np.flatnonzero(seconds == UNREADABLE)).size:
         problem = f"Row {table.sheet.rows[bad[0]]} has no date that can be read. Write dates as 2026-03-31."
     # The parts of a file that is read in pieces must agree on this.
-    table.settled["lot dates"] = "not all read" if problem else context.settled.get("dates", "as written")
+    table.account.settled["lot dates"] = "not all read" if problem else context.settled.get("dates", "as written")
     if problem:
         table.account.caution(
             Caution.NO_TREND, f"Some lots are left out of the trend. {problem}", table.sheet.label(place)

@@ -11,8 +11,8 @@ from ..stats.arrays import Array
 from ..tables.cells import distinct, mask, matches, narrow
 from ..text import toml
 from ..units import HOURS, MINUTES, PER_SECOND, SECONDS, Unit, any_unit, known_unit
+from ..words.headers import header_words
 from .numbers import MISSING, UNREADABLE, Context, parse_numbers, plain_numbers
-from .vocabulary import read_header
 
 _CELL = r"^(?P<above>(?:>=?|≥)?)\s*(?P<number>[-+.,]*\d(?:.*\d)?[.,]?)\s*(?P<unit>(?:\pL+\.?)?)\s*(?P<plus>\+?)$"
 _CLOCK = r"^(?:(?P<days>\d+) ?d(?:ays?)?,? +)?(?P<first>\d+):(?P<second>[0-5]\d)(?::(?P<third>[0-5]\d(?:[.,]\d+)?))?$"
@@ -37,6 +37,7 @@ class TimeReader:
         self._context, keys = context, context.keys
         self._stated = any_unit(keys.time_unit) if keys.time_unit else None
         self._shared = any_unit(keys.column_unit) if keys.column_unit else None
+        self.unknown_unit: str | None = None
         self._shared = self.bare_unit(main)
         self.unit = self._stated or self._shared
         self.assumed_hours = False
@@ -44,7 +45,7 @@ class TimeReader:
     def bare_unit(self, place: int) -> Unit | None:
         """The unit of a column's bare numbers."""
         label = self._context.sheet.label(place)
-        header = read_header(label)
+        header = header_words(label)
         if below := known_unit("".join(self._context.sheet.units[place : place + 1])):
             if header.unit_is_known and header.unit not in (None, below):
                 raise Unreadable(f"the header {label!r} and the row below it name different units. Correct one.")
@@ -54,7 +55,7 @@ class TimeReader:
                 cause = f"the unit in the header {label!r} is not known, so it cannot be converted to time_unit."
                 raise Unreadable(cause, f"column_unit = {toml(self._stated.name)}  # the unit of that column")
             if self._shared is None:
-                self._context.settled["unknown unit"] = header.unit.name
+                self.unknown_unit = header.unit.name
             return self._shared
         return header.unit or self._shared
 
@@ -71,19 +72,18 @@ class TimeReader:
         values, beyond = self._parse(place, codes, narrow(text), bare)
         return Times(values[codes], beyond[codes] if beyond.any() else None)
 
-    def check_not_calendar(self, place: int, starts: Array) -> bool:
-        """Date-times saved as bare numbers would pass for lives. Returns whether any start is large enough for one."""
-        low, high = np.fmin.reduce(starts, initial=np.inf), np.fmax.reduce(starts, initial=0)
+    def check_not_calendar(self, place: int, starts: Array) -> None:
+        """Date-times saved as bare numbers would pass for lives."""
+        if not len(starts) or self.bare_unit(place) is not None:
+            return
+        low, high = (extreme.reduceat(starts, self._context.starts) for extreme in (np.fmin, np.fmax))
+        own = self.unit.name if self.unit else "h"
         for (first, last), unit in CALENDARS.items():
-            if first <= low <= high <= last and self.bare_unit(place) is None:
+            if ((first <= low) & (high <= last)).any():
                 raise Unreadable(
                     f"the numbers in column {self._context.sheet.label(place)!r} may be date-times, counted in {unit}.",
-                    *(
-                        f"time_unit = {toml(self.unit.name if self.unit else 'h')}\ncolumn_unit = {toml(one)}"
-                        for one in (unit, self.unit.name if self.unit else "h")
-                    ),
+                    *(f"time_unit = {toml(own)}\ncolumn_unit = {toml(one)}" for one in (unit, own)),
                 )
-        return high >= min(CALENDARS)[0] and self.bare_unit(place) is None
 
     def from_seconds(self, seconds: Array, place: int) -> Array:
         if self.unit is None:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from ..files.sheet import Sheet
 from ..stats.arrays import Array
 from ..tables.cells import as_text, narrow
-from .status_words import SURVIVED, clean_words, meanings_of
+from ..words.statuses import SURVIVED, clean_words, meanings_of
 
 _LAST_ROWS = 5
 SUM = r"(grand |sub ?)?totals?|sum|summe|gesamt|totale?s?"
@@ -19,7 +19,7 @@ _MOST_COLUMNS_PAIRED = 12
 
 def footers(sheet: Sheet) -> Array:
     """The places of the last rows that are labelled as totals, and have no status of their own."""
-    if sheet.how["format"] in ("parquet", "dataframe"):
+    if sheet.origin.format in ("parquet", "dataframe"):
         return np.zeros(0, int)
     first = max(len(sheet.rows) - _LAST_ROWS, 0)
     columns = [sheet.column(place)[first:].to_pylist() for place in range(len(sheet.names))]

@@ -13,8 +13,8 @@ from ..schemas import inputs
 from ..schemas.checks import violations
 from ..stats.arrays import Array
 from ..tables.cells import distinct, numbers
+from ..words.statuses import FAILED
 from .labelled import Labelled
-from .status_words import FAILED
 
 _IN_RECORDS = {"total_life": "time", "units": "count"}
 
@@ -37,22 +37,22 @@ class LogColumns:
     withdrawn: Array | None = None
     note: Array | None = None
     """What else each status says. See `status_words`."""
-    doubt: Array | None = None
-    """A key of the account's `doubts`, or 0."""
     lot: pa.Array | None = None
     unit: pa.Array | None = None
     plan: pa.Array | None = None
     position: pa.Array | None = None
-    clues: dict[str, pa.Array] = field(default_factory=dict)
-    """Unused columns that may show a lot's rows to be the same units. See `clues.py` and `particulars.py`."""
+    oven: pa.Array | None = None
+    """Rows from two ovens or benches are different units."""
+    further: dict[str, Any] = field(default_factory=dict)
+    """The lots' particulars by role, and what rules have added, under the names in the account's `clues`."""
 
     def lot_codes(self) -> Array:
         return distinct(pa.chunked_array([self.lot]))[0]
 
     def present(self) -> dict[str, Any]:
         return {
-            name: values for name, values in vars(self).items() if values is not None and name != "clues"
-        } | self.clues
+            name: values for name, values in vars(self).items() if values is not None and name != "further"
+        } | self.further
 
 
 @dataclass(frozen=True)

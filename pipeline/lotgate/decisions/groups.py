@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from ..config import Config
 from ..engine.scheduling import as_table
 from ..findings import Caution, Findings
-from ..findings.ledger import Ledger
+from ..findings.by_lot import LotFindings
 from ..lots.files import Files
 from ..plans.phrasing import FIT_HOURS
 from ..plans.resolved import ResolvedPlan
@@ -161,28 +161,28 @@ def _warn(groups: Groups, pooled: _Pooled, config: Config, findings: Findings) -
     table = groups.table
     values = {"group": table["group"].combine_chunks(), "lot": groups.odd_lot}
     # These findings belong to no file, and name a lot only where one stands out.
-    ledger = Ledger(groups.odd_lot, [None], np.zeros(len(table), int))
+    by_lot = LotFindings(groups.odd_lot, [None], np.zeros(len(table), int))
     is_unlike, p = np.asarray(groups.odd_lot.is_valid()), table["alike_p"].to_numpy()
     template = (
         "The lots of group '{group}' do not share one failure rate, p = {p}, so their pooled figure describes none of "
         "them. Lot '{lot}' stands out most. Find the cause, or group the lots otherwise."
     )
     shown = pa.array([f"{one:.2g}" for one in p[is_unlike].tolist()], pa.string())
-    ledger.warn(
+    by_lot.warn(
         Caution.UNLIKE_LOTS,
         is_unlike,
         template,
         p=shown.take(pa.array(is_unlike.cumsum() - 1, mask=~is_unlike)),
         **values,
     )
-    findings.merge(ledger.findings)
+    findings.merge(by_lot.found)
 
-    ledger = Ledger(pa.nulls(len(table), pa.string()), [None], ledger.home)
+    by_lot = LotFindings(pa.nulls(len(table), pa.string()), [None], by_lot.home)
     missing = np.bincount(pooled.group[np.isnan(groups.score[pooled.lot])], minlength=len(table))
     has_trend = table["slipped"].is_valid().to_numpy()
     remedy = " Give each lot a date, and each plan theta0, goal or usual_life."
     template = "The trend of group '{group}' leaves out {missing:lot}." + remedy
-    ledger.warn(Caution.NO_TREND, has_trend & (missing > 0), template, missing=missing, **values)
+    by_lot.warn(Caution.NO_TREND, has_trend & (missing > 0), template, missing=missing, **values)
     template = "The gate is set for slipped, but group '{group}' has no trend." + remedy
-    ledger.warn(Caution.NO_TREND, ~has_trend & (missing > 0) & ("slipped" in config.fail_on), template, **values)
-    findings.merge(ledger.findings)
+    by_lot.warn(Caution.NO_TREND, ~has_trend & (missing > 0) & ("slipped" in config.fail_on), template, **values)
+    findings.merge(by_lot.found)

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from ..config import Config
 from ..findings import Caution, Findings
-from ..findings.ledger import Ledger
+from ..findings.by_lot import LotFindings
 from ..lots.files import Files
 from ..stats.arrays import Array
 from ..stats.trend import discoveries
@@ -20,7 +20,7 @@ def warn(lots: pa.Table, config: Config, files: Files) -> tuple[Findings, Array]
     chosen = np.flatnonzero(discoveries(p, FALSE_WARNING_RATE))
     lots, p, wears = lots.select(["lot", "plan", "home"]).take(chosen), p[chosen], wears[chosen]
     plan = pc.index_in(lots["plan"], pa.array(list(config.plans))).to_numpy()
-    ledger = Ledger(lots["lot"].combine_chunks(), files.names, lots["home"].to_numpy())
+    by_lot = LotFindings(lots["lot"].combine_chunks(), files.names, lots["home"].to_numpy())
     exponential = config.per_lot(plan, lambda one: one.assumes_exponential, False)
     weibull = config.per_lot(plan, lambda one: one.scale.shape != 1, False)
     shape = config.per_lot(plan, lambda one: one.constants.get("shape", one.limits.shape), "")
@@ -36,9 +36,9 @@ def warn(lots: pa.Table, config: Config, files: Files) -> tuple[Findings, Array]
             "change": change,
         }
         template = 'The failure rate is not constant: it {trend}, p = {p}. Use shape = "{better}".'
-        ledger.warn(Caution.NOT_EXPONENTIAL, which & ~weibull, template, **values)
+        by_lot.warn(Caution.NOT_EXPONENTIAL, which & ~weibull, template, **values)
         template = (
             'The failures suggest a {change} weibull_shape, p = {p}. Correct it, or replace it by shape = "{better}".'
         )
-        ledger.warn(Caution.NOT_EXPONENTIAL, which & weibull, template, **values)
-    return ledger.findings, chosen[ledger.warned]
+        by_lot.warn(Caution.NOT_EXPONENTIAL, which & weibull, template, **values)
+    return by_lot.found, chosen[by_lot.warned]

@@ -3,18 +3,19 @@
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from .. import doubts
 from ..config import Config
+from ..doubts.views import VerdictView
 from ..engine.limits import NONE
-from ..engine.outcome import ACCEPT, INVALID
 from ..engine.scheduling import decide_all
 from ..findings import Caution, Error, Findings
-from ..layouts import late_entry
-from ..layouts.layout import Terms
+from ..layouts.layout import LotContext
 from ..layouts.records import Records
 from ..lots.assembly import assemble
 from ..lots.files import Files
@@ -22,11 +23,11 @@ from ..lots.fingerprint import fingerprints
 from ..lots.roster import Roster
 from ..plans.phrasing import FIT_HOURS
 from ..schemas.checks import validate
-from ..schemas.decisions import DECISIONS, IN_ORDER, LIMIT_METHODS, VERDICTS
+from ..schemas.decisions import ACCEPT, DECISIONS, IN_ORDER, INVALID, LIMIT_METHODS, VERDICTS
 from ..spans import greatest, least
 from ..stats.arrays import Array, ratio
 from ..tables.frames import to_frame
-from . import retests
+from .parts import decide_parts
 
 _FLAGS = ["out_of_units", "left_open", "ran_on", "gone_back", "needs_one_clock"]
 
@@ -40,10 +41,9 @@ class Share:
 
 def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config: Config) -> Share:
     assembled = assemble(table, listed, files, config)
-    roster, ledger, plan, facts = assembled.roster, assembled.terms.ledger, assembled.terms.plan, assembled.facts
-    results, decided = decide_all(list(config.plans.values()), plan, assembled.spans, facts, ~ledger.invalid)
-    records, terms, own = assembled.records, assembled.terms, assembled.particulars
-    del assembled
+    roster, by_lot, plan, facts = assembled.roster, assembled.context.by_lot, assembled.context.plan, assembled.facts
+    results, decided = decide_all(list(config.plans.values()), plan, assembled.spans, facts, ~by_lot.invalid)
+    records, context, own = assembled.records, assembled.context, assembled.particulars
 
     def spread(name: str) -> Array:
         values = np.zeros(len(plan), np.int8)
@@ -52,43 +52,45 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
 
     verdict = spread("verdict")
     template = "Every unit failed before the plan could decide. Test more units, or replace those that fail."
-    ledger.refuse(Error.OUT_OF_UNITS, spread("out_of_units") > 0, template)
-    _refuse_unplaced(table, roster, files, verdict == ACCEPT, terms)
-    retests.doubt(records, terms, files, (verdict == ACCEPT) & ~ledger.invalid, facts.units, own.conditions)
-    late_entry.doubt_ages(records, terms, spread("needs_one_clock") > 0)
-    ledger.hold_back(verdict == ACCEPT)
+    by_lot.refuse(Error.OUT_OF_UNITS, spread("out_of_units") > 0, template)
+    _refuse_unplaced(table, roster, files, verdict == ACCEPT, context)
+    doubts.in_lots(assembled.view, files.doubts)
+    accepted, parts = (verdict == ACCEPT) & ~by_lot.invalid, partial(decide_parts, assembled, files)
+    doubts.in_verdicts(VerdictView(assembled.view, accepted, facts.units, spread("needs_one_clock") > 0, parts))
+    del assembled, parts
+    by_lot.hold_back(verdict == ACCEPT)
     lacks_limits = np.zeros(len(plan), bool)
     lacks_limits[decided] = results["limit_method"].to_numpy() == NONE
-    _warn(terms, lambda flag: spread(flag) > 0, lacks_limits & (facts.replaced | facts.late | facts.untimed))
+    _warn(context, lambda flag: spread(flag) > 0, lacks_limits & (facts.replaced | facts.late | facts.untimed))
     results = results.drop_columns([*_FLAGS, "verdict"])
-    if ledger.invalid.any() or (np.diff(decided) < 0).any():
+    if by_lot.invalid.any() or (np.diff(decided) < 0).any():
         place = np.zeros(len(plan), np.int64)
         place[decided] = np.arange(len(decided))
-        results = results.take(pa.array(place, mask=ledger.invalid))
-    verdict[ledger.invalid] = INVALID
+        results = results.take(pa.array(place, mask=by_lot.invalid))
+    verdict[by_lot.invalid] = INVALID
     has_record = (roster.recorded >= 0) & (roster.recorded < INVALID)
     columns = dict(zip(results.column_names, results.columns, strict=True)) | {
         "lot": roster.names,
         "plan": (plan_names := _words(list(config.plans), plan)),
         "kind": _words([one.kind for one in config.plans.values()], plan),
         "verdict": _words(VERDICTS, verdict),
-        "reason": pc.coalesce(results["reason"], ledger.reasons.array()) if ledger.invalid.any() else results["reason"],
+        "reason": pc.coalesce(results["reason"], by_lot.reasons.array()) if by_lot.invalid.any() else results["reason"],
         "limit_method": _words(LIMIT_METHODS, results["limit_method"].fill_null(-1).to_numpy()),
         "recorded": _words(VERDICTS, np.where(has_record, roster.recorded, -1)),
         "mismatch": pa.array(roster.recorded != verdict, mask=~has_record),
         "group": pc.coalesce(own.group, plan_names) if own.group.null_count < len(plan) else plan_names,
-        "acceleration": pa.array(own.acceleration, mask=ledger.invalid),
+        "acceleration": pa.array(own.acceleration, mask=by_lot.invalid),
         "fit_upper": pa.array(ratio(FIT_HOURS, files.hours * results["mean_lower"].to_numpy()), from_pandas=True),
         **{name: pa.array(values, from_pandas=True) for name, values in ({"date": own.date} | own.conditions).items()},
-        "warned": ledger.warned,
-        "home": ledger.home,
+        "warned": by_lot.warned,
+        "home": by_lot.home,
         **_files_of(records, len(plan), files),
     }
     lots = pa.table(columns)
     with ThreadPoolExecutor(1) as pool:
         prints = pool.submit(fingerprints, records, roster, own.conditions)
         validate(IN_ORDER, to_frame(lots.select(list(DECISIONS.columns))))
-    return Share(lots.append_column("fingerprint", [prints.result()]), ledger.findings)
+    return Share(lots.append_column("fingerprint", [prints.result()]), by_lot.found)
 
 
 def _files_of(records: Records, size: int, files: Files) -> dict[str, Array]:
@@ -103,7 +105,7 @@ def _words(words: list[str] | tuple[str, ...], places: Array) -> pa.Array:
     return pa.array(words, pa.string()).take(pa.array(places, mask=places < 0))
 
 
-def _refuse_unplaced(table: pa.Table, roster: Roster, files: Files, accepted: Array, terms: Terms) -> None:
+def _refuse_unplaced(table: pa.Table, roster: Roster, files: Files, accepted: Array, context: LotContext) -> None:
     """A row that cannot be placed may be a failure in any lot of its file.
 
     In the lots file it may be any lot's plan, and in a log of failures only it may be that of a lot with no row.
@@ -114,11 +116,11 @@ def _refuse_unplaced(table: pa.Table, roster: Roster, files: Files, accepted: Ar
     blamed = np.full(len(accepted), none)
     if files.unplaced[-1]:
         blamed[:] = none - 1
-    blamed[terms.of_habit(lambda habit: habit.keys.failures_only)] = files.unplaced.argmax()
+    blamed[context.of_reading(lambda reading: reading.keys.failures_only)] = files.unplaced.argmax()
     file = table["file"].to_numpy()
     tainted = files.unplaced[file]
     np.minimum.at(blamed, roster.of_row[tainted], file[tainted].astype(blamed.dtype))
-    terms.ledger.refuse(
+    context.by_lot.refuse(
         Error.ROW_UNPLACED,
         accepted & (blamed < none),
         "It would be accepted, but {file} has a ragged row or one with no lot, which may be this lot's. "
@@ -127,21 +129,23 @@ def _refuse_unplaced(table: pa.Table, roster: Roster, files: Files, accepted: Ar
     )
 
 
-def _warn(terms: Terms, flagged: Callable[[str], Array], lacks_ages: Array) -> None:
-    ledger = terms.ledger
+def _warn(context: LotContext, flagged: Callable[[str], Array], lacks_ages: Array) -> None:
+    by_lot = context.by_lot
     template = "The verdict depends on when, between inspections, the failures came. Test on, or inspect more often."
-    ledger.warn(Caution.INSPECTION_UNDECIDED, flagged("left_open"), template)
+    by_lot.warn(Caution.INSPECTION_UNDECIDED, flagged("left_open"), template)
     template = (
         'The plan says terminated = "failure", but the log does not end at one. It is taken as stopped at a time.'
     )
-    ledger.warn(Caution.RAN_PAST_FAILURE, flagged("ran_on"), template)
+    by_lot.warn(Caution.RAN_PAST_FAILURE, flagged("ran_on"), template)
     template = (
         "The accept is final, but the failures since then speak against it. Before the lot ships, check the shape "
         "that the plan assumes, and that failures are logged at their true times."
     )
-    ledger.warn(Caution.LATER_FAILURES, flagged("gone_back"), template)
+    by_lot.warn(Caution.LATER_FAILURES, flagged("gone_back"), template)
     template = (
         "No theorem gives limits under this shape, so they are empty. Log each unit, say what start_is, and set "
         'looks = "any"; or assume a constant failure rate.'
     )
-    ledger.warn(Caution.NO_LIMIT, lacks_ages & terms.plan_is(lambda plan: plan.limits.shape != "exponential"), template)
+    by_lot.warn(
+        Caution.NO_LIMIT, lacks_ages & context.plan_is(lambda plan: plan.limits.shape != "exponential"), template
+    )

@@ -9,13 +9,13 @@ import pyarrow.compute as pc
 
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule, GoalRule
-from ..schemas.decisions import VERDICTS
+from ..schemas.decisions import ACCEPT, CONTINUE, REJECT, VERDICTS
 from ..spans import RUNNING, Facts, Spans
 from ..stats.arrays import Array, at_least, ratio
 from ..tables.sentences import Sentences
 from . import boundary_rule, constancy, count_rule, goal_rule
 from .limits import NONE, estimate
-from .outcome import ACCEPT, CONTINUE, REJECT, Decision, Stop
+from .outcome import Decision, Stop
 from .sample import Sample
 from .timeline import Timeline
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule
+from ..schemas.decisions import ACCEPT, REJECT
 from ..stats.anytime import Anytime, least_hazard, most_hazard
 from ..stats.arrays import Array, at_least
 from ..stats.limits import BarlowProschan, Binomial, Exponential, Interval, Lesser, Limits, chi_square
 from ..stats.stagewise import Stagewise
-from .outcome import ACCEPT, REJECT, Stop
+from .outcome import Stop
 from .sample import Sample
 
 NONE, CHI_SQUARE, STAGEWISE, BARLOW_PROSCHAN, BINOMIAL, ANYTIME = range(-1, 5)

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from ..schemas.decisions import ACCEPT, CONTINUE, REJECT
 from ..stats.arrays import Array
-
-ACCEPT, REJECT, CONTINUE, INVALID = range(4)
-"""Places in `schemas.decisions.VERDICTS`."""
 
 
 @dataclass(frozen=True)

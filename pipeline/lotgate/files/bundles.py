@@ -85,7 +85,7 @@ def stack(members: list[Member], guide: HeaderGuide) -> Iterator[Bundle]:
     with suppress(Unreadable):
         if isinstance(head := members[0].kind, bytes):
             sheet = read_delimited(b"".join([head, b"\n", *(member.content for member in members)]), guide)
-            if sheet.how["header_row"] != 1 or sheet.units or "spaces" in sheet.how["delimiter"]:
+            if sheet.origin.header_row != 1 or sheet.units or "spaces" in str(sheet.origin.delimiter):
                 return
         else:
             sheet = read_table(pa.concat_tables([member.content for member in members]))

@@ -14,7 +14,7 @@ from ..stats.arrays import Array
 from ..tables.cells import Column, is_text
 from .guide import HeaderGuide
 from .problems import Unreadable, check_columns
-from .sheet import Sheet
+from .sheet import Origin, Sheet
 
 _DAMAGE = (pa.ArrowException, OSError, UnicodeDecodeError)
 _MOST_BYTES_A_CODE = 4
@@ -65,7 +65,7 @@ def read_parquet(file: IO[bytes] | pa.NativeFile, guide: HeaderGuide, groups: ra
 def _as_sheet(schema: pa.Schema, column: Callable[[int], Column], rows: int) -> Sheet:
     fractional = [at for at, one in enumerate(schema.types) if pa.types.is_floating(one) or pa.types.is_temporal(one)]
     numbers = np.arange(1, rows + 1, dtype=np.int32)
-    return Sheet(schema.names, column, numbers, {"format": "parquet"}, fractional=fractional)
+    return Sheet(schema.names, column, numbers, Origin("parquet"), fractional=fractional)
 
 
 def plain_table(data: bytes) -> pa.Table | None:
@@ -139,7 +139,7 @@ def read_frame(frame: Any) -> Sheet:
         return [not isinstance(cell, str) for cell in frame.iloc[rows - 1, place].tolist()]
 
     names, rows = [str(name) for name in frame.columns], np.arange(1, len(frame) + 1, dtype=np.int32)
-    return Sheet(names, column, rows, {"format": "dataframe"}, is_number=is_number)
+    return Sheet(names, column, rows, Origin("dataframe"), is_number=is_number)
 
 
 def _simplify(column: Column) -> Column:

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from .guide import HeaderGuide
 from .head_start import Cells
 from .header_search import width as named_width
 from .problems import LONGEST_LINE, Unreadable, check_columns
-from .sheet import FILLER, Sheet
+from .sheet import FILLER, Origin, Sheet
 from .splitting import Splitting, split
 
 
@@ -48,16 +49,13 @@ def read_delimited(data: bytes, guide: HeaderGuide, ready: Cells | None = None) 
     for place in range(len(dialect.names), dialect.width):
         fields = np.where(is_blank(table[place]), 0 if fields is None else fields, dialect.width)
     names = dialect.names[: dialect.width]
-    how = {
-        "format": "text",
-        "encoding": encoding,
-        "delimiter": dialect.separator.name,
-        "header_row": dialect.header_row,
-    }
+    origin = Origin("text", encoding, dialect.separator.name, header_row=dialect.header_row)
     message = f'The file is not UTF-8, and was read as {encoding}. If names look wrong, set [input] encoding = "…".'
     cautions = [(Caution.ENCODING_GUESSED, message)] if guessed else []
     open_ends = [] if text[-1:] in b'\r\n"' else rows[-1:].tolist()
-    return Sheet(names, table.column, rows, how, fields, cautions, dialect.units, dialect.title, open_ends=open_ends)
+    return Sheet(
+        names, cache(table.column), rows, origin, fields, cautions, dialect.units, dialect.title, open_ends=open_ends
+    )
 
 
 def _normalise(text: bytes, dialect: Dialect) -> tuple[bytes, int]:

@@ -1,13 +1,16 @@
-"""The little that opening a file needs to know of its columns."""
+"""What a config, and perhaps some guessing, can tell of a file."""
 
 from collections.abc import Sequence
 from typing import Protocol
 
 from ..input_keys import InputKeys
+from ..reading import Reading
+from ..stats.arrays import Array
+from .sheet import Sheet
 
 
 class HeaderGuide(Protocol):
-    """Tells the header from the titles above it, and the right separator from the wrong ones."""
+    """Tells the header from the titles above it, the right separator from the wrong ones, and what the columns mean."""
 
     keys: InputKeys
     is_log: bool
@@ -18,11 +21,20 @@ class HeaderGuide(Protocol):
     def score(self, names: Sequence[str]) -> int:
         """How many roles these headers would fill."""
 
-    def is_unit(self, cell: str) -> bool:
-        """Whether the cell names a unit of life."""
-
     def holds_names(self, header: str) -> bool:
         """Whether a column under this header is likely to repeat a few names."""
 
     def has_numbered_columns(self, names: Sequence[str]) -> bool:
         """Whether these cells, though most are numbers, are a header: `Lot, 168, 500`."""
+
+    def likely_places(self, names: Sequence[str], *roles: str) -> set[int]:
+        """The columns that may get one of these roles."""
+
+    def reading_of(self, sheet: Sheet, own_columns: int) -> Reading:
+        """The first `own_columns` are the file's, and the rest are from partition folders."""
+
+    def takes_partition(self, key: str, names: Sequence[str]) -> bool:
+        """Whether a `key=value` folder is a further column of a file with these headers."""
+
+    def traits(self, sheet: Sheet, file: Array) -> list[Array]:
+        """For stacked files: what each one's reading rests on, beyond the kinds of cell that it has."""

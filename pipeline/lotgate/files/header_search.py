@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..units import known_unit
 from .guide import HeaderGuide
 from .problems import Unreadable
 
@@ -99,9 +100,9 @@ def units_below(rows: Rows, found: Found, guide: HeaderGuide) -> list[str]:
     row = rows[found.place + 1] if found.place + 1 < len(rows) else []
     filled = [cell for cell in row if cell.strip("-–")]
     key = guide.key_place(rows[found.place])
-    if key is None or key >= len(row) or not guide.is_log or not guide.is_unit(row[key]):
+    if key is None or key >= len(row) or not guide.is_log or not known_unit(row[key]):
         return []
-    return list(row) if all(guide.is_unit(cell) or _UNIT_LIKE.fullmatch(cell) for cell in filled) else []
+    return list(row) if all(known_unit(cell) or _UNIT_LIKE.fullmatch(cell) for cell in filled) else []
 
 
 def check_nothing_lost(rows: Rows, found: Found, guide: HeaderGuide) -> None:

@@ -52,9 +52,7 @@ def naming(name: str) -> Iterator[None]:
 @contextmanager
 def open_sheet(piece: Piece, guide: HeaderGuide) -> Iterator[tuple[Sheet, Account]]:
     def opened(sheet: Sheet, facts: dict[str, Any]) -> tuple[Sheet, Account]:
-        return sheet, Account(
-            piece.source.name, facts, sheet.how | {"header": sheet.names}, skipped_sheets=sheet.skipped_sheets
-        )
+        return sheet, Account(piece.source.name, facts, sheet.origin, skipped_sheets=sheet.skipped_sheets)
 
     if piece.frame is not None:
         yield opened(read_frame(piece.frame), {})

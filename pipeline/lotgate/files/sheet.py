@@ -11,10 +11,21 @@ import pyarrow.compute as pc
 
 from ..findings import Caution
 from ..stats.arrays import Array
-from ..tables.cells import Column, as_text, is_blank, is_text, mask, matches, trim
+from ..tables.cells import Column, as_text, distinct, is_blank, is_text, mask, matches, trim
 
 FILLER = r"^(|:?[-=_]{3,}[-=_:+| ]*|:-+:?|-+:|(```|~~~)\w*)$"
 """A cell that holds nothing: a blank, a ruled line or a code fence."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a file was opened."""
+
+    format: str
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None
 
 
 @dataclass(frozen=True)
@@ -24,8 +35,7 @@ class Sheet:
     """Loads a column by its place, so that a wide Parquet file costs only the columns in use."""
     rows: Array
     """Each row's number, as an editor or spreadsheet shows it."""
-    how: dict[str, Any]
-    """How the file was read, for the record."""
+    origin: Origin
     ragged: Array | None = None
     """For a row with the wrong number of fields, that number; else 0."""
     cautions: list[tuple[Caution, str]] = field(default_factory=list)
@@ -42,6 +52,15 @@ class Sheet:
     """The columns in which one cell of a workbook stands for several rows."""
     open_ends: Sequence[int] = ()
     """The numbers of the rows that end their file with no line end, and so may be cut short."""
+
+    _distinct: dict[int, tuple[Column, tuple[Array, pa.Array]]] = field(default_factory=dict)
+
+    def distinct(self, place: int) -> tuple[Array, pa.Array]:
+        """A code for each row of a column, and the text of each code. Every stage that asks shares one pass."""
+        column = self.column(place)
+        if self._distinct.get(place, (None,))[0] is not column:
+            self._distinct[place] = column, distinct(column)
+        return self._distinct[place][1]
 
     def label(self, place: int) -> str:
         return self.names[place] or f"column {place + 1}"

@@ -20,7 +20,7 @@ from ..text import toml
 from . import header_search
 from .guide import HeaderGuide
 from .problems import MOST_CELLS, MOST_WORKBOOK_BYTES, Unreadable, check_columns, check_unpacked
-from .sheet import Sheet
+from .sheet import Origin, Sheet
 from .workbook_cells import Unseen, column_number, unseen_in
 
 _DAMAGE = (
@@ -80,7 +80,7 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
         tops[name][place],
         column,
         np.arange(first + 1, first + 1 + len(body), dtype=np.int32),
-        {"format": _format_of(data), "sheet": name, "header_row": place + 1},
+        Origin(_format_of(data), sheet=name, header_row=place + 1),
         cautions=[(Caution.SKIPPED_SHEET, f"The sheet {other!r} was not read. {remedy}") for other in skipped],
         units=units,
         title=header_search.title_above(tops[name], found[name]),

@@ -15,19 +15,28 @@ class Answer(NamedTuple):
 class Doubt:
     """It says nothing of any one lot, so that the same doubt in a thousand lots is one question."""
 
-    code: str
     evidence: str
-    answers: tuple[Answer, ...]
-    section: str = "[input]"
+    answers: tuple[Answer, ...] = ()
+    """The one with less life comes first, where that can be told."""
     column: str | None = None
-    first_is_cautious: bool = True
-    """Whether the first answer is the reading with less life, and so safe to guess."""
     holds_all: bool = False
     """Whether no verdict at all can be given, because neither reading is the usual one."""
+    section: str = ""
+    """Where the answers belong. The default is the table under which its files are read."""
+    rule: str = ""
+    code: str = ""
+    """These two are filled in from the rule that raises it."""
 
     @property
     def message(self) -> str:
         choices = [
             " and ".join(f"`{line}`" for line in one.lines.split("\n")) + f" if {one.reading}" for one in self.answers
         ]
-        return f"{self.evidence} Under {self.section}, set {'; or '.join(choices)}."
+        return f"{self.evidence} Under {self.section}, set {'; or '.join(choices)}." if choices else self.evidence
+
+
+class Clue(NamedTuple):
+    """What a rule keeps of a column, a value for each row, until it can see whole lots."""
+
+    rule: str
+    header: str

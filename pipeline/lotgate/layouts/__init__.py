@@ -1,4 +1,4 @@
-"""One module a layout: how it is recognised, how it is checked, and how it becomes spans."""
+"""One module a layout: how its columns are read, how it is checked, and how it becomes spans."""
 
 from . import failures_only, gaps, life_table, readpoint_sheets, readpoints, sockets, summaries, unit_rows, wide
 
@@ -14,7 +14,6 @@ FORMS = {
         unit_rows.FORM,
     )
 }
-"""A file is in the first form that fits it."""
 
 LAYOUTS = (
     summaries.LAYOUT,

@@ -4,13 +4,13 @@ import numpy as np
 
 from ..columns.dates import EPOCH, holds_dates, read_dates
 from ..columns.labelled import Labelled
-from ..columns.roles import TIME_ROLES
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
 from ..files.problems import Unreadable
 from ..findings import Caution, Error
+from ..reading import TIME_ROLES
 from ..spans import any_of, least
-from .layout import Terms
+from .layout import LotContext
 from .records import Records
 
 _DAY = 86_400
@@ -20,17 +20,17 @@ _FAR_FUTURE = 198 * 365.25 * _DAY
 
 def are_used(table: Labelled) -> bool:
     """Whether the file's times are date-times. It must not mix them with numbers."""
-    dated = {role: holds_dates(table.sheet.column(table.place(role))) for role in TIME_ROLES if table.has(role)}
+    filled = [
+        role
+        for role in TIME_ROLES
+        if role == "time" or (table.has(role) and not table.sheet.is_empty(table.place(role)))
+    ]
+    dated = {role: holds_dates(table.sheet.column(table.place(role))) for role in filled}
     for role in [role for role in dated if dated[role] != dated["time"]]:
-        label = table.label(role)
-        if dated["time"] or role in table.expected.mapped or role == "last_good":
-            raise Unreadable(
-                f"only one of the columns {label!r} and {table.label('time')!r} holds date-times. Give "
-                "both as date-times, or both as numbers."
-            )
-        # A calendar date beside each unit's own running time says when it began, not how late it entered.
-        table.roles.ignored += table.roles.places.pop(role)
-        table.account.caution(Caution.IGNORED_COLUMN, "These date-times were ignored, as the times are numbers.", label)
+        raise Unreadable(
+            f"only one of the columns {table.label(role)!r} and {table.label('time')!r} holds date-times. Give "
+            "both as date-times, or both as numbers."
+        )
     return dated["time"]
 
 
@@ -38,12 +38,12 @@ def read(table: Labelled, reader: TimeReader) -> LogColumns:
     """The times stay in seconds until `to_clock`."""
     if not table.has("start"):
         cause = "the times are date-times, so a column must say when each unit began."
-        raise Unreadable(cause, table.expected.line(start="…"))
+        raise Unreadable(cause, table.keys.columns_line(start="…"))
     roles = [role for role in TIME_ROLES if table.has(role)]
-    seconds, unclear = read_dates(table.context, table.roles.of(*roles))
+    seconds, unclear = read_dates(table.context, table.reading.of(*roles))
     for role, rows in zip(roles, unclear, strict=True):
         table.causes.append((role, rows, "This local time is repeated or skipped by daylight saving. Add its offset."))
-    if table.settled.get("time zone") == "none":
+    if table.account.settled.get("time zone") == "none":
         message = 'The date-times have no zone, so daylight saving is not allowed for. Set [input] timezone, or "UTC".'
         table.account.caution(Caution.NO_TIMEZONE, message)
     times = dict(zip(roles, seconds, strict=True))
@@ -63,11 +63,11 @@ def read(table: Labelled, reader: TimeReader) -> LogColumns:
     )
 
 
-def check(records: Records, terms: Terms) -> None:
+def check(records: Records, context: LotContext) -> None:
     if records.has("unit_seconds"):
-        plain = any_of(records.lot, np.isnan(records.unit_seconds), terms.size)
+        plain = any_of(records.lot, np.isnan(records.unit_seconds), context.size)
         template = "Some of its rows have date-times and some have numbers, so they share no clock. Write them one way."
-        terms.ledger.refuse(Error.LAYOUT_CONFLICT, plain & records.lots_with("unit_seconds", terms.size), template)
+        context.by_lot.refuse(Error.LAYOUT_CONFLICT, plain & records.lots_with("unit_seconds", context.size), template)
 
 
 def to_clock(records: Records, size: int) -> Records:

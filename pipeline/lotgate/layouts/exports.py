@@ -7,7 +7,7 @@ import numpy as np
 
 from ..stats.arrays import Array
 from ..stats.segments import Segments, sort_into_runs
-from .layout import Terms
+from .layout import LotContext
 from .records import Records
 
 
@@ -25,16 +25,16 @@ class Exports:
     failures: Array
 
     @classmethod
-    def of(cls, records: Records, terms: Terms, chosen: Array, name: Array | None = None) -> "Exports":
+    def of(cls, records: Records, context: LotContext, chosen: Array, name: Array | None = None) -> "Exports":
         """A series is a lot, or one `name` in a lot. A summary row is an export by itself."""
         rows = np.flatnonzero(chosen)
         lot, time = records.lot[rows], records.time[rows]
         keys = [lot, np.zeros(len(rows), int) if name is None else name[rows]]
-        own_row = np.where(terms.rows_are("summaries")[lot], records.row[rows], 0)
+        own_row = np.where(context.rows_are("summaries")[lot], records.row[rows], 0)
         order, each = sort_into_runs([*keys, records.file[rows], own_row])
         firsts, in_order = order[each.starts], rows[order]
         counts = np.where(records.failed[in_order], records.count[in_order], np.nan_to_num(records.failures[in_order]))
-        longest = np.where(terms.rows_are("gaps")[lot[firsts]], each.sum(time[order]), each.max(time[order]))
+        longest = np.where(context.rows_are("gaps")[lot[firsts]], each.sum(time[order]), each.max(time[order]))
         life = each.sum(time[order] * np.nan_to_num(records.count[in_order], nan=1))
         failures = each.sum(counts)
         ranked, series = sort_into_runs([key[firsts] for key in keys], [longest, failures, life])

@@ -3,46 +3,61 @@
 import numpy as np
 import pyarrow as pa
 
-from ..columns.particulars import is_particular
 from ..findings import Error
-from ..spans import any_of
+from ..spans import any_of, least, varies
 from ..stats.arrays import Array
-from ..stats.segments import sort_into_runs
+from ..stats.segments import runs_of, sort_into_runs
 from ..tables.cells import distinct
-from .counted_twice import chained_survivors
 from .exports import Exports
-from .layout import Terms
+from .layout import LotContext
 from .records import Records
 
+_OF_ONE_LOOK = (
+    "lot",
+    "unit",
+    "plan",
+    "time",
+    "failed",
+    "count",
+    "note",
+    "start",
+    "last_good",
+    "fault",
+    "file",
+    "row",
+    "oven",
+)
+"""A record that differs from a later one in any other column, such as a doubt, is still needed."""
 _STANDS = "A failure once logged stands"
 
 
-def keep_latest(records: Records, terms: Terms, has_sockets: Array) -> Records:
-    lots = terms.of_habit(lambda habit: habit.keys.repeats == "latest" and habit.rows_are != "readpoints")
+def keep_latest(records: Records, context: LotContext, has_sockets: Array) -> Records:
+    records = _latest_readpoints(records, context)
+    lots = context.of_reading(lambda reading: reading.keys.repeats == "latest" and reading.rows_are != "readpoints")
     if not lots.any():
         return records
     applies = lots[records.lot] & (records.fault == 0)
     unit, _ = records.names("unit")
-    fails_once = ~has_sockets & ~any_of(records.lot, (unit >= 0) & (records.count != 1), terms.size)
+    fails_once = ~has_sockets & ~any_of(records.lot, (unit >= 0) & (records.count != 1), context.size)
     by_unit = applies & (unit >= 0) & fails_once[records.lot]
     keep = ~applies
-    keep[_last_of_each_unit(records, terms, by_unit, unit)] = True
-    keep[_last_export(records, terms, applies & ~by_unit, unit)] = True
+    keep[_last_of_each_unit(records, context, by_unit, unit)] = True
+    keep[_last_export(records, context, applies & ~by_unit, unit)] = True
     records, applies, unit = records.where(keep), applies[keep], unit[keep]
     # One file may hold all the snapshots, one below the other.
     stale = np.zeros(len(records), bool)
-    in_units = terms.rows_are("units")[records.lot] & applies
-    stale[chained_survivors(records, terms, in_units & (unit < 0))] = True
+    in_units = context.rows_are("units")[records.lot] & applies
+    stale[chained_survivors(records, context, in_units & (unit < 0))] = True
     named = np.flatnonzero(in_units & (unit >= 0) & ~records.failed & has_sockets[records.lot])
     order, sockets = sort_into_runs([records.lot[named], unit[named]], [records.time[named]])
     stale[np.delete(named[order], sockets.last)] = True
-    stale[_repeated_failures(records, any_of(records.lot, stale, terms.size)[records.lot] & in_units, stale, unit)] = (
-        True
-    )
+    stale[
+        _repeated_failures(records, any_of(records.lot, stale, context.size)[records.lot] & in_units, stale, unit)
+    ] = True
     return records.where(~stale)
 
 
-def _last_of_each_unit(records: Records, terms: Terms, chosen: Array, unit: Array) -> Array:
+def _last_of_each_unit(records: Records, context: LotContext, chosen: Array, unit: Array) -> Array:
     """A unit's first failure, or else its greatest time."""
     rows = np.flatnonzero(chosen)
     order, units = sort_into_runs([records.lot[rows], unit[rows]], [records.time[rows], -records.file[rows]])
@@ -54,13 +69,13 @@ def _last_of_each_unit(records: Records, terms: Terms, chosen: Array, unit: Arra
     message = (
         f"This unit runs on after it failed. {_STANDS}: correct one of its rows, or give a repaired unit a new name."
     )
-    terms.refuse(Error.FAILURE_DROPPED, records, rows[runs_again], message)
+    context.refuse(Error.FAILURE_DROPPED, records, rows[runs_again], message)
     return rows[kept]
 
 
-def _last_export(records: Records, terms: Terms, chosen: Array, unit: Array) -> Array:
+def _last_export(records: Records, context: LotContext, chosen: Array, unit: Array) -> Array:
     """The rows of the file in which the lot, or the named socket, ran longest."""
-    exports = Exports.of(records, terms, chosen, unit)
+    exports = Exports.of(records, context, chosen, unit)
     last = exports.series.spread(exports.series.last)
     is_lost = exports.lacking_in(last) | (
         exports.each.spread(exports.failures > exports.failures[last]) & (records.failures[exports.rows] > 0)
@@ -68,7 +83,7 @@ def _last_export(records: Records, terms: Terms, chosen: Array, unit: Array) -> 
     message = (
         f"The file in which this lot ran longest lacks this failure. {_STANDS}: restore it there, or remove it here."
     )
-    terms.refuse(Error.FAILURE_DROPPED, records, exports.rows[is_lost], message)
+    context.refuse(Error.FAILURE_DROPPED, records, exports.rows[is_lost], message)
     return exports.rows[exports.each.spread(last == np.arange(len(last)))]
 
 
@@ -97,11 +112,82 @@ def drop_superseded(table: pa.Table, files: Array) -> pa.Table:
     """
     records = Records(table, distinct(table["lot"])[0])
     unit, _ = records.names("unit")
-    is_plain = (unit >= 0) & ~records.failed & (records.count == 1) & (records.fault == 0) & (records.doubt == 0)
+    is_plain = (unit >= 0) & ~records.failed & (records.count == 1) & (records.fault == 0)
     rows = np.flatnonzero(is_plain & np.isin(records.file, files) & np.isnan(records.start))
     keys = [records.lot[rows], unit[rows], records.names("plan")[0][rows]]
-    keys += [records.names(name)[0][rows] for name in table.column_names if is_particular(name)]
+    keys += [records.names(name)[0][rows] for name in table.column_names if name not in _OF_ONE_LOOK]
     order, units = sort_into_runs(keys, [records.time[rows], -records.file[rows]])
     keep = np.ones(len(records), bool)
     keep[np.delete(rows[order], units.last)] = False
     return table.filter(keep)
+
+
+def _latest_readpoints(records: Records, context: LotContext) -> Records:
+    """Of the rows for one readpoint, the latest is the last in the file where the lot ran longest."""
+    applies = context.of_reading(lambda reading: reading.keys.repeats == "latest" and reading.rows_are == "readpoints")[
+        records.lot
+    ]
+    applies &= ~context.by_lot.invalid[records.lot]
+    if not applies.any():
+        return records
+    order, exports = sort_into_runs([records.lot, records.file])
+    longest = np.empty(len(records))
+    longest[order] = exports.spread(exports.max(records.time[order]))
+    order, same_time = sort_into_runs(
+        [records.lot, records.time], [longest, records.failures, records.file, records.row]
+    )
+    latest = same_time.spread(order[same_time.last])
+    dropped = order[applies[order] & (records.failures[order] > records.failures[latest])]
+    message = (
+        "A later export has fewer failures at this readpoint. A failure once logged stands: restore it, or remove "
+        "this row."
+    )
+    context.refuse(Error.FAILURE_DROPPED, records, dropped, message)
+    keep = ~applies
+    keep[latest] = True
+    return records.where(keep)
+
+
+_NEARLY = 0.9
+"""A sample that keeps this share of its units from one look to the next may be the same sample."""
+_LEAST_SAMPLE = 4
+
+
+def chained_survivors(records: Records, context: LotContext, chosen: Array) -> Array:
+    """Where each group of survivors is about all of the group before, less the failures: the rows of all but the
+    last.
+    """
+    size, lot, time = context.size, records.lot, records.time
+    living = np.flatnonzero(
+        chosen & ~records.failed & (records.count > 0) if records.has("count") else chosen & ~records.failed
+    )
+    lot_of, time_of = lot[living], time[living]
+    if not (may_be := varies(lot_of, time_of, size)).any():
+        return living[:0]
+    at_first = time_of == least(lot_of, time_of, size, np.inf)[lot_of]
+    may_be &= np.bincount(lot_of[at_first], records.count[living[at_first]], size) > 1
+    rows = np.flatnonzero(chosen & may_be[lot])
+    start = np.nan_to_num(records.start[rows])
+    order, moments = sort_into_runs([lot[rows], start, time[rows]])
+    rows, start = rows[order], start[order]
+    firsts, count, failed = rows[moments.starts], records.count[rows], records.failed[rows]
+    failures = runs_of(lot[firsts], start[moments.starts]).cumsum(
+        moments.sum(count * (failed & ~context.replaced[lot[rows]]))
+    )
+    left = moments.sum(count * ~failed)
+    looks = np.flatnonzero(left > 0)
+    chains = runs_of(lot[firsts[looks]], start[moments.starts[looks]])
+    left, failures, is_step = left[looks], failures[looks], chains.rank > 0
+    before = chains.previous(left)
+    is_close = is_step & (left >= _NEARLY * (before - failures + chains.previous(failures)))
+    is_large = (left[chains.starts] >= _LEAST_SAMPLE) | (
+        (chains.sizes > 2) & (chains.min(left) == chains.max(left)) & (chains.min(left) > 1)
+    )
+    holds = (
+        is_large
+        & (chains.sum(is_step & (left > before)) == 0)
+        & (2 * chains.sum(is_close) >= np.maximum(chains.sizes - 1, 1))
+    )
+    is_stale = np.zeros(len(moments), bool)
+    is_stale[looks] = chains.spread(holds) & (chains.rank < chains.spread(chains.sizes - 1))
+    return rows[moments.spread(is_stale) & ~failed]

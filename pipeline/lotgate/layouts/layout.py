@@ -1,7 +1,7 @@
 """What a layout is made of, what it is told of the lots, and what it returns."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,18 +9,19 @@ import numpy as np
 import pandera.pandas as pandera
 
 from ..columns.labelled import Labelled
-from ..columns.roles import RoleSet
+from ..columns.role_set import RoleSet
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
 from ..config import Config
+from ..files.sheet import Sheet
 from ..findings import Error
-from ..findings.doubt import Doubt
-from ..findings.ledger import Ledger
-from ..input_keys import InputKeys
+from ..findings.by_lot import LotFindings
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import CountRule
+from ..reading import Reading, StatusWords
 from ..spans import Facts, Spans
 from ..stats.arrays import Array
+from ..words.statuses import FAILED, SURVIVED
 from .records import Records
 
 
@@ -28,59 +29,23 @@ from .records import Records
 class Form(RoleSet):
     """The columns in which a file writes a layout."""
 
-    rows_are: str
-    """What its records are: units, gaps, summaries or readpoints."""
     schema: pandera.DataFrameSchema
     read: Callable[[Labelled, TimeReader], LogColumns]
     """Reads all but the names."""
+    unfold: Callable[[Sheet, Reading], tuple[Sheet, Reading]] | None = None
+    """For a table in which a row holds several records: a sheet with a row for each, and its reading."""
 
 
 @dataclass(frozen=True)
-class Habit:
-    """The way in which some files of a run are written."""
-
-    rows_are: str
-    keys: InputKeys
-    headers: Mapping[str, str]
-    """For each role that the files have."""
-    may_be_readpoints: bool = False
-    """Whether `layout = "readpoints"` would find its columns in them."""
-    codes_are_assumed: bool = False
-    """Whether 1 was taken for a failure under a header that only suggests it."""
-
-    @property
-    def replacement(self) -> bool | None:
-        """None leaves it to the plan."""
-        if self.keys.layout == "sockets":
-            return True
-        return self.keys.replacement if self.keys.entry_sets("replacement") else None
-
-    @property
-    def meaning(self) -> tuple[object, ...]:
-        """The files of one lot must agree on all of this."""
-        keys = self.keys
-        by_row = keys.layout == "units"
-        return (
-            self.rows_are,
-            self.replacement,
-            by_row,
-            keys.failures_only,
-            keys.repeats,
-            keys.failures_are,
-            keys.start_is,
-        )
-
-
-@dataclass(frozen=True)
-class Terms:
+class LotContext:
     """What is known of each lot apart from its rows. Every array has one entry a lot."""
 
-    ledger: Ledger
+    by_lot: LotFindings
     config: Config
     plan: Array
-    habits: Sequence[Habit]
-    habit: Array
-    """That of the lot's first file."""
+    readings: Sequence[Reading]
+    reading: Array
+    """The place in `readings` of that of the lot's first file."""
     in_log: Array
     is_listed: Array
     """In the lots file, from which the rest comes."""
@@ -91,22 +56,15 @@ class Terms:
     def size(self) -> int:
         return len(self.plan)
 
-    def of_habit(self, value: Callable[[Habit], Any]) -> Array:
-        return np.array([value(habit) for habit in self.habits])[self.habit]
+    def of_reading(self, value: Callable[[Reading], Any]) -> Array:
+        return np.array([value(reading) for reading in self.readings])[self.reading]
 
     def rows_are(self, what: str) -> Array:
-        return self.of_habit(lambda habit: habit.rows_are == what)
-
-    def ask(self, question: Callable[[Habit], Doubt], records: Records, rows: Array) -> None:
-        """Raise a doubt on the lots of the records at these places, in the words that suit each lot's files."""
-        habit = self.habit[records.lot[rows]]
-        for place in np.unique(habit).tolist():
-            own = rows[habit == place]
-            self.ledger.doubt(question(self.habits[place]), records.lot[own], records.file[own], records.row[own])
+        return self.of_reading(lambda reading: reading.rows_are == what)
 
     def refuse(self, code: Error, records: Records, rows: Array, message: str) -> None:
         """Make invalid the lots of the records at these places."""
-        self.ledger.refuse_at(code, records.lot[rows], records.file[rows], records.row[rows], message)
+        self.by_lot.refuse_at(code, records.lot[rows], records.file[rows], records.row[rows], message)
 
     def plan_is(self, test: Callable[[ResolvedPlan], bool]) -> Array:
         return self.config.per_lot(self.plan, test, False)
@@ -123,8 +81,8 @@ class Terms:
     @cached_property
     def replaced(self) -> Array:
         by_plan = self.config.per_lot(self.plan, lambda plan: plan.replacement, self.config.input.replacement)
-        is_stated = self.of_habit(lambda habit: habit.replacement is not None)
-        return np.where(is_stated, self.of_habit(lambda habit: bool(habit.replacement)), by_plan)
+        is_stated = self.of_reading(lambda reading: reading.replacement is not None)
+        return np.where(is_stated, self.of_reading(lambda reading: bool(reading.replacement)), by_plan)
 
     @cached_property
     def by_count(self) -> Array:
@@ -137,7 +95,7 @@ class Terms:
 
 
 @dataclass(frozen=True)
-class Laid:
+class LotSpans:
     """The arrays run over all lots, but only the layout's own are looked at."""
 
     spans: Spans
@@ -149,11 +107,20 @@ class Laid:
 @dataclass(frozen=True)
 class Layout:
     name: str
-    claims: Callable[[Records, Terms], Array]
+    claims: Callable[[Records, LotContext], Array]
     """The lots that are in this layout, unless an earlier one claims them."""
-    lay: Callable[[Records, Terms, Array], Laid]
+    lay: Callable[[Records, LotContext, Array], LotSpans]
     """Checks the records of the lots that the mask chooses, and turns them into spans."""
     takes: tuple[str, ...] = ()
     """Of `start` and `last_good`, those that have a meaning here. A lot that has another is refused."""
     has_sockets: bool = False
     """Whether a name in the `unit` column may fail more than once."""
+
+
+def with_added(sheet: Sheet, reading: Reading, added: dict[str, tuple[str, Any]]) -> tuple[Sheet, Reading]:
+    """For a form that unfolds: with a further column, by its label and cells, for each of these roles."""
+    places = {**reading.places, **{role: [place] for place, role in enumerate(added, len(sheet.names))}}
+    for label, cells in added.values():
+        sheet = sheet.with_column(label, cells)
+    words = StatusWords({"failed": FAILED, "survived": SURVIVED})
+    return sheet, replace(reading, names=sheet.names, places=places, words=words)

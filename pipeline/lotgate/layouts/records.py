@@ -85,10 +85,6 @@ class Records:
         return np.select([self.note == RUNNING, self.note == WITHDRAWN], [RUNNING, WITHDRAWN], UNSAID)
 
     @cached_property
-    def doubt(self) -> Array:
-        return numbers(self.table, "doubt", 0)
-
-    @cached_property
     def fault(self) -> Array:
         """1 + the place of a bad row's error in `ERRORS`, or 0."""
         return numbers(self.table, "fault", 0)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..columns.headers import Headers
 from ..columns.labelled import Labelled
 from ..columns.numbers import read_counts
 from ..columns.times import TimeReader
@@ -12,24 +11,10 @@ from ..plans.rules import GoalRule
 from ..schemas.inputs import SUMMARY
 from ..spans import Facts, Spans
 from ..stats.arrays import Array
-from . import unit_rows
-from .layout import Form, Laid, Layout, Terms
+from .layout import Form, Layout, LotContext, LotSpans
 from .records import Records
 
 _ROLES = ("total_life", "failures", "lot", "units", "plan")
-
-
-def _fits(headers: Headers) -> bool:
-    if headers.has_mapped("time") or headers.keys.layout in ("readpoints", "life_table", "wide"):
-        return False
-    totals, failures = headers.candidates("total_life", _ROLES), headers.candidates("failures", _ROLES)
-    times = set(headers.candidates("time", unit_rows.ROLES)) - set(totals)
-    if headers.mapped.get("total_life"):
-        return bool(totals or not times)
-    # "Total hours" beside "Failed" is a row a unit.
-    could_be_time = all("time" in headers.read[place].clear for place in totals)
-    could_be_status = all("status" in headers.read[place].clear for place in failures)
-    return bool(totals and failures and not times and not (could_be_time and could_be_status))
 
 
 def _read(table: Labelled, reader: TimeReader) -> LogColumns:
@@ -41,20 +26,23 @@ def _read(table: Labelled, reader: TimeReader) -> LogColumns:
     )
 
 
-def _lay(records: Records, terms: Terms, own: Array) -> Laid:
+def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
     """One socket holds the total life, and has every failure at its end."""
-    size = terms.size
+    size = context.size
     template = (
         'It has several summary rows. Keep one; or, under [input], set `repeats = "latest"` if the longest replaces '
         'the others, or `repeats = "add"` if they are of different units.'
     )
-    rows, adds = np.bincount(records.lot, minlength=size), terms.of_habit(lambda habit: habit.keys.repeats == "add")
-    terms.ledger.refuse(Error.LAYOUT_CONFLICT, (rows > 1) & ~adds, template)
+    rows, adds = (
+        np.bincount(records.lot, minlength=size),
+        context.of_reading(lambda reading: reading.keys.repeats == "add"),
+    )
+    context.by_lot.refuse(Error.LAYOUT_CONFLICT, (rows > 1) & ~adds, template)
     template = (
         "A summary row suits only a demonstration plan, without weibull_shape. Log each unit, or change the plan."
     )
-    unsuited = terms.by_weibull | terms.plan_is(lambda plan: not isinstance(plan.rule, GoalRule))
-    terms.ledger.refuse(Error.LAYOUT_CONFLICT, own & unsuited, template)
+    unsuited = context.by_weibull | context.plan_is(lambda plan: not isinstance(plan.rule, GoalRule))
+    context.by_lot.refuse(Error.LAYOUT_CONFLICT, own & unsuited, template)
     units, failures, lives = (
         np.bincount(records.lot, one, size) for one in (records.count, records.failures, records.time)
     )
@@ -66,9 +54,9 @@ def _lay(records: Records, terms: Terms, own: Array) -> Laid:
             Spans.of(lot, life, failed=True, count=failures[lot], start=life),
         ]
     )
-    all_failed = ~terms.replaced & (failures == units)
-    return Laid(spans, Facts.plain(units, replaced=terms.replaced, all_failed=all_failed, untimed=own), units)
+    all_failed = ~context.replaced & (failures == units)
+    return LotSpans(spans, Facts.plain(units, replaced=context.replaced, all_failed=all_failed, untimed=own), units)
 
 
-FORM = Form(name="summaries", rows_are="summaries", roles=_ROLES, required=2, fits=_fits, schema=SUMMARY, read=_read)
-LAYOUT = Layout("summaries", claims=lambda _, terms: terms.rows_are("summaries"), lay=_lay)
+FORM = Form(name="summaries", rows_are="summaries", roles=_ROLES, required=2, schema=SUMMARY, read=_read)
+LAYOUT = Layout("summaries", claims=lambda _, context: context.rows_are("summaries"), lay=_lay)

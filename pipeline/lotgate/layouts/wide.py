@@ -1,25 +1,25 @@
 """A column is a lot's times; or one holds its failures and another its survivors. It unfolds to unit rows."""
 
 import re
-from typing import Any, NamedTuple
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..columns.headers import Headers
-from ..columns.roles import Expected, Roles, RoleSet
-from ..columns.status_words import CENSORING, FAILURE
-from ..columns.vocabulary import read_header, same_name
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
+from ..input_keys import InputKeys
+from ..reading import Reading
 from ..schemas.inputs import LOG
 from ..tables.cells import is_blank, matches, narrow
 from ..units import KNOWN
+from ..words.headers import header_words, same_name
+from ..words.statuses import CENSORING, FAILURE
 from . import unit_rows
-from .layout import Form
+from .layout import Form, with_added
 
-_NAMES = RoleSet(name="wide", roles=("lot", "unit", "plan"), required=0, fits=lambda _: True)
 _SURVIVORS = re.compile(rf"\b({CENSORING}|suspensions?|running|withdrawn|passed)\b", re.IGNORECASE)
 _FAILURES = re.compile(rf"\b({FAILURE}|ttf)\b", re.IGNORECASE)
 _INDEX = r"|#|no|nr|n|row|index|rank|item|sample|unnamed \d+"
@@ -33,7 +33,7 @@ class _Heading(NamedTuple):
 
 
 def _read_heading(header: str) -> _Heading:
-    read, text = read_header(header), header.replace("_", " ")
+    read, text = header_words(header), header.replace("_", " ")
     unit = read.unit.name if read.unit and read.unit_is_known and read.unit.name in KNOWN else ""
     if read.unit and read.unit_is_known and not unit:
         raise Unreadable(f"the header {header!r} has a multiple of a unit. Give the times in the unit itself.")
@@ -53,31 +53,22 @@ def _read_heading(header: str) -> _Heading:
     return _Heading(" ".join(kept), status, unit)
 
 
-def _time_columns(headers: Headers, count: int) -> list[int]:
-    confirmed = set(map(same_name, headers.keys.ignore))
-    named = {place for role in _NAMES.roles for place in headers.candidates(role, _NAMES.roles)}
+def time_columns(names: Sequence[str], taken: Collection[int], keys: InputKeys) -> list[int]:
+    """All but those that have a role, do not matter, or number the rows."""
+    ignored = set(map(same_name, keys.ignore))
     return [
         place
-        for place, name in enumerate(headers.names[:count])
-        if place not in named
-        and same_name(name) not in confirmed
-        and not re.fullmatch(_INDEX, headers.read[place].plain)
+        for place, name in enumerate(names)
+        if place not in taken and same_name(name) not in ignored and not re.fullmatch(_INDEX, header_words(name).plain)
     ]
 
 
-def _unfold(sheet: Sheet, expected: Expected[Any], own_columns: int) -> tuple[Sheet, Roles]:
-    headers, _ = expected.recognise(sheet.names)
-    places = _time_columns(headers, own_columns)
-    if not places:
+def _unfold(sheet: Sheet, reading: Reading) -> tuple[Sheet, Reading]:
+    taken = {*reading.unused, *(place for found in reading.places.values() for place in found)}
+    if not (places := time_columns(sheet.names[: reading.own_columns], taken, reading.keys)):
         raise Unreadable('layout is "wide", but no column is left to hold times. Give each one a header.')
-    for place in places:
-        if (header := headers.read[place]).clear & {"count", "units", "start", "last_good"} or header.plain == "status":
-            cause = f'the column {sheet.names[place]!r} has no meaning under layout = "wide", where each holds times.'
-            raise Unreadable(cause, expected.keys.ignore_line(sheet.names[place]))
-    roles = Roles({role: found for role in ("lot", "plan") if (found := headers.candidates(role, _NAMES.roles))})
-    roles.ignored = [at for at in range(own_columns) if at not in places and [at] not in roles.places.values()]
     headings = [_read_heading(sheet.names[place]) for place in places]
-    stacked, which, cells = sheet.with_plain_decimals(places, expected.keys.decimal).stack(places)
+    stacked, which, cells = sheet.with_plain_decimals(places, reading.keys.decimal).stack(places)
     filled = ~is_blank(cells) if stacked.ragged is None else ~is_blank(cells) | (stacked.ragged > 0)
     stacked, which, cells = stacked.take(np.flatnonzero(filled)), which[filled], narrow(cells.filter(filled))
     lot, status, unit = (pa.array(part, pa.string()).take(which) for part in zip(*headings, strict=True))
@@ -86,13 +77,13 @@ def _unfold(sheet: Sheet, expected: Expected[Any], own_columns: int) -> tuple[Sh
     with_unit = pc.binary_join_element_wise(pc.utf8_rtrim(cells, "+ "), unit, pc.if_else(is_beyond, "+", ""), " ")
     added = {"time": pc.if_else(matches(cells, r"^[^:]*\d ?\+?$"), with_unit, cells), "status": status}
     if any(heading.lot for heading in headings):
-        if "lot" in roles.places:
-            raise Unreadable("both a column and the headers name the lots. Keep one.", expected.line(lot=""))
+        if "lot" in reading.places:
+            raise Unreadable(
+                "both a column and the headers name the lots. Keep one.", reading.keys.columns_line(lot="")
+            )
         added["lot"] = lot
-    for role, column in added.items():
-        roles.places[role] = [len(stacked.names)]
-        stacked = stacked.with_column("the cells" if role == "time" else "the headers", column)
-    return stacked, roles
+    labels = {role: "the cells" if role == "time" else "the headers" for role in added}
+    return with_added(stacked, reading, {role: (labels[role], column) for role, column in added.items()})
 
 
 FORM = Form(
@@ -100,8 +91,6 @@ FORM = Form(
     rows_are="units",
     roles=("time", "lot", "plan"),
     required=0,
-    fits=lambda headers: headers.keys.layout == "wide",
-    key=lambda headers: next(iter(_time_columns(headers, len(headers.names))), None),
     unfold=_unfold,
     schema=LOG,
     read=unit_rows.read,

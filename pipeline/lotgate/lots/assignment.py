@@ -10,13 +10,13 @@ import pyarrow.compute as pc
 from ..columns.names import fold
 from ..config import Config
 from ..findings import Error
-from ..findings.ledger import Ledger
+from ..findings.by_lot import LotFindings
 from ..stats.arrays import Array
 from ..tables.cells import distinct, mask, matches
 from .roster import Roster
 
 
-def assign_plans(rows: pa.Table, roster: Roster, config: Config, ledger: Ledger) -> Array:
+def assign_plans(rows: pa.Table, roster: Roster, config: Config, by_lot: LotFindings) -> Array:
     """Each lot's place in the config's plans, or -1."""
     if not config.plans:  # Only `check` runs without any.
         return np.full(len(roster.names), -1)
@@ -25,20 +25,20 @@ def assign_plans(rows: pa.Table, roster: Roster, config: Config, ledger: Ledger)
         first, last = _plans_in_log(rows, roster)
         conflicting = mask(pc.not_equal(first, last)) & mask(named.is_null())
         template = "The log names both plan '{first}' and plan '{last}' for this lot. Keep one."
-        ledger.refuse(Error.CONFLICTING_PLANS, conflicting, template, first=first, last=last)
+        by_lot.refuse(Error.CONFLICTING_PLANS, conflicting, template, first=first, last=last)
         named = pc.coalesce(named, first)
     known = pa.array(list(config.plans), pa.string())
     plan = np.where(conflicting, -1, np.asarray(pc.index_in(named, known).fill_null(-1)))
     is_named = mask(named.is_valid())
     template = "Its plan '{name}' is not in the config. Add that plan, or correct the name."
-    ledger.refuse(Error.UNKNOWN_PLAN, is_named & (plan < 0), template, name=named)
+    by_lot.refuse(Error.UNKNOWN_PLAN, is_named & (plan < 0), template, name=named)
     open_lots = np.flatnonzero(~is_named)
     default = -1 if config.default_plan is None else list(config.plans).index(config.default_plan)
     plan[open_lots] = _by_pattern(roster.names.take(open_lots), config, default)
     template = (
         "No plan applies to this lot. Set default_plan, give a plan a `lots` pattern, or name one in the lots file."
     )
-    ledger.refuse(Error.NO_PLAN, plan < 0, template)
+    by_lot.refuse(Error.NO_PLAN, plan < 0, template)
     return plan
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..findings import ERRORS, Error, Finding
 from ..layouts import sockets
-from ..layouts.layout import Terms
+from ..layouts.layout import LotContext
 from ..layouts.records import Records
 from ..schemas.checks import violations
 from ..schemas.inputs import UNITS
@@ -18,22 +18,22 @@ _IN_SOCKETS = (
 )
 
 
-def refuse_bad_rows(records: Records, terms: Terms, has_sockets: Array) -> None:
-    ledger = terms.ledger
+def refuse_bad_rows(records: Records, context: LotContext, has_sockets: Array) -> None:
+    by_lot = context.by_lot
     if not records.has("fault") and not records.has("unit"):
         return
     fault = records.fault.copy()
     if records.has("unit"):
-        repeats = _repeated_units(records, terms, has_sockets)
+        repeats = _repeated_units(records, context, has_sockets)
         fault[repeats[fault[repeats] == 0]] = 1 + ERRORS.index(Error.DUPLICATE_UNIT)
     bad = np.flatnonzero(fault)
-    ledger.refuse_for_rows(records.lot[bad], fault[bad], records.file[bad], records.row[bad])
+    by_lot.refuse_for_rows(records.lot[bad], fault[bad], records.file[bad], records.row[bad])
 
 
-def _repeated_units(records: Records, terms: Terms, has_sockets: Array) -> Array:
+def _repeated_units(records: Records, context: LotContext, has_sockets: Array) -> Array:
     unit, names = records.names("unit")
-    lot, file, row, ledger = records.lot, records.file, records.row, terms.ledger
-    is_checked = (unit >= 0) & terms.of_habit(lambda habit: habit.keys.repeats is None)[lot]
+    lot, file, row, by_lot = records.lot, records.file, records.row, context.by_lot
+    is_checked = (unit >= 0) & context.of_reading(lambda reading: reading.keys.repeats is None)[lot]
     is_event = has_sockets[lot] & records.failed
     # One file may list two repairs of a system at one time. Two files that list the same one repeat each other.
     events = np.flatnonzero(is_checked & is_event)
@@ -47,13 +47,13 @@ def _repeated_units(records: Records, terms: Terms, has_sockets: Array) -> Array
     repeats = named[broken[0].rows]
     repeats = repeats[np.lexsort((row[repeats], file[repeats]))]
 
-    as_units = f"{_IN_SOCKETS[:-1]}; or `{sockets.answer(terms).lines}` if it names a socket or system that ran on."
+    as_units = f"{_IN_SOCKETS[:-1]}; or `{sockets.answer(context).lines}` if it names a socket or system that ran on."
 
     def describe(rows: Array) -> list[Finding]:
-        lots, units = ledger.lots.take(lot[rows]).to_pylist(), names.take(unit[rows]).to_pylist()
+        lots, units = by_lot.lots.take(lot[rows]).to_pylist(), names.take(unit[rows]).to_pylist()
         messages = [_IN_SOCKETS if has else as_units for has in has_sockets[lot[rows]].tolist()]
         cells = zip(messages, row[rows].tolist(), lots, units, strict=True)
         return [Finding(broken[0].code, text, None, at, name, "unit", value[:200]) for text, at, name, value in cells]
 
-    ledger.findings.add_across(broken[0].code, ledger.files, file[repeats], repeats, describe)
+    by_lot.found.add_across(broken[0].code, by_lot.files, file[repeats], repeats, describe)
     return repeats

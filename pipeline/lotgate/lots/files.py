@@ -1,22 +1,14 @@
 """The little that deciding lots needs to know of a run's files. Every worker of a cluster gets a copy."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from ..findings.doubt import Doubt
-from ..layouts.layout import Habit
+from ..doubts.views import InFile
+from ..findings.doubt import Clue, Doubt
+from ..reading import Reading
 from ..stats.arrays import Array
-
-
-class FileDoubt(NamedTuple):
-    doubt: Doubt
-    file: int | None
-    """It touches the lots of this file. None is every lot whose log lists only failures."""
-    only_failures: bool = False
-    """Whether it spares the lots that have no failure in the file."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +21,12 @@ class Files:
     of_piece: Array
     """Each piece's file, or -1 for a copy that does not count."""
     row_offset: Array
-    habits: list[Habit]
-    habit: Array
-    """Each file's place in `habits`."""
-    row_doubts: dict[int, tuple[Doubt, ...]]
-    """What each value in the records' `doubt` column stands for."""
-    doubts: list[FileDoubt]
+    readings: list[Reading]
+    reading: Array
+    """Each file's place in `readings`."""
+    clues: dict[str, Clue | Doubt]
+    """What each column stands for that a rule has added to the records, or to the lots file."""
+    doubts: list[InFile]
     hours: float
     """In the unit of life. NaN if that is no time."""
 

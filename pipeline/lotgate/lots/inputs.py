@@ -10,7 +10,6 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from ..columns.lots_file import LotsFile, read_lots_file
 from ..config import Config
 from ..errors import LotgateError
 from ..files.columnar import open_parquet
@@ -20,7 +19,8 @@ from ..files.search import find_logs
 from ..files.sources import Source
 from ..findings import Findings
 from ..input_keys import InputKeys
-from ..layouts.log_reader import read_logs
+from ..logs.lots_file import LotsFile, read_lots_file
+from ..logs.reader import read_logs
 from .manifest import Manifest, build_manifest
 
 TOO_LARGE = "Run it with --scheduler local, which needs lotgate[dask] and spills to disk."

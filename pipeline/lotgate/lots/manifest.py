@@ -1,24 +1,24 @@
 """What a run read: the steps that need every file's account at once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..columns.clues import place_in_path
-from ..columns.lots_file import LotsFile
+from .. import doubts
+from ..doubts.views import Copy, RunView
 from ..files.account import Account
 from ..files.problems import Unreadable
 from ..files.sources import Source
 from ..findings import Caution, Finding, Findings
 from ..input_keys import PARTICULARS, InputKeys
-from ..layouts import FORMS
-from ..layouts.layout import Habit
+from ..logs.lots_file import LotsFile
+from ..reading import Reading
 from ..stats.arrays import Array
 from ..units import hours_in
-from .file_doubts import Copy, between_files
+from ..words.topics import place_in_path
 from .files import Files
 
 
@@ -36,7 +36,7 @@ def agree(accounts: Sequence[Account]) -> dict[str, Any] | None:
     """How one file was read, if its pieces all read it alike."""
     how: dict[str, Any] = {}
     for account in accounts:
-        for key, value in account.how.items():
+        for key, value in account.read_as().items():
             if how.setdefault(key, value) != value:
                 return None
     return how
@@ -93,18 +93,20 @@ def build_manifest(
             message = f"The config maps {role} to {names[0]!r}, which no input has. Correct input.columns.{role}."
             findings.note(Finding(Caution.MAPPING_UNUSED, message, column=names[0]))
 
-    habits, habit = _habits(firsts, under)
+    readings, reading = _readings(firsts, under(None))
     time_unit = _one_unit(inputs) or keys.time_unit
-    unknown = next(filter(None, (entry["read_as"].get("unknown unit") for entry in inputs)), None)
+    unknown = next(filter(None, (account.unknown_unit for account in firsts)), None)
+    pieces_of = [list(pieces.values()) for _, pieces in logs]
+    every = [*(one for pieces in pieces_of for one in pieces), *([lots[1].account] if lots else [])]
     files = Files(
         names=[*(source.name for source, _ in logs), lots[0].name if lots else None],
         unplaced=np.array([*unplaced, bool(lots and lots[1].account.has_unplaced_rows)]),
         of_piece=of_piece,
         row_offset=offsets,
-        habits=habits,
-        habit=habit,
-        row_doubts={key: doubts for _, pieces in logs for one in pieces.values() for key, doubts in one.doubts.items()},
-        doubts=between_files([list(pieces.values()) for _, pieces in logs], keys, passed_over, copies),
+        readings=readings,
+        reading=reading,
+        clues={name: clue for account in every for name, clue in account.clues.items()},
+        doubts=doubts.in_run(RunView(pieces_of, keys, passed_over, copies)),
         hours=hours_in(time_unit or unknown) or np.nan,
     )
     return Manifest(files, inputs, findings, time_unit, passed_over)
@@ -116,26 +118,23 @@ def _are_apart(one: Source, other: Source) -> bool:
     return (one.in_table and other.in_table) or (len(places) == 2 and all(places))
 
 
-def _habits(accounts: Sequence[Account], under: Callable[[int | None], InputKeys]) -> tuple[list[Habit], Array]:
-    """The distinct habits, and each file's place among them. A lot that only the lots file has gets the plainest."""
-    found: dict[object, tuple[int, Habit]] = {}
+def _readings(accounts: Sequence[Account], keys: InputKeys) -> tuple[list[Reading], Array]:
+    """The readings that differ in what a lot needs of them, and each file's place among those.
+
+    A lot that only the lots file has gets the plainest.
+    """
+    found: dict[object, tuple[int, Reading]] = {}
     places = []
     for account in accounts:
-        signs = (account.may_be_readpoints, account.codes_are_assumed)
-        key = (account.entry, account.form, str(account.how["columns"]), signs)
-        if key not in found:
-            headers = {role: str(name) for role, name in account.how["columns"].items()}
-            found[key] = (
-                len(found),
-                Habit(FORMS[account.form].rows_are, under(account.entry), headers, *signs),
-            )
-        places.append(found[key][0])
-    return [*(habit for _, habit in found.values()), Habit("units", under(None), {})], np.array([*places, len(found)])
+        one = account.reading
+        key = (account.entry, one.form, *one.headers.items(), one.may_be_readpoints, one.words.codes == "assumed")
+        places.append(found.setdefault(key, (len(found), one))[0])
+    return [*(one for _, one in found.values()), Reading(keys)], np.array([*places, len(found)])
 
 
 def _entry(role: str, source: Source, accounts: Sequence[Account]) -> dict[str, Any]:
     read, blank, bad = (sum(getattr(account, count) for account in accounts) for count in ("read", "blank", "bad"))
-    how = {key: value for key, value in (agree(accounts) or {}).items() if key != "header" and value is not None}
+    how = {key: value for key, value in (agree(accounts) or {}).items() if value is not None}
     facts = accounts[0].facts
     if "unpacked_sha256" in facts:
         how["compression"] = "gzip"

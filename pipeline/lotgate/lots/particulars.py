@@ -6,10 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..columns.particulars import HINT
 from ..findings import Caution, Error
-from ..findings.doubt import Answer, Doubt
-from ..layouts.layout import Terms
+from ..layouts.layout import LotContext
 from ..layouts.records import Records
 from ..plans.stress import CONDITIONS, LEAST_FACTOR, MOST_FACTOR, Condition, Stress, conditions_of
 from ..spans import greatest, least
@@ -19,8 +17,6 @@ from .roster import Roster
 
 _ONE_CONDITION = 1.5
 """Readings of one lot may differ by this factor, which is about 8 °C at 0.7 eV. The mildest then counts."""
-_MILDER = 0.9
-"""A hint of less than this share of the factor is a doubt."""
 
 
 @dataclass(frozen=True)
@@ -31,29 +27,31 @@ class Particulars:
     acceleration: Array
     conditions: dict[str, Array]
     """The lots' own, for those that some plan's stress rests on."""
+    tested_at: dict[str, Array]
+    """The same, with the plan's own where a lot has none."""
 
 
-def gather_particulars(records: Records, roster: Roster, terms: Terms) -> Particulars:
+def gather_particulars(records: Records, roster: Roster, context: LotContext) -> Particulars:
     """The records' date-times must still be in seconds."""
-    factor = terms.config.per_lot(
-        terms.plan, lambda plan: 1.0 if "stress" in plan.constants else plan.scale.acceleration, np.nan
+    factor = context.config.per_lot(
+        context.plan, lambda plan: 1.0 if "stress" in plan.constants else plan.scale.acceleration, np.nan
     )
-    conditions = {}
-    for condition in [one for one in CONDITIONS if one.name in terms.config.input.stressed]:
-        conditions[condition.name] = np.full(terms.size, np.nan)
+    conditions, tested_at = {}, {}
+    for condition in [one for one in CONDITIONS if one.name in context.config.input.stressed]:
+        conditions[condition.name], tested_at[condition.name] = np.full((2, context.size), np.nan)
         readings = _range(condition.name, records, roster)
-        for place, plan in enumerate(terms.config.plans.values()):
+        for place, plan in enumerate(context.config.plans.values()):
             if condition in conditions_of(stress := plan.constants.get("stress", {})):
-                own = terms.plan == place
-                test = _settle(condition, stress, own, readings, terms)
-                _doubt_hints(condition, stress, own, test, records, roster, terms)
+                own = context.plan == place
+                test = _settle(condition, stress, own, readings, context)
+                tested_at[condition.name][own] = test[own]
                 conditions[condition.name][own], factor[own] = (
                     readings[0][own],
                     (factor * condition.factor(stress, test))[own],
                 )
     template = "Its conditions give an acceleration beyond the limits of 1e-6 and 1e6. Check their units."
-    terms.ledger.refuse(Error.BAD_CONDITION, (factor < LEAST_FACTOR) | (factor > MOST_FACTOR), template)
-    return Particulars(_groups(records, roster), _dates(records, roster), factor, conditions)
+    context.by_lot.refuse(Error.BAD_CONDITION, (factor < LEAST_FACTOR) | (factor > MOST_FACTOR), template)
+    return Particulars(_groups(records, roster), _dates(records, roster), factor, conditions, tested_at)
 
 
 def _range(name: str, records: Records, roster: Roster) -> tuple[Array, Array]:
@@ -70,15 +68,17 @@ def _range(name: str, records: Records, roster: Roster) -> tuple[Array, Array]:
     return low, high
 
 
-def _settle(condition: Condition, stress: Stress, own: Array, readings: tuple[Array, Array], terms: Terms) -> Array:
+def _settle(
+    condition: Condition, stress: Stress, own: Array, readings: tuple[Array, Array], context: LotContext
+) -> Array:
     """The condition at which each of a plan's lots was tested."""
-    (low, high), ledger = readings, terms.ledger
+    (low, high), by_lot = readings, context.by_lot
     values = {"name": condition.name, "unit": condition.unit, "low": low, "high": high, "key": condition.test}
     template = "Its {name} cannot be read. Write it as a number."
-    ledger.refuse(Error.BAD_CONDITION, own & np.isinf(low), template, **values)
+    by_lot.refuse(Error.BAD_CONDITION, own & np.isinf(low), template, **values)
     for end, reading in (("{low}", low), ("{high}", high)):
         template = f"Its {{name}}, {end}{{unit}}, cannot be right. {condition.rule}"
-        ledger.refuse(
+        by_lot.refuse(
             Error.BAD_CONDITION, own & ~np.isnan(reading) & ~condition.is_possible(reading), template, **values
         )
     template = (
@@ -86,37 +86,14 @@ def _settle(condition: Condition, stress: Stress, own: Array, readings: tuple[Ar
         "condition a lot of its own, by listing both headers under `lot` in [input] columns."
     )
     is_mixed = condition.factor(stress, high) > _ONE_CONDITION * condition.factor(stress, low)
-    ledger.refuse(Error.BAD_CONDITION, own & is_mixed, template, **values)
+    by_lot.refuse(Error.BAD_CONDITION, own & is_mixed, template, **values)
 
     test = np.where(np.isnan(low), stress.get(condition.test, np.nan), low)
     template = "Its plan needs its {name}. Give that in the lots file, map the log's column, or set stress.{key}."
-    ledger.refuse(Error.BAD_CONDITION, own & np.isnan(test), template, **values)
+    by_lot.refuse(Error.BAD_CONDITION, own & np.isnan(test), template, **values)
     template = "It was tested at a {name} of {low}{unit}, which is milder than use. Check that figure."
-    ledger.warn(Caution.MILD_TEST, own & (low < stress[condition.use]), template, **values)
-    return np.where(ledger.invalid, np.nan, test)
-
-
-def _doubt_hints(
-    condition: Condition, stress: Stress, own: Array, test: Array, records: Records, roster: Roster, terms: Terms
-) -> None:
-    opening = HINT.format(condition.name)
-    for name in sorted({*records.table.column_names, *roster.listed.column_names}):
-        if not name.startswith(opening):
-            continue
-        header, (low, high) = name.removeprefix(opening), _range(name, records, roster)
-        hinted = np.where(np.isfinite(low), low, np.where(np.isfinite(high), high, np.nan))
-        lots = np.flatnonzero(own & (condition.factor(stress, hinted) < _MILDER * condition.factor(stress, test)))
-        evidence = (
-            f"The column {header!r} was not used, but shows a milder {condition.name} than the lot's factor rests on."
-        )
-        for habit in np.unique(terms.habit[lots]).tolist():
-            keys = terms.habits[habit].keys if records.has(name) else terms.config.input.under(None)
-            answers = (
-                Answer(keys.columns_line(**{condition.name: header}), f"it is the {condition.name} of the test"),
-                Answer(keys.ignore_line(header), "it is not"),
-            )
-            doubt = Doubt(Caution.IGNORED_COLUMN, evidence, answers, keys.section, header)
-            terms.ledger.doubt(doubt, lots[terms.habit[lots] == habit])
+    by_lot.warn(Caution.MILD_TEST, own & (low < stress[condition.use]), template, **values)
+    return np.where(by_lot.invalid, np.nan, test)
 
 
 def _groups(records: Records, roster: Roster) -> pa.Array:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from ..columns.names import fold
 from ..findings import Caution
-from ..findings.ledger import Ledger
+from ..findings.by_lot import LotFindings
 from ..stats.arrays import Array
 from ..tables.cells import distinct, trim
 from .files import Files
@@ -30,7 +30,7 @@ class Roster:
     of_listing: Array
 
 
-def enrol(rows: pa.Table, listed: pa.Table | None, files: Files, merge: bool) -> tuple[Roster, Ledger]:
+def enrol(rows: pa.Table, listed: pa.Table | None, files: Files, merge: bool) -> tuple[Roster, LotFindings]:
     """Number the lots in the order of their names."""
     columns = [rows["lot"], *([] if listed is None else [listed["lot"]])]
     spelling, spellings = distinct(pa.chunked_array([chunk for c in columns for chunk in c.chunks], rows["lot"].type))
@@ -39,9 +39,9 @@ def enrol(rows: pa.Table, listed: pa.Table | None, files: Files, merge: bool) ->
     last = len(files.names) - 1
     home = np.full(len(names), last, np.int32)
     np.minimum.at(home, of_row, rows["file"].to_numpy())
-    ledger = Ledger(names, files.names, home)
+    by_lot = LotFindings(names, files.names, home)
     if len(names) < len(spellings):
-        _warn_of_merging(ledger, spellings, lot_of_spelling)
+        _warn_of_merging(by_lot, spellings, lot_of_spelling)
 
     def from_listing(name: str, absent: float) -> Array:
         values = np.full(len(names), absent)
@@ -57,10 +57,10 @@ def enrol(rows: pa.Table, listed: pa.Table | None, files: Files, merge: bool) ->
         fault = from_listing("fault", 0)
         # Of two rows for one lot the later is kept above, and both have a fault.
         bad = np.flatnonzero(fault)
-        ledger.refuse_for_rows(bad, fault[bad], np.full(len(bad), last), from_listing("row", 0)[bad])
+        by_lot.refuse_for_rows(bad, fault[bad], np.full(len(bad), last), from_listing("row", 0)[bad])
     units, elapsed = from_listing("units", np.nan), from_listing("elapsed", np.nan)
     recorded, rows = from_listing("recorded", -1), pa.table({}) if listed is None else listed
-    return Roster(names, of_row, home < last, place >= 0, plan, units, elapsed, recorded, rows, of_listing), ledger
+    return Roster(names, of_row, home < last, place >= 0, plan, units, elapsed, recorded, rows, of_listing), by_lot
 
 
 def _merge(spellings: pa.Array, merge: bool) -> tuple[pa.Array, Array]:
@@ -77,11 +77,11 @@ def _merge(spellings: pa.Array, merge: bool) -> tuple[pa.Array, Array]:
     return names.take(order), rank[group]
 
 
-def _warn_of_merging(ledger: Ledger, spellings: pa.Array, lot: Array) -> None:
+def _warn_of_merging(by_lot: LotFindings, spellings: pa.Array, lot: Array) -> None:
     sizes = np.bincount(lot)
     order = pc.sort_indices(pa.table({"lot": lot, "name": spellings}), [("lot", "ascending"), ("name", "ascending")])
     lists = pa.ListArray.from_arrays(np.append(0, np.cumsum(sizes)), spellings.take(order))
-    ledger.warn(
+    by_lot.warn(
         Caution.MERGED_LOTS,
         sizes > 1,
         "'{spellings}' differ only in case, outer spaces or Unicode form, and count as one lot. To keep them apart, "

@@ -7,6 +7,7 @@ from ..plans import KINDS
 from .inputs import RECORDED
 
 VERDICTS = (*RECORDED, "invalid")
+ACCEPT, REJECT, CONTINUE, INVALID = range(len(VERDICTS))
 LIMIT_METHODS = ("chi_square", "stagewise", "barlow_proschan", "binomial", "anytime")
 
 

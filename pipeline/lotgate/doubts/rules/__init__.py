@@ -1,0 +1,1 @@
+"""One module a rule. `doubts/registry.py` says what a module may hold."""

@@ -1,0 +1,80 @@
+"""An unused column names the same thing in several rows of a lot: a system that was repaired, or a unit that was
+logged again.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+
+import pyarrow as pa
+
+from ...columns.dates import holds_dates
+from ...columns.labelled import Labelled
+from ...columns.names import read_names
+from ...findings import Caution
+from ...findings.doubt import Answer, Doubt
+from ...layouts import sockets
+from ...reading import Reading
+from ...tables.cells import sample_text
+from ...words import topics
+from ...words.headers import header_words
+from ..repeats import named_things
+from ..views import AtRows, FileView, LotsView
+
+CODE = Caution.COUNTED_TWICE
+_MOST_COLUMNS = 6
+"""Each one travels with the records."""
+
+
+def keeps(file: FileView) -> dict[str, pa.Array]:
+    table, names = file.table, file.table.sheet.names
+    if table.has("unit") or not table.has("status"):
+        return {}
+    places = [
+        at
+        for at in table.reading.watched
+        if not topics.is_only(names[at], topics.TRIALS) and _may_name_units(table, at)
+    ]
+    places.sort(key=lambda place: not topics.is_about(names[place], topics.IDENTITY))
+    return {names[place]: read_names(table.sheet, [place]) for place in places[:_MOST_COLUMNS]}
+
+
+def _may_name_units(table: Labelled, place: int) -> bool:
+    header = table.sheet.names[place]
+    is_other = (
+        topics.is_about(header, rf"{topics.HARMLESS}|{topics.FAILING}|{topics.TIME}") or header_words(header).unit
+    )
+    if (is_other and not topics.is_only(header, topics.SYSTEMS)) or (
+        place in table.sheet.fractional and not topics.is_about(header, topics.IDENTITY)
+    ):
+        return False
+    column = table.sheet.column(place)
+    sample = sample_text(column, 50)
+    return (
+        bool(sample)
+        and not any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", text) for text in sample)
+        and not holds_dates(column)
+    )
+
+
+def in_lots(lots: LotsView) -> Iterator[AtRows]:
+    records, context = lots.records, lots.context
+    for header, named in named_things(lots, lots.may_repeat & context.rows_are("units")):
+        things, again = named.things, named.rows[named.things.rank > 0]
+        systems = named.are_systems() & ~context.replaced
+        if topics.is_only(header, topics.SYSTEMS):  # More often a place, so it takes two that look repaired.
+            systems &= named.per_lot((things.sizes > 1) & ~records.failed[named.rows[things.last]]) > 1
+        else:
+            snapshots = named.are_snapshots(topics.is_about(header, topics.IDENTITY), lots.has_sockets) & ~systems
+            yield AtRows(partial(_question, header, None), again[snapshots[records.lot[again]]])
+        yield AtRows(partial(_question, header, sockets.answer(context)), again[systems[records.lot[again]]])
+
+
+def _question(header: str, as_systems: Answer | None, reading: Reading) -> Doubt:
+    keys = reading.keys
+    lines = keys.columns_line(unit=header) + ("" if keys.repeats else '\nrepeats = "latest"')
+    answers = (
+        as_systems or Answer(lines, "a unit's later rows replace its earlier ones"),
+        Answer(keys.ignore_line(header), "each row is a unit of its own"),
+    )
+    return Doubt(f"The column {header!r} was not used, but names the same thing at rising times.", answers, header)

@@ -1,0 +1,141 @@
+"""From a sheet to its typed columns: that of one file, or of a bundle of files that are understood alike."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pyarrow as pa
+
+from .. import doubts
+from ..columns import open_end
+from ..columns.labelled import Labelled
+from ..columns.names import read_names
+from ..columns.numbers import UNREADABLE
+from ..columns.particulars import read_particulars
+from ..columns.times import TimeReader
+from ..columns.validation import LogColumns
+from ..doubts.views import FileView
+from ..files.account import Account
+from ..files.guide import HeaderGuide
+from ..files.sheet import Sheet
+from ..files.sources import Source
+from ..findings import Caution
+from ..layouts import FORMS
+from ..stats.arrays import Array
+from ..tables.cells import as_text, for_rows
+from ..words.headers import same_name
+from ..words.topics import place_in_path
+from .labelling import label
+
+FileOf = Callable[[Array], Array]
+"""From the numbers of a sheet's rows to their files' places."""
+_MANY_ROWS = 1_000_000
+_MOST_LOOKED_AT = 100
+
+
+def with_partitions(sheet: Sheet, sources: Sequence[Source], file_of: FileOf, guide: HeaderGuide) -> Sheet:
+    """A `key=value` folder is a column like any other."""
+    names, present = sheet.names, set(map(same_name, sheet.names))
+    for key in sources[0].partition:
+        if same_name(key) not in present and guide.takes_partition(key, names):
+            values = [source.partition[key].replace("__HIVE_DEFAULT_PARTITION__", "") for source in sources]
+            sheet = sheet.with_column(key, for_rows(values, file_of(sheet.rows)))
+    return sheet
+
+
+def read_columns(
+    sheet: Sheet, own: int, sources: Sequence[Source], file_of: FileOf, account: Account, guide: HeaderGuide
+) -> tuple[Labelled, LogColumns]:
+    """The first `own` columns are the files'. The account gets all that holds for every one of them."""
+    table = label(sheet, account, guide, own)
+    form, file = FORMS[table.reading.form], file_of(table.sheet.rows)
+    if len(sources) > 1:
+        table.starts = np.flatnonzero(np.diff(file, prepend=-1))
+    reader = TimeReader(table.context, table.place(form.roles[0]))
+    if len(file) > _MANY_ROWS and table.has("lot"):
+        for place in table.reading.places["lot"]:
+            table.sheet.column(place)  # A Parquet file is read by one thread at a time.
+        with ThreadPoolExecutor(1) as pool:
+            named, columns = pool.submit(_names, table, "lot"), form.read(table, reader)
+        columns.lot = named.result()
+    else:
+        columns = form.read(table, reader)
+        columns.lot = _names(table, "lot") if table.has("lot") else for_rows([one.stem for one in sources], file)
+    columns.unit, columns.plan, columns.position = (_names(table, role) for role in ("unit", "plan", "position"))
+    _refuse_footers(table, columns)
+    _refuse_second_table(table, columns, guide)
+    columns.oven = _ovens(table, sources, file)
+    columns.further = read_particulars(table)
+    columns.further |= doubts.in_file(FileView(table, columns, reader))
+    table.warn()
+    account.time_unit, account.unknown_unit = reader.unit.name if reader.unit else None, reader.unknown_unit
+    if reader.assumed_hours:
+        account.caution(Caution.ASSUMED_HOURS, 'Times were taken in hours. Confirm with [input] time_unit = "h".')
+    return table, columns
+
+
+def read_alone(sheet: Sheet, source: Source, account: Account, guide: HeaderGuide) -> tuple[Labelled, LogColumns]:
+    def file_of(rows: Array) -> Array:
+        return np.broadcast_to(0, len(rows))
+
+    whole = with_partitions(sheet, [source], file_of, guide)
+    table, columns = read_columns(whole, len(sheet.names), [source], file_of, account, guide)
+    open_end.warn(table, columns, open_end.rows_at_risk(table, columns))
+    complete(account, table, source, float(np.fmax.reduce(plain_times(columns), initial=0)))
+    return table, columns
+
+
+def plain_times(columns: LogColumns) -> Array:
+    """Date-times count as 0."""
+    times = columns.total_life if columns.time is None else columns.time
+    assert times is not None
+    return times if columns.unit_seconds is None else np.zeros(len(times))
+
+
+def complete(account: Account, table: Labelled, source: Source, longest: float) -> None:
+    """Add what is the file's own."""
+    names = [
+        table.sheet.names[at]
+        for found in table.reading.places.values()
+        for at in found
+        if at >= table.reading.own_columns
+    ]
+    from_path = [source.partition[name] for name in names if name in source.partition]
+    if not table.has("lot"):
+        account.lot = source.stem
+        from_path.append(source.stem)
+    account.longest, account.lot_from_path = longest, "/".join(from_path)
+
+
+def _refuse_footers(table: Labelled, columns: LogColumns) -> None:
+    role = "total_life" if columns.time is None else "time"
+    if table.footer_rows.size:
+        cause = "This row is labelled as a total, but does not add up. Look for missing rows, or remove it."
+        is_footer = np.isin(table.sheet.rows, table.footer_rows)
+        setattr(columns, role, table.refuse(role, getattr(columns, role), is_footer, cause))
+
+
+def _refuse_second_table(table: Labelled, columns: LogColumns, guide: HeaderGuide) -> None:
+    """Below another header, the same columns may have other units and meanings."""
+    if columns.time is None or not (bad := np.flatnonzero(columns.time == UNREADABLE)[:_MOST_LOOKED_AT]).size:
+        return
+    cells = as_text(table.sheet.column(table.place("time")).take(bad)).to_pylist()
+    headers = bad[[bool(guide.likely_places([cell], "time")) and not any(map(str.isdigit, cell)) for cell in cells]]
+    if not headers.size:
+        return
+    table.account.has_second_table = True
+    cause = "This row is part of a second table, under another header. Save that as a file of its own."
+    columns.time = table.refuse("time", columns.time, np.arange(len(columns.time)) >= headers[0], cause)
+
+
+def _names(table: Labelled, role: str) -> pa.Array | None:
+    fill_down = table.keys.fill_down
+    is_filled = role in (["lot"] if fill_down is True else fill_down or [])
+    return read_names(table.sheet, table.reading.places[role], is_filled, role == "lot") if table.has(role) else None
+
+
+def _ovens(table: Labelled, sources: Sequence[Source], file: Array) -> pa.Array | None:
+    if table.reading.oven_column is not None:
+        return read_names(table.sheet, [table.reading.oven_column])
+    places = [place_in_path(source.name) for source in sources]
+    return for_rows(places, file) if any(places) else None

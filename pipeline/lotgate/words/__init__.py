@@ -1,0 +1,1 @@
+"""What headers and cells say, word by word. Guessing and doubts both rest on this."""
