@@ -28,6 +28,7 @@ lint: $(VENV)/.dev
 
 schemas: $(VENV)/.run
 	$(BIN)/python -m lotgate.schemas.export schemas
+	$(BIN)/python -m lotgate.doubts.manual docs/doubts.md
 
 # The peers get an environment of their own, since they would change the pinned versions.
 benchmark: $(VENV)/.dev .venv-peers/.done

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from lotgate.config import load_config
+from lotgate.doubts.manual import with_rules
 from lotgate.input_keys import InputKeys
 from lotgate.plans import KINDS
 from lotgate.plans.keys import StressKeys
@@ -87,3 +88,7 @@ def test_every_key_and_column_is_documented():
     ):
         quoted = " ".join(re.findall(r"`([^`\n]+)`", text_of(name)))
         assert not wanted - set(re.findall(r"\w+", quoted))
+
+
+def test_the_rules_are_listed_in_their_own_words():
+    assert with_rules(text_of("doubts.md")) == text_of("doubts.md"), "run make schemas"

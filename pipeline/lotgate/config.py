@@ -4,7 +4,8 @@ import codecs
 import hashlib
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,7 @@ from .stats.arrays import Array
 from .text import toml_key
 from .units import hours_in
 
-GATES = ("reject", "invalid", "continue", "mismatch", "warning", "slipped", "none")
+GATES = ("reject", "invalid", "continue", "mismatch", "warning", "slipped", "guessed", "none")
 
 
 class ConfigKeys(Table):
@@ -49,6 +50,8 @@ class Config:
     fail_on: tuple[str, ...]
     path: str | None = None
     sha256: str | None = None
+    now: datetime = field(default_factory=lambda: datetime.now(UTC))
+    """The run's time. No life can lie after it."""
 
     def per_lot(self, plan: Array, value: Callable[[ResolvedPlan], Any], otherwise: Any) -> Array:
         """A value of each lot's plan, given its place. `otherwise` stands in for None, and for a lot with no plan."""

@@ -1,6 +1,7 @@
 """The config's `[input]` table: how to read the logs, and the lines that would change that."""
 
 import codecs
+import re
 from collections.abc import Iterable
 from fnmatch import fnmatchcase
 from typing import Any, Literal
@@ -14,6 +15,8 @@ from .text import toml
 
 PARTICULARS = ("group", "date", "temperature", "voltage", "humidity")
 """Roles that say something of a whole lot. A column may have one of these beside another role."""
+Cell = str | int | float | bool
+STATUS_KEYS = ("failed", "survived", "running", "withdrawn")
 
 
 class ColumnKeys(Table):
@@ -28,6 +31,8 @@ class ColumnKeys(Table):
     start: str | None = None
     last_good: str | None = None
     position: str | None = None
+    failed_at: str | None = None
+    time_unit: str | None = None
     failures: str | None = None
     total_life: str | None = None
     units: str | None = None
@@ -46,7 +51,34 @@ class ColumnKeys(Table):
         return {role: [n for n in ([names] if isinstance(names, str) else names) if n] for role, names in named.items()}
 
 
+class CheckKeys(Table):
+    """What each cell of one column must be. A blank cell breaks only `required`."""
+
+    min: float | None = Field(None, allow_inf_nan=False)
+    max: float | None = Field(None, allow_inf_nan=False)
+    allowed: list[Cell] | None = Field(None, min_length=1)
+    matches: str | None = None
+    required: bool = False
+
+    @field_validator("matches")
+    @classmethod
+    def _is_pattern(cls, pattern: str) -> str:
+        try:
+            re.compile(pattern)
+        except (re.error, RecursionError, OverflowError) as error:
+            raise ValueError(f"should be a regular expression ({error})") from None
+        return pattern
+
+
 class _ReadingKeys(Table):
+    strict: bool = False
+    unanswered: list[list[str]] = Field(default_factory=list)
+    unused: list[str] = Field(default_factory=list)
+    checks: dict[str, CheckKeys] = Field(default_factory=dict)
+    skip_rows: dict[str, list[Cell] | Cell] = Field(default_factory=dict)
+    date_format: str | None = Field(None, pattern="%")
+    running: list[str | int | bool] = Field(default_factory=list)
+    withdrawn: list[str | int | bool] = Field(default_factory=list)
     columns: ColumnKeys = Field(default_factory=ColumnKeys)
     ignore: list[str] = Field(default_factory=list)
     failed: list[str | int | bool] = Field(default_factory=list)
@@ -90,7 +122,14 @@ class _ReadingKeys(Table):
 class FileKeys(_ReadingKeys):
     """How to read the logs whose path matches a pattern."""
 
-    match: str = Field(min_length=1)
+    match: str | list[str] = Field(min_length=1)
+
+    @property
+    def patterns(self) -> list[str]:
+        return [self.match] if isinstance(self.match, str) else self.match
+
+    def takes(self, path: str) -> bool:
+        return any(matches_path(pattern, path) for pattern in self.patterns)
 
     def given(self) -> dict[str, Any]:
         return self.model_dump(exclude_unset=True)
@@ -132,7 +171,7 @@ class InputKeys(_ReadingKeys):
 
     def entry_for(self, path: str) -> int | None:
         """The place in `files` of the first entry that matches."""
-        return next((place for place, entry in enumerate(self.files) if matches_path(entry.match, path)), None)
+        return next((place for place, entry in enumerate(self.files) if entry.takes(path)), None)
 
     def under(self, entry: int | None) -> "InputKeys":
         """The keys for the files of one entry, or of none. The result's `files` holds only that entry."""
@@ -140,8 +179,8 @@ class InputKeys(_ReadingKeys):
             return self.model_copy(update={"files": []})
         chosen = self.files[entry]
         own = {key: getattr(chosen, key) for key in chosen.model_fields_set - {"match"}}
-        if own.keys() & {"failed", "survived"}:
-            own = {"failed": [], "survived": []} | own
+        if own.keys() & set(STATUS_KEYS):
+            own = {key: [] for key in STATUS_KEYS} | own
         if "time_unit" in own and self.time_unit:  # A run has one unit, so this one is that of the file's numbers.
             own.setdefault("column_unit", own.pop("time_unit"))
         theirs = chosen.columns.model_dump(exclude_none=True)
@@ -150,6 +189,8 @@ class InputKeys(_ReadingKeys):
         }
         unmapped = {role: name for role, name in self.columns.model_dump().items() if name in ("", [])}
         own |= {"columns": ColumnKeys(**(shared | unmapped | theirs)), "ignore": self.ignore + chosen.ignore}
+        own |= {"unused": self.unused + chosen.unused, "unanswered": self.unanswered + chosen.unanswered}
+        own |= {"checks": self.checks | chosen.checks, "skip_rows": self.skip_rows | chosen.skip_rows}
         return self.model_copy(update=own | {"files": [chosen]})
 
     def entry_sets(self, *keys: str) -> bool:
@@ -169,7 +210,23 @@ class InputKeys(_ReadingKeys):
         return f"columns = {toml(kept | columns)}"
 
     def ignore_line(self, *names: str) -> str:
-        return f"ignore = {toml([*self.ignore, *names])}"
+        return self.line_with("ignore", *names)
+
+    def line_with(self, key: str, *more: object) -> str:
+        """The line of a list, with further items."""
+        return f"{key} = {toml([*getattr(self, key), *more])}"
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether the config says that rows which look alike are further units."""
+        return self.repeats == "add" or (self.strict and self.repeats is None)
+
+    def is_set(self, key: str) -> bool:
+        """For a key as `unanswered` writes it: `repeats`, `columns.lot`, or `ignore.` and a header."""
+        table, _, name = key.partition(".")
+        if name:
+            return name in (self.ignore if table == "ignore" else self.mapped if table == "columns" else self.skip_rows)
+        return key in self.model_fields_set and getattr(self, key) not in (None, [])
 
     def files_line(self, path: str, **keys: Any) -> str:
         """The `files` line with a first entry for one file, which keeps what that file has now."""
@@ -188,9 +245,18 @@ class InputKeys(_ReadingKeys):
 
 
 def _check(keys: InputKeys) -> None:
-    failed, survived = ({str(word).strip().casefold() for word in words} for words in (keys.failed, keys.survived))
-    if both := failed & survived:
-        raise LotgateError(f"input.failed and input.survived both list {min(both)!r}. Keep it in one.")
+    if still_open := [" or ".join(names) for names in keys.unanswered if not any(map(keys.is_set, names))]:
+        raise LotgateError(
+            f"the format still has open keys: {'; '.join(still_open)}. The comments in the config give the choices for "
+            "each. Take the # from the lines that are true."
+        )
+    listed = {key: {str(word).strip().casefold() for word in getattr(keys, key)} for key in STATUS_KEYS}
+    for first, second in (*(("failed", key) for key in STATUS_KEYS[1:]), ("running", "withdrawn")):
+        if both := listed[first] & listed[second]:
+            raise LotgateError(f"input.{first} and input.{second} both list {min(both)!r}. Keep it in one.")
+    for header, check in keys.checks.items():
+        if check.min is not None and check.max is not None and check.min > check.max:
+            raise LotgateError(f"input.checks gives {header!r} a min above its max. Correct one.")
     if keys.failures_only and keys.time_is == "gap":
         raise LotgateError('failures_only conflicts with time_is = "gap". Log the last gap as a survived row instead.')
     if keys.layout in ("readpoints", "life_table", "wide") and keys.time_is == "gap":

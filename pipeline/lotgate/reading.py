@@ -10,10 +10,10 @@ from typing import Literal, NamedTuple
 
 from .findings import Caution
 from .input_keys import PARTICULARS, InputKeys
-from .words.headers import same_name
+from .words.headers import places_named, same_name
 from .words.statuses import UNKNOWN
 
-TIME_ROLES = ("time", "total_life", "elapsed", "start", "last_good")
+TIME_ROLES = ("time", "total_life", "elapsed", "start", "last_good", "failed_at")
 NUMBER_ROLES = (*TIME_ROLES, "count", "failures", "units", "survivors", "withdrawn")
 
 
@@ -60,6 +60,10 @@ class Reading:
     warnings: Sequence[ColumnWarning] = ()
     may_be_readpoints: bool = False
     """Whether `layout = "readpoints"` would find its columns."""
+    undeclared: Sequence[int] = ()
+    """The columns that a strict format does not list."""
+    as_written: "Reading | None" = None
+    """For a form that unfolds, the reading of the sheet before it did."""
 
     @property
     def is_log(self) -> bool:
@@ -67,6 +71,9 @@ class Reading:
 
     def label(self, place: int) -> str:
         return self.names[place] or f"column {place + 1}"
+
+    def named(self, header: str) -> list[int]:
+        return places_named(self.names, header)
 
     def of(self, *roles: str) -> list[int]:
         """The columns of those of these roles that the file has."""
@@ -81,7 +88,7 @@ class Reading:
     def watched(self) -> list[int]:
         """The unused columns, but for those of which the config says that they do not matter."""
         ignored = set(map(same_name, self.keys.ignore))
-        return [place for place in self.unused if same_name(self.names[place]) not in ignored]
+        return [place for place in self.unused if same_name(self.label(place)) not in ignored]
 
     def with_role(self, role: str, place: int) -> "Reading":
         return replace(
@@ -97,12 +104,16 @@ class Reading:
         freed = [place for place in self.places[role] if not any(place in found for found in places.values())]
         return replace(self, places=places, unused=[*self.unused, *freed])
 
+    def with_unit_column(self) -> "Reading":
+        """The mapped column of units is no column of the records."""
+        places = {role: found for role, found in self.places.items() if role != "time_unit"}
+        return replace(self, places=places, unit_column=next(iter(self.of("time_unit")), None))
+
     def with_mapped_particulars(self) -> "Reading":
         """A column may give a lot's group, date or conditions beside another role."""
         reading = self
         for role in PARTICULARS:
-            wanted = list(map(same_name, self.keys.mapped.get(role, [])))
-            if len(named := [place for place, name in enumerate(self.names) if same_name(name) in wanted]) == 1:
+            if len(named := [at for header in self.keys.mapped.get(role, []) for at in self.named(header)]) == 1:
                 reading = reading.with_role(role, named[0])
         return reading
 

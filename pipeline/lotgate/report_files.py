@@ -11,7 +11,8 @@ FINDINGS = "findings.csv"
 PAGE = "report.html"
 
 _OWN = re.compile(
-    r"(edited-[0-9a-f]{8}-)?((decisions|groups)\.(parquet|csv)|evidence\.parquet|findings\.csv|report\.html|junit\.xml|run\.json)"
+    r"(edited-[0-9a-f]{8}-)?((decisions|groups)\.(parquet|csv)|evidence\.parquet|findings\.csv|report\.html|"
+    r"junit\.xml|run\.json)"
 )
 
 

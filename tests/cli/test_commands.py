@@ -91,7 +91,8 @@ def test_init_from_a_log(cli, write):
     command = shlex.split(cli("init --from", write('Batch,"Time (h)",State\nA,5,F\n')).out.splitlines()[-1])
     assert cli(*command[1:]).status == 0
     fitted = tomllib.loads(Path("lotgate.toml").read_text())["input"]
-    assert fitted == {"columns": {"lot": "Batch", "time": "Time (h)", "status": "State"}, "time_unit": "h"}
+    columns = {"lot": "Batch", "time": "Time (h)", "status": "State"}
+    assert fitted == {"strict": True, "columns": columns, "time_unit": "h", "failed": ["F"], "unused": []}
     assert "both ways" in cli("init asks --from", write("time,cens\n5,1\n")).out
     assert '# failed = ["1"]' in Path("asks/lotgate.toml").read_text()
 

@@ -15,7 +15,7 @@ from tests.support import SHOW, offered, run, summed, verdicts
 
 CASES = {
     name: case
-    for file in ("cases.toml", "more_cases.toml")
+    for file in ("cases.toml", "more_cases.toml", "lab_cases.toml")
     for name, case in tomllib.loads(Path(__file__).with_name(file).read_text(encoding="utf-8")).items()
 }
 
@@ -48,7 +48,7 @@ def test_no_wrong_accept(audit, name):
 def test_no_false_alarm(audit, name):
     result = audit()
     assert all(verdicts(result)[lot] == "accept" for lot in CASES[name]["must_accept"])
-    assert set(result.findings.code) <= {"extra_units"}
+    assert set(result.findings.code) <= {"extra_units", "not_exponential"}
 
 
 @having("right")
@@ -94,5 +94,4 @@ def test_init_writes_a_config_that_reads_the_log_or_asks(cli, audit, name):
     read = json.loads(result.out)["totals"] if result.status == 0 else {}
     if [read.get(key) for key in ("units", "failures", "least_life")] != CASES[name]["right"]:
         assert result.status != 0 and "ake the # from this" in text
-    unasked = cli("check logs").status == 0
-    assert unasked or "This is a guess" in text or "ake the # from this" in text
+    assert tomllib.loads(text)["input"]["strict"]

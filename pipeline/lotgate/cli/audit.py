@@ -28,7 +28,7 @@ def audit(
         list[str] | None,
         typer.Option(
             metavar="LIST",
-            help="Any of reject,invalid,continue,mismatch,warning,slipped; or none. Overrides the config.",
+            help="Any of reject,invalid,continue,mismatch,warning,slipped,guessed; or none. Overrides the config.",
         ),
     ] = None,
     summary: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a Markdown summary.")] = None,
@@ -65,7 +65,7 @@ def audit(
 
 
 def _summarise(report: Report, out: Path) -> None:
-    """At most 23 lines, whatever the run's size."""
+    """At most 24 lines, whatever the run's size."""
     from .. import report_files
     from ..report import wording
     from ..report.model import RELEASED
@@ -95,5 +95,7 @@ def _summarise(report: Report, out: Path) -> None:
             first = report.findings.slice(codes.index(code).as_py(), 1).to_pylist()[0]
             say(wording.finding_line(first, report.record["finding_counts"][first["code"]] - 1), fit=True, indent=2)
     say()
+    for sentence in report.format_words:
+        say(sentence, fit=True)
     say(f"Report: {out / report_files.PAGE}")
     say((report.gate_words, "bold red" if report.record["failed_on"] else "bold"))

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..text import number, plural
+from ..text import number, plural, visible
 from . import options
-from .terminal import heading, print_json, progress, say, table
+from .terminal import heading, print_json, progress, say, table, verbatim
 
 _MOST_FILES = 20
 _MOST_LOTS = 20
@@ -23,21 +23,30 @@ def check(
 ) -> None:
     """Read and validate only: how each file was understood, its totals, and the findings."""
     with progress() as show:
-        import pyarrow.compute as pc
-
         from ..config import load_config
         from ..decisions.totals import totals
+        from ..declaring.questions import all_questions
+        from ..files.problems import Unreadable
+        from ..lots.assembly import assemble
         from ..lots.inputs import gather, read_inputs
         from ..report import wording
-        from ..report.model import doubt_entries, findings_table
+        from ..report.model import doubt_entries, findings_table, format_words
 
         checked = load_config(config or {}, need_plans=False)
-        rows, listed, manifest = read_inputs(gather(logs, lots, checked), checked.input, show)
-        each, findings = totals(rows, listed, manifest, checked)
+        inputs = gather(logs, lots, checked)
+        try:
+            rows, listed, manifest = read_inputs(inputs, checked.input, show)
+        except Unreadable as error:
+            raise all_questions(error, inputs.logs, checked) from None
+        each, findings = totals(assemble(rows, listed, manifest.files, checked), manifest)
     counts, listing = findings.severities(), findings_table(findings.listed())
-    whole = {"lots": len(each), **{name: pc.sum(each[name]).as_py() for name in _SUMS}}
     if as_json:
-        parts = {"inputs": manifest.inputs, "totals": whole, "lots": each.to_pylist(), "findings": listing.to_pylist()}
+        parts = {
+            "inputs": manifest.inputs,
+            "totals": _whole(each),
+            "lots": each.to_pylist(),
+            "findings": listing.to_pylist(),
+        }
         print_json({"counts": counts, **parts, "doubts": doubt_entries(findings)})
         raise typer.Exit(bool(counts["errors"]))
     for entry in manifest.inputs[:_MOST_FILES]:
@@ -45,28 +54,41 @@ def check(
         for label, text in wording.reading(entry):
             say(f"{label}:".ljust(9), " ", text, indent=2)
     _say_rest(len(manifest.inputs) - _MOST_FILES, "file")
-    heading(f"Totals of {plural(len(each), 'lot')}, over the whole log")
-    label = "all valid lots" if each["failures"].null_count else "all"
-    table(
-        ["lot", "units", "failures", "total life"],
-        map(_totals_row, [*each[:_MOST_LOTS].to_pylist(), whole | {"lot": label}]),
-        1,
-    )
-    _say_rest(len(each) - _MOST_LOTS, "lot")
+    show_totals(each)
     if findings.doubts:
         heading("Doubts: a lot that one touches cannot be accepted until it is settled")
     for doubt, count in findings.questions()[:_MOST_FINDINGS]:
-        say(f"{doubt.evidence} ({plural(count, 'lot')}.) Under {doubt.section}, set:", indent=2)
+        say(
+            f"{doubt.evidence} ({plural(count, 'lot')}.)" + f" Under {doubt.section}, set:" * bool(doubt.answers),
+            indent=2,
+        )
         for answer in doubt.answers:
             *first, last = answer.lines.split("\n")
             for line in (*first, f"{last}  # if {answer.reading}"):
-                say(line, indent=4)
+                verbatim(f"    {visible(line)}")
     heading(f"Findings: {wording.finding_totals(counts)}")
     lines = wording.collapsed(listing.to_pylist())
     for line in lines[:_MOST_FINDINGS]:
         say(line, indent=2)
     _say_rest(len(lines) - _MOST_FINDINGS, "finding")
+    for sentence in format_words(manifest):
+        say(sentence)
     raise typer.Exit(bool(counts["errors"]))
+
+
+def _whole(each: Any) -> dict[str, Any]:
+    import pyarrow.compute as pc
+
+    return {"lots": len(each), **{name: pc.sum(each[name]).as_py() for name in _SUMS}}
+
+
+def show_totals(each: Any, caveat: str = "") -> None:
+    heading(f"Totals of {plural(len(each), 'lot')}, over the whole log{caveat}")
+    label = "all valid lots" if each["failures"].null_count else "all"
+    rows = [*each[:_MOST_LOTS].to_pylist(), _whole(each) | {"lot": label}]
+    table(["lot", "units", "failures", "total life"], map(_totals_row, rows), 1)
+    if len(each) > _MOST_LOTS:
+        say(f"`lotgate check --json` lists the other {plural(len(each) - _MOST_LOTS, 'lot')}.", indent=2)
 
 
 def _totals_row(lot: dict[str, Any]) -> list[str]:

@@ -3,6 +3,7 @@
 import os
 import shlex
 import subprocess
+from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, NamedTuple
@@ -36,13 +37,13 @@ _EXAMPLES = {
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.", show_default=False)] = Path(),
     log: Annotated[
-        str | None, typer.Option("--from", metavar="LOG", help="Fit the config to this log instead.")
+        str | None, typer.Option("--from", metavar="LOG", help="Declare the format of these logs instead.")
     ] = None,
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="htol: a simulated qualification with stress, FIT and a trend.")
     ] = None,
 ) -> None:
-    """Write a commented config with sample logs, or a config fitted to your log, and print the next command."""
+    """Write a commented config with sample logs, or a strict format for your own, and print the next command."""
     config = str(folder / _CONFIG)
     if example is not None and (example not in _EXAMPLES or log is not None):
         raise LotgateError(f"--example takes {' or '.join(filter(None, _EXAMPLES))}, and does not go with --from.")
@@ -54,9 +55,11 @@ def init(
         logs, lots, out = (str(folder / name) for name in (chosen.logs[0].split("/")[0], chosen.lots, "audit-report"))
         command = ["audit", logs, "--config", config, "--lots", lots, "--out", out, "--fail-on", "invalid"]
     else:
-        from .fitting import fit
+        from .declare import declare_format
 
-        lines, questions = fit(log)
+        _check_free(folder, [_CONFIG])
+        lines, questions = declare_format(log)
+        say()
         _write(folder, {_CONFIG: "\n".join([*lines, "", (_STARTER / "no_plan.toml").read_text("utf-8")])})
         for question in questions:
             say(f"Answer this in {config}: {question}")
@@ -65,10 +68,14 @@ def init(
     verbatim("  " + (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["lotgate", *command]))
 
 
-def _write(folder: Path, contents: dict[str, str]) -> None:
-    for name in contents:
+def _check_free(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
         if os.path.lexists(folder / name):
             raise LotgateError(f"{folder / name} exists, and will not be overwritten. Name another folder.")
+
+
+def _write(folder: Path, contents: dict[str, str]) -> None:
+    _check_free(folder, contents)
     for name, text in contents.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         with (folder / name).open("x", encoding="utf-8") as file:

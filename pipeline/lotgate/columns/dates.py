@@ -25,9 +25,13 @@ DATE = (
 )
 
 
-def holds_dates(column: Column) -> bool:
+def holds_dates(column: Column, date_format: str | None = None) -> bool:
     if _is_typed(column):
         return True
+    if date_format and (sample := sample_text(column, 200)):
+        seconds, _ = _stated(pa.chunked_array([sample]), date_format)
+        if 2 * np.isfinite(seconds).sum() > len(sample):
+            return True
     if pa.types.is_floating(column.type) or pa.types.is_integer(column.type) or pa.types.is_duration(column.type):
         return False
     sample = sample_text(column, 200)
@@ -39,10 +43,10 @@ def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[A
 
     The columns are read together, since one file has one order of day and month.
     """
-    cells = {place: context.sheet.column(place) for place in places}
-    parsed = {place: _Written(column) for place, column in cells.items() if not _is_typed(column)}
+    cells, form = {place: context.sheet.column(place) for place in places}, context.keys.date_format
+    parsed = {place: _Written(column) for place, column in cells.items() if not _is_typed(column) and not form}
     day_first = _settle_order(context, parsed)
-    columns = [parsed[place].seconds(day_first) if place in parsed else _typed(cells[place]) for place in places]
+    columns = [parsed[place].seconds(day_first) if place in parsed else _stated(cells[place], form) for place in places]
     is_local = [np.isfinite(seconds) & ~zoned for seconds, zoned in columns]
     has_local, has_zoned = any(local.any() for local in is_local), any(zoned.any() for _, zoned in columns)
     zone = context.keys.timezone
@@ -75,6 +79,25 @@ def _typed(column: Column) -> tuple[Array, Array]:
     seconds = ticks / PER_SECOND[stamps.type.unit]
     seconds[(seconds < -EPOCH) | (seconds >= _LAST)] = UNREADABLE  # Databases write 9999-12-31 or infinity for none.
     return seconds, np.isfinite(seconds) & (zone is not None)
+
+
+def _stated(column: Column, date_format: str | None) -> tuple[Array, Array]:
+    """For a column that has a type, or whose format the config gives."""
+    import pandas as pd
+
+    if _is_typed(column) or date_format is None:
+        return _typed(column)
+    codes, text = distinct(column)
+    text = narrow(text)
+    try:
+        stamps = pd.to_datetime(
+            pd.Series(text.to_pylist(), dtype=object), format=date_format, errors="coerce", utc=True
+        )
+    except (ValueError, re.error) as error:
+        raise Unreadable(f"date_format cannot be used ({error}).", 'date_format = "%d.%m.%Y %H:%M"') from None
+    seconds, _ = _typed(pa.chunked_array([pa.array(stamps)]))
+    seconds = np.where(np.isnan(seconds) & ~matches(text, MISSING), UNREADABLE, seconds)[codes]
+    return seconds, np.isfinite(seconds) & ("%z" in date_format.lower())
 
 
 def _to_utc(local: Array, zone: str) -> Array:
@@ -141,6 +164,16 @@ def _settle_order(context: Context, columns: dict[int, _Written]) -> bool:
     """Whether 01/02/2024 is in February."""
     if context.keys.day_first is not None:
         return context.keys.day_first
+    for place, one in columns.items():
+        if context.keys.strict and one.by_order.any():
+            cause = (
+                f"{context.example(place, one.codes, one.text, one.by_order)} is no ISO date, and the format does "
+                "not say how to read it."
+            )
+            raise Unreadable(
+                cause, "day_first = true", "day_first = false", 'date_format = "…"  # in the codes of strptime'
+            )
+    _ask_if_year_first(context, columns)
     # No one writes the month first between dots.
     day_first = any((one.by_order & (one.dotted | (one.a > 12))).any() for one in columns.values())
     month_first = any((one.by_order & (one.b > 12)).any() for one in columns.values())
@@ -158,6 +191,24 @@ def _settle_order(context: Context, columns: dict[int, _Written]) -> bool:
 def order_signs(column: Column) -> Array:
     """For each row, bits for all that `_settle_order` looks at, and for a date that is none."""
     one = _Written(column)
-    signs = (one.dotted | (one.a > 12), one.b > 12, one.a != one.b)
+    signs = (one.dotted | (one.a > 12), one.b > 12, one.a != one.b, one.c < 100)
     bits: Any = sum((one.by_order & sign).astype(np.int64) << bit for bit, sign in enumerate(signs))
-    return bits[one.codes] | 8 * (one.seconds(True)[0] == UNREADABLE) | 16 * (one.seconds(False)[0] == UNREADABLE)
+    return bits[one.codes] | 16 * (one.seconds(True)[0] == UNREADABLE) | 32 * (one.seconds(False)[0] == UNREADABLE)
+
+
+def _ask_if_year_first(context: Context, columns: dict[int, _Written]) -> None:
+    """26-03-02 to 26-03-14 are twelve days or twelve years. Ask wherever the year in front gives the shorter span."""
+    short = {place: one for place, one in columns.items() if one.by_order.any() and (one.c[one.by_order] < 100).all()}
+    if not short or len(short) < sum(one.by_order.any() for one in columns.values()):
+        return
+    a, b, c = (np.concatenate([getattr(one, part)[one.by_order] for one in short.values()]) for part in "abc")
+    if (b <= 12).all() and ((c >= 1) & (c <= 31)).all() and np.ptp(a) < np.ptp(c):
+        place, one = next(iter(short.items()))
+        example = one.text.filter(one.by_order)[0].as_py()
+        mark, clock = re.sub(r"\d", "", example)[0], ["", " %H:%M", " %H:%M:%S"][min(example.count(":"), 2)]
+        raise Unreadable(
+            f"{context.example(place, one.codes, one.text, one.by_order)} could have its year first or last.",
+            f'date_format = "%y{mark}%m{mark}%d{clock}"',
+            "day_first = true",
+            "day_first = false",
+        )

@@ -34,6 +34,10 @@ class Labelled:
     footer_rows: Array = field(default_factory=lambda: np.zeros(0, int))
     """The numbers of the rows that are labelled as totals, but do not add up."""
 
+    skipped: Sheet | None = None
+    """The rows that `skip_rows` took out."""
+    broken_checks: list[Violation] = field(default_factory=list)
+
     @property
     def keys(self) -> InputKeys:
         return self.reading.keys
@@ -67,7 +71,7 @@ class Labelled:
 
     def report(self, violations: list[Violation], columns: Mapping[str, Any]) -> Array:
         """Record the findings, and return each row's fault. A ragged row is one finding, whatever its cells hold."""
-        faults = np.zeros(len(self.sheet.rows), np.int8)
+        faults, violations = np.zeros(len(self.sheet.rows), np.int8), [*violations, *self.broken_checks]
         ragged = np.zeros(0, int) if self.sheet.ragged is None else np.flatnonzero(self.sheet.ragged)
         findings, name = self.account.findings, self.account.name
         findings.add(Error.RAGGED_ROW, name, ragged, partial(self._describe_ragged, columns))
@@ -100,8 +104,8 @@ class Labelled:
         ]
 
     def _describe(self, columns: Mapping[str, Any], violation: Violation, rows: Array) -> list[Finding]:
-        role = violation.column
-        places = self.reading.places.get(role, [])
+        role, is_check = violation.column, violation.code == Error.FAILED_CHECK
+        places = [int(role)] if is_check else self.reading.places.get(role, [])
         texts = as_text(self.sheet.column(places[0]).take(rows)).to_pylist() if len(places) == 1 else [""] * len(rows)
         label = "/".join(map(self.sheet.label, places)) or role
         rule = violation.rule
@@ -110,7 +114,7 @@ class Labelled:
         return [
             Finding(
                 violation.code,
-                f"{self._cause(columns, violation, place, text)} {rule}",
+                rule if is_check else f"{self._cause(columns, violation, place, text)} {rule}",
                 self.account.name,
                 row,
                 lot,
@@ -131,9 +135,14 @@ class Labelled:
         if not text.strip(SPACES):
             return f"The {noun} is blank. Fill it in."
         if role in ("status", "recorded"):
-            return f"The word {text[:60]!r} is not known."
+            word = text.strip(SPACES)[:60]
+            lines = (self.keys.line_with(key, word) for key in ("failed", "survived"))
+            remedy = " Under {}, set `{}` if it is a failure; or `{}` if it is a survivor.".format(
+                self.keys.section, *lines
+            )
+            return f"The word {word!r} is not known.{remedy if role == 'status' else ''}"
         if role == "lot":
-            return "The cell holds an error in place of a name. Correct it."
+            return "The cell holds an error or a ditto mark in place of a name. Correct it."
         value = columns[role][place]
         if value == math.inf or text.strip(SPACES + "+-").lower() in ("inf", "infinity"):
             return f"The {noun} is infinite. Correct it."

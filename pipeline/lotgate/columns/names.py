@@ -7,7 +7,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..files.sheet import Sheet
+from ..input_keys import InputKeys
 from ..tables.cells import as_text, distinct, mask, matches, trim
+
+_DITTO = r"""(?i)^(["'`´“”„″〃^↑|.…=–—-]{1,5}|-?["″]-|ditto|dito|do\.|idem|same as above|(same )?as above|s\.o\.)$"""
+"""These stand for the name above, and so name no lot of their own."""
 
 
 def read_names(
@@ -28,6 +32,8 @@ def _read_part(sheet: Sheet, place: int, fill_down: bool, keep_spaces: bool) -> 
     codes, text = distinct(column) if pa.types.is_floating(sheet.column(place).type) else sheet.distinct(place)
     trimmed = trim(text)
     is_empty = mask(pc.equal(trimmed, ""))
+    if keep_spaces or fill_down:
+        is_empty = is_empty | matches(trimmed, _DITTO)
     blank = is_empty[codes] if is_empty.any() else None
     if fill_down and blank is not None:
         source = np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))
@@ -59,3 +65,8 @@ def as_plain_numerals(names: pa.Array) -> pa.Array:
     if not matches(names, r"^(0\d+|\d+\.0)$").any():
         return names
     return pc.replace_substring_regex(names, r"^0*(\d+?)(\.0)?$", r"\1")
+
+
+def filled_roles(keys: InputKeys) -> Sequence[str]:
+    """Those whose blank cells `fill_down` takes from the row above."""
+    return ["lot"] if keys.fill_down is True else keys.fill_down or []

@@ -28,6 +28,8 @@ class LogColumns:
     count: Array | None = None
     start: Array | None = None
     last_good: Array | None = None
+    failed_at: Array | None = None
+    """It takes the place of `time`, and so is in no record."""
     unit_seconds: Array | None = None
     """Where the times are date-times, and still in seconds: the length of the plans' unit."""
     total_life: Array | None = None

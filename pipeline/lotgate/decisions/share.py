@@ -19,7 +19,7 @@ from ..layouts.layout import LotContext
 from ..layouts.records import Records
 from ..lots.assembly import assemble
 from ..lots.files import Files
-from ..lots.fingerprint import fingerprints
+from ..lots.fingerprint import fingerprints, whole_fingerprints
 from ..lots.roster import Roster
 from ..plans.phrasing import FIT_HOURS
 from ..schemas.checks import validate
@@ -88,9 +88,16 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     }
     lots = pa.table(columns)
     with ThreadPoolExecutor(1) as pool:
-        prints = pool.submit(fingerprints, records, roster, own.conditions)
+        prints = pool.submit(_fingerprints, records, roster, own.conditions, files)
         validate(IN_ORDER, to_frame(lots.select(list(DECISIONS.columns))))
-    return Share(lots.append_column("fingerprint", [prints.result()]), by_lot.found)
+    for name, values in prints.result().items():
+        lots = lots.append_column(name, [values])
+    return Share(lots, by_lot.found)
+
+
+def _fingerprints(records: Records, roster: Roster, conditions: dict[str, Array], files: Files) -> dict[str, Array]:
+    first = fingerprints(records, roster, conditions)
+    return {"fingerprint": first, "whole_fingerprint": whole_fingerprints(records, roster, files.clues, first)}
 
 
 def _files_of(records: Records, size: int, files: Files) -> dict[str, Array]:

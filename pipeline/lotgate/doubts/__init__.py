@@ -35,7 +35,7 @@ def in_lots_file(table: Labelled) -> dict[str, Any]:
 
 def _evidence(scope: str, view: object, keys: InputKeys) -> dict[Clue | Doubt, Any]:
     found: dict[Clue | Doubt, Any] = {}
-    for rule, check in rules_with(scope):
+    for rule, check in rules_with(scope, keys.strict):
         for doubt, rows in check(view):
             for other, doubted in found.items():
                 if other.rule in rule.yields_to:
@@ -47,7 +47,11 @@ def _evidence(scope: str, view: object, keys: InputKeys) -> dict[Clue | Doubt, A
 
 
 def _kept(scope: str, view: object, keys: InputKeys) -> dict[Clue | Doubt, Any]:
-    return {Clue(rule.id, header): values for rule, keep in rules_with(scope) for header, values in keep(view).items()}
+    return {
+        Clue(rule.id, header): values
+        for rule, keep in rules_with(scope, keys.strict)
+        for header, values in keep(view).items()
+    }
 
 
 def _as_columns(found: dict[Clue | Doubt, Any], account: Account) -> dict[str, Any]:
@@ -59,7 +63,10 @@ def _as_columns(found: dict[Clue | Doubt, Any], account: Account) -> dict[str, A
 
 def in_run(run: RunView) -> list[InFile]:
     return [
-        one._replace(doubt=rule.sign(one.doubt, run.keys)) for rule, check in rules_with("in_run") for one in check(run)
+        one._replace(doubt=rule.sign(one.doubt, run.keys))
+        for rule, check in rules_with("in_run", all(log.reading.keys.strict for log in run.logs))
+        for one in check(run)
+        if rule.when_declared or one.file is None or not run.logs[one.file].reading.keys.strict
     ]
 
 
@@ -93,10 +100,12 @@ def in_verdicts(decided: VerdictView) -> None:
 def _raise_on_lots(scope: str, view: object, lots: LotsView) -> None:
     context, records = lots.context, lots.records
     doubted: dict[str, Array] = defaultdict(lambda: np.zeros(context.size, bool))
-    for rule, check in rules_with(scope):
+    is_strict = context.of_reading(lambda one: one.keys.strict)
+    for rule, check in rules_with(scope, bool(is_strict.all())):
         for found in check(view):
             lot = found.lots if isinstance(found, AtLots) else records.lot[found.rows]
             is_open = ~np.any([doubted[other][lot] for other in rule.yields_to] or [np.zeros(len(lot), bool)], axis=0)
+            is_open &= rule.when_declared | ~is_strict[lot]
             doubted[rule.id][lot] = True
             # The words of a question suit each lot's own files.
             for place in np.unique(context.reading[lot[is_open]]).tolist():

@@ -23,14 +23,22 @@ def ways_to_count(column: UnusedColumn) -> list[Answer]:
         return answers
     if table.reading.form != "unit rows" or keys.failures_only:
         return []
+    answers, is_flag = [], np.isin(column.numbers, (0, 1)).all()
+    if not table.has("count") and (not is_flag or not table.has("status")):
+        answers.append(column.as_role("count", "it counts the like units of each row"))
     if table.has("count") and (column.units > 1).any():
-        columns = table.keys.columns_line(failures=column.header, units=table.label("count"))
-        return [Answer(f'layout = "readpoints"\n{columns}', "it counts the failures among each row's units")]
-    if not table.has("status"):
-        return [column.as_role("count", "it counts the failures at each time")]
-    if np.isin(column.numbers, (0, 1)).all() and not keys.failed and not keys.survived:
-        return [Answer(f'{table.keys.columns_line(status=column.header)}\nfailed = ["1"]', "1 is a failure")]
-    return []
+        columns = keys.columns_line(failures=column.header, units=table.label("count"), **_no_status(column))
+        answers.append(Answer(f'layout = "readpoints"\n{columns}', "it counts the failures among each row's units"))
+    if is_flag and table.has("status") and not keys.failed and not keys.survived:
+        answers.append(
+            Answer(f'{keys.columns_line(status=column.header)}\nfailed = ["1"]\nsurvived = ["0"]', "1 is a failure")
+        )
+    return answers
+
+
+def _no_status(column: UnusedColumn) -> dict[str, str]:
+    """A strict format would refuse roles that readpoints lack."""
+    return {role: "" for role in ("status", "count") if column.table.keys.mapped.get(role)}
 
 
 def is_it_the_count(evidence: str, reading: Reading) -> Doubt:

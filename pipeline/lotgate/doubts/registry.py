@@ -67,5 +67,6 @@ def all_rules() -> list[Rule]:
 
 
 @cache
-def rules_with(scope: str) -> list[tuple[Rule, Callable[[Any], Any]]]:
-    return [(rule, getattr(rule.module, scope)) for rule in all_rules() if hasattr(rule.module, scope)]
+def rules_with(scope: str, is_strict: bool) -> list[tuple[Rule, Callable[[Any], Any]]]:
+    running = [rule for rule in all_rules() if rule.when_declared or not is_strict]
+    return [(rule, getattr(rule.module, scope)) for rule in running if hasattr(rule.module, scope)]

@@ -23,10 +23,14 @@ _TOGETHER = 0.75
 
 def in_own_places(records: Records, rows: Array, groups: Segments) -> Array:
     """For groups of rows: whether each row is from another oven, and the ovens stopped at about the same time."""
-    place, time = records.names("oven")[0][rows], records.time[rows]
-    order, same = sort_into_runs([groups.owner, place])
-    is_shared = (same.rank > 0) | (place[order] < 0)
-    return (groups.sum(is_shared) == 0) & (groups.min(time) >= _TOGETHER * groups.max(time))
+    time = records.time[rows]
+    return all_differ(records.names("oven")[0][rows], groups) & (groups.min(time) >= _TOGETHER * groups.max(time))
+
+
+def all_differ(codes: Array, groups: Segments) -> Array:
+    """For each group, whether every row has a name, and one of its own."""
+    order, same = sort_into_runs([groups.owner, codes])
+    return groups.sum((same.rank > 0) | (codes[order] < 0)) == 0
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,23 @@ class Named:
             & is_enough
             & (3 * self.per_lot(repairs) >= 2 * self.per_lot(things.sum(failed)))
         )
+
+    def are_repaired_to_the_last(self) -> Array:
+        """Several names each fail again and again, at times that rise down the file, and no row ends their watch."""
+        things, records, rows = self.things, self.records, self.rows
+        place = records.file[rows].astype(np.int64) << 32 | records.row[rows]
+        rises = (things.rank == 0) | (
+            (place > things.previous(place)) & (records.time[rows] > things.previous(records.time[rows]))
+        )
+        is_odd = things.sum(~rises | ~records.failed[rows] | (records.count[rows] > 1))
+        return (self.per_lot(is_odd) == 0) & (2 * self.per_lot(things.sizes > 1) > self.per_lot(things.sizes > 0))
+
+    def are_entered_twice(self) -> Array:
+        """Half the rows or more have a name of their own, and some survivor is there twice with the same time."""
+        things, time = self.things, self.records.time[self.rows]
+        is_again = (time == things.previous(time, np.nan)) & ~self.records.failed[self.rows]
+        names = self.per_lot(things.sizes > 0)
+        return (self.per_lot(things.sum(is_again)) > 0) & (names > 2) & (2 * names >= self.per_lot(things.sizes))
 
     def are_snapshots(self, is_identity: bool, has_sockets: Array) -> Array:
         """Each name survives again and again. It takes more than that, since a model's name would too."""

@@ -13,6 +13,7 @@ from ..columns.labelled import Labelled
 from ..columns.numbers import MISSING, Context
 from ..files.problems import Unreadable
 from ..findings.doubt import Answer, Doubt
+from ..reading import Reading
 from ..stats.arrays import Array
 from ..stats.segments import runs_of
 from ..tables.cells import matches
@@ -38,7 +39,7 @@ class UnusedColumn:
 
     @property
     def header(self) -> str:
-        return self.table.sheet.names[self.place]
+        return self.table.sheet.label(self.place)
 
     def is_about(self, topic: str) -> bool:
         return topics.is_about(self.header, topic)
@@ -50,7 +51,8 @@ class UnusedColumn:
 
     @property
     def is_measured(self) -> bool:
-        return header_words(self.header).unit is not None
+        header = header_words(self.header)
+        return header.unit is not None and (header.unit_is_known or not header.may_count)
 
     @property
     def is_unexplained(self) -> bool:
@@ -110,15 +112,17 @@ class UnusedColumn:
             f"{topics.PEOPLE_AND_PLACES}|{topics.ALLOWANCE}|purpose|objective"
         )
 
-    def shows(self, rows: Array, what: str, *answers: Answer) -> Evidence:
-        """`ignore` is always an answer."""
-        ignore = Answer(self.table.keys.ignore_line(self.header), "it does not matter")
-        return Evidence(
-            Doubt(f"The column {self.header!r} was not used, but {what}.", (*answers, ignore), self.header), rows
-        )
-
     def as_role(self, role: str, reading: str) -> Answer:
         return Answer(self.table.keys.columns_line(**{role: self.header}), reading)
+
+    def shows(self, rows: Array, what: str, *answers: Answer) -> Evidence:
+        return Evidence(not_used(self.header, what, self.table.reading, *answers), rows)
+
+
+def not_used(header: str, what: str, reading: Reading, *answers: Answer) -> Doubt:
+    """`ignore` is always an answer."""
+    ignore = Answer(reading.keys.ignore_line(header), "it does not matter")
+    return Doubt(f"The column {header!r} was not used, but {what}.", (*answers, ignore), header)
 
 
 def unused_columns(file: FileView) -> Iterator[UnusedColumn]:
@@ -154,6 +158,8 @@ def unused_dates(table: Labelled, places: list[int]) -> list[Array] | None:
     if not all(holds_dates(table.sheet.column(place)) for place in places):
         return None
     try:
-        return read_dates(Context(table.keys.model_copy(update={"timezone": "UTC"}), table.sheet), places)[0]
+        return read_dates(
+            Context(table.keys.model_copy(update={"timezone": "UTC", "strict": False}), table.sheet), places
+        )[0]
     except Unreadable:
         return None

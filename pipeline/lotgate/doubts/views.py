@@ -144,8 +144,8 @@ class LotsView:
         context, records = self.context, self.records
         lots = context.of_reading(
             lambda one: (
-                one.keys.repeats != "add"
-                and one.keys.layout != "units"
+                not one.keys.adds_up
+                and (one.keys.layout != "units" or one.keys.repeats == "latest")
                 and not one.keys.failures_only
                 and one.rows_are in ("units", "gaps")
             )

@@ -35,6 +35,7 @@ class Account:
     read: int = 0
     blank: int = 0
     bad: int = 0
+    skipped: int = 0
     has_unplaced_rows: bool = False
     """Whether it has a row that may belong to any lot."""
     findings: Findings = field(default_factory=Findings)
@@ -54,6 +55,7 @@ class Account:
         codes = reading.words.codes
         return {
             **vars(self.origin),
+            "strict": (reading.keys.strict and reading.is_log) or None,
             "totals row": "passed over if it adds up" if self.has_footer else None,
             "units from": None if reading.unit_column is None else reading.label(reading.unit_column),
             "second header": self.has_second_table or None,

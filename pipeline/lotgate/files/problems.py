@@ -15,15 +15,25 @@ class Unreadable(LotgateError):
     def __init__(self, cause: str, *choices: str) -> None:
         super().__init__(cause, *choices)
         self.cause, self.choices = cause, choices
+        self.more: list[Unreadable] = []
+        """Further causes, which were found in the same look."""
+
+    @staticmethod
+    def together(errors: "list[Unreadable]") -> "Unreadable":
+        errors[0].more = errors[1:]
+        return errors[0]
 
     def __str__(self) -> str:
+        return "\nAlso, ".join(one._words() for one in (self, *self.more))
+
+    def _words(self) -> str:
         if not self.choices:
             return self.cause
         lines = "\n  or\n".join("    " + choice.replace("\n", "\n    ") for choice in self.choices)
         return f"{self.cause} Settle it under [input] in the config:\n{lines}"
 
     def in_file(self, name: str) -> "Unreadable":
-        return Unreadable(f"{name}: {self.cause}", *self.choices)
+        return Unreadable.together([Unreadable(f"{name}: {self.cause}", *self.choices), *self.more])
 
 
 def check_columns(count: int) -> None:

@@ -94,7 +94,7 @@ def _is_ignored(path: str, keys: InputKeys) -> bool:
 
 def _is_claimed(path: str, keys: InputKeys) -> bool:
     """An entry of `files` that spells out an ending makes that ending a log's."""
-    return any(not entry.match.endswith("*") and matches_path(entry.match, path) for entry in keys.files)
+    return any(not one.endswith("*") and matches_path(one, path) for entry in keys.files for one in entry.patterns)
 
 
 def _is_report(folder: str) -> bool:

@@ -41,6 +41,7 @@ class Error(StrEnum):
     BAD_READPOINT = auto()
     FAILURE_DROPPED = auto()
     BAD_CONDITION = auto()
+    FAILED_CHECK = auto()
 
 
 class Caution(StrEnum):
@@ -82,6 +83,8 @@ class Caution(StrEnum):
     MILD_TEST = auto()
     UNLIKE_LOTS = auto()
     NO_TREND = auto()
+    FORMAT_CHANGED = auto()
+    SKIPPED_FAILURE = auto()
 
 
 Code = Error | Caution
@@ -100,6 +103,8 @@ class Finding:
     value: str | None = None
     holds_lot: bool = False
     """For a doubt: whether it made its lot invalid."""
+    rule: str | None = None
+    """For a doubt: the id of the rule that raised it."""
 
     @property
     def severity(self) -> str:

@@ -1,6 +1,7 @@
 """Which lots are invalid or in doubt and why, and the findings on whole lots."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -68,18 +69,32 @@ class LotFindings:
                 _Raised(doubt, *_first_rows(lot, file, np.zeros(len(lot), int) if row is None else row))
             )
 
-    def hold_back(self, accepted: Array) -> None:
-        """A lot in doubt that would be accepted becomes invalid. Any other keeps its verdict, with a warning."""
+    def hold_back(self, accepted: Array | None) -> None:
+        """A lot in doubt that would be accepted becomes invalid. Any other keeps its verdict, with a warning.
+
+        With no verdicts to go by, every lot in doubt is held.
+        """
         sound = ~self.invalid
-        for doubt, lot, file, row in self._doubts:
-            held = sound[lot] & (accepted[lot] | doubt.holds_all)
-            finding = Finding(Caution(doubt.code), doubt.message, column=doubt.column)
+        for doubt, lot, file, row in self._merged_doubts():
+            is_at_stake = accepted is None or doubt.holds == "all" or accepted[lot] == (doubt.holds == "accepts")
+            held = sound[lot] & is_at_stake
+            finding = Finding(Caution(doubt.code), doubt.message, column=doubt.column, rule=doubt.rule)
             for chosen, holds_lot in ((held, True), (sound[lot] & ~held, False)):
                 self._report_rows(replace(finding, holds_lot=holds_lot), lot[chosen], file[chosen], row[chosen])
-            opening = "It can be read in two ways." if doubt.holds_all else "It would be accepted, but is in doubt."
+            opening = (
+                "It can be read in two ways." if doubt.holds != "accepts" else "It would be accepted, but is in doubt."
+            )
             self._make_invalid(lot[held & ~self.invalid[lot]], f"{opening} {doubt.message}")
             self.warned[lot[sound[lot] & ~held]] = True
             self.found.doubts += Counter({doubt: int(sound[lot].sum())})
+
+    def _merged_doubts(self) -> Iterator[_Raised]:
+        """One that was raised twice touches each lot once."""
+        parts = defaultdict(list)
+        for doubt, *where in self._doubts:
+            parts[doubt].append(where)
+        for doubt, places in parts.items():
+            yield _Raised(doubt, *_first_rows(*map(np.concatenate, zip(*places, strict=True))))
 
     def _make_invalid(self, lots: Array, reason: str) -> None:
         which = np.zeros(len(self.lots), bool)

@@ -1,7 +1,7 @@
 """A doubt is evidence, in the data, for a second reading that has less life or more failures."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 
 class Answer(NamedTuple):
@@ -19,8 +19,8 @@ class Doubt:
     answers: tuple[Answer, ...] = ()
     """The one with less life comes first, where that can be told."""
     column: str | None = None
-    holds_all: bool = False
-    """Whether no verdict at all can be given, because neither reading is the usual one."""
+    holds: Literal["accepts", "others", "all"] = "accepts"
+    """The verdicts that the second reading could change."""
     section: str = ""
     """Where the answers belong. The default is the table under which its files are read."""
     rule: str = ""

@@ -104,6 +104,21 @@ CORRECTIONS = (
         "time_to_accept counts the units that are logged as running, and not those that are withdrawn",
         lambda change: change.columns == {"time_to_accept"},
     ),
+    Correction(
+        "0.3.0",
+        "further doubts",
+        "an accept is held back where an unused column or a second file shows that the guessed reading may be wrong",
+        lambda change: (
+            change.new.get("verdict") == "invalid"
+            and _newly_refused(change, *_DOUBTS, Caution.NO_STATUS, "failure_dropped", "row_unplaced")
+        ),
+    ),
+    Correction(
+        "0.3.0",
+        "further reading",
+        "a log that was misread, or held back by a false question, is now read rightly",
+        lambda change: change.is_read_anew or change.old.get("verdict") == "invalid",
+    ),
 )
 """A lot is put down to the first that explains it. docs/report.md lists the same."""
 

@@ -28,7 +28,9 @@ def diff(old: StoredReport, new: StoredReport) -> pa.Table:
 
     `cause` is empty where neither the lot's data nor its plan changed, as with a new record or a new release.
     """
-    before, after = _lots(old), _lots(new)
+    # An early report has only the first fingerprint.
+    is_whole = all("whole_fingerprint" in report.columns(report_files.EVIDENCE) for report in (old, new))
+    before, after = (_lots(report, "whole_fingerprint" if is_whole else "fingerprint") for report in (old, new))
     merge = old.merges_lots and new.merges_lots
     old_keys, new_keys = (fold(lots["lot"], merge) for lots in (before, after))
     gone = before.filter(pc.invert(pc.is_in(old_keys, new_keys)))
@@ -58,8 +60,8 @@ def diff(old: StoredReport, new: StoredReport) -> pa.Table:
     return rows.set_column(1, "change", pa.array(list(CHANGES)).take(rows["change"]))
 
 
-def _lots(report: StoredReport) -> pa.Table:
-    prints = report.table(report_files.EVIDENCE, ["fingerprint"])["fingerprint"]
+def _lots(report: StoredReport, fingerprint: str) -> pa.Table:
+    prints = report.table(report_files.EVIDENCE, [fingerprint])[fingerprint]
     return report.table(report_files.DECISIONS).append_column("fingerprint", prints)
 
 

@@ -3,14 +3,15 @@
 import os
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
 from .. import report_files
 from ..audit import run
-from ..config import load_config
+from ..config import Config, load_config
 from ..errors import LotgateError
 from ..files.pieces import Piece
 from ..files.remote import is_url
@@ -67,7 +68,7 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
         return result
     try:
         inputs = Inputs(pieces["log"], next(iter(pieces["lots"]), None), record.get("passed_over", []))
-        again = run(inputs, load_config(_config_of(record)), scheduler)
+        again = run(inputs, config_as_stored(record), scheduler)
     except LotgateError as error:
         if scheduler:
             raise
@@ -92,13 +93,13 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
     return result
 
 
-def _config_of(record: dict[str, Any]) -> dict[str, Any]:
+def config_as_stored(record: dict[str, Any]) -> Config:
     """With each plan that a search found as it was stored."""
     plans = {
         name: table | Constants(**record["plans"].get(name, {})).found_table()
         for name, table in record["config"].get("plans", {}).items()
     }
-    return record["config"] | {"plans": plans}
+    return replace(load_config(record["config"] | {"plans": plans}), now=datetime.fromisoformat(record["time"]))
 
 
 def _unread(moved_to: list[Path], read: list[str], record: dict[str, Any]) -> list[str]:

@@ -20,7 +20,7 @@ from ..words.headers import same_name
 from .forms import form_of, may_be_readpoints
 from .headers import Headers
 from .roles import RoleFinder
-from .statuses import guess_words
+from .statuses import guess_words, share_times
 from .times import find_unit_column, settle_bounds, settle_readpoints
 from .vocabulary import RESEMBLES, read_header
 
@@ -83,12 +83,15 @@ class Guesser:
         return not is_rival or any(same_name(key) in map(same_name, found) for found in self.keys.mapped.values())
 
     def traits(self, sheet: Sheet, file: Array) -> list[Array]:
-        """One number in every row is no count."""
+        """One number in every row is no count, and only survivors share their times."""
         counting = [
             at for at, name in enumerate(sheet.names) if re.fullmatch(RESEMBLES["count"], read_header(name).plain)
         ]
         sizes, used = np.bincount(file), self.likely_places(sheet.names, "count")
-        return [varies(file, sheet.distinct(at)[0], len(sizes)) | (sizes == 1) for at in counting if at not in used]
+        traits = [varies(file, sheet.distinct(at)[0], len(sizes)) | (sizes == 1) for at in counting if at not in used]
+        if not self.likely_places(sheet.names, "status") and (time := self.key_place(sheet.names)) is not None:
+            traits.append(share_times(sheet, time, file))
+        return traits
 
     def reading_of(self, sheet: Sheet, own_columns: int) -> Reading:
         headers, _ = self._cached(tuple(sheet.names))

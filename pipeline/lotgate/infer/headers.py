@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ..input_keys import InputKeys
-from ..words.headers import same_name
+from ..words.headers import places_named, same_name
 from .vocabulary import ONLY_AT_READPOINTS, Header, read_header
 
 
@@ -22,8 +22,7 @@ class Headers:
         return [read_header(name) for name in self.names]
 
     def named(self, wanted: str) -> list[int]:
-        exact = [place for place, name in enumerate(self.names) if name == wanted]
-        return exact or [place for place, name in enumerate(self.names) if same_name(name) == same_name(wanted)]
+        return places_named(self.names, wanted)
 
     def has_mapped(self, role: str) -> bool:
         """Whether the config maps the role to columns that are here."""
@@ -31,8 +30,8 @@ class Headers:
 
     def recognised(self, role: str, roles: Sequence[str]) -> list[int]:
         """The unmapped headers that suggest a role, in a table of these `roles`: the clear ones, if there are any."""
-        taken = {same_name(name) for other in roles for name in self.mapped.get(other, [])}
-        taken |= {same_name(name) for name in self.keys.ignore}
+        taken = {same_name(name) for other in (*roles, "failed_at") for name in self.mapped.get(other, [])}
+        taken |= {same_name(name) for name in (*self.keys.ignore, *self.keys.unused)}
         free = [(place, self.read[place]) for place, name in enumerate(self.names) if same_name(name) not in taken]
         is_counts = "time" in roles and "failures" in roles
         wanted = {"units", "count"} if role == "units" and is_counts else {role}
@@ -45,7 +44,9 @@ class Headers:
 
     def lives(self) -> list[int]:
         """The headers that could be the time, for want of a better."""
-        taken = {same_name(name) for names in (*self.mapped.values(), self.keys.ignore) for name in names}
+        taken = {
+            same_name(name) for names in (*self.mapped.values(), self.keys.ignore, self.keys.unused) for name in names
+        }
         return [at for at, name in enumerate(self.names) if self.read[at].names_a_life and same_name(name) not in taken]
 
     def candidates(self, role: str, roles: Sequence[str]) -> list[int]:

@@ -12,8 +12,9 @@ from ..reading import ColumnWarning, Reading
 from ..tables.cells import sample_text
 from ..words import topics
 from ..words.headers import same_name
+from ..words.statuses import SURVIVED, clean_words, meanings_of
 from .headers import Headers
-from .statuses import holds_statuses
+from .statuses import guess_words, holds_statuses, share_times, unknown_words
 from .vocabulary import RESEMBLES, RESEMBLES_IN_LOTS, read_header
 
 WIDE = 'layout = "wide"  # if each column holds times'
@@ -29,6 +30,7 @@ class RoleFinder:
         self.unused: list[int] = []
         self.guessed: list[str] = []
         self.warnings: list[ColumnWarning] = []
+        self.questions: list[Unreadable] = []
 
     def reading(self, kind: RoleSet, own_columns: int, leave: Sequence[str] = ()) -> Reading:
         """`own_columns` are the file's; any after them come from partition folders. A layout fills `leave`."""
@@ -44,20 +46,28 @@ class RoleFinder:
             if len(places) > wanted:
                 places = [place for place in places if not sheet.is_empty(place)] or places[:wanted]
             if len(places) > wanted:
-                raise self._two_candidates(sheet, role, places, role in self.guessed)
+                self.questions.append(self._two_candidates(sheet, role, places, role in self.guessed))
             if places:
                 self.places[role] = places
         for role in kind.roles[: kind.required]:
-            if role not in self.places:
+            if role not in self.places and not self.mapped.get(role):
                 cause = f"no column is recognised as {role}. The columns are {_listing(names)}."
                 choices = [self.line(**{role: "…"})]
                 if role == "time" and self.keys.layout is None and _is_all_times(sheet, own_columns):
                     choices.append(WIDE)
-                raise Unreadable(cause, *choices)
+                self.questions.append(Unreadable(cause, *choices))
+        for role in ("failed_at", "position", "time_unit") if self.is_log else ():  # These are never guessed.
+            if self.mapped.get(role) and role not in kind.roles and (role == "time_unit" or kind.name == "unit rows"):
+                if headers.has_mapped(role):
+                    self.places[role] = headers.named(self.mapped[role][0])[:1]
+                elif role != "position":
+                    self._missing(headers, role, [])
         used = {place for places in self.places.values() for place in places}
         self.unused = [place for place in range(len(names)) if place not in used and names[place]]
         if "status" in kind.roles and "status" not in self.places and "status" not in self.mapped:
             self._find_status(sheet)
+        if self.questions:
+            raise Unreadable.together([*self.questions, *self._unknown_words()])
         if "total_life" not in kind.roles:
             self._note_lookalikes(sheet, kind)
         found = (self.places, self.unused)
@@ -77,13 +87,24 @@ class RoleFinder:
         return self.keys.columns_line(**columns)
 
     def _free(self, sheet: Sheet) -> list[int]:
-        confirmed = set(map(same_name, self.keys.ignore))
+        confirmed = set(map(same_name, (*self.keys.ignore, *self.keys.unused)))
         return [place for place in self.unused if same_name(sheet.names[place]) not in confirmed]
+
+    def _unknown_words(self) -> list[Unreadable]:
+        """So that one run gives all its questions."""
+        if len(places := self.places.get("status", [])) != 1 or "status" in self.guessed:
+            return []
+        try:
+            words = guess_words(self.sheet, places[0], self.keys, may_hold_modes=False)
+        except Unreadable as error:
+            return [error]
+        return unknown_words(self.sheet, places[0], words, self.keys)
 
     def _find_status(self, sheet: Sheet) -> None:
         """No header says status, but a column's words may. A log of failures only has no use for one."""
         free = [] if self.keys.failures_only else self._free(sheet)
         found = [at for at in free if at not in sheet.fractional and holds_statuses(sheet.column(at), sheet.names[at])]
+        found = found or [at for at in free if at not in sheet.fractional and self._all_passed(sheet, at)][:1]
         if len(found) > 1:
             raise self._two_candidates(sheet, "status", found, False)
         if found:
@@ -91,17 +112,31 @@ class RoleFinder:
             self.unused.remove(found[0])
             self.guessed.append("status")
 
+    def _all_passed(self, sheet: Sheet, place: int) -> bool:
+        """On a night with no failure, a column of results has only survivors' words.
+
+        So may a visual check beside a list of failures. But failures do not share their times as survivors do.
+        """
+        meanings, header = meanings_of(clean_words(sheet.distinct(place)[1])), sheet.names[place]
+        if not len(meanings) or (meanings != SURVIVED).any() or topics.is_about(header, topics.PEOPLE_AND_PLACES):
+            return False
+        if topics.is_only(header, topics.RESULTS, "test|final|unit") or "time" not in self.places:
+            return topics.is_about(header, topics.RESULTS)
+        return not topics.is_about(header, topics.HARMLESS) and bool(share_times(sheet, self.places["time"][0]).all())
+
     def _missing(self, headers: Headers, role: str, stand_ins: list[int]) -> None:
         """A mapped column is absent. Its own name may stand in, and the lots file need not share the log's headers."""
         name = next(name for name in self.mapped[role] if not headers.named(name))
         if not self.is_log and (stand_ins or role in ("plan", "units")):
             return
         if not stand_ins and role != "plan":
-            raise Unreadable(
+            cause = (
                 f"the config maps {role} to the column {name!r}, which is not there.{nearest(name, headers.names)} "
                 f"The columns are {_listing(headers.names)}. Correct input.columns.{role}, or give such files an "
                 "[[input.files]] entry of their own."
             )
+            self.questions.append(Unreadable(cause))
+            return
         instead = f"{headers.names[stand_ins[0]]!r} is used instead" if stand_ins else "the file names no plan"
         self.warnings.append(
             ColumnWarning(

@@ -7,18 +7,22 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from lotgate.tables.cells import matches
+
 from ..columns.statuses import stated_words
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..input_keys import InputKeys
 from ..reading import StatusWords
 from ..stats.arrays import Array
-from ..tables.cells import Column, distinct
+from ..stats.segments import sort_into_runs
+from ..tables.cells import Column, distinct, trim
 from ..words import topics
-from ..words.statuses import BLANK, CENSORING, FAILED, SURVIVED, UNKNOWN, are, clean_words, meanings_of
+from ..words.statuses import BLANK, CENSORING, FAILED, SURVIVED, UNKNOWN, are, clean_words, look_up, meanings_of
 from .vocabulary import read_header
 
 _ONES, _ZEROS = ("1", "true", "yes", "y", "t"), ("0", "false", "no", "n")
+_MOST_ASKED = 20
 _CODES = (*_ONES, *_ZEROS, "2")
 
 
@@ -43,6 +47,21 @@ def guess_words(sheet: Sheet, place: int, keys: InputKeys, may_hold_modes: bool)
         meanings = np.where(are(words, "none"), SURVIVED, np.where(is_mode, FAILED, meanings))
         return StatusWords(_pairs(words, meanings, meanings != FAILED) | stated, otherwise=FAILED)
     seen = _pairs(words, meanings, (meanings >= SURVIVED) | np.asarray(pc.is_in(words, pa.array(_CODES))))
+    is_count = are(words, r"\d+") & ~are(words, "[012]")
+    if (
+        is_count.any()
+        and are(words, r"\d*").all()
+        and not stated
+        and topics.is_about(sheet.label(place), topics.FAILING)
+    ):
+        label = sheet.label(place)
+        raise Unreadable(
+            f"column {label!r} holds numbers such as {words.filter(is_count)[0].as_py()}, so it may count failures.",
+            'layout = "readpoints"  # if more units were on test: give the plan '
+            f"n\n{keys.columns_line(failures=label)}",
+            f"{keys.columns_line(count=label, status='')}  # if every unit failed",
+            f"{keys.columns_line(total_life='…', failures=label)}  # if each row holds a whole lot's totals",
+        )
     coded = _read_codes(sheet.label(place), seen, stated)
     return replace(coded, meanings={"": BLANK, **seen, **coded.meanings, **stated})
 
@@ -89,3 +108,24 @@ def _stated_one(stated: dict[str, int]) -> int | None:
         if word in _ONES or word in _ZEROS:
             return meaning if word in _ONES else 1 - meaning
     return None
+
+
+def share_times(sheet: Sheet, place: int, file: Array | None = None) -> Array:
+    """For each file, whether it has at least two rows to a time."""
+    codes = sheet.distinct(place)[0]
+    file = np.zeros(len(codes), int) if file is None else file
+    order, same = sort_into_runs([file, codes])
+    return 2 * np.bincount(file[order[same.starts]]) <= np.bincount(file)
+
+
+def unknown_words(sheet: Sheet, place: int, known: StatusWords, keys: InputKeys) -> list[Unreadable]:
+    """A question on each of the first statuses that have no meaning."""
+    text = trim(sheet.distinct(place)[1])
+    unknown = text.filter(look_up(clean_words(text), dict(known.meanings), known.otherwise) == UNKNOWN)
+    unknown = unknown.filter(~matches(unknown, r"^[\d.,]{3,}$"))  # These are times, in a column that is no status.
+    return [
+        Unreadable(
+            f"the status {word!r} is not known.", keys.line_with("failed", word), keys.line_with("survived", word)
+        )
+        for word in [word for word in unknown.to_pylist()[:_MOST_ASKED] if word]
+    ]

@@ -29,6 +29,8 @@ def _is_mostly_units(column: Column) -> bool:
 def find_unit_column(sheet: Sheet, reading: Reading) -> Reading:
     """A column that gives each row's unit of time, as in `500,min`."""
     keys, times = reading.keys, reading.of(*TIME_ROLES)
+    if "time_unit" in keys.mapped and reading.is_log:
+        return reading.with_unit_column()
     serials = [] if "unit" in keys.mapped else reading.of("unit")
     named = [at for at in (*reading.unused, *serials) if re.fullmatch(_HEADER, read_header(sheet.names[at]).plain)]
     if not named or (times and has_own_unit(sheet.column(times[0]))):
@@ -60,7 +62,9 @@ def settle_bounds(sheet: Sheet, reading: Reading) -> Reading:
         if sheet.is_empty(*reading.of(role)) and not topics.is_about(reading.headers[role], "lower"):
             reading = reading.without_role(role)
     if "start" in reading.places and "start" not in reading.keys.mapped and reading.rows_are != "gaps":
-        start, time = (holds_dates(sheet.column(place)) for place in reading.of("start", "time"))
+        start, time = (
+            holds_dates(sheet.column(place), reading.keys.date_format) for place in reading.of("start", "time")
+        )
         if start and not time:
             # A calendar date beside each unit's own running time says when it began, not how late it entered.
             message = "These date-times were ignored, as the times are numbers."

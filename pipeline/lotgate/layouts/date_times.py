@@ -25,7 +25,7 @@ def are_used(table: Labelled) -> bool:
         for role in TIME_ROLES
         if role == "time" or (table.has(role) and not table.sheet.is_empty(table.place(role)))
     ]
-    dated = {role: holds_dates(table.sheet.column(table.place(role))) for role in filled}
+    dated = {role: holds_dates(table.sheet.column(table.place(role)), table.keys.date_format) for role in filled}
     for role in [role for role in dated if dated[role] != dated["time"]]:
         raise Unreadable(
             f"only one of the columns {table.label(role)!r} and {table.label('time')!r} holds date-times. Give "
@@ -55,6 +55,7 @@ def read(table: Labelled, reader: TimeReader) -> LogColumns:
     units_a_second = reader.from_seconds(np.ones(1), table.place("time"))[0]
     return LogColumns(
         time=times["time"],
+        failed_at=times.get("failed_at"),
         start=table.refuse(
             "start", times["start"], np.isnan(times["start"]), "A date-time needs its start. Fill it in."
         ),

@@ -4,13 +4,14 @@ import numpy as np
 import pyarrow as pa
 
 from ..findings import Error
-from ..spans import any_of, least, varies
+from ..spans import WITHDRAWN, any_of
 from ..stats.arrays import Array
-from ..stats.segments import runs_of, sort_into_runs
+from ..stats.segments import sort_into_runs
 from ..tables.cells import distinct
 from .exports import Exports
 from .layout import LotContext
 from .records import Records
+from .survivor_looks import SurvivorLooks
 
 _OF_ONE_LOOK = (
     "lot",
@@ -47,7 +48,8 @@ def keep_latest(records: Records, context: LotContext, has_sockets: Array) -> Re
     # One file may hold all the snapshots, one below the other.
     stale = np.zeros(len(records), bool)
     in_units = context.rows_are("units")[records.lot] & applies
-    stale[chained_survivors(records, context, in_units & (unit < 0))] = True
+    if (looks := SurvivorLooks.of(records, context, in_units & (unit < 0))).rows.size:
+        stale[looks.earlier_rows(looks.is_one_sample)] = True
     named = np.flatnonzero(in_units & (unit >= 0) & ~records.failed & has_sockets[records.lot])
     order, sockets = sort_into_runs([records.lot[named], unit[named]], [records.time[named]])
     stale[np.delete(named[order], sockets.last)] = True
@@ -70,6 +72,18 @@ def _last_of_each_unit(records: Records, context: LotContext, chosen: Array, uni
         f"This unit runs on after it failed. {_STANDS}: correct one of its rows, or give a repaired unit a new name."
     )
     context.refuse(Error.FAILURE_DROPPED, records, rows[runs_again], message)
+    time, file, failed = records.time[rows], records.file[rows], records.failed[rows]
+    first, after = units.spread(time[kept]), units.spread(has_failed)
+    message = f"This unit's failure is logged at two times. {_STANDS}: correct one, or give a repaired unit a new name."
+    context.refuse(Error.FAILURE_DROPPED, records, rows[failed & (time > first)], message)
+    # A later export is one in which the lot ran longer.
+    by_file, exports = sort_into_runs([records.lot[rows], file])
+    reach = np.empty(len(rows))
+    reach[by_file] = exports.spread(exports.max(time[by_file]))
+    is_later = reach > units.spread(units.max(np.where(failed, reach, -1)))
+    is_undone = after & ~failed & (is_later | ((records.fate[rows] == WITHDRAWN) & (time == first)))
+    message = f"This unit had failed, and is now logged as a survivor. {_STANDS}: correct one of its rows."
+    context.refuse(Error.FAILURE_DROPPED, records, rows[is_undone], message)
     return rows[kept]
 
 
@@ -146,48 +160,3 @@ def _latest_readpoints(records: Records, context: LotContext) -> Records:
     keep = ~applies
     keep[latest] = True
     return records.where(keep)
-
-
-_NEARLY = 0.9
-"""A sample that keeps this share of its units from one look to the next may be the same sample."""
-_LEAST_SAMPLE = 4
-
-
-def chained_survivors(records: Records, context: LotContext, chosen: Array) -> Array:
-    """Where each group of survivors is about all of the group before, less the failures: the rows of all but the
-    last.
-    """
-    size, lot, time = context.size, records.lot, records.time
-    living = np.flatnonzero(
-        chosen & ~records.failed & (records.count > 0) if records.has("count") else chosen & ~records.failed
-    )
-    lot_of, time_of = lot[living], time[living]
-    if not (may_be := varies(lot_of, time_of, size)).any():
-        return living[:0]
-    at_first = time_of == least(lot_of, time_of, size, np.inf)[lot_of]
-    may_be &= np.bincount(lot_of[at_first], records.count[living[at_first]], size) > 1
-    rows = np.flatnonzero(chosen & may_be[lot])
-    start = np.nan_to_num(records.start[rows])
-    order, moments = sort_into_runs([lot[rows], start, time[rows]])
-    rows, start = rows[order], start[order]
-    firsts, count, failed = rows[moments.starts], records.count[rows], records.failed[rows]
-    failures = runs_of(lot[firsts], start[moments.starts]).cumsum(
-        moments.sum(count * (failed & ~context.replaced[lot[rows]]))
-    )
-    left = moments.sum(count * ~failed)
-    looks = np.flatnonzero(left > 0)
-    chains = runs_of(lot[firsts[looks]], start[moments.starts[looks]])
-    left, failures, is_step = left[looks], failures[looks], chains.rank > 0
-    before = chains.previous(left)
-    is_close = is_step & (left >= _NEARLY * (before - failures + chains.previous(failures)))
-    is_large = (left[chains.starts] >= _LEAST_SAMPLE) | (
-        (chains.sizes > 2) & (chains.min(left) == chains.max(left)) & (chains.min(left) > 1)
-    )
-    holds = (
-        is_large
-        & (chains.sum(is_step & (left > before)) == 0)
-        & (2 * chains.sum(is_close) >= np.maximum(chains.sizes - 1, 1))
-    )
-    is_stale = np.zeros(len(moments), bool)
-    is_stale[looks] = chains.spread(holds) & (chains.rank < chains.spread(chains.sizes - 1))
-    return rows[moments.spread(is_stale) & ~failed]

@@ -66,7 +66,7 @@ def _read_failures(table: Labelled) -> tuple[Array, Array]:
 
 def timed_columns(names: Sequence[str], keys: InputKeys) -> dict[int, str]:
     """The columns that are headed by a time, and each one's time as a cell would give it."""
-    found, confirmed = {}, set(map(same_name, keys.ignore))
+    found, confirmed = {}, set(map(same_name, (*keys.ignore, *keys.unused)))
     for place, name in enumerate(names):
         if same_name(name) in confirmed or not (parts := _HEADING.fullmatch(same_name(name))):
             continue

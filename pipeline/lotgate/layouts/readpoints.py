@@ -62,8 +62,10 @@ class Looks:
 
 
 def arrange(records: Records, context: LotContext) -> Looks:
+    """Samples are told apart by their ovens, and then by their sizes."""
     order, same_time = sort_into_runs(
-        [records.lot, records.time], [records.names("oven")[0], records.file, records.row]
+        [records.lot, records.time],
+        [records.names("oven")[0], -np.nan_to_num(records.count), records.file, records.row],
     )
     sample = np.empty(len(records), np.int64)
     sample[order] = same_time.rank

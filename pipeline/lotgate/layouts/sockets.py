@@ -1,5 +1,6 @@
 """Failed units were replaced: a survived row is a socket's or a system's whole run, and a failed row an event in it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from ..findings import Error
 from ..findings.doubt import Answer
 from ..spans import Facts, Spans
 from ..stats.arrays import Array, at_most
+from ..stats.segments import sort_into_runs
 from ..words.statuses import END
 from . import inspections
 from .layout import Layout, LotContext, LotSpans
@@ -43,7 +45,17 @@ def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
     if records.has("count") and records.has("note"):
         # Where the count is of repairs, a system's End row has none.
         records = records.replacing(count=np.where(is_end(records) & (records.count == 0), 1, records.count))
-    return as_sockets(records.as_spans(), context, own)
+    return as_sockets(Spans.join([records.as_spans(), *_unended(records)]), context, own)
+
+
+def _unended(records: Records) -> Iterator[Spans]:
+    """A system that `position` names, and that has no survived row, was watched until its last failure."""
+    if records.has("position") and (rows := np.flatnonzero((position := records.names("position")[0]) >= 0)).size:
+        order, systems = sort_into_runs([records.lot[rows], position[rows]], [records.time[rows]])
+        lasts = rows[order[systems.last[systems.sum(~records.failed[rows[order]]) == 0]]]
+        yield Spans.of(
+            records.lot[lasts], records.time[lasts], failed=False, count=1, start=np.nan_to_num(records.start[lasts])
+        )
 
 
 def is_end(records: Records) -> Array:

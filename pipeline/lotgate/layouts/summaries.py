@@ -35,7 +35,7 @@ def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
     )
     rows, adds = (
         np.bincount(records.lot, minlength=size),
-        context.of_reading(lambda reading: reading.keys.repeats == "add"),
+        context.of_reading(lambda reading: reading.keys.adds_up),
     )
     context.by_lot.refuse(Error.LAYOUT_CONFLICT, (rows > 1) & ~adds, template)
     template = (

@@ -26,12 +26,31 @@ def read(table: Labelled, reader: TimeReader) -> LogColumns:
     )
     assert columns.time is not None
     meanings = _read_meanings(table, columns, beyond)
+    columns.time, columns.failed_at = _own_times(table, columns.time, columns.failed_at, meanings), None
     columns.time, columns.last_good = inspections.read_bounds(table, columns.time, columns.last_good, meanings)
     columns.status = np.clip(meanings, UNKNOWN, FAILED)
     if table.has("count"):
         columns.count = read_counts(table.context, table.place("count"))
         _warn_of_counts(table, columns.count, meanings == SURVIVED)
     return columns
+
+
+def _own_times(table: Labelled, time: Array, failed_at: Array | None, meanings: Array) -> Array:
+    """Where `time` is the length of the whole test, a failure's own time takes its place."""
+    if failed_at is None:
+        return time
+    header, failed = table.label("failed_at"), meanings >= FAILED
+    own = np.where(failed, failed_at, time)
+    for rows, cause in (
+        (failed & ~np.isfinite(failed_at), f"This failure has no time that can be read under {header!r}. Fill it in."),
+        (failed & (failed_at > time), f"The time under {header!r} is after the end of the test. Correct one."),
+        (
+            (meanings == SURVIVED) & (failed_at != 0) & ~np.isnan(failed_at),
+            f"This survivor has a time under {header!r}. Correct that, or its status.",
+        ),
+    ):
+        own = table.refuse("time", own, rows, cause)
+    return own
 
 
 def _warn_of_counts(table: Labelled, count: Array, survived: Array) -> None:
@@ -56,11 +75,15 @@ def _read_numbers(table: Labelled, reader: TimeReader) -> tuple[LogColumns, Arra
         reader.check_not_calendar(table.place("start"), columns.start)
     if table.has("last_good"):
         columns.last_good = reader.read(table.place("last_good")).values
+    if table.has("failed_at"):
+        columns.failed_at = reader.read(table.place("failed_at")).values
     return columns, times.beyond
 
 
 def _read_meanings(table: Labelled, columns: LogColumns, beyond: Array | None) -> Array:
     size = len(table.sheet.rows)
+    if not table.has("status") and columns.failed_at is not None:
+        return np.where(np.isnan(columns.failed_at), SURVIVED, FAILED).astype(np.int8)
     if not table.has("status"):
         if columns.time is not None and columns.last_good is not None:
             is_open = inspections.has_no_end(columns.time, columns.last_good)
@@ -68,7 +91,7 @@ def _read_meanings(table: Labelled, columns: LogColumns, beyond: Array | None) -
                 table.account.settled["status"] = "a blank upper bound marks a survivor"
                 return np.where(is_open if beyond is None else is_open | beyond, SURVIVED, FAILED).astype(np.int8)
         table.account.settled["status"] = "every row is a failure" if beyond is None else "+ or > marks a survivor"
-        if beyond is None and not table.keys.failures_only and size:
+        if beyond is None and not (table.keys.failures_only or table.keys.strict) and size:
             message = (
                 "There is no status column, so every row is a failure. If there is one, map it in [input] columns."
             )

@@ -55,7 +55,7 @@ def _read_heading(header: str) -> _Heading:
 
 def time_columns(names: Sequence[str], taken: Collection[int], keys: InputKeys) -> list[int]:
     """All but those that have a role, do not matter, or number the rows."""
-    ignored = set(map(same_name, keys.ignore))
+    ignored = set(map(same_name, (*keys.ignore, *keys.unused)))
     return [
         place
         for place, name in enumerate(names)

@@ -3,9 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
 from ..columns import totals_row
 from ..columns.labelled import Labelled
+from ..columns.names import filled_roles, read_names
+from ..columns.skipping import split_skipped
 from ..columns.unit_column import with_units_in_cells
 from ..files.account import Account
 from ..files.guide import HeaderGuide
@@ -23,12 +26,15 @@ def label(sheet: Sheet, account: Account, guide: HeaderGuide, own: int) -> Label
     if guide.is_log:
         sheet, footer_rows = _without_totals(sheet, account, own)
     account.blank = account.read - len(sheet.rows)
+    sheet, skipped = split_skipped(_filled_down(sheet, guide), guide.keys) if guide.is_log else (sheet, None)
+    account.skipped = 0 if skipped is None else len(skipped.rows)
     reading = guide.reading_of(sheet, own)
     if guide.is_log and (unfold := FORMS[reading.form].unfold):
-        sheet, reading = unfold(sheet, reading)
+        sheet, unfolded = unfold(sheet, reading)
+        reading = replace(unfolded, as_written=reading)
     account.reading = reading
     sheet = with_units_in_cells(sheet.with_plain_decimals(reading.of(*NUMBER_ROLES), guide.keys.decimal), reading)
-    return Labelled(account, sheet, reading, footer_rows=footer_rows)
+    return Labelled(account, sheet, reading, footer_rows=footer_rows, skipped=skipped)
 
 
 def _without_totals(sheet: Sheet, account: Account, own: int) -> tuple[Sheet, Array]:
@@ -39,3 +45,14 @@ def _without_totals(sheet: Sheet, account: Account, own: int) -> tuple[Sheet, Ar
     is_right = np.array([totals_row.adds_up(cells, footer, footers[0]) for footer in footers], bool)
     kept = np.delete(np.arange(len(sheet.rows)), footers[is_right]) if is_right.any() else None
     return sheet if kept is None else sheet.take(kept), sheet.rows[footers[~is_right]]
+
+
+def _filled_down(sheet: Sheet, guide: HeaderGuide) -> Sheet:
+    """A row that is skipped may be the one that names the lot of those below it."""
+    if not guide.keys.skip_rows or not (roles := filled_roles(guide.keys)):
+        return sheet
+    places = guide.likely_places(sheet.names, *roles)
+    filled = {
+        at: pa.chunked_array([read_names(sheet, [at], fill_down=True).cast(pa.string()).fill_null("")]) for at in places
+    }
+    return replace(sheet, column=lambda at: filled[at] if at in filled else sheet.column(at))

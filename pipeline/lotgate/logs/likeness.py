@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from ..columns.dates import DATE, order_signs
 from ..columns.numbers import MISSING
+from ..columns.skipping import split_skipped
 from ..columns.totals_row import LABEL
 from ..files.guide import HeaderGuide
 from ..files.sheet import Sheet
@@ -60,9 +61,16 @@ def alike(sheet: Sheet, file: Array, guide: HeaderGuide) -> list[Array]:
         is_odd |= ((own & _IS_NUMERAL > 0) & (own >> _DATE > 0)) | (own >> _FOOTER & 1 > 0) | (own >> _MOST_KINDS > 0)
         is_odd |= (own >> _UNIT & 1 > 0) & (own >> _OTHER & 1 > 0)
         kinds.append(own)
+    is_stated = guide.keys.day_first is not None or bool(guide.keys.date_format)
     kinds += [
-        _day_orders(sheet, place, starts) for place in range(len(sheet.names)) if (kinds[place] >> _DATE & 1).any()
+        _day_orders(sheet, place, starts, is_stated)
+        for place in range(len(sheet.names))
+        if (kinds[place] >> _DATE & 1).any()
     ]
+    if guide.keys.skip_rows:  # Whatever is left of a file could have other kinds.
+        is_skipped = np.ones(len(file), bool)
+        is_skipped[np.searchsorted(sheet.rows, split_skipped(sheet, guide.keys)[0].rows)] = False
+        is_odd |= np.logical_or.reduceat(is_skipped, starts) & (not guide.keys.strict)
     kinds += guide.traits(sheet, file)
     group = np.where(is_odd, -1, np.unique(np.c_[*kinds], axis=0, return_inverse=True)[1].ravel())
     order = np.argsort(group, kind="stable")
@@ -100,6 +108,8 @@ def _kinds(column: Column, is_name: bool, is_amount: bool) -> Array:
     return kinds[codes]
 
 
-def _day_orders(sheet: Sheet, place: int, starts: Array) -> Array:
+def _day_orders(sheet: Sheet, place: int, starts: Array, is_stated: bool) -> Array:
     """For each file, what its dates show of the order of day and month, and whether one cannot be read."""
-    return np.bitwise_or.reduceat(order_signs(sheet.column(place)), starts)
+    signs = np.bitwise_or.reduceat(order_signs(sheet.column(place)), starts)
+    # Whether a short year comes first rests on the dates themselves, so such files are alike only if that is stated.
+    return signs + np.where(signs & 8 * (not is_stated), 64 * np.arange(len(starts)), 0)

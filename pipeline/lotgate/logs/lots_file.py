@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from .. import doubts
+from ..columns.checks import broken_checks
 from ..columns.labelled import Labelled
 from ..columns.names import fold, read_names
 from ..columns.numbers import read_counts
@@ -57,6 +58,7 @@ def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
         table = label(sheet, account, guide, len(sheet.names))
         columns, particulars = _read_columns(table), read_particulars(table)
         particulars |= doubts.in_lots_file(table)
+        table.broken_checks = broken_checks(table, {})
         table.warn()
         codes, folded = distinct(pa.chunked_array([fold(columns.lot.cast(pa.string()), keys.merge_lots)]))
         unnamed = np.asarray(columns.lot.is_null())

@@ -8,10 +8,12 @@ import pyarrow as pa
 
 from .. import doubts
 from ..columns import open_end
+from ..columns.checks import broken_checks
 from ..columns.labelled import Labelled
-from ..columns.names import read_names
+from ..columns.names import filled_roles, read_names
 from ..columns.numbers import UNREADABLE
 from ..columns.particulars import read_particulars
+from ..columns.skipping import warn_of_skipped_failures
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
 from ..doubts.views import FileView
@@ -23,7 +25,7 @@ from ..findings import Caution
 from ..layouts import FORMS
 from ..stats.arrays import Array
 from ..tables.cells import as_text, for_rows
-from ..words.headers import same_name
+from ..words.headers import header_words, same_name
 from ..words.topics import place_in_path
 from .labelling import label
 
@@ -64,6 +66,7 @@ def read_columns(
     columns.unit, columns.plan, columns.position = (_names(table, role) for role in ("unit", "plan", "position"))
     _refuse_footers(table, columns)
     _refuse_second_table(table, columns, guide)
+    table.broken_checks = broken_checks(table, _as_written(table, columns, reader) if table.keys.checks else {})
     columns.oven = _ovens(table, sources, file)
     columns.further = read_particulars(table)
     columns.further |= doubts.in_file(FileView(table, columns, reader))
@@ -81,6 +84,7 @@ def read_alone(sheet: Sheet, source: Source, account: Account, guide: HeaderGuid
     whole = with_partitions(sheet, [source], file_of, guide)
     table, columns = read_columns(whole, len(sheet.names), [source], file_of, account, guide)
     open_end.warn(table, columns, open_end.rows_at_risk(table, columns))
+    warn_of_skipped_failures(table, source.stem)
     complete(account, table, source, float(np.fmax.reduce(plain_times(columns), initial=0)))
     return table, columns
 
@@ -120,7 +124,7 @@ def _refuse_second_table(table: Labelled, columns: LogColumns, guide: HeaderGuid
     if columns.time is None or not (bad := np.flatnonzero(columns.time == UNREADABLE)[:_MOST_LOOKED_AT]).size:
         return
     cells = as_text(table.sheet.column(table.place("time")).take(bad)).to_pylist()
-    headers = bad[[bool(guide.likely_places([cell], "time")) and not any(map(str.isdigit, cell)) for cell in cells]]
+    headers = bad[[_heads_times(cell, guide) for cell in cells]]
     if not headers.size:
         return
     table.account.has_second_table = True
@@ -129,8 +133,7 @@ def _refuse_second_table(table: Labelled, columns: LogColumns, guide: HeaderGuid
 
 
 def _names(table: Labelled, role: str) -> pa.Array | None:
-    fill_down = table.keys.fill_down
-    is_filled = role in (["lot"] if fill_down is True else fill_down or [])
+    is_filled = role in filled_roles(table.keys)
     return read_names(table.sheet, table.reading.places[role], is_filled, role == "lot") if table.has(role) else None
 
 
@@ -139,3 +142,24 @@ def _ovens(table: Labelled, sources: Sequence[Source], file: Array) -> pa.Array 
         return read_names(table.sheet, [table.reading.oven_column])
     places = [place_in_path(source.name) for source in sources]
     return for_rows(places, file) if any(places) else None
+
+
+def _heads_times(cell: str, guide: HeaderGuide) -> bool:
+    is_time = guide.likely_places([cell], "time") or header_words(cell).generic.endswith("time")
+    return bool(is_time) and not any(map(str.isdigit, cell))
+
+
+def _as_written(table: Labelled, columns: LogColumns, reader: TimeReader) -> dict[int, Array]:
+    """Each column of times, in its own unit. A date-time is the time since its row's start."""
+    lives = {}
+    for role in [role for role in ("time", "total_life", "start", "last_good") if table.has(role)]:
+        values, place = getattr(columns, role), table.place(role)
+        if columns.unit_seconds is not None:
+            with np.errstate(invalid="ignore"):
+                lives[place] = (values - columns.start) / columns.unit_seconds
+        elif role == "time" and table.has("failed_at"):
+            continue  # The column itself is the length of the test.
+        else:
+            own = reader.bare_unit(place)
+            lives[place] = reader.unit.convert(values, own) if reader.unit and own else values
+    return lives

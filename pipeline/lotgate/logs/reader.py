@@ -17,6 +17,7 @@ from ..infer.guesser import Guesser
 from ..input_keys import InputKeys
 from ..layouts import FORMS
 from ..layouts.latest import drop_superseded
+from .declared import Declared
 from .one_file import read_alone
 from .stacked_files import read_bundle
 
@@ -28,10 +29,14 @@ class Guides:
 
     def __init__(self, keys: InputKeys) -> None:
         self.keys = keys
-        self._under = cache(lambda entry: Guesser(keys.under(entry), is_log=True))
+        self._under = cache(lambda entry: _guide(keys.under(entry)))
 
     def of(self, source: Source) -> HeaderGuide:
         return self._under(self.keys.entry_for(source.name))
+
+
+def _guide(keys: InputKeys) -> HeaderGuide:
+    return Declared(keys) if keys.strict else Guesser(keys, is_log=True)
 
 
 class _Collector:

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..columns import open_end
+from ..columns.skipping import skipped_failures
 from ..columns.validation import TypedLog, validate_logs
 from ..files.account import Account
 from ..files.bundles import Bundle
@@ -47,6 +48,9 @@ def _read_group(bundle: Bundle, own: int, guide: HeaderGuide) -> Iterator[Read]:
     kept = np.bincount(member, minlength=count)
     is_odd = kept == 0
     is_odd[member[unnamed]] = is_odd[member[open_end.rows_at_risk(table, columns)]] = True
+    skipped = np.bincount(bundle.member_of(table.skipped.rows) if table.skipped else member[:0], minlength=count)
+    if table.skipped:
+        is_odd[bundle.member_of(table.skipped.rows[skipped_failures(table)])] = True
     doubts = [name for name, clue in shared.clues.items() if isinstance(clue, Doubt)]
     for name in {"fault", *doubts} & set(records.column_names):
         is_odd[of_record[records[name].to_numpy() != 0]] = True
@@ -60,8 +64,8 @@ def _read_group(bundle: Bundle, own: int, guide: HeaderGuide) -> Iterator[Read]:
         one = members[place]
         own_notes = notes.for_file(one.source.name)
         accounts[one.number] = account = replace(shared, name=one.source.name, facts=one.facts, findings=own_notes)
-        account.read, account.blank = one.rows, one.rows - int(kept[place])
-        account.bad, account.has_unplaced_rows = 0, False
+        account.read, account.blank = one.rows, one.rows - int(kept[place] + skipped[place])
+        account.skipped, account.bad, account.has_unplaced_rows = int(skipped[place]), 0, False
         complete(account, table, one.source, float(longest[place]))
     first = 1 + (sheet.origin.format == "text")
     rows = (records["row"].to_numpy() - bundle.first_rows[of_record] + first).astype(np.int32)

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from .. import doubts
+from ..columns.checks import unbounded_time
 from ..doubts.views import Copy, RunView
 from ..files.account import Account
 from ..files.problems import Unreadable
 from ..files.sources import Source
 from ..findings import Caution, Finding, Findings
 from ..input_keys import PARTICULARS, InputKeys
+from ..logs.declared import check_named_columns
 from ..logs.lots_file import LotsFile
 from ..reading import Reading
 from ..stats.arrays import Array
@@ -30,6 +32,18 @@ class Manifest:
     findings: Findings
     time_unit: str | None
     passed_over: list[str]
+    accounts: list[Account]
+    """That of each log, or of its first piece."""
+
+    @property
+    def guessed(self) -> int:
+        """The logs that were read with no strict format."""
+        return sum(not account.reading.keys.strict for account in self.accounts)
+
+    @property
+    def unbounded(self) -> list[str]:
+        """The headers of times for which a strict format gives no `max`."""
+        return [header for reading in self.files.readings if (header := unbounded_time(reading))]
 
 
 def agree(accounts: Sequence[Account]) -> dict[str, Any] | None:
@@ -93,6 +107,9 @@ def build_manifest(
             message = f"The config maps {role} to {names[0]!r}, which no input has. Correct input.columns.{role}."
             findings.note(Finding(Caution.MAPPING_UNUSED, message, column=names[0]))
 
+    check_named_columns(
+        [account.reading for account in firsts], [log.name for log, _ in logs], lots and lots[1].account.reading
+    )
     readings, reading = _readings(firsts, under(None))
     time_unit = _one_unit(inputs) or keys.time_unit
     unknown = next(filter(None, (account.unknown_unit for account in firsts)), None)
@@ -109,7 +126,7 @@ def build_manifest(
         doubts=doubts.in_run(RunView(pieces_of, keys, passed_over, copies)),
         hours=hours_in(time_unit or unknown) or np.nan,
     )
-    return Manifest(files, inputs, findings, time_unit, passed_over)
+    return Manifest(files, inputs, findings, time_unit, passed_over, firsts)
 
 
 def _are_apart(one: Source, other: Source) -> bool:
@@ -133,7 +150,9 @@ def _readings(accounts: Sequence[Account], keys: InputKeys) -> tuple[list[Readin
 
 
 def _entry(role: str, source: Source, accounts: Sequence[Account]) -> dict[str, Any]:
-    read, blank, bad = (sum(getattr(account, count) for account in accounts) for count in ("read", "blank", "bad"))
+    read, blank, bad, skipped = (
+        sum(getattr(account, count) for account in accounts) for count in ("read", "blank", "bad", "skipped")
+    )
     how = {key: value for key, value in (agree(accounts) or {}).items() if value is not None}
     facts = accounts[0].facts
     if "unpacked_sha256" in facts:
@@ -146,7 +165,8 @@ def _entry(role: str, source: Source, accounts: Sequence[Account]) -> dict[str, 
         **({"in_table": True} if source.in_table else {}),
         **facts,
         "read_as": how,
-        "rows": {"read": read, "used": read - blank - bad, "blank": blank, "error": bad},
+        "rows": {"read": read, "used": read - blank - bad - skipped, "blank": blank, "error": bad}
+        | ({"skipped": skipped} if skipped else {}),
     }
 
 

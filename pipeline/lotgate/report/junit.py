@@ -31,6 +31,11 @@ def write(report: Report, path: Path) -> None:
         text = f"{plural(warnings, 'warning')} in findings.csv"
         failure = f'<failure type="warning" message="{text}">{text}</failure>'
         summed.append(f'<testcase classname="lotgate" name="warnings">{failure}</testcase>\n')
+    if is_guessed := "guessed" in report.record["failed_on"]:
+        text = _escape(pa.array(report.format_words))[0]
+        summed.append(
+            f'<testcase classname="lotgate" name="format"><failure type="guessed" message="{text}"/></testcase>\n'
+        )
     slipped = report.slipped(MOST_PASSING if "slipped" in report.record["fail_on"] else 0)
     for group, text in ((_escape(pa.array([one]))[0] for one in pair) for pair in slipped):
         failure = f'<failure type="slipped" message="{text}">{text}</failure>'
@@ -38,7 +43,7 @@ def write(report: Report, path: Path) -> None:
     listed = (cause >= 0) | (passing <= MOST_PASSING)
     totals = (
         f'tests="{int(listed.sum()) + len(summed)}" '
-        f'failures="{len(cause) - passing + bool(warnings) + len(slipped)}" errors="0"'
+        f'failures="{len(cause) - passing + bool(warnings) + is_guessed + len(slipped)}" errors="0"'
     )
     with path.open("wb") as file:
         file.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {totals}>\n'.encode())

@@ -37,7 +37,7 @@ def write(report: Report, path: Path) -> None:
 
 def _lines(report: Report) -> list[str]:
     counts = report.record["counts"]
-    sentences = filter(None, [report.trend_words, report.gate_words, *report.history_words])
+    sentences = filter(None, [report.trend_words, report.gate_words, *report.history_words, *report.format_words])
     lines = [
         f"## Life test audit: {plural(counts['lots'], 'lot')}",
         "",

@@ -2,7 +2,6 @@
 
 import platform
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
@@ -25,7 +24,7 @@ from ..plans.resolved import ResolvedPlan
 from ..schemas.decisions import DECISIONS, VERDICTS
 from ..stats.arrays import Array
 from ..tables.cells import mask
-from ..text import plural, visible
+from ..text import plural, toml_key, visible
 from .figures import brief
 
 CONCERNS = (
@@ -80,7 +79,7 @@ class Report:
         return {
             gate: mask(flags[gate]) if gate in flags else _is(self.decisions, "verdict", gate)
             for gate in self.record["fail_on"]
-            if gate != "slipped"
+            if gate not in ("slipped", "guessed")
         }
 
     @property
@@ -124,6 +123,10 @@ class Report:
         return "".join(sentence for _, sentence in self.slipped(1)) + more
 
     @property
+    def format_words(self) -> list[str]:
+        return self.record["reading"]["notes"]
+
+    @property
     def history_words(self) -> list[str]:
         """What an audit of past tests found."""
         counts, sentences = self.record["counts"], []
@@ -157,7 +160,7 @@ def rows_at(table: pa.Table, places: Array) -> list[dict[str, Any]]:
 
 def findings_table(findings: list[Finding]) -> pa.Table:
     columns = {"severity": pa.array([one.severity for one in findings], pa.string())}
-    for name in ("code", "file", "row", "lot", "column", "value", "message"):
+    for name in ("code", "file", "row", "lot", "column", "value", "message", "rule"):
         columns[name] = pa.array([getattr(one, name) for one in findings], pa.int64() if name == "row" else pa.string())
     return pa.table(columns)
 
@@ -167,6 +170,7 @@ def doubt_entries(findings: Findings) -> list[dict[str, Any]]:
     return [
         {
             "code": doubt.code,
+            "rule": doubt.rule,
             "lots": lots,
             "evidence": doubt.evidence,
             "section": doubt.section,
@@ -174,6 +178,18 @@ def doubt_entries(findings: Findings) -> list[dict[str, Any]]:
         }
         for doubt, lots in findings.questions()[:_MOST_DOUBTS]
     ]
+
+
+def format_words(manifest: Manifest) -> list[str]:
+    """What a person has not yet declared."""
+    sentences, logs = [], sum(entry["role"] == "log" for entry in manifest.inputs)
+    if manifest.guessed:
+        which = "the log" if logs == 1 else f"{manifest.guessed:,} of {logs:,} logs"
+        sentences.append(f"The format of {which} was guessed. Declare it once, with: lotgate init --from LOGS")
+    for header in manifest.unbounded[:1]:
+        line = f"checks.{toml_key(header)} = {{ max = … }}"
+        sentences.append(f"The format leaves the longest possible time open. To catch a change of unit, set {line}")
+    return sentences
 
 
 def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: Manifest, config: Config) -> Report:
@@ -185,6 +201,7 @@ def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: M
         "recorded": len(lots) - lots["recorded"].null_count,
         "mismatch": int(mask(lots["mismatch"]).sum()),
         "slipped": int(mask(groups.table["slipped"]).sum()),
+        "guessed": manifest.guessed,
         **findings.severities(),
     }
     config_file = None
@@ -195,7 +212,7 @@ def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: M
     record = {
         "format_version": report_files.FORMAT_VERSION,
         "versions": {"lotgate": __version__, "python": platform.python_version(), **libraries},
-        "time": datetime.now(UTC).isoformat(timespec="seconds"),
+        "time": config.now.isoformat(timespec="seconds"),
         "fail_on": list(config.fail_on),
         "failed_on": [gate for gate in config.fail_on if counts["warnings" if gate == "warning" else gate]],
         "counts": counts,
@@ -203,6 +220,7 @@ def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: M
         "time_after_decision": float(np.fmax(lots["end_time"].to_numpy() - lots["decision_time"].to_numpy(), 0).sum()),
         "time_unit": manifest.time_unit,
         "inputs": manifest.inputs,
+        "reading": {"guessed": bool(manifest.guessed), "notes": format_words(manifest)},
         "passed_over": manifest.passed_over,
         "doubts": doubt_entries(findings),
         "config_file": config_file,

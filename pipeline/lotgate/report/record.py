@@ -37,7 +37,7 @@ class Input(File):
     in_table: bool = Field(False, description="Whether a Delta table listed it.")
     copy_of: str | None = Field(None, description="Set if the file was not counted, being a copy of this one.")
     read_as: dict[str, Any]
-    rows: dict[Literal["read", "used", "blank", "error"], int]
+    rows: dict[Literal["read", "used", "blank", "error", "skipped"], int]
 
 
 class Record(_Part):
@@ -49,12 +49,13 @@ class Record(_Part):
     fail_on: list[str]
     failed_on: list[str] = Field(description="The words of fail_on that occurred.")
     counts: dict[str, int] = Field(
-        description="Lots, each verdict, mismatches, groups that slipped, errors and warnings."
+        description="Lots, each verdict, mismatches, groups that slipped, guessed logs, errors and warnings."
     )
     finding_counts: dict[str, int] = Field(description="By code, with those that findings.csv does not list.")
     time_after_decision: float = Field(description="Clock time that tests ran after their verdict was certain, summed.")
     time_unit: str | None
     inputs: list[Input]
+    reading: dict[str, Any] = Field(default_factory=dict, description="Whether a format was `guessed`, with `notes`.")
     passed_over: list[str] = Field(default_factory=list, description="Files among the logs that were not read.")
     doubts: list[dict[str, Any]] = Field(default_factory=list, description="The first 50, with their config lines.")
     config_file: File | None

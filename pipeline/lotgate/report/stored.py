@@ -61,6 +61,10 @@ class StoredReport:
             table.validate(full=True)
             return table.select(columns) if columns else table
 
+    def columns(self, name: str) -> list[str]:
+        with self._reading(name):
+            return pq.read_schema(self.folder / name).names
+
     def plan(self, name: str) -> ResolvedPlan:
         with self._reading(report_files.RECORD):
             return restore(Constants.from_dict(self.record["plans"][name]))

@@ -25,6 +25,7 @@ def collapsed(findings: list[dict[str, Any]]) -> list[str]:
     alike: dict[tuple[str, ...], list[dict[str, Any]]] = {}
     for finding in findings:
         gist = re.sub(r"\d[\d.,]*|'[^']*'", "", finding["message"])
+        gist += (finding["value"] or "") if finding["code"] == "unknown_status" else ""  # Each word is a question.
         alike.setdefault((finding["severity"], finding["code"], finding["column"], gist), []).append(finding)
     return [finding_line(first, len(others)) for first, *others in alike.values()]
 
@@ -49,7 +50,8 @@ def reading(entry: dict[str, Any]) -> list[tuple[str, str]]:
         ),
         "columns": ", ".join(roles),
         "ignored": ", ".join(ignored),
-        "rows": f"{rows['read']:,} read = {rows['used']:,} used + {rows['blank']:,} blank + {rows['error']:,} bad",
+        "rows": f"{rows['read']:,} read = {rows['used']:,} used + {rows['blank']:,} blank + {rows['error']:,} bad"
+        + (f" + {rows['skipped']:,} skipped" if "skipped" in rows else ""),
         "not counted": f"a copy of {entry['copy_of']}" if "copy_of" in entry else "",
     }
     return [(label, text) for label, text in lines.items() if text]

@@ -35,7 +35,7 @@ def _in_order(code: Error, column: str, low: str, high: str) -> pa.Check:
     return rule(in_order, code, column, f"{low} must not be after {high}.", low=low, high=high)
 
 
-_STATUS_RULE = 'status must say failed or survived. List other words in [input], as failed = ["…"] or survived = ["…"].'
+_STATUS_RULE = "status must say failed or survived."
 
 LOG = pa.DataFrameSchema(
     {

@@ -13,6 +13,7 @@ from ..stats.arrays import Array
 Column: TypeAlias = pa.ChunkedArray
 _MANY, _FEW = 10_000, 4
 
+_HASHED_BYTES = 256
 SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
 
@@ -142,3 +143,17 @@ def for_rows(texts: list[str], which: Array) -> pa.DictionaryArray:
     """For each row, one of a few texts."""
     encoded = pa.array(texts, pa.string()).dictionary_encode()
     return pa.DictionaryArray.from_arrays(np.asarray(encoded.indices)[which], encoded.dictionary)
+
+
+def text_hashes(text: pa.Array) -> Array:
+    """A number for each string, the same in every run: its bytes as the digits of a large odd base."""
+    text = text.cast(pa.large_string())
+    offsets = np.frombuffer(text.buffers()[1], np.int64, len(text) + 1, 8 * text.offset)
+    data = np.frombuffer(text.buffers()[2] or b"", np.uint8)
+    sizes, hashes = np.diff(offsets), np.zeros(len(text), np.uint64)
+    rows, shortest = np.arange(len(text)), int(sizes.min(initial=_HASHED_BYTES))
+    for place in range(min(int(sizes.max(initial=0)), _HASHED_BYTES)):
+        rows = rows if place < shortest else rows[sizes[rows] > place]
+        chosen = slice(None) if place < shortest else rows
+        hashes[chosen] = hashes[chosen] * np.uint64(0x100000001B3) + data[offsets[:-1][chosen] + place]
+    return hashes

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -28,6 +29,7 @@ class HeaderWords:
         return bool(re.fullmatch(_COUNT_UNITS, (self.bracket or "").strip()))
 
 
+@lru_cache(maxsize=1 << 14)
 def same_name(text: str) -> str:
     """What two spellings of one header share."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
@@ -38,6 +40,8 @@ def header_words(text: str) -> HeaderWords:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200])).casefold()
     bracket = re.search(r"[(\[](.*?)[)\]]", text)
     words = re.findall(r"[^\W_]+|#", re.sub(r"[(\[].*?[)\]]", " ", text).lstrip("# "))
+    if len(words) == 2 and len(words[0]) > 3 and words[0] in KNOWN and words[1] in ("n", "nf", "t"):
+        words.pop()  # A symbol, as in Cycles N.
     generic, unit = _without_unit(words)
     known = True
     if bracket and (named := known_unit(bracket[1])):
@@ -63,3 +67,11 @@ def _without_unit(words: list[str]) -> tuple[str, Unit | None]:
             rest = " ".join([*words[:first], "time", *words[place + 1 :]])
             return rest.replace("time time", "time"), known_unit(" ".join(words[first : place + 1]))
     return " ".join(words), None
+
+
+def places_named(names: Sequence[str], wanted: str) -> list[int]:
+    """The columns under this header, in any case or spacing. One with no header is called as `column 3`."""
+    labels = [name or f"column {place + 1}" for place, name in enumerate(names)]
+    squeezed = same_name(wanted).replace(" ", "")
+    exact = [place for place, label in enumerate(labels) if label == wanted]
+    return exact or [place for place, label in enumerate(labels) if same_name(label).replace(" ", "") == squeezed]

@@ -61,6 +61,7 @@ def clean_words(text: pa.Array) -> pa.Array:
     if not pc.all(pc.string_is_ascii(words), min_count=0).as_py():
         words = pc.replace_substring_regex(pc.utf8_normalize(words, "NFD"), "([a-z])[\u0300-\u036f]+", r"\1")
     words = pc.replace_substring_regex(words, r"([a-z])[-_\s]+([a-z])", r"\1 \2")
+    words = pc.replace_substring_regex(words, r"([a-z]{3})[.!]$", r"\1")
     return pc.replace_substring_regex(words, r"^(-?\d+)[.,]0*$", r"\1")
 
 

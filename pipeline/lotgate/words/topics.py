@@ -17,6 +17,7 @@ MAYBE_FAILING = (
     r"out of spec|crack(s|ed)|leaks|burn(t|ed)|burn ?outs?|blown|seized|damaged|destroyed|attrition|discounted"
 )
 """Only small whole numbers under these say anything."""
+RESULTS = r"results?|outcome|verdict|judge?ment|disposition|status|p|f|pf|pass|fail|ok|ng|nok|go|no|or|ergebnis"
 SYMBOLS = r"f|r|d|nf|n f"
 """As the textbooks and the pass/fail sheets write a number of failures."""
 ALLOWANCE = r"allow\w*|limit|max\w*|criteri\w+|threshold|rate|cost|prob\w*|target|accept\w*|expected|predicted|safe"
@@ -56,7 +57,8 @@ HARMLESS = (
     r"product|type|family|variant|part (no|number|num)|p n|pn|package|material|colou?r|grade|class|rev|revision|"
     r"version|"
     r"firmware|wafer|date|year|month|week|day|notes?|comments?|remarks?|description|rownames|row|index|unnamed|group|"
-    r"cell|zone|condition|level|project|order|spec|method|standard|sex|gender|smart|bin|code|spares?|step|shelf|bay|priority"
+    r"cell|zone|condition|level|project|order|spec|method|standard|sex|gender|smart|bin|code|spares?|step|shelf|"
+    r"bay|priority"
 )
 """Conditions and circumstances. That two rows share one says nothing of their being one unit."""
 IDENTITY = (

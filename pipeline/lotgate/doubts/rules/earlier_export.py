@@ -8,11 +8,15 @@ from ...findings import Caution
 from ...findings.doubt import Doubt
 from ...layouts.exports import Exports
 from ...reading import Reading
+from ...spans import RUNNING, WITHDRAWN
+from ...stats.arrays import Array
 from ..repeats import ADD, LATEST, in_own_places, unnamed_rows, unsettled
 from ..views import AtRows, LotsView
 
 CODE = Caution.COUNTED_TWICE
 YIELDS_TO = ("repeated_names",)
+_IN_STEP = 0.01
+"""Units that run together gain the same time, to the rounding of their meters."""
 
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
@@ -36,7 +40,10 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
     is_shorter, is_same_size = exports.longest < exports.longest[later], units == units[later]
     is_whole = is_same_size & (units == context.stated_units[exports.lot])
     shares_failures = (exports.failures > 0) & ((is_shorter & (units <= units[later])) | is_same_size)
-    is_earlier = is_kept & (shares_failures | is_whole | (is_same_size & is_shorter & (units > 1) & ~is_gaps))
+    # Two failures may come at one time. It takes more than that to make two files the same.
+    shares_failures &= is_gaps | np.isfinite(first_left) | (exports.failures > 1)
+    ran_on = is_same_size & is_shorter & (units > 1) & ~is_gaps & _each_ran_on(exports, later)
+    is_earlier = is_kept & (shares_failures | is_whole | ran_on)
     ends, _ = each.first(time == each.spread(each.max(time)))
     is_earlier &= ~series.spread(in_own_places(records, rows[ends], series))
 
@@ -45,3 +52,20 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
         return Doubt(evidence, (LATEST, ADD))
 
     yield AtRows(question, rows[each.starts[is_earlier]])
+
+
+def _each_ran_on(exports: Exports, later: Array) -> Array:
+    """Whether the units of each export could all be in the later one, with more time.
+
+    A unit that was withdrawn gains none. Nor do two halves of one sample differ as much as a night's running does.
+    """
+    records, rows, each = exports.records, exports.rows, exports.each
+    time, count, fate = records.time[rows], records.count[rows], records.fate[rows]
+    shortest = each.min(np.where(records.failed[rows], np.inf, time))
+    has_left = each.min(np.where(fate == WITHDRAWN, time, np.inf))
+    gain, life = exports.longest[later] - exports.longest, each.sum(time * count)
+    with np.errstate(invalid="ignore"):  # A file of failures alone has no shortest survivor.
+        is_in_step = np.isclose(shortest[later] - shortest, gain, rtol=_IN_STEP) | (shortest == exports.longest)
+    is_running = each.sum(fate == RUNNING) > 0
+    keeps_withdrawn = np.isinf(has_left) | (has_left == has_left[later])
+    return keeps_withdrawn & (is_running | is_in_step & (life[later] > life) | (shortest[later] > exports.longest))

@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 
 from ...findings import Caution
+from ...findings.doubt import Answer
+from ...tables.cells import trim
+from ...text import toml
 from ...words import topics
 from ...words.statuses import are
 from ..unused_column import UnusedColumn
@@ -15,6 +18,8 @@ _NOT_ON_TEST = (
     r"(.*\W)?(un ?stressed|not stressed|unpowered|(control|reference) (unit|sample|part)s?)\W*|"
     r"excluded?|void(ed)?|dummy|not (on test|loaded|started|run)"
 )
+_CONTROL = r"controls?|ctrl|reference|baseline|golden|witness|kontrolle|referenz|temoin"
+_MOST_WORDS = 10
 
 
 def in_column(column: UnusedColumn) -> Iterator[Evidence]:
@@ -25,6 +30,13 @@ def in_column(column: UnusedColumn) -> Iterator[Evidence]:
         marked |= are(column.words, "no|n|false|0")
     if topics.is_only(column.header, "excluded?|void|invalid|omit|is"):
         marked |= are(column.words, "yes|y|true|x|1")
-    if marked.any():
-        what = "marks units that may not count as tested. If so, remove their rows"
-        yield column.shows(column.rows(marked) & column.survived, what)
+    rows = column.rows(marked) if marked.any() else None
+    if (is_control := are(column.words, _CONTROL)).any() and not column.is_about(topics.PEOPLE_AND_PLACES):
+        # Where every row says Control, it is the name of the product. A strict format has had a person's look.
+        marked = marked | is_control
+        rows = column.rows(marked) & (~column.everywhere(is_control) | column.table.keys.strict)
+    if rows is not None:
+        keys, text = column.table.keys, trim(column.table.sheet.distinct(column.place)[1])
+        skipping = keys.skip_rows | {column.header: sorted(set(text.filter(marked).to_pylist()))[:_MOST_WORDS]}
+        answer = Answer(f"skip_rows = {toml(skipping)}", "they were not on test")
+        yield column.shows(rows & column.survived, "marks units that may not count as tested", answer)

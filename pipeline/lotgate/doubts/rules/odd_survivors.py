@@ -2,17 +2,20 @@
 others have none.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from ...columns.numbers import MISSING
 from ...findings import Caution
-from ...tables.cells import matches
+from ...spans import any_of
+from ...stats.arrays import Array
+from ...tables.cells import matches, numbers
 from ...words import topics
 from ...words.statuses import NEGATION, NOTHING, SURVIVED, are, meanings_of
-from ..unused_column import UnusedColumn
-from ..views import Evidence
+from ..unused_column import UnusedColumn, not_used, unused_columns
+from ..views import AtRows, Evidence, FileView, LotsView
 
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
@@ -27,18 +30,55 @@ _CAUSES = r"modes?|causes?|mechanisms?|symptoms?|damage|ursache|schaden\w*|modo|
 _MAY_SAY_FAILED = "sets some survivors apart in words that may mean a failure. If they do, correct the log"
 
 
-def in_column(column: UnusedColumn) -> Iterator[Evidence]:
-    """These words mean a failure only by contrast: every tested unit may be scrapped, and have a mode of operation."""
+_SILENT, _IS_GOOD, _IS_BAD, _IS_OTHER, _IS_NEITHER = range(5)
+
+
+def _kinds(column: UnusedColumn) -> Array | None:
+    """Of each row's word; or None if no word here could stand out."""
     if not column.may_speak_of_units:
+        return None
+    words = column.words
+    if not column.is_unexplained and not _is_cause(column.header):
+        return (
+            column.rows(np.where(is_bad, _IS_BAD, _SILENT).astype(np.int8))
+            if (is_bad := are(words, _BAD)).any()
+            else None
+        )
+    is_silent = matches(words, MISSING) | are(words, NOTHING) | (meanings_of(words) == SURVIVED)
+    is_neither = are(words, _NEITHER) | matches(words, rf"\b({_GOOD}|{NEGATION})\b")
+    tests = {_IS_BAD: are(words, _BAD), _IS_GOOD: are(words, _GOOD), _SILENT: is_silent, _IS_NEITHER: is_neither}
+    kinds = np.select(list(tests.values()), list(tests), _IS_OTHER).astype(np.int8)
+    return column.rows(kinds) if np.isin(kinds, (_IS_GOOD, _IS_BAD, _IS_OTHER)).any() else None
+
+
+def _is_cause(header: str) -> bool:
+    return topics.is_only(header, _CAUSES, "root|of|primary|observed|probable")
+
+
+def _stand_out(kind: Array, survived: Array, header: str, anywhere: Callable[[Array], Array]) -> Array:
+    """These words mean a failure only by contrast: every tested unit may be scrapped, and have a mode of operation."""
+    by_contrast = anywhere(kind == _IS_GOOD) | _is_cause(header)
+    is_odd = (kind == _IS_BAD) | (by_contrast & (kind == _IS_OTHER))
+    is_usual = np.where(by_contrast, kind <= _IS_GOOD, kind != _IS_BAD)
+    return is_odd & survived & anywhere(is_usual & survived)
+
+
+def in_column(column: UnusedColumn) -> Iterator[Evidence]:
+    if (kind := _kinds(column)) is not None:
+        yield column.shows(_stand_out(kind, column.survived, column.header, column.file.anywhere), _MAY_SAY_FAILED)
+
+
+def keeps(file: FileView) -> dict[str, Array]:
+    """Under a strict format, the contrast counts even if the rows are in different files."""
+    kinds = {one.header: _kinds(one) for one in (unused_columns(file) if file.keys.strict else ())}
+    return {header: kind for header, kind in kinds.items() if kind is not None}
+
+
+def in_lots(lots: LotsView) -> Iterator[AtRows]:
+    records, size = lots.records, lots.context.size
+    if not (kept := lots.kept(__name__, records)) or not (in_several := records.spans_files(size)).any():
         return
-    words, anywhere = column.words, column.file.anywhere
-    is_bad, is_good = are(words, _BAD), are(words, _GOOD)
-    by_contrast = column.anywhere(is_good & column.is_unexplained)
-    by_contrast |= topics.is_only(column.header, _CAUSES, "root|of|primary|observed|probable")
-    if not is_bad.any() and not by_contrast.any():
-        return
-    is_silent = matches(words, MISSING) | are(words, NOTHING) | (meanings_of(words) == SURVIVED) | is_good
-    is_other = ~(is_silent | are(words, _NEITHER) | matches(words, rf"\b({_GOOD}|{NEGATION})\b"))
-    is_odd = column.rows(is_bad) | (by_contrast & column.rows(is_other))
-    is_usual = np.where(by_contrast, column.rows(is_silent), column.rows(~is_bad))
-    yield column.shows(is_odd & column.survived & anywhere(is_usual & column.survived), _MAY_SAY_FAILED)
+    for header, column in kept.items():
+        survived, kind = ~records.failed & ~(records.failures > 0), numbers(records.table, column, _SILENT)
+        rows = _stand_out(kind, survived, header, lambda chosen: any_of(records.lot, chosen, size)[records.lot])
+        yield AtRows(partial(not_used, header, _MAY_SAY_FAILED), np.flatnonzero(rows & in_several[records.lot]))

@@ -36,7 +36,7 @@ def in_verdicts(decided: VerdictView) -> Iterator[AtRows]:
     # A count plan that accepts the pool accepts each part.
     is_open = decided.accepted & ~context.by_count & (decided.units != context.stated_units)
     is_open &= context.of_reading(lambda one: one.keys.repeats is None and not one.keys.failures_only)
-    if (in_files := is_open & records.spans_files(size)).any():
+    if (in_files := is_open & records.spans_files(size) & ~context.of_reading(lambda one: one.keys.strict)).any():
         is_named = np.array([bool(_RETEST_IN_PATH.search(name or "")) for name in context.by_lot.files])[records.file]
         in_files &= (decided.units > context.stated_units) | varies(lot, is_named, size)
         yield _rejecting(decided, in_files, records.file, "files")

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
 import pyarrow as pa
 
 from ...columns.dates import holds_dates
@@ -22,13 +23,17 @@ from ..repeats import named_things
 from ..views import AtRows, FileView, LotsView
 
 CODE = Caution.COUNTED_TWICE
+_OF_SYSTEMS = f"{topics.IDENTITY}|aircraft|pump|truck|equipment"
+_OF_SERIALS = r"serial\w*|sn|s n|id|tag|barcode|dut|device"
+_OF_PLACES = r"socket|slot|position|channel|station|pos"
+"""Each board has the same ones."""
 _MOST_COLUMNS = 6
 """Each one travels with the records."""
 
 
 def keeps(file: FileView) -> dict[str, pa.Array]:
     table, names = file.table, file.table.sheet.names
-    if table.has("unit") or not table.has("status"):
+    if table.has("unit") or table.reading.rows_are != "units":
         return {}
     places = [
         at
@@ -59,7 +64,9 @@ def _may_name_units(table: Labelled, place: int) -> bool:
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records, context = lots.records, lots.context
-    for header, named in named_things(lots, lots.may_repeat & context.rows_are("units")):
+    columns = list(named_things(lots, lots.may_repeat & context.rows_are("units")))
+    is_named = np.any([named.are_distinct() for _, named in columns], axis=0)
+    for header, named in columns:
         things, again = named.things, named.rows[named.things.rank > 0]
         systems = named.are_systems() & ~context.replaced
         if topics.is_only(header, topics.SYSTEMS):  # More often a place, so it takes two that look repaired.
@@ -67,6 +74,14 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
         else:
             snapshots = named.are_snapshots(topics.is_about(header, topics.IDENTITY), lots.has_sockets) & ~systems
             yield AtRows(partial(_question, header, None), again[snapshots[records.lot[again]]])
+            if topics.is_about(header, _OF_SYSTEMS):
+                unended = named.are_repaired_to_the_last() & ~context.replaced
+                unended &= (named.per_lot(things.sizes > 0) > 1) | topics.is_about(header, topics.SYSTEMS)
+                yield AtRows(partial(_as_position, header, sockets.answer(context)), again[unended[records.lot[again]]])
+            if not topics.is_about(header, _OF_PLACES):
+                is_serial = topics.is_about(header, _OF_SERIALS) | (named.per_lot(~named.is_label) == 0)
+                twice = named.are_entered_twice() & is_serial & ~is_named & ~systems & ~snapshots
+                yield AtRows(partial(_question, header, None), again[twice[records.lot[again]]])
         yield AtRows(partial(_question, header, sockets.answer(context)), again[systems[records.lot[again]]])
 
 
@@ -77,4 +92,13 @@ def _question(header: str, as_systems: Answer | None, reading: Reading) -> Doubt
         as_systems or Answer(lines, "a unit's later rows replace its earlier ones"),
         Answer(keys.ignore_line(header), "each row is a unit of its own"),
     )
-    return Doubt(f"The column {header!r} was not used, but names the same thing at rising times.", answers, header)
+    return Doubt(f"The column {header!r} was not used, but names the same thing in several rows.", answers, header)
+
+
+def _as_position(header: str, as_systems: Answer, reading: Reading) -> Doubt:
+    keys = reading.keys
+    answers = (
+        Answer(f"{as_systems.lines}\n{keys.columns_line(position=header)}", "each was watched until its last failure"),
+        Answer(keys.ignore_line(header), "each row is a unit of its own"),
+    )
+    return Doubt(f"The column {header!r} was not used, but names systems that fail at rising times.", answers, header)

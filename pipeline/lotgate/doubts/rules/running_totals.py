@@ -19,7 +19,7 @@ _QUESTION = Doubt(
         Answer('failures_are = "new"', "each readpoint has only the failures since the last"),
         Answer('failures_are = "cumulative"', "it has all so far"),
     ),
-    holds_all=True,
+    holds="all",
 )
 
 

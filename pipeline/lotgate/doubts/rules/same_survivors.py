@@ -3,73 +3,71 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pyarrow as pa
 
+from lotgate.spans import any_of
+from lotgate.tables.cells import matches
+
+from ...columns.names import read_names
 from ...findings import Caution
 from ...findings.doubt import Answer, Doubt
-from ...layouts.layout import LotContext
-from ...layouts.records import Records
+from ...layouts.survivor_looks import SurvivorLooks
 from ...reading import Reading
-from ...spans import least, varies
-from ...stats.arrays import Array
-from ...stats.segments import runs_of, sort_into_runs
-from ..repeats import ADD, LATEST, in_own_places, unnamed_rows, unsettled
-from ..views import AtRows, LotsView
+from ...words import topics
+from ..repeats import ADD, LATEST, all_differ, in_own_places, unnamed_rows, unsettled
+from ..views import AtRows, FileView, LotsView
 
 CODE = Caution.COUNTED_TWICE
+WHEN_DECLARED = True
 YIELDS_TO = ("repeated_names", "earlier_export", "count_is_no_count")
 _NEARLY = 0.9
 """A sample that keeps this share of its units from one look to the next may be the same sample."""
 _LEAST_SAMPLE = 4
+"""Fewer units often leave a test in like numbers."""
+_A_FLEET = 500
+"""So many units are a month's sales, not a sample. Such months are about alike, so only exact numbers tell."""
 
 
-def chained_survivors(records: Records, context: LotContext, chosen: Array) -> Array:
-    """Where each group of survivors is about all of the group before, less the failures: the rows of all but the
-    last.
-    """
-    size, lot, time = context.size, records.lot, records.time
-    living = np.flatnonzero(
-        chosen & ~records.failed & (records.count > 0) if records.has("count") else chosen & ~records.failed
+def keeps(file: FileView) -> dict[str, pa.Array]:
+    """The conditions and places of each row, which may set its units apart from the others."""
+    sheet, about = file.table.sheet, f"{topics.CONDITIONS}|deg\\w*|stress|load|plant|site|cell"
+    places = [place for place in file.table.reading.unused if topics.is_about(sheet.names[place], about)]
+    # A measured value differs from row to row, and sets nothing apart.
+    places = (
+        [place for place in places if not matches(sheet.distinct(place)[1], r"[.,]\d\d*[1-9]$|[.,][1-9]$").any()]
+        if not file.table.has("unit")
+        else []
     )
-    lot_of, time_of = lot[living], time[living]
-    if not (may_be := varies(lot_of, time_of, size)).any():
-        return living[:0]
-    at_first = time_of == least(lot_of, time_of, size, np.inf)[lot_of]
-    may_be &= np.bincount(lot_of[at_first], records.count[living[at_first]], size) > 1
-    rows = np.flatnonzero(chosen & may_be[lot])
-    start = np.nan_to_num(records.start[rows])
-    order, moments = sort_into_runs([lot[rows], start, time[rows]])
-    rows, start = rows[order], start[order]
-    firsts, count, failed = rows[moments.starts], records.count[rows], records.failed[rows]
-    failures = runs_of(lot[firsts], start[moments.starts]).cumsum(
-        moments.sum(count * (failed & ~context.replaced[lot[rows]]))
-    )
-    left = moments.sum(count * ~failed)
-    looks = np.flatnonzero(left > 0)
-    chains = runs_of(lot[firsts[looks]], start[moments.starts[looks]])
-    left, failures, is_step = left[looks], failures[looks], chains.rank > 0
-    before = chains.previous(left)
-    is_close = is_step & (left >= _NEARLY * (before - failures + chains.previous(failures)))
-    is_large = (left[chains.starts] >= _LEAST_SAMPLE) | (
-        (chains.sizes > 2) & (chains.min(left) == chains.max(left)) & (chains.min(left) > 1)
-    )
-    holds = (
-        is_large
-        & (chains.sum(is_step & (left > before)) == 0)
-        & (2 * chains.sum(is_close) >= np.maximum(chains.sizes - 1, 1))
-    )
-    holds &= ~in_own_places(records, firsts[looks], chains)
-    is_stale = np.zeros(len(moments), bool)
-    is_stale[looks] = chains.spread(holds) & (chains.rank < chains.spread(chains.sizes - 1))
-    return rows[moments.spread(is_stale) & ~failed]
+    return {"setting": read_names(sheet, places[:4])} if places else {}
 
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records, context = lots.records, lots.context
+    is_latest = lots.may_repeat & context.of_reading(lambda one: one.keys.repeats == "latest")
+    if not (chosen := (unsettled(lots) | is_latest) & context.rows_are("units")).any():
+        return
+    if not (looks := SurvivorLooks.of(records, context, unnamed_rows(lots, chosen))).rows.size:
+        return
+    chains, left = looks.chains, looks.left
+    is_close = np.where(left < _A_FLEET, left >= _NEARLY * looks.expected, left == looks.expected)
+    is_even = (chains.sizes > 2) & (chains.min(left) == chains.max(left)) & (chains.min(left) > 1)
+    may_be_one = ((left[chains.starts] >= _LEAST_SAMPLE) | is_even) & looks.never_grows
+    may_be_one &= 2 * chains.sum(is_close) >= np.maximum(chains.sizes - 1, 1)
+    may_be_one &= ~in_own_places(records, looks.firsts, chains)
+    for column in lots.kept(__name__, records).values():
+        # One sample cannot keep its number through failures. Cells of like size, each with its own setting, do.
+        setting, rows = records.names(column)[0], looks.rows
+        cell = records.lot[rows].astype(np.int64) << 32 | (setting[rows] + 1)
+        has_strays = any_of(records.lot[rows], ~np.isin(cell, cell[~records.failed[rows]]), context.size)
+        are_cells = all_differ(setting[looks.firsts], chains) & ~has_strays[records.lot[looks.firsts[chains.starts]]]
+        may_be_one &= ~(are_cells & (chains.sum(left > looks.expected) > 0))
+    yield AtRows(_question, looks.earlier_rows(may_be_one))
 
-    def question(reading: Reading) -> Doubt:
-        as_readpoints = [Answer('layout = "readpoints"', "each row is an inspection of the same sample")]
-        evidence = "About as many units survive at each time as at the time before, so they may be the same units."
-        return Doubt(evidence, (*as_readpoints * reading.may_be_readpoints, LATEST, ADD))
 
-    if (chosen := unsettled(lots) & context.rows_are("units")).any():
-        yield AtRows(question, chained_survivors(records, context, unnamed_rows(lots, chosen)))
+def _question(reading: Reading) -> Doubt:
+    evidence = "About as many units survive at each time as at the time before, so they may be the same units."
+    if reading.keys.repeats == "latest":
+        evidence += " If they are, some are not accounted for: give those that left a row with the status withdrawn."
+        return Doubt(evidence, (ADD,))
+    as_readpoints = [Answer('layout = "readpoints"', "each row is an inspection of the same sample")]
+    return Doubt(evidence, (*as_readpoints * reading.may_be_readpoints, LATEST, ADD))

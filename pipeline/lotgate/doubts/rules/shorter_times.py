@@ -19,6 +19,7 @@ YIELDS_TO = ("second_block",)
 def in_column(column: UnusedColumn) -> Iterator[Evidence]:
     table = column.table
     is_time = column.is_time or topics.is_only(column.header, topics.ENTRY, topics.LAST_LOOK, topics.METERS, "at|seen")
+    is_time |= topics.is_only(column.header, topics.TRUE_TIME, "so far|to date|elapsed|run|done")
     if not table.has("time") or not is_time:
         return
 
@@ -27,9 +28,11 @@ def in_column(column: UnusedColumn) -> Iterator[Evidence]:
 
     if column.is_about(topics.DOWNTIME):
         yield column.shows(column.numbers > 0, "may be time that the units did not run. If so, take it off their times")
-    elif column.is_about(topics.TRUE_TIME):
+    elif column.is_about(f"{topics.TRUE_TIME}|so far|to date"):
         yield column.shows(
-            column.numbers < column.time, "has shorter times", column.as_role("time", "it is the time on test")
+            (column.numbers < column.time) & column.file.anywhere(column.numbers > 1),
+            "has shorter times",
+            column.as_role("time", "it is the time on test"),
         )
     else:
         is_last_look = np.zeros(len(column.time), bool)

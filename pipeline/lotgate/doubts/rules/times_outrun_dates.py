@@ -31,7 +31,13 @@ def in_file(file: FileView) -> Iterator[Evidence]:
         return
     (start, end), lot = dates, file.lot
     is_dated = np.isfinite(start) & np.isfinite(end)
-    first = least(lot[is_dated], start[is_dated], lot.max() + 1, np.nan)[lot]
+    # A unit's time is its own. A readpoint's, a socket's or a snapshot's may count from rows that are elsewhere.
+    is_own = (
+        table.reading.form == "unit rows"
+        and keys.repeats != "latest"
+        and not (keys.replacement or keys.layout == "sockets")
+    )
+    first = start if is_own else least(lot[is_dated], start[is_dated], lot.max() + 1, np.nan)[lot]
     ran = (columns.time - (0 if columns.start is None else np.nan_to_num(columns.start, neginf=0))) * unit.size
     header = sheet.names[places[1]]
     evidence = f"The times do not fit between the dates in {sheet.names[places[0]]!r} and {header!r}. Correct one."

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...findings import Caution
 from ...stats.arrays import Array
+from ...stats.segments import sort_into_runs
 from ...words import topics
 from ..counting import DERIVED, FEWER_GOOD, LEAST_SAMPLE, MORE_FAILURES, ways_to_count
 from ..unused_column import UnusedColumn
@@ -41,6 +42,21 @@ def in_column(column: UnusedColumn) -> Iterator[Evidence]:
     is_symbol = topics.is_only(column.header, topics.SYMBOLS)
     is_final = column.is_about(topics.COUNTING) and column.is_about(topics.AT_THE_END)
     of_failures = _is_tally(column, values, is_sample & ((values == 0) | is_symbol))
+    of_failures |= _accounts_for_losses(column)
     of_good = ~of_failures & _is_tally(column, units - values, is_sample & ((values == units) | is_final))
     yield column.shows(of_failures & is_sample & (values > column.failures), MORE_FAILURES, *ways_to_count(column))
     yield column.shows(of_good & is_sample & (values < column.least_good), FEWER_GOOD)
+
+
+def _accounts_for_losses(column: UnusedColumn) -> Array:
+    """At readpoints: whether each next sample is smaller by just the failures and this column's number."""
+    file, columns = column.file, column.file.columns
+    if column.table.reading.form != "readpoints" or columns.units is None or columns.withdrawn is not None:
+        return ~file.every_row
+    order, lots = sort_into_runs([file.lot], [column.time])
+    units, lost = columns.units[order], column.numbers[order]
+    is_match = np.empty(len(order), bool)
+    is_match[order] = (units == lots.previous(units - column.failures[order] - lost, np.nan)) & (
+        lots.previous(lost) > 0
+    )
+    return column.is_whole & file.anywhere(is_match)
