@@ -52,6 +52,8 @@ class Config:
     sha256: str | None = None
     now: datetime = field(default_factory=lambda: datetime.now(UTC))
     """The run's time. No life can lie after it."""
+    is_nightly: bool = False
+    """Whether the run has a ledger, and so looks at the same lots again and again."""
 
     def per_lot(self, plan: Array, value: Callable[[ResolvedPlan], Any], otherwise: Any) -> Array:
         """A value of each lot's plan, given its place. `otherwise` stands in for None, and for a lot with no plan."""

@@ -47,6 +47,8 @@ class Spans(_Columns):
     """`UNSAID`, `RUNNING` or `WITHDRAWN`."""
     offset: Array
     """Where the times are the unit's own age: the lot's clock when that age was 0."""
+    weight: Array
+    """The unit's own acceleration, over its lot's."""
 
     @classmethod
     def of(
@@ -59,6 +61,7 @@ class Spans(_Columns):
         start: Any = 0.0,
         last_good: Any = np.nan,
         fate: Any = UNSAID,
+        weight: Any = 1.0,
     ) -> Self:
         """Each keyword is an array, or one value for all."""
 
@@ -74,6 +77,7 @@ class Spans(_Columns):
             last_good=column(last_good, float),
             fate=column(fate, np.int8),
             offset=column(0, float),
+            weight=column(weight, float),
         )
 
     @classmethod
@@ -90,6 +94,20 @@ class Spans(_Columns):
         """The same spans, on a clock that is this far behind."""
         time, start, last_good = self.time - by, self.start - by, self.last_good - by
         return replace(self, time=time, start=start, last_good=last_good, offset=self.offset + by)
+
+    @property
+    def has_offsets(self) -> bool:
+        return bool(self.offset[:1].any() if is_constant(self.offset) else self.offset.any())
+
+    @property
+    def has_weights(self) -> bool:
+        return bool((self.weight[: 1 if is_constant(self.weight) else None] != 1).any())
+
+    def at_one_stress(self) -> Self:
+        """With each time as the time that is worth as much at the lot's own acceleration."""
+        time, start, last_good = (values * self.weight for values in (self.time, self.start, self.last_good))
+        offset, weight = self.offset + self.time - time, np.broadcast_to(1.0, len(time))
+        return replace(self, time=time, start=start, last_good=last_good, offset=offset, weight=weight)
 
     def total(self, weights: Array, size: int) -> Array:
         """Each lot's sum."""
@@ -134,6 +152,10 @@ class Facts(_Columns):
     """Whether only the total life is known, and no failure's time."""
     acceleration: Array
     """Life in use for each unit of life on test."""
+    excluded: Array
+    """Failures that a reviewer has set aside. A further unit may take the place of each."""
+    on_one_clock: Array
+    """Whether the config or the log says that the times share a clock, so that they cannot be ages."""
 
     @classmethod
     def plain(cls, units: Array, **known: Array) -> Self:

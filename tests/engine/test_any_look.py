@@ -267,9 +267,11 @@ def test_the_units_that_are_still_on_test(nine, seen, one, wait):
 
 
 def test_with_no_unit_on_test_the_reason_gives_the_life_that_is_lacking():
-    lot = decide(pd.DataFrame({"lot": ["A"], "total_life": 2000, "failures": 0}), show(1000, "once"))
+    log = pd.DataFrame({"lot": ["A"], "total_life": 2000, "failures": 0})
+    lot = decide(log, show(1000, "any"))
     assert lot["time_to_accept"] is None
-    assert "a further total life of 302.586" in lot["reason"]
+    assert "a further total life of 984.79" in lot["reason"]
+    assert "further" not in decide(log, show(1000, "once"))["reason"]
 
 
 def test_a_count_plan_waits_for_its_youngest_needed_unit():

@@ -111,7 +111,10 @@ def test_honest_nights_raise_no_alarm_and_changed_ones_give_no_accept(write, for
                 assert "accept" not in verdicts(run(write(changed.to_csv(index=False)), **FORMATS[form])).values()
 
 
-@pytest.mark.parametrize("keys", [{"columns": {"time": "Dauer"}},
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"columns": {"time": "Dauer"}},
         FORMATS[counted]
         | {
             "columns": {"lot": "lot", "time": "Dauer", "status": "status"},

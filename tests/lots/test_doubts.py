@@ -124,7 +124,10 @@ def test_the_size_of_the_sample_is_not_offered_as_a_count(write):
 def test_units_that_were_new_at_their_start_are_judged_by_their_own_age(plan):
     by_age = log_of([40], [(100, 4), (100, 7)])
     staggered = by_age.assign(start=[10, 0, 300], time=[50, 100, 400])
-    assert decide(staggered, plan, start_is="clock") == decide(by_age, plan)
+    on_clock, in_ages = decide(staggered, plan, start_is="clock"), decide(by_age, plan)
+    # A plan that goes by total life decides on the lot's clock, and so at another moment.
+    same = ["verdict", "failures"] if plan["kind"] in ("sequential", "failure_terminated") else list(in_ages)
+    assert [on_clock[key] for key in same] == [in_ages[key] for key in same]
     assert decide(staggered, plan)["verdict"] != "accept"
 
 

@@ -204,12 +204,12 @@ def test_summary_rows(write):
 
 @pytest.mark.parametrize(
     ("last_good", "time", "verdict"),
-    [(20, 60, "reject"), (60, 120, "continue"), (100, 150, "accept"), (None, 120, "accept")],
+    [(20, 60, "reject"), (60, 120, "invalid"), (100, 150, "accept"), (None, 120, "accept")],
 )
 def test_inspections_decide_only_if_both_ends_agree(last_good, time, verdict):
     result = run(log_of([time, time], [(150, 8)], last_good=[last_good, last_good, None]), TIMED)
     assert verdicts(result) == {"A": verdict}
-    assert codes(result) == ({"inspection_undecided"} if verdict == "continue" else set())
+    assert codes(result) == ({"undecidable"} if verdict == "invalid" else set())
 
 
 def test_inspections_report_the_worse_evidence_and_the_outer_limits():
@@ -220,4 +220,4 @@ def test_inspections_report_the_worse_evidence_and_the_outer_limits():
 
 def test_a_blank_last_good_among_inspections_is_not_taken_as_exact():
     result = run(log_of([120, 120], [(150, 8)], last_good=[90, None, None]), TIMED)
-    assert (verdicts(result), codes(result)) == ({"A": "continue"}, {"blank_last_good", "inspection_undecided"})
+    assert (verdicts(result), codes(result)) == ({"A": "invalid"}, {"blank_last_good", "undecidable"})

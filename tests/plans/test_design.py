@@ -127,10 +127,10 @@ def test_c_from_a_producers_risk_is_the_least_that_meets_it():
     [
         ({"kind": "sequental"}, "nearest is 'sequential'"),
         ({"kind": "sequential", **RISKS, "theta_0": 1}, "nearest is 'theta0'"),
-        ({"kind": "sequential", **RISKS, "theta1": 1000}, "swap them"),
+        ({"kind": "sequential", **RISKS, "theta1": 1000}, "Swap them"),
         ({"kind": "sequential", **RISKS, "alpha": 5}, "alpha = 5.*less than 1"),
         ({"kind": "sequential", **RISKS, "beta": 0}, "beta = 0.*greater than 0"),
-        ({"kind": "sequential", **RISKS, "alpha": 0.6, "beta": 0.4}, "must be below 1"),
+        ({"kind": "sequential", **RISKS, "alpha": 0.6, "beta": 0.4}, "add up to less than 1"),
         ({"kind": "sequential", **RISKS, "theta0": math.nan}, "finite"),
         ({"kind": "sequential", **RISKS, "theta0": "1000"}, "valid number"),
         ({"kind": "sequential", **RISKS, "n": True}, "valid integer"),

@@ -33,6 +33,7 @@ def explain(
     ] = None,
 ) -> None:
     """Work one lot's decision, step by step. This needs only the report."""
+    from ..plans.claim import claim_of
     from ..report import certificate, charts, wording
     from ..report import plot as plots
     from ..report.story import tell
@@ -40,6 +41,8 @@ def explain(
     report, chart = open_report(folder), None
     lot = report.lot(name)
     say((f"Lot {lot['lot']}: ", "bold"), (lot["verdict"], STYLES[lot["verdict"]]))
+    if lot["verdict"] == "accept":
+        say(claim_of(report.plan(lot["plan"]), report.record["time_unit"]).words)
     say(lot["reason"])
     if lot["recorded"]:
         say(f"On record: {lot['recorded']}{', which differs' if lot['mismatch'] else ''}.")
@@ -47,7 +50,7 @@ def explain(
         plan = report.plan(lot["plan"])
         story, chart = tell(lot, plan), charts.lot_chart(lot, plan)
         heading(f"Plan {lot['plan']} ({plan.kind})")
-        say(plan.words, indent=2)
+        say(" ".join([plan.words, *plan.risk_words]), indent=2)
         if story.rows:
             heading("Failures")
             table(story.header, story.rows)

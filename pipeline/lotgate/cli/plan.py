@@ -12,7 +12,7 @@ from . import options
 from .terminal import print_json
 
 _MOST_PLOTTED = 8
-_LIST_KEYS = ("accept_at", "reject_at", "lots")
+_LIST_KEYS = ("accept_at", "reject_at", "readpoints", "lots")
 _TEXT_KEYS = ("code", "lots")
 KEYS = "\b\nKeys:\n" + "\n".join(f"  --{key.replace('_', '-'):<16} {words}" for key, words in KEY_HELP.items())
 
@@ -31,13 +31,16 @@ def plan(
       failure_terminated  code theta0 | theta0 alpha r | theta0 theta1 alpha beta
                           | r acceptability_constant
       time_terminated     reliability mission_time confidence; optional c,
-                            and stop_time or n
+                            or good_reliability alpha; stop_time or n
+                          | n stop_time confidence; optional c
+                          | theta1 confidence; optional c, stop_time or n
                           | theta0 theta1 alpha beta, or theta1 beta r;
                             optional stop_time or n
                           | alpha beta stop_time, with p0 p1 or rate0 rate1
                           | code theta0 n | theta0 alpha r n | n r stop_time
                           | r total_life
-      sequential          theta0 theta1 alpha beta; optional longest_life
+      sequential          theta0 theta1 alpha beta; optional longest_life,
+                            or n readpoints
                           | code theta0 | h0 h1 s r0 | accept_at reject_at
       nonparametric       shape target goal stop_time confidence, with c or
                           alpha good_life; q for a quantile, order for a moment

@@ -4,6 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from lotgate.plans.at_readpoints import bench_rows
+from lotgate.plans.rules import ReadpointRule
+
 from ..planning import Plan
 from ..plans import compare, curves, mission
 from ..plans.resolved import ResolvedPlan
@@ -126,6 +129,18 @@ def _show_looks(rule: GoalRule) -> None:
 
 
 def _show_bench(plan: ResolvedPlan) -> None:
+    if isinstance(plan.rule, ReadpointRule):
+        heading("For the test bench")
+        table(
+            ["readpoint", "add for a failure", "take off for a survivor", "accept up to", "reject from"],
+            ([number(cell, 5) for cell in row] for row in bench_rows(plan.rule)),
+        )
+        say(
+            "Round each readpoint's step to 0.01. The last two columns are the failures so far that are sure "
+            "to decide a lot with no withdrawals. Between them, go by the score.",
+            indent=2,
+        )
+        return
     keys, rows = plan.constants, curves.bench_table(plan)
     if "h0" in keys and "alpha" in keys:
         heading("Wald's approximate expected failures, for his own lines")

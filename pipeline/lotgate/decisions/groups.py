@@ -1,10 +1,13 @@
 """Each group of lots taken together: its pooled life and limits, whether its lots are alike, and its trend."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from lotgate.plans.rules import BoundaryRule
 
 from ..config import Config
 from ..engine.scheduling import as_table
@@ -65,7 +68,7 @@ def pool(lots: pa.Table, config: Config, files: Files, findings: Findings) -> Gr
     is_valid = lots["all_failures"].is_valid().to_numpy()
     chosen = np.flatnonzero(is_valid & config.per_lot(plan, lambda one: one.is_exponential, False))
     chosen = chosen[group_order(group[chosen])]
-    failures, least, most, units, date = (lots[name].to_numpy()[chosen] for name in (*WHOLE_LOG, "units", "date"))
+    failures, least, most, units, date = (lots[name].to_numpy()[chosen] for name in (*WHOLE_LOG, "all_units", "date"))
     pooled = _Pooled(chosen, group[chosen], plan[chosen], failures.astype(np.int64), (least + most) / 2, date)
 
     size, count = len(names), np.bincount(pooled.group, minlength=len(names))
@@ -73,7 +76,7 @@ def pool(lots: pa.Table, config: Config, files: Files, findings: Findings) -> Gr
         np.where(count, np.bincount(pooled.group, one, size), np.nan) for one in (failures, least, most, units)
     )
     confidence = greatest(pooled.group, config.per_lot(pooled.plan, lambda one: one.limits.confidence, 0.0), size, 0.5)
-    any_look = any_of(pooled.group, config.per_lot(pooled.plan, lambda one: one.limits.looks == "any", False), size)
+    any_look = any_of(pooled.group, config.per_lot(pooled.plan, _needs_any_look, False), size)
     high, low = _hazard_bounds(np.nan_to_num(k).astype(np.int64), confidence, any_look)
     p, odd = _alike(pooled, config, size)
     score, slipped, since = _trend(pooled, config, size)
@@ -105,6 +108,11 @@ def pool(lots: pa.Table, config: Config, files: Files, findings: Findings) -> Gr
     return groups
 
 
+def _needs_any_look(plan: ResolvedPlan) -> bool:
+    """χ² limits do not hold for tests that stopped when their results looked good, or bad."""
+    return plan.limits.looks == "any" or plan.kind == "sequential"
+
+
 def _hazard_bounds(k: Array, confidence: Array, any_look: Array) -> tuple[Array, Array]:
     """What total life is divided by, for the lower limit and for the upper."""
     high, low = np.empty((2, len(k)))
@@ -119,7 +127,7 @@ def _alike(pooled: _Pooled, config: Config, size: int) -> tuple[Array, Array]:
     p, odd = np.full(size, np.nan), np.full(size, -1)
     if len(pooled.lot):
         runs = Segments(run_sizes(pooled.group))
-        chances = config.per_lot(pooled.plan, _chances, 1)
+        chances = config.per_lot(pooled.plan, _chances, 1.0)
         found, places = alike(runs, pooled.failures, pooled.life, chances)
         p[pooled.group[runs.starts]], odd[pooled.group[runs.starts]] = (
             np.where(runs.sizes > 1, found, np.nan),
@@ -128,11 +136,15 @@ def _alike(pooled: _Pooled, config: Config, size: int) -> tuple[Array, Array]:
     return p, odd
 
 
-def _chances(plan: ResolvedPlan) -> int:
+def _chances(plan: ResolvedPlan) -> float:
     """These keep the level of the test in `benchmarks.process`."""
     if plan.kind == "demonstration":
         return 4 if plan.has_path else 1
-    return 2 if plan.kind == "sequential" else 1
+    if plan.kind != "sequential":
+        return 1
+    # The longer the test, the further a lot can stray before it is stopped.
+    failures = plan.rule.boundary.r0 if isinstance(plan.rule, BoundaryRule) else 0
+    return max(2, 0.6 * math.sqrt(failures))
 
 
 def _trend(pooled: _Pooled, config: Config, size: int) -> tuple[Array, Array, Array]:

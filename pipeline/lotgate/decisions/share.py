@@ -9,6 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from lotgate.decisions.groups import WHOLE_LOG
+
 from .. import doubts
 from ..config import Config
 from ..doubts.views import VerdictView
@@ -27,9 +29,10 @@ from ..schemas.decisions import ACCEPT, DECISIONS, IN_ORDER, INVALID, LIMIT_METH
 from ..spans import greatest, least
 from ..stats.arrays import Array, ratio
 from ..tables.frames import to_frame
+from . import dead_ends
 from .parts import decide_parts
 
-_FLAGS = ["out_of_units", "left_open", "ran_on", "gone_back", "needs_one_clock"]
+_FLAGS = ["out_of_units", "left_open", "ran_on", "gone_back", "needs_one_clock", "may_need_one_clock", "stuck"]
 
 
 @dataclass
@@ -51,25 +54,35 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
         return values
 
     verdict = spread("verdict")
-    template = "Every unit failed before the plan could decide. Test more units, or replace those that fail."
-    by_lot.refuse(Error.OUT_OF_UNITS, spread("out_of_units") > 0, template)
     _refuse_unplaced(table, roster, files, verdict == ACCEPT, context)
     doubts.in_lots(assembled.view, files.doubts)
     accepted, parts = (verdict == ACCEPT) & ~by_lot.invalid, partial(decide_parts, assembled, files)
-    doubts.in_verdicts(VerdictView(assembled.view, accepted, facts.units, spread("needs_one_clock") > 0, parts))
-    del assembled, parts
+    # A ledger shows that this is one look of many, so even a sign of ages is enough.
+    needs_one_clock = (spread("needs_one_clock") > 0) | ((spread("may_need_one_clock") > 0) & config.is_nightly)
+    doubts.in_verdicts(VerdictView(assembled.view, accepted, facts.units, needs_one_clock, parts))
     by_lot.hold_back(verdict == ACCEPT)
+
+    # A lot that ends in a dead end has sound data. Leaving it out of its group would flatter the group.
+    place = np.zeros(len(plan), np.int64)
+    place[decided] = np.arange(len(decided))
+    whole_log = results.select(WHOLE_LOG).take(pa.array(place, mask=by_lot.invalid))
+    whole_log = whole_log.append_column("all_units", results["units"].take(pa.array(place, mask=by_lot.invalid)))
+    out_of_units, stuck, left_open = (spread(flag) > 0 for flag in ("out_of_units", "stuck", "left_open"))
+    if (out_of_units | stuck).any():
+        dead_ends.refuse(
+            context, assembled.spans, out_of_units, stuck, left_open, results["reason"].take(place).combine_chunks()
+        )
+    del assembled, parts
     lacks_limits = np.zeros(len(plan), bool)
     lacks_limits[decided] = results["limit_method"].to_numpy() == NONE
     _warn(context, lambda flag: spread(flag) > 0, lacks_limits & (facts.replaced | facts.late | facts.untimed))
     results = results.drop_columns([*_FLAGS, "verdict"])
     if by_lot.invalid.any() or (np.diff(decided) < 0).any():
-        place = np.zeros(len(plan), np.int64)
-        place[decided] = np.arange(len(decided))
         results = results.take(pa.array(place, mask=by_lot.invalid))
     verdict[by_lot.invalid] = INVALID
     has_record = (roster.recorded >= 0) & (roster.recorded < INVALID)
     columns = dict(zip(results.column_names, results.columns, strict=True)) | {
+        **dict(zip(whole_log.column_names, whole_log.columns, strict=True)),
         "lot": roster.names,
         "plan": (plan_names := _words(list(config.plans), plan)),
         "kind": _words([one.kind for one in config.plans.values()], plan),
@@ -80,7 +93,14 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
         "mismatch": pa.array(roster.recorded != verdict, mask=~has_record),
         "group": pc.coalesce(own.group, plan_names) if own.group.null_count < len(plan) else plan_names,
         "acceleration": pa.array(own.acceleration, mask=by_lot.invalid),
-        "fit_upper": pa.array(ratio(FIT_HOURS, files.hours * results["mean_lower"].to_numpy()), from_pandas=True),
+        "fit_upper": pa.array(
+            np.where(
+                context.plan_is(lambda one: one.is_exponential),
+                ratio(FIT_HOURS, files.hours * results["mean_lower"].to_numpy()),
+                np.nan,
+            ),
+            from_pandas=True,
+        ),
         **{name: pa.array(values, from_pandas=True) for name, values in ({"date": own.date} | own.conditions).items()},
         "warned": by_lot.warned,
         "home": by_lot.home,
@@ -138,8 +158,18 @@ def _refuse_unplaced(table: pa.Table, roster: Roster, files: Files, accepted: Ar
 
 def _warn(context: LotContext, flagged: Callable[[str], Array], lacks_ages: Array) -> None:
     by_lot = context.by_lot
-    template = "The verdict depends on when, between inspections, the failures came. Test on, or inspect more often."
+    template = (
+        "The verdict depends on when, between inspections, the failures came. Further testing may settle it. For later "
+        "lots, use a plan with `readpoints`, or with a `stop_time` at a readpoint."
+    )
     by_lot.warn(Caution.INSPECTION_UNDECIDED, flagged("left_open"), template)
+    template = (
+        "Its survivors were last seen at different times. If its units began on different days, the plan's "
+        "risks hold for "
+        "one audit only, and this verdict may change. Give each unit's start and time on one clock, or call "
+        "those that left withdrawn."
+    )
+    by_lot.warn(Caution.NO_CLOCK, flagged("may_need_one_clock"), template)
     template = (
         'The plan says terminated = "failure", but the log does not end at one. It is taken as stopped at a time.'
     )

@@ -36,7 +36,7 @@ def join_shares(parts: list[Share], manifest: Manifest, config: Config) -> tuple
     if groups.odd_lot.null_count < len(groups.odd_lot):
         warned |= mask(pc.is_in(lots["lot"], groups.odd_lot.drop_null()))
     return (
-        lots.drop_columns(["home", "wears_out", "warned", *WHOLE_LOG]).append_column("warned", [warned]),
+        lots.drop_columns(["home", "wears_out", "warned", "all_units", *WHOLE_LOG]).append_column("warned", [warned]),
         groups,
         findings,
     )

@@ -167,6 +167,6 @@ class VerdictView:
     accepted: Array
     units: Array
     needs_one_clock: Array
-    """Whether an accept holds only if all the lot's units began together."""
+    """Whether the verdict holds only if all the lot's units began together."""
     decide_parts: Callable[[Array, Array], tuple[Array, Array]]
     """For some lots, and a number for each record's part: each part's first record, and its verdict when alone."""

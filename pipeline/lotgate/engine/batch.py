@@ -7,13 +7,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from lotgate.plans.rules import ReadpointRule
+
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule, GoalRule
 from ..schemas.decisions import ACCEPT, CONTINUE, REJECT, VERDICTS
 from ..spans import RUNNING, Facts, Spans
 from ..stats.arrays import Array, at_least, ratio
 from ..tables.sentences import Sentences
-from . import boundary_rule, constancy, count_rule, goal_rule
+from . import boundary_rule, constancy, count_rule, goal_rule, readpoint_rule
 from .limits import NONE, estimate
 from .outcome import Decision, Stop
 from .sample import Sample
@@ -28,12 +30,15 @@ ON_TARGET = ("quantile_lower", "quantile_upper")
 def decide(plan: ResolvedPlan, spans: Spans, facts: Facts) -> Columns:
     """One entry a lot in each column. `spans` are grouped by lot; either every lot is inspected, or none."""
     scale = replace(plan.scale, acceleration=facts.acceleration) if "stress" in plan.constants else plan.scale
-    columns = _decide_once(plan, Sample(spans, facts, scale))
+    if spans.has_weights and isinstance(plan.rule, CountRule):
+        spans = spans.at_one_stress()
+    sample = Sample(spans, facts, scale, along_clock=isinstance(plan.rule, BoundaryRule))
+    columns = _decide_once(plan, sample)
     if facts.inspected.any():
         # At the start of the first interval, a failure has no life before it, and would always reject at any look.
         # Nobody looked then, and the confidence of an accept does not rest on the rejects.
-        earliest = Sample(spans, facts, scale, earliest=True, spared=columns["verdict"] != REJECT)
-        columns = _reconcile(_decide_once(plan, earliest), columns)
+        earliest = replace(sample, earliest=True, spared=columns["verdict"] != REJECT)
+        columns = _reconcile(_decide_once(plan, earliest), columns, isinstance(plan.rule, GoalRule))
     if plan.limits.shape != "exponential":
         columns["reason"] = _explain_missing_limits(columns, plan.limits.shape)
     return columns
@@ -45,6 +50,8 @@ def _apply(plan: ResolvedPlan, sample: Sample) -> tuple[Decision, Stop]:
             return boundary_rule.apply(plan.rule, sample)
         case CountRule():
             return count_rule.apply(plan.rule, sample)
+        case ReadpointRule():
+            return readpoint_rule.apply(plan.rule, sample)
         case GoalRule():
             return goal_rule.apply(plan.rule, sample, plan)
 
@@ -93,7 +100,9 @@ def _decide_once(plan: ResolvedPlan, sample: Sample) -> Columns:
         "left_open": np.zeros(len(p), bool),
         "ran_on": (by_goal and plan.constants.terminated == "failure" and not plan.has_path) & ~stop.at_failure,
         "gone_back": _has_gone_back(plan, decision, stop),
-        "needs_one_clock": _needs_one_clock(plan, decision, sample),
+        "stuck": decision.stuck,
+        "uneven": sample.lots.max(sample.spans.weight) > 1 if sample.spans.has_weights else np.zeros(len(p), bool),
+        **_clock_flags(plan, decision, sample),
     }
 
 
@@ -104,19 +113,30 @@ def _has_gone_back(plan: ResolvedPlan, decision: Decision, stop: Stop) -> Array:
     return (decision.verdict == ACCEPT) & (stop.life < plan.rule.reject_line(stop.failures))
 
 
-def _needs_one_clock(plan: ResolvedPlan, decision: Decision, sample: Sample) -> Array:
-    """Whether a sequential accept rests on the order of times that look like ages.
+def _clock_flags(plan: ResolvedPlan, decision: Decision, sample: Sample) -> Columns:
+    """Whether a verdict is final, and whether it rests on the order of times that look like ages.
 
-    The path through ages is drawn anew each night, so it has more chances to cross the line than the test had. Only
-    its end is a point that the test is sure to have passed through.
+    The path through ages is drawn anew each night, so it has more chances to cross a line than the test had. Only its
+    end is a point that the test is sure to have passed through.
     """
-    rule, history, last = plan.rule, sample.history, sample.history.lots.last
-    if not isinstance(rule, BoundaryRule) or rule.boundary.is_flat:
-        return np.zeros(len(last), bool)
-    chosen = (decision.verdict == ACCEPT) & (sample.younger_survivors(RUNNING) > 0)
-    if not chosen.any():
-        return chosen
-    return chosen & ~at_least(history.life[last], rule.boundary.accept_line(history.failures[last]))
+    rule, decided = plan.rule, decision.verdict != CONTINUE
+    by_path = isinstance(rule, BoundaryRule | GoalRule) and plan.has_path
+    in_ages, unsupported = sample.is_in_ages & by_path, np.zeros(len(decided), bool)
+    if isinstance(rule, BoundaryRule) and (in_ages & decided).any():
+        life, k = (values[sample.history.lots.last] for values in (sample.history.life, sample.history.failures))
+        is_above = at_least(life, rule.boundary.accept_line(k))
+        is_below = (k >= rule.boundary.rejecting_count(life)) & (k > 0)
+        unsupported = (
+            in_ages
+            & decided
+            & np.where(decision.verdict == ACCEPT, ~is_above | (is_below & rule.early_accept), ~is_below)
+        )
+    is_sure = unsupported & (sample.younger_survivors(RUNNING) > 0) if unsupported.any() else unsupported
+    return {
+        "is_final": decided & ~in_ages & ~sample.facts.untimed & plan.has_path,
+        "needs_one_clock": is_sure,
+        "may_need_one_clock": unsupported & ~is_sure,
+    }
 
 
 def _plain_life(sample: Sample, stop: Stop) -> Array:
@@ -134,8 +154,11 @@ def _path(history: Timeline, stop: Stop, facts: Facts) -> Columns:
     return {name: pa.ListArray.from_arrays(offsets, column[shown]) for name, column in values.items()}
 
 
-def _reconcile(early: Columns, late: Columns) -> Columns:
-    """A verdict stands only if it holds wherever the failures fell. The evidence shown is the less favourable."""
+def _reconcile(early: Columns, late: Columns, may_recover: bool) -> Columns:
+    """A verdict stands only if it holds wherever the failures fell. The evidence shown is the less favourable.
+
+    With `may_recover`, further life can still overturn a reject.
+    """
     agreed, names = early["verdict"] == late["verdict"], pa.array(VERDICTS)
     reasons = Sentences(len(agreed))
     reasons.say(
@@ -145,10 +168,14 @@ def _reconcile(early: Columns, late: Columns) -> Columns:
     )
     reasons.say(
         ~agreed,
-        "The inspections leave it open: {early} with each failure at the start of its interval, {late} at the end.",
+        "The inspections leave it open. With each failure at the start of its interval the verdict is "
+        "{early}, and with "
+        "each at the end it is {late}.",
         early=names.take(early["verdict"]),
         late=names.take(late["verdict"]),
     )
+    early_ended, late_ended = ((one["verdict"] != CONTINUE) | one["stuck"] for one in (early, late))
+    reasons.add(~agreed & (early["verdict"] == REJECT) & ~late_ended & (not may_recover), " It can no longer pass.")
     merged = {
         name: (np.minimum if "lower" in name else np.maximum)(early[name], late[name]) for name in LIMITS + ON_TARGET
     }
@@ -164,7 +191,8 @@ def _reconcile(early: Columns, late: Columns) -> Columns:
             "most_life": late["most_life"],
             "out_of_units": early["out_of_units"] & late["out_of_units"],
             "left_open": ~agreed,
-            "needs_one_clock": early["needs_one_clock"] | late["needs_one_clock"],
+            "stuck": early_ended & late_ended & (~agreed | early["stuck"]) & (not may_recover),
+            **{name: early[name] | late[name] for name in ("needs_one_clock", "may_need_one_clock")},
             "ran_on": late["ran_on"],
         }
     )

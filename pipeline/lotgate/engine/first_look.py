@@ -34,7 +34,7 @@ class Crossing(NamedTuple):
 
 def first_crossing(rule: GoalRule, sample: Sample) -> Crossing:
     if rule.limits.shape == "exponential":
-        crossing, by_ages = _by_total_life(rule, sample), sample.lots.max(sample.spans.offset) > 0
+        crossing, by_ages = _by_total_life(rule, sample), sample.lots.max(np.abs(sample.spans.offset)) > 0
     else:
         size, by_ages = len(sample.lots), sample.facts.has_ages
         crossing = Crossing(*(np.zeros(size, kind) for kind in (bool, bool, float, np.int64, float)))
@@ -81,13 +81,20 @@ class _Looks:
 
     rule: GoalRule
     sample: Sample
+    """On the lot's clock. A used unit's `offset` is its age when it began."""
+
+    @property
+    def used(self) -> Array:
+        spans = self.sample.spans
+        return np.maximum(spans.offset, 0) * spans.weight * self.sample.span_scale.acceleration
 
     def take(self, lots: Array) -> "_Looks":
         return _Looks(self.rule, self.sample.take(lots))
 
     def at(self, clock: Array, failures: Array) -> Anytime:
         ages, counts = self.sample.ages_at(clock)
-        terms, on_axis = self.rule.limits, ages**self.rule.scale.shape
+        terms, shape = self.rule.limits, self.rule.scale.shape
+        on_axis = (ages + self.used) ** shape - self.used**shape
         return Anytime.of(terms.shape, terms.confidence, failures, self.sample.lots, on_axis, counts)
 
     def _limits(self, look: Anytime) -> Interval:
@@ -105,7 +112,8 @@ class _Looks:
 
 def _by_ages(rule: GoalRule, sample: Sample) -> Crossing:
     """Each look costs a pass over the lot's units, so the events at which nothing can be decided are leapt over."""
-    looks = _Looks(rule, replace(sample, spans=sample.spans.shifted(-sample.spans.offset)))
+    on_clock = replace(sample.spans.shifted(-sample.spans.offset), offset=sample.spans.start)
+    looks = _Looks(rule, replace(sample, spans=on_clock))
     events = _events(looks)
     before, by_now = events.failures - events.failed, events.failures - events.just_after
     event, lots = events.lots.starts.copy(), np.arange(len(events.lots))

@@ -37,7 +37,8 @@ def apply(rule: GoalRule, sample: Sample, plan: ResolvedPlan) -> tuple[Decision,
         first, has_path = first_crossing(rule, sample), is_timed & ~sample.is_in_ages
         reasons.add(
             is_timed & ~has_path,
-            " Its survivors were last seen at different times, as in a log of ages, so only its end counts as a look.",
+            " Its survivors were last seen at different times, as in a log of ages, so only the end of the "
+            "log is judged.",
         )
         accepted, rejected = np.where(has_path, [first.accepted, first.rejected], [accepted, rejected])
         time, failures, life = np.where(has_path, [first.time, first.failures, first.life], moment)
@@ -53,7 +54,7 @@ def apply(rule: GoalRule, sample: Sample, plan: ResolvedPlan) -> tuple[Decision,
         return _search_wait(rule, own, plan)
 
     wait = sample.of_lots(~accepted & ~rejected, time_to_accept)
-    if (is_stuck := ~accepted & ~rejected & np.isnan(wait)).any():
+    if rule.is_sequential and (is_stuck := ~accepted & ~rejected & np.isnan(wait)).any():
         if plan.is_exponential:
             template = " It needs a further total life of {more!u}, but no unit is known to be still on test."
             reasons.add(is_stuck, template, more=rule.accept_line(stop.failures) - stop.life)

@@ -7,6 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from lotgate.plans.rules import ReadpointRule
+
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule
 from ..schemas.decisions import ACCEPT, REJECT
@@ -62,7 +64,7 @@ def _stagewise(rule: BoundaryRule, confidence: float) -> Stagewise:
 
 def _exponential(plan: ResolvedPlan, stop: Stop, verdict: Array | None) -> Estimates:
     confidence = plan.limits.confidence
-    if is_anytime := plan.limits.looks == "any":
+    if is_anytime := plan.limits.looks == "any" or isinstance(plan.rule, ReadpointRule):
         lower, upper = (stop.life / bound(stop.failures, confidence) for bound in (most_hazard, least_hazard))
     else:
         lower, upper = chi_square(stop.life, stop.failures, stop.at_failure, confidence)

@@ -1,6 +1,7 @@
 """What a rule makes of a batch of lots. Every array has one entry a lot, and NaN is a value that does not exist."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -29,13 +30,21 @@ class Decision:
     failures: Array
     life: Array
     time_to_accept: Array
+    stuck: Array
+    """Undecided, and no further testing of its units could decide it."""
 
     @classmethod
     def of(
-        cls, accepted: Array, rejected: Array, reason: pa.Array, moment: tuple[Array, Array, Array], wait: Array
+        cls,
+        accepted: Array,
+        rejected: Array,
+        reason: pa.Array,
+        moment: tuple[Array, Array, Array],
+        wait: Array,
+        stuck: Any = False,
     ) -> "Decision":
         """`moment` is the time, failures and total life at the decision, and `wait` the time left if there is none."""
         decided = accepted | rejected
         verdict = np.where(rejected, REJECT, np.where(accepted, ACCEPT, CONTINUE)).astype(np.int8)
         time, failures, life = (np.where(decided, values, np.nan) for values in moment)
-        return cls(verdict, reason, time, failures, life, np.where(decided, np.nan, wait))
+        return cls(verdict, reason, time, failures, life, np.where(decided, np.nan, wait), stuck & ~decided)

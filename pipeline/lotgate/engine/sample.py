@@ -6,6 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from lotgate.engine.staggered import StaggeredTimeline
+
 from ..spans import RUNNING, UNSAID, Facts, Spans
 from ..stats.arrays import Array, bisect_scale, ratio
 from ..stats.lazy import lazy
@@ -13,6 +15,8 @@ from ..stats.scale import Scale
 from ..stats.segments import Segments, run_sizes
 from .timeline import Timeline
 
+_AGES_SHARE = 0.2
+"""Fewer younger survivors than this are taken for withdrawals. If they began late, they hardly move the path."""
 _SAME_ROUND = 0.01
 """A survivor that was last seen within this share of the log's end was seen in its last round of readings."""
 
@@ -27,6 +31,8 @@ class Sample:
     """Whether a failure found by inspection came just after `last_good`."""
     spared: Array | None = None
     """The lots that a demonstration may not reject on the way."""
+    along_clock: bool = False
+    """Whether the history follows the lot's clock, even where the spans are in ages."""
 
     @lazy
     def lots(self) -> Segments:
@@ -34,6 +40,8 @@ class Sample:
 
     @lazy
     def history(self) -> Timeline:
+        if self.along_clock and self.spans.has_offsets:
+            return StaggeredTimeline.along_clock(self.spans, self.lots, self.scale, self.earliest)
         return Timeline.of(self.spans, self.lots, self.scale, self.earliest)
 
     def take(self, lots: Array) -> Self:
@@ -64,8 +72,9 @@ class Sample:
     def ages_at(self, clock: Array) -> tuple[Array, Array]:
         """Each span's time on test by its lot's clock, as life in use; and its units, if they have begun."""
         now, spans = self.lots.spread(clock), self.spans
+        now = now - spans.offset if self.along_clock else now
         ages = np.maximum(np.minimum(self.ends, now) - spans.start, 0)
-        return self.span_scale.acceleration * ages, spans.count * (spans.start <= now)
+        return self.span_scale.acceleration * spans.weight * ages, spans.count * (spans.start <= now)
 
     @lazy
     def last_seen(self) -> Array:
@@ -86,9 +95,11 @@ class Sample:
     def is_in_ages(self) -> Array:
         """Whether the times are ages of units that began on different days, and so share no clock.
 
-        The sign is a running unit that is younger than the others, or that most units are such survivors.
+        The sign is a running unit that is younger than the others, or that many survivors are.
         """
-        return (self.younger_survivors(RUNNING) > 0) | (2 * self.younger_survivors(UNSAID) > self.facts.units)
+        younger, survivors = self.younger_survivors(UNSAID), self.lots.sum(self.spans.count * ~self.spans.failed)
+        may_be = (younger > 0) & (younger >= _AGES_SHARE * survivors)
+        return ((self.younger_survivors(RUNNING) > 0) | may_be) & ~self.facts.on_one_clock
 
     def younger_survivors(self, fate: int) -> Array:
         """Each lot's survivors of this fate that were last seen well before its end."""
@@ -104,7 +115,8 @@ class Sample:
 
     def time_to_gain(self, life: Array) -> Array:
         """The clock time in which the running units add this total life. NaN if none is running."""
-        life, units = np.maximum(life, 0), self.lots.sum(self.running)
+        running = self.running * self.spans.weight**self.scale.shape if self.spans.has_weights else self.running
+        life, units = np.maximum(life, 0), self.lots.sum(running)
         if self.scale.shape == 1:
             # A summary's one span stands for all its units.
             failures = self.lots.sum(self.spans.count * self.spans.failed)
@@ -113,7 +125,7 @@ class Sample:
 
         def is_short(wait: Array) -> Array:
             now, later = (self.spans.time + one for one in (0, self.lots.spread(wait)))
-            return self.lots.sum(self.running * (self.span_scale.axis(later) - self.span_scale.axis(now))) < life
+            return self.lots.sum(running * (self.span_scale.axis(later) - self.span_scale.axis(now))) < life
 
         from_new = self.scale.clock(ratio(life, units))
         return bisect_scale(is_short, from_new)

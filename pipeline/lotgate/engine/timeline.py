@@ -21,6 +21,10 @@ class _Changes(NamedTuple):
     just_after: Array | None
 
 
+def _weighted(units: Array, spans: Spans, scale: Scale) -> Array:
+    return units * spans.weight**scale.shape if spans.has_weights else units
+
+
 def _with_entries(lots: Segments, changes: _Changes, start: Array) -> tuple[Segments, _Changes]:
     """A late span also changes its lot when it begins: there its units leave in reverse.
 
@@ -50,7 +54,7 @@ class Timeline:
     scale: Scale
     time: Array
     running: Array
-    """Units on test just before the event."""
+    """Units on test just before the event. One at a harsher stress counts for more."""
     life: Array
     """Total life, on the plan's axis."""
     failed: Array
@@ -72,9 +76,11 @@ class Timeline:
             changes = changes._replace(time=np.where(moved, spans.last_good, spans.time), just_after=failed * moved)
         if spans.has_starts:
             changes = changes._replace(leaving=np.where(spans.start != changes.time, spans.count, 0))
+            changes = changes._replace(leaving=_weighted(changes.leaving, spans, scale))
             initial = lots.sum(np.where(spans.start > 0, 0, changes.leaving))
             lots, changes = _with_entries(lots, changes, spans.start)
         else:
+            changes = changes._replace(leaving=_weighted(changes.leaving, spans, scale))
             initial = lots.sum(changes.leaving)
         order = lots.argsort(changes.time)
         time = changes.time[order]

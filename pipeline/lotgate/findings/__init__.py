@@ -42,6 +42,7 @@ class Error(StrEnum):
     FAILURE_DROPPED = auto()
     BAD_CONDITION = auto()
     FAILED_CHECK = auto()
+    UNDECIDABLE = auto()
 
 
 class Caution(StrEnum):
@@ -85,6 +86,8 @@ class Caution(StrEnum):
     NO_TREND = auto()
     FORMAT_CHANGED = auto()
     SKIPPED_FAILURE = auto()
+    NO_CLOCK = auto()
+    BLANK_CONDITION = auto()
 
 
 Code = Error | Caution

@@ -47,9 +47,10 @@ def name_corrections(record: dict[str, Any], stored: pa.Table, again: Report) ->
     changes = _changes(record, stored, again) if later else []
     explained = Counter(next((one for one in later if one.explains(change)), None) for change in changes)
     return [
-        f"Correction in {one.release}, {one.name}: {one.words}. It explains {plural(explained[one], 'lot')}."
+        f"Correction in {one.release}, {one.name}: {one.words}. It explains "
+        f"{plural(explained[one], 'lot') if changes else 'the groups'}."
         for one in later
-        if explained[one]
+        if explained[one] or (one.of_groups and not changes)
     ]
 
 

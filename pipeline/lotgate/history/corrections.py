@@ -33,6 +33,7 @@ class Correction:
     name: str
     words: str
     explains: Callable[[Change], bool]
+    of_groups: bool = False
 
 
 def _newly_refused(change: Change, *codes: str) -> bool:
@@ -103,6 +104,53 @@ CORRECTIONS = (
         "units still running",
         "time_to_accept counts the units that are logged as running, and not those that are withdrawn",
         lambda change: change.columns == {"time_to_accept"},
+    ),
+    Correction(
+        "0.3.0",
+        "dead ends",
+        "a lot that no further testing can decide is invalid, and no longer continue",
+        lambda change: _newly_refused(change, "undecidable"),
+    ),
+    Correction(
+        "0.3.0",
+        "each unit's stress",
+        "each unit earns life at its own conditions, and a blank one is the plan's",
+        lambda change: (
+            _newly_refused(change, "bad_condition")
+            or bool(
+                change.plan
+                and "stress" in change.plan.constants
+                and change.columns & {"total_life", "acceleration", "verdict"}
+                and change.new.get("verdict") != "invalid"
+            )
+        ),
+    ),
+    Correction(
+        "0.3.0",
+        "FIT needs a constant rate",
+        "fit_upper is empty under a shape or a Weibull law",
+        lambda change: change.columns == {"fit_upper"} and change.new.get("fit_upper") is None,
+    ),
+    Correction(
+        "0.3.0",
+        "the lot's own clock",
+        "a path follows the clock of the test and not the units' ages, and a log of ages is judged at its end",
+        lambda change: bool(
+            change.plan
+            and change.plan.has_path
+            and change.new.get("failures") is not None
+            and change.old.get("failures") is not None
+            and not change.is_read_anew
+            and (change.keys.start_is or not change.new.get("is_final") or change.plan.scale.shape != 1)
+            and change.columns & {"verdict", "decision_time"}
+        ),
+    ),
+    Correction(
+        "0.3.0",
+        "pooling",
+        "a group keeps the lots that ended undecided, and its limits and alike_p allow for sequential stopping",
+        lambda change: False,
+        of_groups=True,
     ),
     Correction(
         "0.3.0",

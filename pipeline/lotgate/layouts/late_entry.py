@@ -1,5 +1,7 @@
 """Late entry: a row runs from `start`, not from 0. Other layouts take this on."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..findings import Caution, Error
@@ -33,6 +35,11 @@ def settle(spans: Spans, context: LotContext) -> tuple[Spans, Array, Array]:
     # A count plan is shifted whatever `start_is` says: at a constant failure rate, an old unit is as good as new.
     by_age = context.by_count | (was_new & (context.by_weibull | context.plan_is(_demonstrates_a_shape)))
     spans = spans.shifted(np.where(by_age[spans.lot], spans.start, 0))
+    if (is_used := late & was_old).any():
+        # Used units are taken to have gone on test together, so the clock is the time since then.
+        by_law, offset = (is_used & context.by_weibull)[spans.lot], spans.offset
+        spans = spans.shifted(np.where(is_used[spans.lot] & ~by_law, spans.start, 0))
+        spans = replace(spans, offset=np.where(by_law, -spans.start, np.where(is_used[spans.lot], 0, offset)))
     return spans, late & ~(by_age & was_new), ~late | was_new
 
 

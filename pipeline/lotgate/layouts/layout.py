@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandera.pandas as pandera
 
+from lotgate.plans.rules import ReadpointRule
+
 from ..columns.labelled import Labelled
 from ..columns.role_set import RoleSet
 from ..columns.times import TimeReader
@@ -87,7 +89,7 @@ class LotContext:
     @cached_property
     def by_count(self) -> Array:
         """Whether the plan counts the units that fail by some age."""
-        return self.plan_is(lambda plan: isinstance(plan.rule, CountRule))
+        return self.plan_is(lambda plan: isinstance(plan.rule, CountRule | ReadpointRule))
 
     @cached_property
     def by_weibull(self) -> Array:

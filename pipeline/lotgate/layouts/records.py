@@ -120,7 +120,6 @@ class Records:
         """Each row taken at its word. A row with a count of 0 is no span."""
         start = np.nan_to_num(self.start) if self.has("start") else 0.0
         count = self.count if self.has("count") else 1
-        spans = Spans.of(
-            self.lot, self.time, failed=self.failed, count=count, start=start, last_good=self.last_good, fate=self.fate
-        )
+        more = {"last_good": self.last_good, "fate": self.fate, "weight": numbers(self.table, "weight", 1.0)}
+        spans = Spans.of(self.lot, self.time, failed=self.failed, count=count, start=start, **more)
         return spans.take(spans.count > 0) if self.has("count") and not spans.count.all() else spans

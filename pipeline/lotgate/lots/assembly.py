@@ -29,7 +29,7 @@ class Lots:
     records: Records
     """Less those that later ones replace."""
     spans: Spans
-    """A lot that the by_lot holds invalid may still have some."""
+    """A lot that is invalid may still have some."""
     facts: Facts
     particulars: Particulars
     view: LotsView
@@ -55,6 +55,8 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
     refuse_bad_rows(records, context, has_sockets)
     _refuse_undefined(records, context, layout, files)
     particulars = gather_particulars(records, roster, context)
+    if particulars.weight is not None:
+        records = records.replacing(weight=particulars.weight)
     current = keep_latest(records, context, has_sockets)
     records = current.where(~by_lot.invalid[current.lot]) if by_lot.invalid.any() else current
     records = date_times.to_clock(records, context.size)
@@ -73,7 +75,12 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
         as_unit_rows=layout == LAYOUTS.index(unit_rows.LAYOUT),
         tested_at=particulars.tested_at,
     )
-    facts = replace(laid.facts, acceleration=particulars.acceleration)
+    on_one_clock = context.of_reading(lambda one: one.keys.columns.start == "" or one.rows_are == "readpoints")
+    on_one_clock |= records.lots_with("start", context.size) & context.of_reading(
+        lambda one: one.keys.start_is == "clock"
+    )
+    on_one_clock |= records.lots_with("unit_seconds", context.size)
+    facts = replace(laid.facts, acceleration=particulars.acceleration, on_one_clock=on_one_clock)
     return Lots(roster, context, current, laid.spans, facts, particulars, view)
 
 

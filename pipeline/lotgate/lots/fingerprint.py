@@ -13,8 +13,20 @@ from ..tables.cells import distinct, is_text, mask, numbers, text_hashes
 from .roster import Roster
 
 _CHUNK = 1 << 17
-_SALTS = {"temperature": 9, "voltage": 10, "humidity": 11}
-_IN_FIRST = ("lot", "time", "failed", "count", "start", "last_good", "failures", "file", "row", "unit_seconds")
+_SALTS = {"temperature": 9, "voltage": 10, "humidity": 11, "swing": 12}
+_IN_FIRST = (
+    "lot",
+    "time",
+    "failed",
+    "count",
+    "start",
+    "last_good",
+    "failures",
+    "file",
+    "row",
+    "unit_seconds",
+    "weight",
+)
 
 
 def fingerprints(records: Records, roster: Roster, conditions: dict[str, Array]) -> Array:

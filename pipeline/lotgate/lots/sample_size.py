@@ -20,9 +20,16 @@ def check_units(laid: LotSpans, context: LotContext) -> None:
     )
     template = "It has {units:unit} on test, fewer than the stated {n}. Add the missing rows, or correct n or units."
     by_lot.refuse(Error.TOO_FEW_UNITS, on_test < most, template, units=on_test, n=most)
-    extra = on_test > least
+    extra = (
+        on_test
+        > least
+        + context.config.per_lot(context.plan, lambda plan: plan.constants.get("spares"), 0)
+        + laid.facts.excluded
+    )
     template = "It has {units} units on test, more than the stated {n}. Check for rows that are logged twice."
-    changes_risks = extra & context.by_count & (on_test > context.planned_units)
+    changes_risks = (
+        extra & context.plan_is(lambda plan: isinstance(plan.rule, CountRule)) & (on_test > context.planned_units)
+    )
     by_lot.warn(Caution.EXTRA_UNITS, extra & ~changes_risks, template, units=on_test, n=least)
     for place in np.unique(context.plan[changes_risks]).tolist():
         _warn_of_risks(

@@ -1,7 +1,10 @@
 """Sampling plans: one module a kind, each with its keys, its design and its rule."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
+
+from lotgate.plans.rules import CountRule
 
 from ..errors import LotgateError, nearest
 from . import demonstration, failure_terminated, nonparametric, phrasing, sequential, stress, time_terminated
@@ -30,7 +33,7 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
         if owners := [other for other in KINDS if key in KINDS[other].Keys.model_fields]:
             raise LotgateError(f"{key} does not apply to a {name} plan, only to {', '.join(owners)}. Remove it.")
     keys = parse_table(kind.Keys, values)
-    check_key_set(phrasing.plain_keys(values), kind.KEY_SETS)
+    check_key_set(phrasing.plain_keys(values, name), kind.KEY_SETS)
     given = {"kind": name, **keys.model_dump(exclude_none=True, exclude={"lots", "limits"})}
     if keys.replacement and given.get("weibull_shape", 1) != 1:
         raise LotgateError("weibull_shape needs units that are not replaced. Remove it, or set replacement = false.")
@@ -40,10 +43,23 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
     phrasing.translate(constants, constants.scale, time_unit)
     kind.design(constants, constants.scale)
     plan = restore(constants)
+    if "spares" in constants and not isinstance(plan.rule, CountRule):
+        raise LotgateError(
+            "spares is for a plan that counts the failures among n units by a stop_time, with none replaced. A plan "
+            "that goes by total life allows for withdrawals already. Remove spares."
+        )
     if "usual_life" in constants and not plan.is_exponential:
         raise LotgateError("usual_life is for the trend, which only lots with a constant failure rate have. Remove it.")
     if plan.has_curve:
-        constants.true_alpha = 1 - float(plan.accept_probability(constants.theta0)) if "theta0" in constants else None
+        # Spares that stay on test may fail too.
+        fullest = (
+            replace(plan, rule=replace(plan.rule, n=plan.rule.n + plan.rule.spares))
+            if isinstance(plan.rule, CountRule)
+            else plan
+        )
+        constants.true_alpha = (
+            1 - float(fullest.accept_probability(constants.theta0)) if "theta0" in constants else None
+        )
         constants.true_beta = float(plan.accept_probability(constants.theta1)) if "theta1" in constants else None
     return plan
 
@@ -61,7 +77,7 @@ def _accelerate(plan: Constants) -> None:
         raise LotgateError("acceleration conflicts with stress, which gives the factor. Keep one.")
     if (factor := stress.plan_factor(plan.stress)) is not None:
         plan.acceleration = factor
-    elif "stop_time" in plan:
+    elif "stop_time" in plan or "readpoints" in plan:
         # A time on the clock is worth no known life in use, so nothing but a bare count can be asked of it.
         if (
             plan.replacement
@@ -69,7 +85,8 @@ def _accelerate(plan: Constants) -> None:
             or vars(plan).keys() & {"theta0", "theta1", "fit0", "fit1"}
         ):
             missing = " and ".join(f"stress.{key}" for key in stress.left_to_lots(plan.stress))
-            raise LotgateError(f"stop_time is on the clock, so the plan must say at what stress. Add {missing}.")
+            key = "stop_time" if "stop_time" in plan else "each readpoint"
+            raise LotgateError(f"{key} is on the clock, so the plan must say at what stress. Add {missing}.")
         plan.same_clock = True
 
 

@@ -23,7 +23,7 @@ def compare(keys: Mapping[str, Any]) -> dict[str, ResolvedPlan | str]:
     """
     for key in keys.keys() - {*_RISKS, *_FURTHER}:
         raise LotgateError(f"compare does not take {key}.{nearest(key, _RISKS + _FURTHER)}")
-    if missing := [key for key in _RISKS if key not in plain_keys(keys)]:
+    if missing := [key for key in _RISKS if key not in plain_keys(keys, "compare")]:
         raise LotgateError(f"compare needs {', '.join(missing)}.")
     shared = {key: value for key, value in keys.items() if key not in ("n", "stop_time", "longest_life")}
     fixed = {rule: resolve({**shared, "kind": "failure_terminated", "rule": rule}) for rule in ("handbook", "exact")}

@@ -4,7 +4,16 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+from lotgate.text import toml
+
 from ..stats.scale import Scale
+
+_STAND_FOR = {
+    "theta0": ("fit0", "good_reliability"),
+    "theta1": ("fit1", "reliability"),
+    "beta": ("confidence",),
+    "r": ("c", "code"),
+}
 
 
 @dataclass(frozen=True)
@@ -67,7 +76,14 @@ class Constants:
     life_on_test: float
     least_life_on_test: float
 
+    readpoints: list[float]
+    accept_score: float
+    reject_score: float
+    last_score: float
+    spares: int
+
     reliability: float
+    good_reliability: float
     mission_time: float
 
     goal: float
@@ -102,6 +118,11 @@ class Constants:
     def found_table(self) -> dict[str, list[float]]:
         """The keys that keep a plan which a search found as it is, whatever a later search would find."""
         return {"accept_at": self.accept_at, "reject_at": self.reject_at} if "longest_life" in self else {}
+
+    def as_typed(self, key: str) -> str:
+        """A key with its value; or the user's own key, where that stood for it."""
+        typed = next((one for one in _STAND_FOR.get(key, ()) if one in self), key)
+        return f"{typed} = {toml(self.get(typed))}"
 
     def __contains__(self, key: str) -> bool:
         return key in vars(self)

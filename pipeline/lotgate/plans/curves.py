@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lotgate.plans.rules import ReadpointRule
+
 from ..errors import LotgateError
 from ..stats.arrays import Array, bisect_scale
 from ..stats.boundary import Boundary
@@ -22,7 +24,7 @@ class Point:
     wait: float | None
 
 
-def stopping_rule(plan: ResolvedPlan) -> BoundaryRule | CountRule:
+def stopping_rule(plan: ResolvedPlan) -> BoundaryRule | CountRule | ReadpointRule:
     if isinstance(plan.rule, GoalRule):
         raise LotgateError("a demonstration does not fix the length of its test, so it has no OC curve or duration.")
     return plan.rule
@@ -30,8 +32,11 @@ def stopping_rule(plan: ResolvedPlan) -> BoundaryRule | CountRule:
 
 def point(plan: ResolvedPlan, mean_life: float) -> Point:
     rule, theta = stopping_rule(plan), float(plan.scale.axis_mean(mean_life))
-    chances = rule.failures_at_decision(theta)
-    failures = float(chances @ np.arange(len(chances)))
+    if isinstance(rule, ReadpointRule):
+        failures = rule.test.outcome(theta).failures
+    else:
+        chances = rule.failures_at_decision(theta)
+        failures = float(chances @ np.arange(len(chances)))
     return Point(mean_life, float(plan.accept_probability(mean_life)), failures, rule.expected_wait(theta))
 
 
@@ -39,6 +44,7 @@ def life_at(plan: ResolvedPlan, chances: Array, steps: int = 56) -> Array:
     """The mean lives that are accepted with these chances."""
     rule = stopping_rule(plan)
     around = rule.boundary.accept_at[0] if isinstance(rule, BoundaryRule) else rule.longest_life
+    steps = min(steps, 30) if isinstance(rule, ReadpointRule) else steps  # Each step is a whole pass.
     theta = bisect_scale(lambda theta: rule.accept_probability(theta) < chances, np.full(chances.shape, around), steps)
     return plan.scale.mean_life(theta)
 

@@ -8,7 +8,6 @@ from ..errors import LotgateError
 from ..stats.distributions import gamma_quantile
 from ..stats.exponential_design import MOST_FAILURES, MOST_UNITS, cheapest, discrimination, failures_needed
 from ..stats.scale import Scale
-from ..text import number
 from .constants import Constants
 
 CODE_ALPHA = {"A": 0.01, "B": 0.05, "C": 0.10, "D": 0.25, "E": 0.50}
@@ -31,18 +30,22 @@ def start(plan: Constants, scale: Scale, code_digits: int | None = None) -> None
         plan.code, plan.alpha, plan.beta, plan.r, plan.theta1 = code, alpha, CODE_BETA, r, theta1
     if plan.get("theta1", 0) >= plan.get("theta0", math.inf):
         raise LotgateError(
-            f"theta1 = {number(plan.theta1)} is not below theta0 = {number(plan.theta0)}. theta0 is the mean "
-            "life that should pass and theta1 the one that should fail: swap them, or lower theta1."
+            f"{plan.as_typed('theta0')} is the quality that should pass, but it is no better than "
+            f"{plan.as_typed('theta1')}, which should fail. Swap them, or correct one."
         )
     if "theta0" in plan and "theta1" in plan and life_ratio(plan, scale) < 1e-12:
         raise LotgateError(
-            "theta1 is so far below theta0 that no test is needed to tell them apart. Check their units."
+            f"{plan.as_typed('theta1')} is so far from {plan.as_typed('theta0')} that no test is needed to "
+            f"tell them apart. Check their units."
         )
     if plan.get("alpha", 0) + plan.get("beta", 0) >= 1:
-        raise LotgateError("alpha + beta must be below 1, or a coin would do as well as a test. Lower one of them.")
+        raise LotgateError(
+            f"with {plan.as_typed('alpha')} and {plan.as_typed('beta')}, a coin would do as well as a test. "
+            f"The two risks must add up to less than 1."
+        )
     for risk in ("alpha", "beta"):
         if plan.get(risk, 1) < 1e-6:
-            raise LotgateError(f"{risk} = {plan.get(risk):g} is beyond the limit of 1e-6. Raise it.")
+            raise LotgateError(f"{plan.as_typed(risk)} leaves a risk below the limit of 1e-6. Allow more.")
     if ("time_cost" in plan) != ("unit_cost" in plan) or ("time_cost" in plan and "n" in plan):
         raise LotgateError("time_cost and unit_cost go together, and they choose n. Give both, or give n.")
 
@@ -92,7 +95,8 @@ def check_units(plan: Constants) -> None:
         raise LotgateError(f"this plan is beyond the size limit of {MOST_UNITS:,} units. Test for longer.")
     if not plan.replacement and plan.get("n", math.inf) < plan.r:
         raise LotgateError(
-            f"n = {plan.n} units cannot give r = {plan.r} failures. Raise n to at least {plan.r}, or set "
+            f"n = {plan.n} units cannot give the {plan.r} failures at which this plan stops. Raise n to at "
+            f"least {plan.r}, or set "
             "replacement = true."
         )
 

@@ -13,6 +13,7 @@ Life = Annotated[float, Field(ge=1e-12, le=1e15)]
 Chance = Annotated[float, Field(gt=0, lt=1)]
 Units = Annotated[int, Field(ge=1, le=MOST_UNITS)]
 Failures = Annotated[int, Field(ge=1, le=MOST_FAILURES)]
+Spares = Annotated[int, Field(ge=0, le=MOST_UNITS)]
 Cost = Annotated[float, Field(gt=0, le=1e15)]
 Fit = Annotated[float, Field(ge=1e-6, le=1e15)]
 TableUnit = Literal["theta1"]
@@ -47,6 +48,9 @@ class StressKeys(Table):
     humidity_exponent: float | None = Field(None, gt=0, le=20)
     use_humidity: float | None = None
     test_humidity: float | None = None
+    cycling_exponent: float | None = Field(None, gt=0, le=20)
+    use_swing: float | None = Field(None, description="The range of a temperature cycle, in °C.")
+    test_swing: float | None = None
 
 
 class PlanKeys(Table):
@@ -84,14 +88,17 @@ class KeySet:
     takes: str = ""
 
 
-def check_key_set(given: Sequence[str], sets: Sequence[KeySet]) -> None:
-    """Refuse keys that are not one of the sets, naming what the one or two nearest lack or have too many."""
+def check_key_set(given: Mapping[str, str], sets: Sequence[KeySet]) -> None:
+    """Refuse keys that are not one of the sets, naming what the one or two nearest lack or have too many.
+
+    `given` has the key that was typed for each.
+    """
     governed = {key for one in sets for key in f"{one.needs} {one.takes}".split()}
 
     def faults(one: KeySet) -> tuple[list[str], list[str]]:
         allowed = f"{one.needs} {one.takes}".split()
         missing = [key for key in one.needs.split() if key not in given]
-        return missing, [key for key in given if key in governed and key not in allowed]
+        return missing, [given[key] for key in given if key in governed and key not in allowed]
 
     def distance(one: KeySet) -> int:
         return sum(map(len, faults(one)))
@@ -99,7 +106,8 @@ def check_key_set(given: Sequence[str], sets: Sequence[KeySet]) -> None:
     def remedy(one: KeySet) -> str:
         missing, surplus = faults(one)
         steps = [f"{verb} {', '.join(keys)}" for verb, keys in (("add", missing), ("remove", surplus)) if keys]
-        return f"{', and '.join(steps)}, {'in conflict with' if surplus else 'for'} `{one.needs}`"
+        needs = " ".join(given.get(key, key) for key in one.needs.split())
+        return f"{', and '.join(steps)}, {'in conflict with' if surplus else 'for'} `{needs}`"
 
     ranked = sorted(sets, key=distance)
     if least := distance(ranked[0]):

@@ -5,6 +5,8 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from lotgate.plans.keys import Spares
+
 from ..errors import LotgateError
 from ..stats.arrays import TOLERANCE, Array, bisect_scale, least_integer
 from ..stats.bounds import LifeClass
@@ -30,6 +32,7 @@ class Keys(PlanKeys):
     order: float | None = Field(None, ge=0.1, le=10)
     alpha: Chance | None = None
     good_life: Life | None = None
+    spares: Spares | None = None
 
 
 KEY_SETS = (
@@ -132,7 +135,7 @@ def accept_band(plan: Constants, scale: Scale, life: float) -> tuple[float, floa
 
 
 def rule(plan: Constants, scale: Scale) -> CountRule:
-    return CountRule(plan.r, plan.stop_time, scale, plan.n)
+    return CountRule(plan.r, plan.stop_time, scale, plan.n, spares=plan.get("spares", 0))
 
 
 def target_words(plan: Constants) -> str:

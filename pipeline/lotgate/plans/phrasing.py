@@ -1,6 +1,8 @@
 """Keys that say in other words what a plan's own keys say: FIT for a mean life, and a table in multiples of θ1."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+
+from lotgate.plans.mission import complement
 
 from ..errors import LotgateError
 from ..stats.scale import Scale
@@ -10,15 +12,22 @@ from .constants import Constants
 
 FIT_KEYS = {"fit0": "theta0", "fit1": "theta1", "goal_fit": "goal"}
 FIT_HOURS = 1e9
+_FOR_RISK = {"confidence": "beta", "c": "r"}
 
 
-def plain_keys(given: Iterable[str]) -> list[str]:
-    """The keys that these stand for."""
+def plain_keys(given: Iterable[str], kind: str) -> dict[str, str]:
+    """The keys that these stand for, each with the key that was typed."""
     keys = list(given)
-    for key, plain in FIT_KEYS.items():
+    standing = FIT_KEYS | (_FOR_RISK if _states_a_life(kind, keys) else {})
+    for key, plain in standing.items():
         if key in keys and plain in keys:
             raise LotgateError(f"{key} conflicts with {plain}, which it stands for. Keep one.")
-    return [FIT_KEYS.get(key, key) for key in keys]
+    implied = {"r": "c"} if "confidence" in standing and "confidence" in keys and "alpha" not in keys else {}
+    return implied | {standing.get(key, key): key for key in keys}
+
+
+def _states_a_life(kind: str, keys: Collection[str]) -> bool:
+    return kind == "time_terminated" and "reliability" not in keys and ("theta1" in keys or "fit1" in keys)
 
 
 def fit_key(plan: Constants) -> str | None:
@@ -35,6 +44,11 @@ def translate(plan: Constants, scale: Scale, time_unit: str | None) -> None:
         vars(plan).update({life: FIT_HOURS / plan.get(fit) / hours for fit, life in FIT_KEYS.items() if fit in plan})
         if "fit0" in plan and plan.fit0 >= plan.get("fit1", float("inf")):
             raise LotgateError("fit0 is the rate that should pass, so it must be below fit1. Swap them.")
+    if _states_a_life(plan.kind, vars(plan)):
+        if "confidence" in plan:
+            plan.beta = complement(plan.confidence)
+        if "c" in plan or ("confidence" in plan and "r" not in plan and "alpha" not in plan):
+            plan.r = plan.get("c", 0) + 1
     if "table_unit" in plan:
         if "theta1" not in plan:
             raise LotgateError('table_unit = "theta1" needs that life. Add theta1 or fit1.')
@@ -51,4 +65,10 @@ def words(plan: Constants) -> str:
         for fit, life in FIT_KEYS.items()
         if fit in plan
     ]
-    return f" {', and '.join(pairs)}." if pairs else ""
+    is_constant = plan.limits.shape == "exponential" and plan.scale.shape == 1
+    caveat = (
+        ""
+        if is_constant
+        else " This plan is about that mean alone: the failure rate is not constant, and at some ages is higher."
+    )
+    return f" {', and '.join(pairs)}.{caveat}" if pairs else ""

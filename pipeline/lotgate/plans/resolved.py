@@ -1,19 +1,32 @@
 """A plan with every constant worked out: what the engine applies and the reports describe."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
+from lotgate.text import plural
+
 from ..stats.arrays import Array
 from ..stats.scale import Scale
 from ..text import number, percent
-from . import stress
+from . import mission, stress
 from .constants import Constants, LimitTerms
 from .keys import KeySet, PlanKeys
 from .rules import BoundaryRule, GoalRule, Rule
 
+_ASSUMPTIONS = {
+    "exponential": "if the failure rate is constant",
+    "ifr": "if the failure rate never falls with age",
+    "ifra": "if the average failure rate never falls with age",
+    "dfr": "if the failure rate never rises with age",
+    "dfra": "if the average failure rate never rises with age",
+    "log_concave": "if the density of life is log-concave",
+    "unimodal": "if the density of life has one peak",
+    "any": "whatever the law of life",
+}
 _MISLEADING = 1.1
 """A risk this many times the stated one is worth a warning."""
 
@@ -104,6 +117,11 @@ class ResolvedPlan:
     @cached_property
     def words(self) -> str:
         text = self.rule_words
+        if spares := self.constants.get("spares"):
+            text += (
+                f" Up to {plural(spares, 'spare unit')} may go on test too, in place of any that are withdrawn "
+                f"for a cause that has nothing to do with their health. Their failures count."
+            )
         if "acceleration" in self.constants:
             text += f" Life in use is {number(self.scale.acceleration)} times life on test; times are on test."
         if table := self.constants.get("stress"):
@@ -119,6 +137,26 @@ class ResolvedPlan:
             text += f" Life is Weibull of shape {shape}, so the rule adds up each unit's life to the power {shape}."
         return text
 
+    @property
+    def assumption(self) -> str:
+        """On which the verdict's risks rest. A shape under `limits` does not change that of an exponential plan."""
+        keys = self.constants
+        if mission.assumes_no_law(keys):
+            return _ASSUMPTIONS["any"]
+        return self.law_words("exponential" if self.has_curve else keys.get("shape", self.limits.shape))
+
+    def law_words(self, shape: str) -> str:
+        return (
+            _ASSUMPTIONS[shape] if self.scale.shape == 1 else f"if life is Weibull of shape {number(self.scale.shape)}"
+        )
+
+    def _quality(self, life: float) -> str:
+        keys = self.constants
+        if mission.assumes_no_law(keys):
+            share = math.exp(-(keys.mission_time**self.scale.shape) / self.scale.axis_mean(life))
+            return f"a reliability of {percent(share, 7)}"
+        return f"a {'mean ' * self.has_curve}life of {number(life)}"
+
     @cached_property
     def risk_words(self) -> list[str]:
         """Each true risk that can be stated, as a sentence."""
@@ -130,8 +168,8 @@ class ResolvedPlan:
             if plan.get(f"true_{risk}") is not None:
                 stated = f" (stated: {percent(plan.get(risk))})" if risk in plan else ""
                 sentences.append(
-                    f"True {party} risk {percent(plan.get(f'true_{risk}'))}{stated}: the chance that a lot with a life "
-                    f"of {number(life)} is {fate}."
+                    f"True {party} risk {percent(plan.get(f'true_{risk}'))}{stated}: the chance that a lot "
+                    f"with {self._quality(life)} is {fate}, {self.assumption}."
                 )
         if "rate1" in plan:
             sentences.append(
@@ -155,6 +193,7 @@ class ResolvedPlan:
         ]
         if over:
             remedy = ' rule = "exact" comes closer.' if plan.get("rule") == "handbook" else ""
+            remedy += " The spares may fail too: allow for them with a lower alpha." if plan.get("spares") else ""
             found["risk_exceeded"] = f"{', and '.join(over)}.{remedy}"
         table = plan.get("stress", {})
         if mild := [one for one in stress.conditions_of(table) if table.get(one.test, np.inf) < table[one.use]]:

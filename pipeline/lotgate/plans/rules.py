@@ -10,6 +10,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+from lotgate.stats.readpoints import ReadpointTest
+
 from ..stats.arrays import Array, at_least
 from ..stats.boundary import Boundary
 from ..stats.distributions import binomial_at_most, poisson_at_most, wait
@@ -99,6 +101,7 @@ class CountRule:
     scale: Scale
     n: int
     same_clock: bool = False
+    spares: int = 0
 
     def stop_time_at(self, acceleration: Any) -> Any:
         """For a lot with a factor of its own: the time that is worth the same life in use, and so keeps the risks."""
@@ -123,6 +126,35 @@ class CountRule:
     @property
     def longest_time(self) -> float | None:
         return self.stop_time
+
+
+@dataclass(frozen=True, eq=False)
+class ReadpointRule:
+    """n units, none replaced, with a score that is judged at each readpoint."""
+
+    test: ReadpointTest
+    times: Array
+    walds: tuple[int, int]
+    """The thresholds for a lot that does not have just the plan's units."""
+    scale: Scale
+
+    @property
+    def n(self) -> int:
+        return self.test.n
+
+    def accept_probability(self, theta: Array) -> Array:
+        return np.reshape([self.test.outcome(one).accept for one in np.ravel(theta).tolist()], np.shape(theta))
+
+    def expected_wait(self, theta: float) -> float | None:
+        return float(self.test.outcome(theta).ends @ self.times)
+
+    @property
+    def longest_time(self) -> float | None:
+        return float(self.times[sum(len(stage.units) > 0 for stage in self.test.stages) - 1])
+
+    @property
+    def longest_life(self) -> float | None:
+        return float(self.n * self.scale.axis(self.longest_time))
 
 
 @dataclass(frozen=True)
@@ -159,7 +191,7 @@ class GoalRule:
         return self.theta * least_hazard_for(self.limits.looks, failures, self.limits.confidence)
 
 
-Rule = BoundaryRule | CountRule | GoalRule
+Rule = BoundaryRule | CountRule | ReadpointRule | GoalRule
 
 
 def _mean_wait(chances: Array, theta: float, n: int, replacement: bool, scale: Scale) -> float:

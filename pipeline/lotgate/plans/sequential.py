@@ -6,13 +6,15 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from lotgate.plans.rules import ReadpointRule
+
 from ..errors import LotgateError
 from ..stats.boundary import Boundary, horizon
 from ..stats.distributions import wait
 from ..stats.scale import Scale
 from ..stats.wald import exact_lines, wald_lines
 from ..text import down, number, up
-from . import capped, handbook
+from . import at_readpoints, capped, handbook
 from .capped import MOST_TABLE_ROWS
 from .constants import Constants
 from .keys import ExponentialKeys, KeySet, Life, TableUnit
@@ -35,11 +37,13 @@ class Keys(ExponentialKeys):
     longest_life: Life | None = None
     stop_time: Life | None = None
     table_unit: TableUnit | None = None
+    readpoints: Annotated[list[Life], Field(min_length=1, max_length=at_readpoints.MOST_READPOINTS)] | None = None
 
 
 KEY_SETS = (
     KeySet("code theta0"),
     KeySet("theta0 theta1 alpha beta", takes="r0"),
+    KeySet("theta0 theta1 alpha beta readpoints"),
     KeySet("h0 h1 s", takes="r0 theta0 theta1 table_unit"),
     KeySet("accept_at reject_at", takes="theta0 theta1 table_unit"),
     KeySet("theta0 theta1 alpha beta longest_life", takes="accept_at reject_at"),
@@ -49,6 +53,11 @@ KEY_SETS = (
 
 def design(plan: Constants, scale: Scale) -> None:
     handbook.start(plan, scale, code_digits=3)
+    if "readpoints" in plan:
+        if "n" not in plan:
+            raise LotgateError("readpoints needs the number of units on test. Add n.")
+        at_readpoints.design(plan, scale)
+        return
     if "longest_life" in plan or "stop_time" in plan:
         capped.design(plan, scale)
     if "accept_at" in plan:
@@ -64,7 +73,7 @@ def design(plan: Constants, scale: Scale) -> None:
         del plan.r
     if "r0" in plan and not plan.truncate:
         del plan.r0
-    test = rule(plan, scale)
+    test = _by_total_life(plan, scale)
     if not test.passage.is_sound:
         raise LotgateError("these boundaries are too uneven for their risks to be computed. Check them for a typo.")
     if "longest_life" in plan:
@@ -136,7 +145,11 @@ def _choose_cheapest(plan: Constants, test: BoundaryRule) -> None:
     handbook.choose_cheapest(plan, duration, plan.r0)
 
 
-def rule(plan: Constants, scale: Scale) -> BoundaryRule:
+def rule(plan: Constants, scale: Scale) -> BoundaryRule | ReadpointRule:
+    return at_readpoints.rule(plan, scale) if "readpoints" in plan else _by_total_life(plan, scale)
+
+
+def _by_total_life(plan: Constants, scale: Scale) -> BoundaryRule:
     if "accept_at" in plan:
         reject_at = np.array(plan.reject_at, float)
         boundary = Boundary.table(np.array(plan.accept_at, float), np.where(reject_at < 0, -np.inf, reject_at))
@@ -146,6 +159,8 @@ def rule(plan: Constants, scale: Scale) -> BoundaryRule:
 
 
 def words(plan: Constants, scale: Scale) -> str:
+    if "readpoints" in plan:
+        return at_readpoints.words(plan)
     if "accept_at" in plan:
         rejects = plan.reject_at[: plan.r0 - 1]
         return (

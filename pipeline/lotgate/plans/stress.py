@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import LotgateError
-from ..stats.stress import BOLTZMANN, ZERO_CELSIUS, arrhenius, by_humidity, by_voltage
+from ..stats.stress import BOLTZMANN, ZERO_CELSIUS, arrhenius, by_power, by_voltage
 from ..text import number
 
 LEAST_FACTOR, MOST_FACTOR = 1e-6, 1e6
@@ -70,10 +70,19 @@ CONDITIONS = (
         name="humidity",
         coefficient="humidity_exponent",
         unit="%",
-        model=by_humidity,
+        model=by_power,
         formula="({2} ÷ {1})^{0}",
         is_possible=lambda value: (value > 1) & (value <= 100),
         rule="Humidity is in %, above 1 and up to 100: write 85, not 0.85.",
+    ),
+    Condition(
+        name="swing",
+        coefficient="cycling_exponent",
+        unit=" °C",
+        model=by_power,
+        formula="({2} ÷ {1})^{0}",
+        is_possible=lambda value: (value > 0) & (value < 2000),
+        rule="A swing is the highest temperature of a cycle less the lowest, in °C.",
     ),
 )
 
@@ -86,7 +95,8 @@ def plan_factor(stress: Stress) -> float | None:
     """Check the table, and give its factor. None if it leaves a test condition to the lots."""
     for one in CONDITIONS:
         given = [key for key in (one.coefficient, one.use, one.test) if key in stress]
-        if given and (missing := [key for key in (one.coefficient, one.use) if key not in stress]):
+        needed = (one.coefficient, one.use, one.test)[: 3 if one.name == "swing" else 2]  # No log gives a swing.
+        if given and (missing := [key for key in needed if key not in stress]):
             raise LotgateError(f"stress.{given[0]} needs {' and '.join(missing)}. Add that, or remove it.")
         for key in given[1:]:
             if not one.is_possible(stress[key]):

@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
 from pydantic import Field
+
+from lotgate.plans.keys import Spares
 
 from ..errors import LotgateError
 from ..stats import exponential_design as sizes
@@ -25,6 +28,8 @@ class Keys(ExponentialKeys):
     rate0: Life | None = None
     rate1: Life | None = None
     reliability: Chance | None = None
+    good_reliability: Chance | None = None
+    spares: Spares | None = None
     mission_time: Life | None = None
     confidence: Chance | None = None
     c: int | None = Field(None, ge=0, lt=sizes.MOST_FAILURES)
@@ -43,20 +48,31 @@ KEY_SETS = (
     KeySet("r total_life", takes="theta0 theta1 n table_unit"),
     KeySet("theta0 theta1 alpha beta", takes="n"),
     KeySet("theta1 beta r", takes="theta0"),
-    KeySet("reliability mission_time confidence", takes="c stop_time theta0"),
-    KeySet("reliability mission_time confidence n", takes="c theta0"),
+    KeySet("reliability mission_time confidence", takes="c stop_time theta0 good_reliability"),
+    KeySet("reliability mission_time confidence n", takes="c theta0 good_reliability"),
+    KeySet("reliability mission_time confidence good_reliability alpha", takes="stop_time"),
+    KeySet("reliability mission_time confidence good_reliability alpha n"),
+    KeySet("n stop_time confidence", takes="c mission_time theta0"),
     KeySet("code theta0 time_cost unit_cost"),
     KeySet("theta0 alpha r time_cost unit_cost", takes="theta1"),
 )
 
 
 def design(plan: Constants, scale: Scale) -> None:
-    if "reliability" in plan:
+    if "confidence" in plan and "theta1" not in plan:
         mission.restate(plan, scale)
     handbook.start(plan, scale)
+    if "reliability" in plan and "r" not in plan and "n" in plan:
+        plan.r = _fewest_failures(plan, scale)
     if "p0" in plan or "rate0" in plan:
         _set_lives_from_shares(plan, scale)
-    if "beta" in plan and "stop_time" not in plan and "code" not in plan and ("alpha" in plan or "n" not in plan):
+    if (
+        "beta" in plan
+        and "stop_time" not in plan
+        and "code" not in plan
+        and ("alpha" in plan or "n" not in plan)
+        and "reliability" not in plan
+    ):
         plan.r, plan.total_life = handbook.fixed_test(plan, scale)
     elif "r" not in plan:
         plan.r, plan.n = _handbook_size(plan, scale) if plan.rule == "handbook" else _exact_size(plan, scale)
@@ -67,12 +83,26 @@ def design(plan: Constants, scale: Scale) -> None:
     if "stop_time" not in plan and "total_life" not in plan:
         plan.stop_time = _stop_time(plan, plan.n, scale)
     if plan.replacement and "total_life" not in plan:
-        is_exact = "reliability" in plan  # There n is only rounded up from the total life.
+        is_exact = "reliability" in plan and "alpha" not in plan  # There n is only rounded up from the total life.
         plan.total_life = (
             handbook.fixed_test(plan, scale)[1] if is_exact else float(plan.n * scale.axis(plan.stop_time))
         )
     if "reliability" in plan:
-        plan.p1 = -math.expm1(-_hazard(plan, plan.theta1, scale))
+        plan.c, plan.p1 = plan.r - 1, -math.expm1(-_hazard(plan, plan.theta1, scale))
+
+
+def _fewest_failures(plan: Constants, scale: Scale) -> int:
+    """The least r at which n units, run for as long as the consumer's risk asks, keep the producer's too."""
+    r = np.arange(1, sizes.MOST_FAILURES + 1 if plan.replacement else min(plan.n, sizes.MOST_FAILURES) + 1)
+    if plan.replacement:
+        good, bad = gamma_quantile(plan.alpha, r), gamma_quantile(1 - plan.beta, r)
+    else:
+        good, bad = (
+            -np.log1p(-beta_quantile(chance, r, plan.n - r + 1) * (1 - 1e-16)) for chance in (plan.alpha, 1 - plan.beta)
+        )
+    if not (is_enough := good >= bad * handbook.life_ratio(plan, scale)).any():
+        raise LotgateError(f"n = {plan.n} units cannot tell these two reliabilities apart. Raise n, or leave it out.")
+    return int(r[is_enough.argmax()])
 
 
 def _hazard(plan: Constants, life: float, scale: Scale) -> float:
@@ -124,7 +154,8 @@ def _exact_size(plan: Constants, scale: Scale) -> tuple[int, int]:
 def _stop_time(plan: Constants, n: int, scale: Scale) -> float:
     """The time at which n units meet the producer's risk or, where there is none, the consumer's."""
     r, replacement = plan.r, plan.replacement
-    life, rejecting = (plan.theta0, plan.alpha) if "alpha" in plan else (plan.theta1, 1 - plan.beta)
+    for_producer = "alpha" in plan and "reliability" not in plan
+    life, rejecting = (plan.theta0, plan.alpha) if for_producer else (plan.theta1, 1 - plan.beta)
     if replacement or (plan.rule == "handbook" and "alpha" in plan):
         hazard = gamma_quantile(rejecting, r) / r * wait(r, n, replacement)
     else:
@@ -136,7 +167,7 @@ def rule(plan: Constants, scale: Scale) -> BoundaryRule | CountRule:
     if "total_life" in plan:
         boundary = Boundary.flat(plan.r, plan.total_life)
         return BoundaryRule(boundary, "life", scale, plan.get("n"), plan.replacement)
-    return CountRule(plan.r, plan.stop_time, scale, plan.n, plan.get("same_clock", False))
+    return CountRule(plan.r, plan.stop_time, scale, plan.n, plan.get("same_clock", False), plan.get("spares", 0))
 
 
 def words(plan: Constants, scale: Scale) -> str:

@@ -5,6 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from lotgate.plans.at_readpoints import bench_rows
+from lotgate.plans.rules import ReadpointRule
+
 from ..plans import curves
 from ..plans.nonparametric import target_words
 from ..plans.resolved import ResolvedPlan
@@ -52,6 +55,12 @@ def decision_lines(plan: ResolvedPlan, failures: int | None = None, acceleration
         stop_time = rule.stop_time_at(acceleration or plan.scale.acceleration)
         accept = Series("Accept", "accept", [stop_time] * 2, [0, rule.r])
         reject = Series("Reject", "reject", [0, stop_time], [rule.r] * 2)
+        return Chart("Decision lines", "Time on test", "Failures", [accept, reject], counts=True)
+    if isinstance(rule, ReadpointRule):
+        rows = bench_rows(rule)
+        passing = [(time, accept) for time, _, _, accept, _ in rows if accept is not None]
+        accept = Series("Accept", "accept", [time for time, _ in passing], [count for _, count in passing])
+        reject = Series("Reject", "reject", [row[0] for row in rows], [row[4] for row in rows])
         return Chart("Decision lines", "Time on test", "Failures", [accept, reject], counts=True)
     if isinstance(rule, GoalRule):
         if rule.limits.shape != "exponential":

@@ -6,11 +6,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
+from lotgate.plans.mission import as_percent
+
 from ..columns.dates import EPOCH
 from ..plans.phrasing import fit_key
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule
-from ..text import percent, plural, rounded_to
+from ..text import plural, rounded_to
 from .story import Lot, acceleration_of
 
 UP, NEAREST, DOWN = 1, 0, -1
@@ -68,8 +70,8 @@ class Figures:
         """What the plan asks, in the words in which it was stated."""
         keys, rule = plan.constants, plan.rule
         if "reliability" in keys:
-            return f"{percent(keys.reliability, 9)} last {self.life(keys.mission_time, UP)}"
-        if fit := keys.get("goal_fit", keys.get("fit1")):
+            return f"{as_percent(keys.reliability)} last {self.life(keys.mission_time, UP)}"
+        if (fit := keys.get("goal_fit", keys.get("fit1"))) and plan.is_exponential:
             return f"≤\u00a0{figure(fit)}\u00a0FIT"
         if life := keys.get("goal", keys.get("theta1")):
             subject = "θ1" if "goal" not in keys else "mean" if plan.q is None else f"B{100 * plan.q:g}"
@@ -91,7 +93,7 @@ class Figures:
 def shows_fit(plans: Iterable[ResolvedPlan]) -> bool:
     """FIT is for those who state it, or who accelerate the test of a constant failure rate."""
     return any(
-        fit_key(plan.constants) or ("stress" in plan.constants and plan.is_exponential and plan.q is None)
+        plan.is_exponential and (fit_key(plan.constants) or ("stress" in plan.constants and plan.q is None))
         for plan in plans
     )
 

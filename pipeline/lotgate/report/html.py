@@ -12,6 +12,9 @@ import pyarrow.compute as pc
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from lotgate.plans.claim import claim_of
+from lotgate.text import percent
+
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
 from ..text import plural, visible
@@ -92,6 +95,8 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
     unit = f" ({figures.unit})" if figures.unit else ""
     plans = [report.plans[name] for name in {lot["plan"] for lot in lots} if name]
     in_fit, several = shows_fit(plans), len(plans) > 1
+    levels = {percent(one.limits.confidence, 6) for one in plans}
+    level = f", {levels.pop()} confidence" if len(levels) == 1 else ""
     columns = [
         *([Column("plan", "Plan", "text wide")] if several else []),
         Column("day", "Date", "text wide"),
@@ -101,8 +106,8 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
         Column("failures", "Failures", "number wide"),
         Column("total_life", f"Total life{unit}", "number wide"),
         *([] if in_fit else [Column("theta_hat", f"Mean life{unit}", "number wide")]),
-        Column("lower", f"Lower limit{unit}", "number wide" if in_fit else "number", DOWN),
-        *([Column("fit_upper", "FIT, at most", "number", UP)] if in_fit else []),
+        Column("lower", f"Lower limit{unit}{level}", "number wide" if in_fit else "number", DOWN),
+        *([Column("fit_upper", f"FIT limit{level}", "number", UP)] if in_fit else []),
         Column("requirement", "Required", "text apart"),
         Column("time_to_accept", f"Still needs{unit}", "number wide", UP),
     ]
@@ -117,13 +122,15 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
 
 def shown(lot: Lot, plan: ResolvedPlan | None, figures: Figures, most_failures: int) -> Lot:
     """A lot with all that the page or a certificate shows of it."""
-    more = dict.fromkeys(("story", "drawing", "lower", "requirement")) | {
+    more = dict.fromkeys(("story", "drawing", "lower", "requirement", "claim")) | {
         "day": None if lot.get("date") is None else day(lot["date"])
     }
     if plan and lot["verdict"] != "invalid":
         chart = charts.lot_chart(lot, plan)
         more |= {"story": tell(lot, plan, most_failures), "drawing": chart and svg.draw(chart)}
         more |= {"lower": lower_limit(lot, plan), "requirement": figures.requirement(lot, plan)}
+        more |= {"claim": claim_of(plan, figures.unit).words} if lot["verdict"] == "accept" else {}
+        more |= {} if plan.has_path else {"time_to_accept": None}  # Testing on after one look would void it.
     return lot | more
 
 

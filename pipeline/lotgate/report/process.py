@@ -73,7 +73,7 @@ def overview(report: Report, figures: Figures) -> list[dict[str, Any]]:
         row |= {"odd_lot": groups.odd_lot[place].as_py(), "picture": None, "shows_fit": False}
         row["terms"] = (
             f"{percent(groups.confidence[place], 6)} confidence, "
-            f"{'at any' if groups.any_look[place] else 'for one'} look"
+            f"{'at any' if groups.any_look[place] else 'for one'} look, if they share one constant failure rate"
         )
         if lots.size:
             plan = plans[np.bincount(groups.plan_of_lot[lots]).argmax()]
@@ -128,7 +128,7 @@ def _picture(report: Report, row: dict[str, Any], lots: Array, plan: ResolvedPla
 
     references, axis = _references(row, plan), f"{'Mean life' if q is None else f'B{100 * q:g} life'}"
     axis += f" ({figures.unit})" if figures.unit else ""
-    if in_fit := bool(fit_key(plan.constants)):
+    if in_fit := bool(fit_key(plan.constants)) and plan.is_exponential:
         per_life = FIT_HOURS / (hours_in(figures.unit) or 1)
         values = per_life / np.maximum(values, 1e-290)
         references = {label.replace("θ", "fit"): per_life / life for label, life in references.items()}

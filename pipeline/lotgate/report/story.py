@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from lotgate.plans.rules import ReadpointRule
+
 from ..plans import stress
 from ..plans.phrasing import fit_key
 from ..plans.resolved import ResolvedPlan
@@ -51,7 +53,7 @@ def _failures(lot: Lot, plan: ResolvedPlan, shown: list[int]) -> tuple[list[str]
     is_sequential = isinstance(rule, BoundaryRule) and rule.stop == "decision"
     if is_sequential:
         header += ["Rejects up to", "Next accept at"]
-    if not isinstance(rule, GoalRule):
+    if not isinstance(rule, GoalRule | ReadpointRule):
         header.append("Outcome")
     for place in shown:
         first, last = (counts[place - 1] if place else 0) + 1, counts[place]
@@ -80,6 +82,10 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
     if (acceleration := acceleration_of(lot, plan)) != 1 or "stress" in plan.constants:
         steps.append(f"Lives are in use time, which is {number(acceleration)} × time on test.")
         steps += stress.arithmetic(plan.constants.get("stress", {}), lot)
+        if lot.get("uneven"):
+            steps.append(
+                "That factor is for its mildest unit. Each of the others earns life at its own, higher factor."
+            )
     if lot["inspected"]:
         steps.append("Each failure is placed just after the last inspection that it passed, which is least favourable.")
         if lot["verdict"] != "reject" and plan.has_path and isinstance(rule, GoalRule):
@@ -91,6 +97,10 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
         steps.append(f"Estimated mean life = ({life} ÷ {k})^(1/{b}) × Γ(1 + 1/{b}) = {number(lot['theta_hat'])}.")
     if isinstance(rule, BoundaryRule):
         steps.append(_line_arithmetic(lot, plan, rule))
+    elif isinstance(rule, ReadpointRule):
+        steps.append(
+            "At each readpoint the score gains ln(p1/p0) for each failure, and loses Δ·(1/θ1 − 1/θ0) for each survivor."
+        )
     elif isinstance(rule, CountRule):
         stop_time = rule.stop_time_at(acceleration)
         steps.append(f"The plan allows {plural(rule.r - 1, 'failure')} by time {up(stop_time)}.")
@@ -118,7 +128,13 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
         ran_on = f" The log runs on for {number(extra)} more." if extra > 1e-9 * lot["end_time"] else ""
         moment = f"time {number(lot['decision_time'])}, with {plural(lot['decision_failures'], 'failure')}"
         steps.append(f"The verdict was certain at {moment}.{ran_on}")
-    if lot["time_to_accept"] is not None:
+    if lot["verdict"] == "continue" and not plan.has_path:
+        steps.append(
+            "This plan's confidence is for one look, at the planned end of the test. Extending the test "
+            "after a look voids "
+            'it. A test that may be extended needs looks = "any" from its start.'
+        )
+    elif lot["time_to_accept"] is not None:
         steps.append(
             f"If nothing more fails, the lot is accepted after a further {up(lot['time_to_accept'])} on the clock."
         )
@@ -158,15 +174,19 @@ def _limits(lot: Lot, plan: ResolvedPlan) -> list[str]:
         for name, claim in claims.items()
         if lot[name] is not None
     ]
-    if lot.get("fit_upper") and fit_key(plan.constants):
+    if lot.get("fit_upper") and fit_key(plan.constants) and plan.is_exponential:
         made.insert(1, f"the failure rate is at most {up(lot['fit_upper'], 4)} FIT")
     sentences = ["No limits can be given."]
     if made:
         confidence = percent(plan.limits.confidence, 6)
-        shape = shape if plan.scale.shape == 1 else "Weibull"
         sentences = [
-            f"Each with {confidence} confidence: {'; '.join(made)}. (Shape {shape}, method {lot['limit_method']}.)"
+            f"Limits from its data, each with {confidence} confidence, {plan.law_words(shape)}: "
+            f"{'; '.join(made)}. (Method: {lot['limit_method']}.)"
         ]
+        if lot["verdict"] == "accept":
+            sentences.append(
+                "They are for information: at another confidence than the plan's, they may be short of its requirement."
+            )
         if lot["limit_method"] == "anytime":
             sentences.append("They hold at every look at once.")
         elif lot["verdict"] == "continue" or isinstance(plan.rule, GoalRule):

@@ -8,6 +8,8 @@ from typing import Any
 
 import pandera.pandas as pa
 
+from lotgate.plans.phrasing import FIT_KEYS
+
 from ..config import GATES, ConfigKeys
 from ..key_help import KEY_HELP
 from ..plans import KINDS
@@ -42,6 +44,12 @@ def _table_schema(schema: pa.DataFrameSchema) -> dict[str, Any]:
     return document | {"rules": list(dict.fromkeys(check.description for check in checks if check.description))}
 
 
+def _one_of(key: str) -> dict[str, Any]:
+    """A key, or one that stands for it. Beside confidence, c may be left out."""
+    others = {plain: [fit] for fit, plain in FIT_KEYS.items()} | {"beta": ["confidence"], "r": ["c", "confidence"]}
+    return {"anyOf": [{"required": [one]} for one in (key, *others.get(key, ()))]}
+
+
 def _config_schema() -> dict[str, Any]:
     schema = ConfigKeys.model_json_schema()
     for name, kind in KINDS.items():
@@ -50,7 +58,7 @@ def _config_schema() -> dict[str, Any]:
         for key, entry in plan["properties"].items():
             entry["description"] = KEY_HELP[key]
         plan["properties"]["kind"] = {"const": name}
-        sets = [{"required": one.needs.split()} for one in kind.KEY_SETS]
+        sets = [{"allOf": list(map(_one_of, one.needs.split()))} for one in kind.KEY_SETS]
         schema["$defs"][name] = plan | {"title": name, "required": ["kind"], "anyOf": sets}
     schema["properties"]["plans"]["additionalProperties"] = {"oneOf": [{"$ref": f"#/$defs/{name}"} for name in KINDS]}
     schema["properties"]["fail_on"]["anyOf"][0]["items"] = {"enum": list(GATES)}

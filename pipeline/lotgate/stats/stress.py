@@ -31,12 +31,12 @@ def by_voltage(coefficient: float, use: float, test: Any) -> Any:
     return np.exp(coefficient * (test - use))
 
 
-def by_humidity(exponent: float, use: float, test: Any) -> Any:
-    """(RH_test/RH_use)ⁿ.
+def by_power(exponent: float, use: float, test: Any) -> Any:
+    """(test/use)ⁿ, for humidity and for the swing of a temperature cycle.
 
     Examples
     --------
-    >>> float(by_humidity(3, 40, 80))
+    >>> float(by_power(3, 40, 80))
     8.0
     """
     return np.power(test / use, exponent)

@@ -1,4 +1,5 @@
-"""Running units differ in age, and a sequential plan accepts the lot only if they all began together."""
+"""Running units differ in age, so they may have begun on different days, and the lot's verdict holds only if they
+did not."""
 
 from collections.abc import Iterator
 
@@ -14,18 +15,19 @@ WHEN_DECLARED = True
 
 
 def in_verdicts(decided: VerdictView) -> Iterator[AtRows]:
-    records, context = decided.lots.records, decided.lots.context
-    lots = decided.needs_one_clock & context.of_reading(
-        lambda reading: "start" not in reading.headers and reading.keys.columns.start is None
-    )
+    records = decided.lots.records
+    lots = decided.needs_one_clock
 
     def question(reading: Reading) -> Doubt:
         evidence = (
-            "Its running units differ in age, so they may have begun on different days, and it is not above the "
-            "accept line at the end of its log. If they did, add a column of starts, and give the times on that clock."
+            "Its running units differ in age, so they may have begun on different days, and the end of its log "
+            "does not bear out its verdict. If they did, give each unit's start and time on one clock, and "
+            "call those that left withdrawn."
         )
         answer = Answer(reading.keys.columns_line(start=""), "they all began together")
-        return Doubt(evidence, (answer,))
+        if "start" in reading.headers:
+            answer = Answer('start_is = "clock"', "start and time are on one clock")
+        return Doubt(evidence, (answer,) * (reading.keys.start_is != "age"), holds="all")
 
     if lots.any():
         yield AtRows(question, np.flatnonzero(lots[records.lot] & ~records.failed))

@@ -1,0 +1,74 @@
+"""A sequential plan for units that are inspected at set times, and not watched between them."""
+
+import numpy as np
+
+from lotgate.errors import LotgateError
+from lotgate.plans.constants import Constants
+from lotgate.plans.rules import ReadpointRule
+from lotgate.stats.arrays import Array
+from lotgate.stats.scale import Scale
+from lotgate.text import number
+
+from ..stats import readpoints
+from ..stats.readpoints import POINTS, ReadpointTest
+from . import handbook
+
+MOST_READPOINTS = 50
+
+
+def design(plan: Constants, scale: Scale) -> None:
+    if (np.diff(plan.readpoints) <= 0).any():
+        raise LotgateError("readpoints must rise. List each inspection's time since the start of the test.")
+    if plan.replacement or not plan.truncate or plan.rule != "exact":
+        key = "replacement = true" if plan.replacement else "truncate = false" if not plan.truncate else "rule"
+        raise LotgateError(f"a plan with readpoints does not go with {key}. Remove one of them.")
+    try:
+        test = readpoints.shortest(plan.n, *_on_axis(plan, scale), plan.alpha, plan.beta)
+    except readpoints.TooManyStates:
+        raise handbook.too_large("1.5 million ways for a lot to stay undecided") from None
+    if test is None:
+        raise LotgateError(
+            f"n = {plan.n} units at these readpoints cannot keep both risks. Raise n, or add a later readpoint."
+        )
+    plan.accept_score, plan.reject_score, plan.last_score = (
+        one / POINTS for one in (test.accept, test.reject, test.last)
+    )
+
+
+def _on_axis(plan: Constants, scale: Scale) -> tuple[Array, float, float]:
+    gaps = np.diff(scale.axis(np.array(plan.readpoints, float)), prepend=0)
+    return gaps, float(scale.axis_mean(plan.theta0)), float(scale.axis_mean(plan.theta1))
+
+
+def rule(plan: Constants, scale: Scale) -> ReadpointRule:
+    scores = (round(POINTS * one) for one in (plan.accept_score, plan.reject_score, plan.last_score))
+    test = ReadpointTest(plan.n, *_on_axis(plan, scale), *scores)
+    return ReadpointRule(
+        test, np.array(plan.readpoints, float), readpoints.walds_thresholds(plan.alpha, plan.beta), scale
+    )
+
+
+def words(plan: Constants) -> str:
+    low, high = (number(one / POINTS) for one in readpoints.walds_thresholds(plan.alpha, plan.beta))
+    return (
+        f"{handbook.on_test(plan)} Inspect them at {', '.join(map(number, plan.readpoints))}. At each "
+        f"readpoint, failures "
+        f"raise the lot's score and survivors lower it. Accept at a score of {number(plan.accept_score)} or "
+        f"less, and reject "
+        f"at {number(plan.reject_score)} or more. The last readpoint accepts up to {number(plan.last_score)}, "
+        f"and rejects the "
+        f"rest. A lot with withdrawn or extra units needs {low} to be accepted, and {high} to be rejected."
+    )
+
+
+def bench_rows(rule: ReadpointRule) -> list[tuple[float, float, float, int | None, int | None]]:
+    """For each readpoint that a lot can reach: its time and two weights, and the failures so far that are sure to
+    decide."""
+    test = rule.test
+    rows: list[tuple[float, float, float, int | None, int | None]] = []
+    for place, stage in enumerate(stage for stage in test.stages if len(stage.units)):
+        before = test.n - stage.units
+        accept, reject = int((before + stage.fewest).min()) - 1, int((before + stage.most).max()) + 1
+        weights = float(test.per_failure[place]), float(test.per_survivor[place])
+        rows.append((float(rule.times[place]), *weights, accept if accept >= before.min() else None, reject))
+    return rows
