@@ -4,10 +4,11 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test test-floors lint schemas benchmark
 
-# The sample log holds rejects on purpose, so the demo fails only on invalid data.
+# The simulated morning has a lot on hold, so the demo leaves that word out of its gate.
 demo: $(VENV)/.run
-	$(BIN)/lotgate audit sample_data/simulated_production.csv --config config/production.toml \
-		--lots sample_data/simulated_lots.csv --fail-on invalid
+	rm -rf .demo
+	$(BIN)/lotgate init .demo --example nightly >/dev/null
+	$(BIN)/lotgate audit .demo/logs --config .demo/lotgate.toml --lots .demo/lots.csv --fail-on invalid,stale
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4

@@ -118,6 +118,14 @@ def summaries(night):
     )
 
 
+def readings(night):
+    times = np.array([time for time in READPOINTS if time <= night.now])
+    lot, unit, place = np.indices((*night.bench.start.shape, len(times))).reshape(3, -1)
+    return pd.DataFrame(
+        {"lot": lot, "unit": unit, "time": times[place], "reading": times[place] / night.bench.failures[lot, unit, 0]}
+    )
+
+
 def gaps(night):
     rows = night.rows.sort_values(["lot", "socket", "time"])
     since = rows.groupby(["lot", "socket"]).time.shift(fill_value=0)
@@ -165,5 +173,6 @@ HABITS = {
         failures_only, ("failures only", "failures only, with replacement"), {"failures_only": True}, has_units=False
     ),
     "summaries": Habit(summaries, ("summaries", "summaries"), {}, has_units=False, is_final=False),
+    "readings": Habit(readings, ("readings", None), {"fails_above": 1}, has_units=False),
     "gaps": Habit(gaps, (None, "gaps"), {"time_is": "gap"}, has_units=False),
 }

@@ -8,7 +8,7 @@ joins by itself.
 import itertools
 import sys
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import gamma
 
 import numpy as np
@@ -18,6 +18,7 @@ import lotgate
 from lotgate.audit import run
 from lotgate.config import load_config
 from lotgate.lots.inputs import gather
+from lotgate.memory import Memory
 from lotgate.plans import KINDS
 
 from .benches import HABITS, READPOINTS, STRESS, Bench
@@ -118,7 +119,7 @@ def audit(bench: Bench, habit, nights: list[int], table: dict, stress: str) -> p
     )
     words = {"failed": ["failed"], "survived": ["survived"], "running": ["running"], "withdrawn": ["withdrawn"]}
     keys = {"strict": True, "columns": {role: role for role in log}} | words | habit.keys
-    config = replace(load_config({"plans": {"p": table}, "input": keys}), is_nightly=True)
+    config = load_config({"plans": {"p": table}, "input": keys}).with_memory(Memory(), {})
     decisions = lotgate.AuditResult(run(gather(log, listed, config), config)).decisions
     return decisions.set_index(decisions.lot.astype(int)).reindex(every)
 

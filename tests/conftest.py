@@ -1,4 +1,6 @@
+import os
 import shutil
+import uuid
 from types import SimpleNamespace
 
 import pytest
@@ -51,3 +53,22 @@ def site(cli, tmp_path):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         shutil.copy(ROOT / source, tmp_path / name)
     return "audit logs --config config.toml --lots lots.csv --out report"
+
+
+@pytest.fixture
+def postgres():
+    """The URL of a new database."""
+    if not (url := os.environ.get("LOTGATE_TEST_POSTGRES")):
+        pytest.skip("no PostgreSQL server: run the tests under .ci/with-postgres")
+    import psycopg
+
+    name = f"test_{uuid.uuid4().hex}"
+    with psycopg.connect(url, autocommit=True) as server:
+        server.execute(f"create database {name}")
+        yield f"{url.rpartition('/')[0]}/{name}"
+        server.execute(f"drop database {name} with (force)")
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def database(request, tmp_path):
+    return f"sqlite:///{tmp_path}/lab.db" if request.param == "sqlite" else request.getfixturevalue("postgres")

@@ -4,8 +4,10 @@ The names in `__all__` are the public interface. Every module below is private, 
 """
 
 from ._version import __version__
-from .audit import AuditResult, audit
+from .audit import audit
+from .comparing import diff, verify
 from .errors import LotgateError
 from .planning import Plan, design
+from .result import AuditResult, load
 
-__all__ = ["AuditResult", "LotgateError", "Plan", "__version__", "audit", "design"]
+__all__ = ["AuditResult", "LotgateError", "Plan", "__version__", "audit", "design", "diff", "load", "verify"]

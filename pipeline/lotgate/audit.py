@@ -6,42 +6,53 @@ The stages are imported on use, so that `import lotgate` and `lotgate --help` st
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
-from os import PathLike
-from pathlib import Path
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from datetime import date, datetime
+from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
+from lotgate.text import parse_moment
+
 from .errors import LotgateError
+from .result import AuditResult
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from .config import Config
     from .lots.inputs import Inputs
+    from .planning import Plan
     from .report.model import Report
 
     Location = str | PathLike[str]
 
 
 def audit(
-    logs: Location | Iterable[Location] | pd.DataFrame,
-    config: Location | Mapping[str, Any],
+    logs: Location | pd.DataFrame | Iterable[Location | pd.DataFrame],
+    config: Location | Mapping[str, Any] | Plan,
     lots: Location | pd.DataFrame | None = None,
     *,
     scheduler: str | None = None,
+    ledger: Location | None = None,
+    as_of: datetime | date | str | None = None,
 ) -> AuditResult:
     """Decide every lot in the logs.
 
     Parameters
     ----------
-    logs : path, list of paths or DataFrame
-        Files, folders, globs or URLs.
-    config : path or dict
-        The TOML config, or the table that it would give.
+    logs : path or table, or a list of them
+        Files, folders, globs, URLs or ``"sql:NAME"``. A table is a DataFrame, or anything with ``__arrow_c_stream__``.
+    config : path, dict or Plan
+        The TOML config, or the table that it would give. A `Plan` may stand for any plan in it, or for all of it.
     lots : path or DataFrame, optional
         Each lot's plan, units, recorded verdict, group, date and conditions.
     scheduler : str, optional
         ``"local"`` or the address of a Dask scheduler, for logs larger than memory.
+    ledger : path or URL, optional
+        Where the past is kept. It overrides the config's ``[ledger]``.
+    as_of : datetime or str, optional
+        The time for which the run stands, such as a scheduler's logical date.
 
     Returns
     -------
@@ -64,8 +75,38 @@ def audit(
     from .config import load_config
     from .lots.inputs import gather
 
-    checked = load_config(config)
-    return AuditResult(run(gather(logs, lots, checked), checked, scheduler))
+    checked = replace(load_config(config), as_of=parse_moment(as_of))
+    place = ledger_of(ledger, checked)
+    with auditing(gather(logs, lots, checked, ledger=place), checked, scheduler, place) as (report, commit):
+        commit()
+    return AuditResult(report)
+
+
+def ledger_of(given: Location | None, config: Config) -> str | None:
+    from .database import named_url
+
+    if given is not None and not (isinstance(given, str | PathLike) and fspath(given)):
+        raise LotgateError("the ledger must be a path or a URL, and this one is blank or neither.")
+    return (
+        named_url(config.keys.ledger.url, config.keys.ledger.url_env, "[ledger]", config.path)
+        if given is None
+        else fspath(given)
+    )
+
+
+def auditing(
+    inputs: Inputs,
+    config: Config,
+    scheduler: str | None,
+    ledger: str | None,
+    say: Callable[[str], None] = lambda _: None,
+) -> AbstractContextManager[tuple[Report, Callable[[], None]]]:
+    """Gives the report, and the function that commits what the ledger has learnt from it."""
+    if ledger is None:
+        return nullcontext((run(inputs, config, scheduler, say), lambda: None))
+    from .ledger.night import remembered
+
+    return remembered(ledger, config, lambda recalled: run(inputs, recalled, scheduler, say))
 
 
 def run(
@@ -87,62 +128,5 @@ def run(
 
         parts, manifest = decide_on_cluster(inputs, config, scheduler, say)
     lots, groups, findings = join_shares(parts, manifest, config)
-    return build_report(lots, groups, findings, manifest, config)
-
-
-class AuditResult:
-    """The decisions, groups and findings of one audit."""
-
-    def __init__(self, report: Report) -> None:
-        self._report = report
-
-    @cached_property
-    def decisions(self) -> pd.DataFrame:
-        """One row a lot, sorted by lot. Changing this copy does not change what `write` writes."""
-        from .tables.frames import to_frame
-
-        return to_frame(self._report.decisions).copy()
-
-    @cached_property
-    def groups(self) -> pd.DataFrame:
-        """One row a group of lots: its pooled life and limits, whether its lots are alike, and its trend."""
-        from .tables.frames import to_frame
-
-        return to_frame(self._report.groups.table).copy()
-
-    @cached_property
-    def findings(self) -> pd.DataFrame:
-        from .tables.frames import to_frame
-
-        return to_frame(self._report.findings).copy()
-
-    def write(self, dir: Location) -> Path:
-        """Write the report folder, whole or not at all.
-
-        Parameters
-        ----------
-        dir : path
-            A new or empty folder, or an earlier report.
-
-        Returns
-        -------
-        Path
-            The folder.
-
-        Examples
-        --------
-        >>> import tempfile
-        >>> import pandas as pd
-        >>> log = pd.DataFrame({"lot": "A", "time": [120, 500], "status": ["failed", "survived"], "count": [1, 9]})
-        >>> plan = {"kind": "time_terminated", "n": 10, "r": 3, "stop_time": 500}
-        >>> with tempfile.TemporaryDirectory() as scratch:
-        ...     folder = audit(log, {"plans": {"burn-in": plan}}).write(Path(scratch, "report"))
-        ...     (folder / "report.html").exists()
-        True
-        """
-        from .report.formats import write_report
-
-        if not isinstance(dir, str | PathLike):
-            raise LotgateError("write() takes the path of a folder.")
-        write_report(self._report, Path(dir))
-        return Path(dir)
+    pieces = [*inputs.logs, *([inputs.lots] if inputs.lots else [])]
+    return replace(build_report(lots, groups, findings, manifest, config), pieces=pieces)

@@ -1,17 +1,20 @@
 """The TOML config: its keys, and their checking in full before any log is read."""
 
-import codecs
-import hashlib
-import tomllib
+import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
+
+from lotgate.memory import Memory
+from lotgate.planning import Plan
+from lotgate.text import without_secrets
+from lotgate.toml_file import read_toml
 
 from .errors import LotgateError, nearest
 from .input_keys import InputKeys
@@ -25,7 +28,47 @@ from .stats.arrays import Array
 from .text import toml_key
 from .units import hours_in
 
-GATES = ("reject", "invalid", "continue", "mismatch", "warning", "slipped", "guessed", "none")
+GATES = ("reject", "invalid", "continue", "mismatch", "warning", "slipped", "guessed", "hold", "stale", "none")
+
+
+_DURATION = r"(?i)^\s*(\d{1,6}(?:\.\d+)?)\s*(min|h|d|wk?)\s*$"
+_SECONDS = {"min": 60, "h": 3600, "d": 86_400, "w": 604_800, "wk": 604_800}
+
+
+class DatabaseKeys(Table):
+    url: str | None = Field(None, min_length=1, description="A SQLAlchemy URL.")
+    url_env: str | None = Field(None, min_length=1, description="The environment variable that holds the URL.")
+
+
+class LedgerKeys(DatabaseKeys):
+    """Where the past is kept."""
+
+    stale_after: str | None = Field(None, description='How long a feed may stand still, such as "3d".')
+
+    @field_validator("stale_after")
+    @classmethod
+    def _is_duration(cls, text: str) -> str:
+        if not re.match(_DURATION, text):
+            raise ValueError('should be a number with min, h, d or wk, such as "3d"')
+        return text
+
+    @property
+    def stale_seconds(self) -> float | None:
+        found = re.match(_DURATION, self.stale_after or "")
+        return float(found[1]) * _SECONDS[found[2].lower()] if found else None
+
+
+class SourceKeys(DatabaseKeys):
+    """A query, for which sql:NAME stands."""
+
+    query: str = Field(min_length=1)
+
+
+class CertificateKeys(Table):
+    """What a certificate says beside its evidence."""
+
+    issuer: str | None = None
+    show: list[str] = Field(default_factory=list, max_length=12, description="Columns of the lots file.")
 
 
 class ConfigKeys(Table):
@@ -36,11 +79,16 @@ class ConfigKeys(Table):
     input: InputKeys = Field(default_factory=InputKeys)
     limits: LimitKeys = Field(default_factory=LimitKeys)
     plans: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    ledger: LedgerKeys = Field(default_factory=LedgerKeys)
+    sources: dict[str, SourceKeys] = Field(default_factory=dict)
+    certificate: CertificateKeys = Field(default_factory=CertificateKeys)
 
 
 @dataclass(frozen=True)
 class Config:
     table: dict[str, Any]
+    """As it was written, less any password."""
+    keys: ConfigKeys
     input: InputKeys
     plans: dict[str, ResolvedPlan]
     plan_tables: dict[str, dict[str, Any]]
@@ -50,10 +98,31 @@ class Config:
     fail_on: tuple[str, ...]
     path: str | None = None
     sha256: str | None = None
-    now: datetime = field(default_factory=lambda: datetime.now(UTC))
+    now: datetime = field(default_factory=lambda: datetime.now(UTC).replace(microsecond=0))
     """The run's time. No life can lie after it."""
-    is_nightly: bool = False
-    """Whether the run has a ledger, and so looks at the same lots again and again."""
+    as_of: datetime | None = None
+    """The time for which the run stands, if a scheduler names another."""
+    memory: Memory | None = None
+    """With a ledger, which also shows that the same lots are looked at again and again."""
+    has_own_gates: bool = False
+
+    @property
+    def moment(self) -> datetime:
+        return self.as_of or self.now
+
+    def plan_name(self, key: str) -> str:
+        return self.memory.names.get(key, key) if self.memory else key
+
+    def with_memory(self, memory: Memory, earlier: dict[str, ResolvedPlan]) -> "Config":
+        plans, keys = self.plans | earlier, self.input.model_copy()
+        keys.note_stress(_stressed(plans))
+        return replace(
+            self,
+            memory=memory,
+            plans=plans,
+            input=keys,
+            fail_on=self.fail_on if self.has_own_gates else ("hold", "stale"),
+        )
 
     def per_lot(self, plan: Array, value: Callable[[ResolvedPlan], Any], otherwise: Any) -> Array:
         """A value of each lot's plan, given its place. `otherwise` stands in for None, and for a lot with no plan."""
@@ -72,28 +141,58 @@ class Config:
                 )
 
 
-def load_config(source: str | PathLike[str] | Mapping[str, Any], need_plans: bool = True) -> Config:
+def load_config(source: str | PathLike[str] | Mapping[str, Any] | Plan, need_plans: bool = True) -> Config:
     """Read and check a config, and design its plans."""
+    source = {"plans": {"plan": source}} if isinstance(source, Plan) else source
     path = None if isinstance(source, Mapping) else str(source)
     try:
-        table, sha256 = (plain(source), None) if path is None else _read(Path(path))
+        table, sha256 = (plain(source), None) if path is None else read_toml(Path(path))
         keys = parse_table(ConfigKeys, table)
         keys.input.check()
         shared = {"replacement": True} if keys.input.replacement else {}
         tables = {name: shared | own for name, own in keys.plans.items()}
         plans = _plans(tables, keys)
-        keys.input.note_stress(
-            one.name for plan in plans.values() for one in conditions_of(plan.constants.get("stress", {}))
-        )
+        keys.input.note_stress(_stressed(plans))
+        keys.input.note_shown(keys.certificate.show)
+        for name, one in {
+            "ledger": keys.ledger,
+            **{f"sources.{toml_key(name)}": one for name, one in keys.sources.items()},
+        }.items():
+            if (one.url and one.url_env) or (name != "ledger" and not (one.url or one.url_env)):
+                raise LotgateError(f"[{name}] takes one of url and url_env. Give just one.")
         if need_plans and not plans:
             raise LotgateError("there is no plan. Add a [plans.NAME] table; `lotgate plan` prints one to paste.")
         patterns = {name: plan.get("lots", []) for name, plan in keys.plans.items()}
         patterns = {name: [globs] if isinstance(globs, str) else globs for name, globs in patterns.items()}
         return Config(
-            table, keys.input, plans, tables, patterns, _default(keys), parse_gates(keys.fail_on), path, sha256
+            _without_passwords(table),
+            keys,
+            keys.input,
+            plans,
+            tables,
+            patterns,
+            _default(keys),
+            parse_gates(keys.fail_on),
+            path,
+            sha256,
+            has_own_gates="fail_on" in table,
         )
     except LotgateError as error:
         raise LotgateError(f"{path or 'config'}: {error}") from None
+
+
+def _stressed(plans: dict[str, ResolvedPlan]) -> list[str]:
+    return [one.name for plan in plans.values() for one in conditions_of(plan.constants.get("stress", {}))]
+
+
+def _without_passwords(table: dict[str, Any]) -> dict[str, Any]:
+    def public(keys: dict[str, Any]) -> dict[str, Any]:
+        return keys | ({"url": without_secrets(keys["url"])} if "url" in keys else {})
+
+    table = table | ({"ledger": public(table["ledger"])} if "ledger" in table else {})
+    return table | (
+        {"sources": {name: public(one) for name, one in table["sources"].items()}} if "sources" in table else {}
+    )
 
 
 def parse_gates(words: str | Iterable[str]) -> tuple[str, ...]:
@@ -104,23 +203,6 @@ def parse_gates(words: str | Iterable[str]) -> tuple[str, ...]:
     if "none" in listed and len(set(listed)) > 1:
         raise LotgateError("fail_on has 'none' beside other words. Keep one or the other.")
     return tuple(gate for gate in GATES[:-1] if gate in listed)
-
-
-def _read(path: Path) -> tuple[dict[str, Any], str]:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise LotgateError(f"{error.strerror}. Check the path, or write a config with `lotgate init`.") from None
-    try:
-        text = data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n")), hashlib.sha256(data).hexdigest()
-    except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise LotgateError(f"line {line} is not UTF-8 text. Save the config as UTF-8.") from None
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise LotgateError(
-            f'this is not valid TOML: {error}. Text goes in straight quotes, as kind = "sequential".'
-        ) from None
 
 
 def _plans(tables: dict[str, dict[str, Any]], keys: ConfigKeys) -> dict[str, ResolvedPlan]:

@@ -40,11 +40,21 @@ class ColumnKeys(Table):
     withdrawn: str | None = None
     elapsed: str | None = None
     recorded: str | None = None
+    by: str | None = None
+    reason: str | None = None
+    mode: str | None = None
+    reading: str | None = None
     group: str | None = None
     date: str | None = None
     temperature: str | None = None
     voltage: str | None = None
     humidity: str | None = None
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _numbers_are_headers(cls, name: Any) -> Any:
+        """As in a file that has no header."""
+        return str(name) if type(name) is int else name
 
     def by_role(self) -> dict[str, list[str]]:
         named = {role: names for role, names in vars(self).items() if names is not None}
@@ -96,8 +106,11 @@ class _ReadingKeys(Table):
     encoding: str | None = None
     delimiter: Literal[",", ";", "\t", "|", " "] | None = None
     decimal: Literal[".", ","] | None = None
-    header_row: int | None = Field(None, ge=1, le=10_000)
+    header_row: int | None = Field(None, ge=0, le=10_000)
     sheet: str | int | None = None
+    runout: float | None = Field(None, gt=0)
+    fails_above: float | None = None
+    fails_below: float | None = None
     day_first: bool | None = None
     timezone: str | None = None
 
@@ -155,6 +168,15 @@ class InputKeys(_ReadingKeys):
     lots_sheet: str | int | None = None
     files: list[FileKeys] = Field(default_factory=list)
     _stressed: tuple[str, ...] = ()
+    _shown: tuple[str, ...] = ()
+
+    @property
+    def shown(self) -> tuple[str, ...]:
+        """The columns of the lots file that go on certificates."""
+        return self._shown
+
+    def note_shown(self, headers: Iterable[str]) -> None:
+        self._shown = tuple(headers)
 
     @property
     def stressed(self) -> tuple[str, ...]:
@@ -205,9 +227,14 @@ class InputKeys(_ReadingKeys):
     def columns_line(self, **columns: str) -> str:
         """The `columns` line with these roles set. A header that they take loses any other role."""
         kept = self.columns.model_dump(exclude_none=True)
-        taken = [name for role, name in columns.items() if role not in PARTICULARS]
+        taken = [name for role, name in columns.items() if role not in (*PARTICULARS, "mode")]
         kept = {role: name for role, name in kept.items() if not name or name not in taken}
         return f"columns = {toml(kept | columns)}"
+
+    def one_system_lines(self, failures: str, **more: str) -> str:
+        """For a log whose rows give one system's running time, and its failures then."""
+        columns = self.columns_line(count=failures, status="", position="", **more)
+        return f'layout = "sockets"  # if the times are one system\'s running total\n{columns}'
 
     def ignore_line(self, *names: str) -> str:
         return self.line_with("ignore", *names)
@@ -239,12 +266,12 @@ class InputKeys(_ReadingKeys):
         _check(self)
         for place, entry in enumerate(self.files):
             try:
-                _check(self.under(place))
+                _check(self.under(place), is_whole=bool(entry.columns.reading))
             except LotgateError as error:
                 raise LotgateError(f"for the files that match {entry.match!r}, {error}") from None
 
 
-def _check(keys: InputKeys) -> None:
+def _check(keys: InputKeys, is_whole: bool = False) -> None:
     if still_open := [" or ".join(names) for names in keys.unanswered if not any(map(keys.is_set, names))]:
         raise LotgateError(
             f"the format still has open keys: {'; '.join(still_open)}. The comments in the config give the choices for "
@@ -257,6 +284,16 @@ def _check(keys: InputKeys) -> None:
     for header, check in keys.checks.items():
         if check.min is not None and check.max is not None and check.min > check.max:
             raise LotgateError(f"input.checks gives {header!r} a min above its max. Correct one.")
+    has_limit = keys.fails_above is not None or keys.fails_below is not None
+    if has_limit != bool(keys.columns.reading) and (is_whole or not keys.files):
+        raise LotgateError(
+            "columns.reading goes with fails_above or fails_below. Give the column and its limit, or neither."
+        )
+    if keys.fails_above is not None and keys.fails_below is not None and keys.fails_below >= keys.fails_above:
+        raise LotgateError("fails_below must be less than fails_above, or every reading would fail. Swap them.")
+    for other in ("failures_only", "time_is", "runout") if keys.columns.reading else ():
+        if getattr(keys, other) not in (None, False, "clock"):
+            raise LotgateError(f"{other} has no meaning in a log of readings. Remove it.")
     if keys.failures_only and keys.time_is == "gap":
         raise LotgateError('failures_only conflicts with time_is = "gap". Log the last gap as a survived row instead.')
     if keys.layout in ("readpoints", "life_table", "wide") and keys.time_is == "gap":
@@ -267,7 +304,7 @@ def _check(keys: InputKeys) -> None:
         )
     owners: dict[str, str] = {}
     for role, names in keys.columns.by_role().items():
-        for name in names if role not in ("elapsed", "recorded", "units", *PARTICULARS) else ():
+        for name in names if role not in ("elapsed", "recorded", "units", "by", "reason", "mode", *PARTICULARS) else ():
             other = owners.setdefault(name, role)
             if other != role and not {other, role} <= {"lot", "plan", "unit", "position"}:
                 raise LotgateError(f"input.columns gives {name!r} to both {other} and {role}. Keep one.")

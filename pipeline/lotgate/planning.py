@@ -46,6 +46,8 @@ def design(kind: str, **keys: Any) -> Plan:
 
 def plain(value: Any) -> Any:
     """A value from Python code as TOML would give it: without NumPy types, tuples or None."""
+    if isinstance(value, Plan):
+        return value._as_table()
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
@@ -78,6 +80,9 @@ class Plan:
         """The resolved keys, as `lotgate plan --json` prints them."""
         return copy.deepcopy(self._resolved.constants.to_dict())
 
+    def _as_table(self) -> dict[str, Any]:
+        return {**self._table, **self._resolved.constants.found_table()}
+
     def to_toml(self, name: str = "plan") -> str:
         """A block for the config that gives this same plan.
 
@@ -95,8 +100,7 @@ class Plan:
         >>> design("demonstration", goal=500).to_toml("fan").splitlines()
         ['[plans.fan]', 'kind = "demonstration"', 'goal = 500']
         """
-        table = {**self._table, **self._resolved.constants.found_table()}
-        lines = (f"{key} = {toml(value)}\n" for key, value in table.items())
+        lines = (f"{key} = {toml(value)}\n" for key, value in self._as_table().items())
         return f"[plans.{toml_key(name)}]\n{''.join(lines)}"
 
     def accept_probability(self, mean_life: Any) -> Any:

@@ -115,6 +115,9 @@ class Reading:
         for role in PARTICULARS:
             if len(named := [at for header in self.keys.mapped.get(role, []) for at in self.named(header)]) == 1:
                 reading = reading.with_role(role, named[0])
+        for role in ("mode",) if self.is_log else ("by", "reason"):  # Rules go on watching these.
+            if len(named := [at for header in self.keys.mapped.get(role, []) for at in self.named(header)]) == 1:
+                reading = replace(reading, places={**reading.places, role: named})
         return reading
 
     @property

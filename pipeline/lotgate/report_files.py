@@ -9,10 +9,14 @@ GROUPS = "groups.parquet"
 EVIDENCE = "evidence.parquet"
 FINDINGS = "findings.csv"
 PAGE = "report.html"
+CHANGES = "changes.csv"
+LEDGER = "ledger.json"
+INPUTS = "inputs.zip"
+SIGNATURE = "run.json.sig"
 
 _OWN = re.compile(
     r"(edited-[0-9a-f]{8}-)?((decisions|groups)\.(parquet|csv)|evidence\.parquet|findings\.csv|report\.html|"
-    r"junit\.xml|run\.json)"
+    r"junit\.xml|run\.json(\.sig)?|changes\.csv|ledger\.json|inputs\.zip)"
 )
 
 

@@ -49,6 +49,8 @@ class Spans(_Columns):
     """Where the times are the unit's own age: the lot's clock when that age was 0."""
     weight: Array
     """The unit's own acceleration, over its lot's."""
+    record: Array
+    """The place of its record, where records have names or failure modes; or else -1."""
 
     @classmethod
     def of(
@@ -62,6 +64,7 @@ class Spans(_Columns):
         last_good: Any = np.nan,
         fate: Any = UNSAID,
         weight: Any = 1.0,
+        record: Any = -1,
     ) -> Self:
         """Each keyword is an array, or one value for all."""
 
@@ -78,11 +81,12 @@ class Spans(_Columns):
             fate=column(fate, np.int8),
             offset=column(0, float),
             weight=column(weight, float),
+            record=column(record, np.int32),
         )
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
-        if len(parts) == 1:
+        if len(parts := [part for part in parts if len(part.lot)] or parts[:1]) == 1:
             return parts[0]
         return cls(**{one.name: np.concatenate([getattr(part, one.name) for part in parts]) for one in fields(cls)})
 
@@ -161,7 +165,13 @@ class Facts(_Columns):
     def plain(cls, units: Array, **known: Array) -> Self:
         """Every fact that is not given is false, and nothing is accelerated."""
         flags = {one.name: np.zeros(len(units), bool) for one in fields(cls)}
-        return cls(**(flags | {"units": units, "acceleration": np.ones(len(units))} | known))
+        return cls(
+            **(
+                flags
+                | {"units": units, "acceleration": np.ones(len(units)), "excluded": np.zeros(len(units), np.int64)}
+                | known
+            )
+        )
 
 
 def any_of(lot: Array, which: Array, size: int) -> Array:

@@ -3,8 +3,12 @@
 import json
 import math
 import re
+import shlex
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from typing import Any
+
+from lotgate.errors import LotgateError
 
 UNPRINTABLE = "[\\x00-\\x1f\\x7f-\\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]"
 """Control codes, marks that reorder text, and the two code points that XML forbids. Arrow can use this pattern too."""
@@ -71,7 +75,9 @@ def toml(value: Any) -> str:
         return "[" + ", ".join(toml(item) for item in value) + "]"
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return (
+        json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f").replace("`", "\\u0060")
+    )  # Backticks mark lines in messages.
 
 
 def toml_key(key: str) -> str:
@@ -88,3 +94,30 @@ def without_secrets(path: str) -> str:
         link = re.sub(r"(?s)(?<=://)([^/?#@\[]*:(?!\d*([/?#]|$)).*|[^/?#]*)@", "", link, count=1)
         links.append(re.split(r"[?#]" if link.startswith("http") else r"\?(?=[^/]*=)", link)[0])
     return "::".join(links)
+
+
+def parse_moment(value: Any) -> datetime | None:
+    """For `as_of`. One with no zone is in UTC."""
+    if value is None:
+        return None
+    try:
+        moment = value if isinstance(value, datetime) else datetime.fromisoformat(str(value))
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).astimezone(UTC)
+    except (ValueError, OverflowError):
+        raise LotgateError(
+            f"as-of {value!r:.60} is not a date or a time. Write it as 2026-03-31 or 2026-03-31T02:00+01:00."
+        ) from None
+
+
+def shell_word(text: str) -> str:
+    """Quoted for a POSIX shell. A control code is spelled out in the form that bash and zsh know."""
+    if not _UNPRINTABLE.search(text):
+        return shlex.quote(text)
+    return (
+        "$'"
+        + "".join(
+            chr(byte) if chr(byte).isascii() and chr(byte).isalnum() else f"\\x{byte:02x}"
+            for byte in text.encode(errors="replace")
+        )
+        + "'"
+    )

@@ -75,9 +75,13 @@ def test_moved_partitions_that_share_a_file_name_are_told_apart(cli, write):
     assert result.out.count("changed input") == 1 and "logs/lot=3/part.csv is not as it was" in result.out
 
 
-def test_a_report_from_a_dataframe_cannot_be_computed_again(cli):
-    run(log_of([1])).write("report")
-    assert complaints(cli("verify report")) == ["missing input"]
+def test_a_report_from_a_dataframe_keeps_it(cli):
+    result = run(log := log_of([1.5], [(2.0, 1)]).assign(time=[1.234, "2"]), decimal=",")
+    log.loc[0, "count"] = 7
+    result.write("report")
+    assert cli("verify report").status == 0
+    Path("report/inputs.zip").unlink()
+    assert complaints(cli("verify report")) == ["edited report", "missing input"]
 
 
 def test_diff(cli):

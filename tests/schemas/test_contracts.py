@@ -52,3 +52,10 @@ def test_the_simulated_samples_come_from_their_script(tmp_path):
 def test_the_manual_lists_every_finding():
     manual = (ROOT / "docs/findings.md").read_text(encoding="utf-8")
     assert [code for code in (*Error, *Caution) if f"`{code}`" not in manual] == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("pipeline/**/lotgate.toml")), ids=lambda path: path.parent.name)
+def test_the_starter_configs_fit_the_published_schema(path):
+    jsonschema.validate(
+        tomllib.loads(path.read_text("utf-8")), json.loads((ROOT / "schemas/config.schema.json").read_text("utf-8"))
+    )

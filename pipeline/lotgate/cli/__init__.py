@@ -8,7 +8,7 @@ import typer
 
 from .._version import __version__
 from ..errors import LotgateError
-from . import audit, check, diff, explain, init, plan, process, streams, terminal, verify
+from . import audit, certify, check, diff, explain, init, ledger, plan, process, streams, terminal, verify
 
 app = typer.Typer(
     help="Audit life tests: failure-time logs in, accept and reject decisions out. Start with `lotgate init`.",
@@ -28,8 +28,12 @@ app.command(
     epilog=plan.KEYS,
 )(plan.plan)
 app.command(short_help="Decide every lot, and write the report.")(audit.audit)
+app.command(short_help="Show each lot's disposition in the ledger.")(ledger.status)
+app.command(short_help="Show all that happened to a lot.")(ledger.history)
+app.command(short_help="Record a person's decision on a lot.")(ledger.review)
 app.command(short_help="Work through one lot's decision.")(explain.explain)
-app.command(short_help="Check a report against its inputs.")(verify.verify)
+app.command(short_help="Write certificates that a customer can check.")(certify.certify)
+app.command(short_help="Check a report, a certificate or a ledger.")(verify.verify)
 app.command(short_help="List the lots that differ between two reports.")(diff.diff)
 
 

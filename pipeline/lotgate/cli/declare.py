@@ -3,8 +3,10 @@
 import re
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 from lotgate.declaring.declaration import with_units_asked
+from lotgate.text import toml, toml_key
 
 from ..config import load_config
 from ..declaring.archive import Group, by_format
@@ -18,13 +20,17 @@ from .check import show_totals
 from .terminal import heading, say, table
 
 
-def declare_format(log: str) -> tuple[list[str], list[str]]:
+def declare_format(log: str, with_sources: Path | None) -> tuple[list[str], list[str]]:
     """The lines of the config, and the questions that are still open."""
-    config = load_config({}, need_plans=False)
+    named = load_config(with_sources or {}, need_plans=False)
+    config = replace(load_config({}, need_plans=False), keys=named.keys)
     groups = by_format(gather(log, None, config).logs, config.input)
     declarations = [_declare(group, _is_terminal()) for group in groups]
     declarations = with_units_asked(declarations)
-    return config_lines(declarations), [question.text for one in declarations for question in one.questions]
+    lines = config_lines(declarations)
+    for name, keys in named.table.get("sources", {}).items():
+        lines += ["", f"[sources.{toml_key(name)}]", *(f"{key} = {toml(value)}" for key, value in keys.items())]
+    return lines, [question.text for one in declarations for question in one.questions]
 
 
 def _is_terminal() -> bool:
@@ -73,7 +79,10 @@ def _ask(question: Question, group: Group) -> Option | None:
             say(f"There is no such column.{nearest(value, [one.header for one in group.columns])}")
         if not value:
             return None
-        keys[key] = value
+        if key.startswith("fails_") and not re.fullmatch(r"-?\d+(\.\d+)?([eE]-?\d+)?", value):
+            say("That is no number, so the question stays open.")
+            return None
+        keys[key] = float(value) if key.startswith("fails_") else value
     return replace(option, keys=keys)
 
 

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from lotgate.cli.terminal import verbatim
+
 from ..errors import LotgateError
 from . import options
-from .terminal import STYLES, complain, heading, say, table
+from .terminal import STYLES, complain, heading, say
 
 if TYPE_CHECKING:
     from ..report.stored import StoredReport
@@ -33,39 +35,23 @@ def explain(
     ] = None,
 ) -> None:
     """Work one lot's decision, step by step. This needs only the report."""
-    from ..plans.claim import claim_of
-    from ..report import certificate, charts, wording
+    from ..certificates.issue import write_one
+    from ..report import charts, explanation
     from ..report import plot as plots
-    from ..report.story import tell
 
-    report, chart = open_report(folder), None
+    report = open_report(folder)
     lot = report.lot(name)
-    say((f"Lot {lot['lot']}: ", "bold"), (lot["verdict"], STYLES[lot["verdict"]]))
-    if lot["verdict"] == "accept":
-        say(claim_of(report.plan(lot["plan"]), report.record["time_unit"]).words)
-    say(lot["reason"])
-    if lot["recorded"]:
-        say(f"On record: {lot['recorded']}{', which differs' if lot['mismatch'] else ''}.")
-    if lot["verdict"] != "invalid":
-        plan = report.plan(lot["plan"])
-        story, chart = tell(lot, plan), charts.lot_chart(lot, plan)
-        heading(f"Plan {lot['plan']} ({plan.kind})")
-        say(" ".join([plan.words, *plan.risk_words]), indent=2)
-        if story.rows:
-            heading("Failures")
-            table(story.header, story.rows)
-        for title, sentences in (("Arithmetic", story.arithmetic), ("Limits", story.limits)):
-            heading(title)
-            for sentence in sentences:
-                say(sentence, indent=2)
-    if findings := report.findings_on(lot["lot"]):
-        heading("Findings")
-        for finding in findings:
-            say(wording.finding_line(finding), indent=2)
+    for place, (title, lines) in enumerate(explanation.sections(report, lot).items()):
+        heading(title) if place else say((title, STYLES[lot["verdict"]]))
+        for line in lines:
+            verbatim(line) if line.startswith(explanation.TABLE) and title == "Failures" else say(
+                line, indent=2 * bool(place)
+            )
     if html:
-        certificate.write(report, lot, html)
+        for warning in write_one(report, lot["lot"], html):
+            complain(f"warning: {warning}")
         heading(f"Certificate: {html}")
     if plot:
-        if chart is None:
+        if lot["verdict"] == "invalid" or (chart := charts.lot_chart(lot, report.plan_of(lot))) is None:
             raise LotgateError("this lot is invalid or has only a summary row, so there is no path to draw.")
         plots.save({f"Plan {lot['plan']}": [chart]}, plot)

@@ -39,15 +39,34 @@ def init(
     log: Annotated[
         str | None, typer.Option("--from", metavar="LOG", help="Declare the format of these logs instead.")
     ] = None,
+    sources: Annotated[
+        Path | None,
+        typer.Option("--config", metavar="FILE", help="For --from sql:NAME: a config with that [sources] table."),
+    ] = None,
     example: Annotated[
-        str | None, typer.Option(metavar="NAME", help="htol: a simulated qualification with stress, FIT and a trend.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="nightly: a production line with a ledger. htol: a qualification with stress and FIT."
+        ),
     ] = None,
 ) -> None:
     """Write a commented config with sample logs, or a strict format for your own, and print the next command."""
     config = str(folder / _CONFIG)
-    if example is not None and (example not in _EXAMPLES or log is not None):
-        raise LotgateError(f"--example takes {' or '.join(filter(None, _EXAMPLES))}, and does not go with --from.")
-    if log is None:
+    if example is not None and (example not in (*_EXAMPLES, "nightly") or log is not None):
+        raise LotgateError("--example takes nightly or htol, and does not go with --from.")
+    if example == "nightly":
+        from ..examples import nightly
+
+        _check_free(folder, [nightly.LOG, nightly.LOTS, nightly.LEDGER])
+        _write(folder, {_CONFIG: _STARTER.joinpath(example, _CONFIG).read_text("utf-8")})
+        nightly.write(folder)
+        say(
+            "Beside it are simulated logs, and a ledger of the nights so far. This morning a lot needs a "
+            "decision. Next:"
+        )
+        logs, lots, out = (str(folder / name) for name in ("logs", nightly.LOTS, "audit-report"))
+        command = ["audit", logs, "--config", config, "--lots", lots, "--out", out, "--fail-on", "invalid,stale"]
+    elif log is None:
         chosen = _EXAMPLES[example]
         names = (_CONFIG, *chosen.logs, chosen.lots)
         _write(folder, {name: _STARTER.joinpath(example or "", name).read_text("utf-8") for name in names})
@@ -58,7 +77,7 @@ def init(
         from .declare import declare_format
 
         _check_free(folder, [_CONFIG])
-        lines, questions = declare_format(log)
+        lines, questions = declare_format(log, sources)
         say()
         _write(folder, {_CONFIG: "\n".join([*lines, "", (_STARTER / "no_plan.toml").read_text("utf-8")])})
         for question in questions:

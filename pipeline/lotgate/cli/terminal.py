@@ -37,11 +37,11 @@ def heading(text: str) -> None:
     say((text, "bold"))
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 0) -> None:
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 0, widest: int = 60) -> None:
     """Columns aligned to the right, but for the first `left`."""
     from rich.cells import cell_len
 
-    lines = [[_encodable(visible(cell, 60)) for cell in row] for row in (header, *rows)]
+    lines = [[_encodable(visible(cell, widest)) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
@@ -82,3 +82,20 @@ def progress() -> Iterator[Callable[[str], None]]:
 
     with Console(stderr=True).status("Starting") as status:
         yield lambda stage: status.update(Text(stage))
+
+
+@contextmanager
+def counting(label: str, total: int) -> Iterator[Callable[[], None]]:
+    """Yield a function that moves a progress bar on by one, on a terminal only."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task(label, total=total)
+
+        def advance() -> None:
+            bar.advance(task)
+            if bar.finished:  # A passphrase may be asked for next.
+                bar.stop()
+
+        yield advance

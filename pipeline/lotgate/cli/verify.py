@@ -10,21 +10,27 @@ from .terminal import progress, say
 
 
 def verify(
-    folder: options.Folder,
+    target: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="A report folder, or a certificate.", show_default=False)
+    ] = None,
     logs: Annotated[
         list[Path] | None, typer.Option(metavar="PATH", help="A file or folder where the inputs are now. Repeatable.")
     ] = None,
     scheduler: options.Scheduler = None,
+    ledger: options.Ledger = None,
+    signers: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An OpenSSH allowed-signers file. Only their signatures pass.")
+    ] = None,
 ) -> None:
-    """Check a report's hashes, then compute it again from its inputs and compare."""
+    """Check a report or a certificate, and compute it again. With --ledger, check the ledger's chain of hashes."""
     with progress() as show:
-        from ..history import verify as verification
+        from ..history.checks import verify_all
 
         show("Verifying")
-        result = verification.verify(folder, logs or [], scheduler)
+        result = verify_all(target, logs or [], scheduler, ledger, signers)
     for kind, detail in result.problems:
         say((f"{kind}: ", "bold red"), detail)
     for note in result.notes:
         say(note)
-    say(("Not verified.", "bold red") if result.problems else ("Verified.", "bold green"))
-    raise typer.Exit(bool(result.problems))
+    say(("Verified.", "bold green") if result.passed else ("Not verified.", "bold red"))
+    raise typer.Exit(not result.passed)

@@ -16,7 +16,7 @@ import dask
 import distributed
 
 from ..errors import LotgateError
-from ..lots.inputs import memory_bytes
+from ..files.problems import memory_bytes
 
 CONNECT_SECONDS = 5
 REPLACEMENT_SECONDS = 20

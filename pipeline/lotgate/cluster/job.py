@@ -1,6 +1,7 @@
 """One audit on a cluster: survey the files, read and shuffle them, and decide each share of the lots."""
 
 from collections.abc import Callable, Sequence
+from copy import deepcopy
 from itertools import count
 from typing import Any
 
@@ -34,7 +35,7 @@ def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list
     shares = max(sum(rows for _, rows in files) // SHARE_ROWS + 1, len(client.nthreads()))
     readings, accounts, stamps = _read_all(client, inputs, files, config.input, shares, say)
     logs = [(log.source, own) for log, own in zip(inputs.logs, accounts, strict=True)]
-    manifest = build_manifest(logs, lots, config.input, inputs.passed_over, inputs.findings)
+    manifest = build_manifest(logs, lots, config.input, inputs.passed_over, deepcopy(inputs.findings))
     listed = tasks.split(lots[1].table, config.input, shares) if lots else [None] * shares
     results = _decide_all(client, readings, listed, (manifest.files, config), say)
     if any(arrived != stamps for _, arrived in results):

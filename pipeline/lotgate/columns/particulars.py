@@ -30,6 +30,7 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "humidity": {r"% ?(rh)?|rh": (1, 0)},
 }
 """Each unit's spellings, with its size and its zero in °C, volts or %."""
+_WORDS = ("mode", "by", "reason")
 _BEFORE_A_UNIT = r"(deg|degrees|temp|temperature|voltage)(?=([cfk]|[mk]v)(?![a-z]))"
 _CELL = re.compile(
     r"(?P<number>[-+]?(\d+(\.\d*|,\d\d?)?|\.\d+)(e[-+]?\d+)?)\s*(°|o(?=[cf])|deg(rees)?)?\s*(?P<unit>.*)"
@@ -37,12 +38,14 @@ _CELL = re.compile(
 
 
 def read_particulars(table: Labelled) -> dict[str, pa.Array]:
-    return {role: read_particular(table, role, table.place(role)) for role in PARTICULARS if table.has(role)}
+    return {
+        role: read_particular(table, role, table.place(role)) for role in (*PARTICULARS, *_WORDS) if table.has(role)
+    }
 
 
 def read_particular(table: Labelled, role: str, place: int) -> pa.Array:
     """A condition is in °C, volts or %; a date, in seconds."""
-    if role == "group":
+    if role in ("group", *_WORDS):
         return read_names(table.sheet, [place])
     if role == "date":
         return pa.array(_dates(table, place))

@@ -63,7 +63,7 @@ def pool(lots: pa.Table, config: Config, files: Files, findings: Findings) -> Gr
     names = pc.unique(lots["group"]).drop_null().sort()
     group, plan = (
         pc.index_in(lots[name], known).fill_null(-1).to_numpy()
-        for name, known in (("group", names), ("plan", pa.array(list(config.plans))))
+        for name, known in (("group", names), ("plan_key", pa.array(list(config.plans))))
     )
     is_valid = lots["all_failures"].is_valid().to_numpy()
     chosen = np.flatnonzero(is_valid & config.per_lot(plan, lambda one: one.is_exponential, False))

@@ -18,8 +18,8 @@ def warn(lots: pa.Table, config: Config, files: Files) -> tuple[Findings, Array]
     """The warnings and their lots: those that pass the cut over the whole run, unless their plan allows for it."""
     p, wears = lots["exponential_p"].to_numpy(), lots["wears_out"].fill_null(False).to_numpy()
     chosen = np.flatnonzero(discoveries(p, FALSE_WARNING_RATE))
-    lots, p, wears = lots.select(["lot", "plan", "home"]).take(chosen), p[chosen], wears[chosen]
-    plan = pc.index_in(lots["plan"], pa.array(list(config.plans))).to_numpy()
+    lots, p, wears = lots.select(["lot", "plan_key", "home"]).take(chosen), p[chosen], wears[chosen]
+    plan = pc.index_in(lots["plan_key"], pa.array(list(config.plans))).to_numpy()
     by_lot = LotFindings(lots["lot"].combine_chunks(), files.names, lots["home"].to_numpy())
     exponential = config.per_lot(plan, lambda one: one.assumes_exponential, False)
     weibull = config.per_lot(plan, lambda one: one.scale.shape != 1, False)

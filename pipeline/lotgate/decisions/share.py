@@ -1,9 +1,11 @@
 """From the rows of whole lots to their decisions. A run does this once, or on a cluster once for each share of lots."""
 
+import json
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -19,7 +21,7 @@ from ..engine.scheduling import decide_all
 from ..findings import Caution, Error, Findings
 from ..layouts.layout import LotContext
 from ..layouts.records import Records
-from ..lots.assembly import assemble
+from ..lots.assembly import Lots, assemble
 from ..lots.files import Files
 from ..lots.fingerprint import fingerprints, whole_fingerprints
 from ..lots.roster import Roster
@@ -29,10 +31,21 @@ from ..schemas.decisions import ACCEPT, DECISIONS, IN_ORDER, INVALID, LIMIT_METH
 from ..spans import greatest, least
 from ..stats.arrays import Array, ratio
 from ..tables.frames import to_frame
-from . import dead_ends
+from . import dead_ends, reviewed
 from .parts import decide_parts
 
-_FLAGS = ["out_of_units", "left_open", "ran_on", "gone_back", "needs_one_clock", "may_need_one_clock", "stuck"]
+_FLAGS = [
+    "out_of_units",
+    "left_open",
+    "ran_on",
+    "gone_back",
+    "needs_one_clock",
+    "may_need_one_clock",
+    "stuck",
+    "verdict",
+    "as_logged",
+    "excluded",
+]
 
 
 @dataclass
@@ -44,67 +57,76 @@ class Share:
 
 def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config: Config) -> Share:
     assembled = assemble(table, listed, files, config)
-    roster, by_lot, plan, facts = assembled.roster, assembled.context.by_lot, assembled.context.plan, assembled.facts
-    results, decided = decide_all(list(config.plans.values()), plan, assembled.spans, facts, ~by_lot.invalid)
-    records, context, own = assembled.records, assembled.context, assembled.particulars
+    roster, records, context, own = assembled.roster, assembled.records, assembled.context, assembled.particulars
+    by_lot, plan = context.by_lot, context.plan
+    results, decided = decide_all(list(config.plans.values()), plan, assembled.spans, assembled.facts, ~by_lot.invalid)
+    results = reviewed.with_exclusions(reviewed.with_names(results, records), decided, assembled)
+    place = np.zeros(len(plan), np.int64)
+    place[decided] = np.arange(len(decided))
 
     def spread(name: str) -> Array:
         values = np.zeros(len(plan), np.int8)
         values[decided] = results[name].to_numpy()
         return values
 
+    def flagged(name: str) -> Array:
+        return spread(name) > 0
+
+    def of_valid(columns: list[str]) -> dict[str, Any]:
+        chosen = results.select(columns)
+        if by_lot.invalid.any() or (np.diff(decided) < 0).any():
+            chosen = chosen.take(pa.array(place, mask=by_lot.invalid))
+        return dict(zip(columns, chosen.columns, strict=True))
+
     verdict = spread("verdict")
     _refuse_unplaced(table, roster, files, verdict == ACCEPT, context)
-    doubts.in_lots(assembled.view, files.doubts)
-    accepted, parts = (verdict == ACCEPT) & ~by_lot.invalid, partial(decide_parts, assembled, files)
-    # A ledger shows that this is one look of many, so even a sign of ages is enough.
-    needs_one_clock = (spread("needs_one_clock") > 0) | ((spread("may_need_one_clock") > 0) & config.is_nightly)
-    doubts.in_verdicts(VerdictView(assembled.view, accepted, facts.units, needs_one_clock, parts))
-    by_lot.hold_back(verdict == ACCEPT)
-
-    # A lot that ends in a dead end has sound data. Leaving it out of its group would flatter the group.
-    place = np.zeros(len(plan), np.int64)
-    place[decided] = np.arange(len(decided))
-    whole_log = results.select(WHOLE_LOG).take(pa.array(place, mask=by_lot.invalid))
-    whole_log = whole_log.append_column("all_units", results["units"].take(pa.array(place, mask=by_lot.invalid)))
-    out_of_units, stuck, left_open = (spread(flag) > 0 for flag in ("out_of_units", "stuck", "left_open"))
-    if (out_of_units | stuck).any():
+    _raise_doubts(assembled, files, verdict == ACCEPT, flagged)
+    # A lot that ends undecided has sound data. Its group would be flattered without it, and the ledger needs its past.
+    whole_log = [*WHOLE_LOG, *(name for name in results.column_names if name.startswith("span_"))]
+    columns = of_valid(whole_log) | {"all_units": of_valid(["units"])["units"]}
+    if (flagged("out_of_units") | flagged("stuck")).any():
+        reasons = results["reason"].take(place).combine_chunks()
         dead_ends.refuse(
-            context, assembled.spans, out_of_units, stuck, left_open, results["reason"].take(place).combine_chunks()
+            context, assembled.spans, flagged("out_of_units"), flagged("stuck"), flagged("left_open"), reasons
         )
-    del assembled, parts
-    lacks_limits = np.zeros(len(plan), bool)
-    lacks_limits[decided] = results["limit_method"].to_numpy() == NONE
-    _warn(context, lambda flag: spread(flag) > 0, lacks_limits & (facts.replaced | facts.late | facts.untimed))
-    results = results.drop_columns([*_FLAGS, "verdict"])
-    if by_lot.invalid.any() or (np.diff(decided) < 0).any():
-        results = results.take(pa.array(place, mask=by_lot.invalid))
+    facts = assembled.facts
+    _warn(context, flagged, (spread("limit_method") == NONE) & (facts.replaced | facts.late | facts.untimed))
+    del assembled
+
     verdict[by_lot.invalid] = INVALID
+    is_reviewed = flagged("excluded") & columns["span_time"].is_valid().to_numpy()
+    columns |= of_valid([name for name in results.column_names if name not in (*_FLAGS, *whole_log)])
     has_record = (roster.recorded >= 0) & (roster.recorded < INVALID)
-    columns = dict(zip(results.column_names, results.columns, strict=True)) | {
-        **dict(zip(whole_log.column_names, whole_log.columns, strict=True)),
+    plan_names = _words(list(map(config.plan_name, config.plans)), plan)
+    fit = ratio(FIT_HOURS, files.hours * columns["mean_lower"].to_numpy())
+    excluded = np.zeros(len(plan), np.int64)
+    excluded[decided] = results["excluded"].to_numpy()
+    columns |= {
         "lot": roster.names,
-        "plan": (plan_names := _words(list(config.plans), plan)),
+        "plan": plan_names,
+        "plan_key": _words(list(config.plans), plan),
         "kind": _words([one.kind for one in config.plans.values()], plan),
         "verdict": _words(VERDICTS, verdict),
-        "reason": pc.coalesce(results["reason"], by_lot.reasons.array()) if by_lot.invalid.any() else results["reason"],
-        "limit_method": _words(LIMIT_METHODS, results["limit_method"].fill_null(-1).to_numpy()),
+        "reason": pc.coalesce(columns["reason"], by_lot.reasons.array()) if by_lot.invalid.any() else columns["reason"],
+        "limit_method": _words(LIMIT_METHODS, columns["limit_method"].fill_null(-1).to_numpy()),
         "recorded": _words(VERDICTS, np.where(has_record, roster.recorded, -1)),
         "mismatch": pa.array(roster.recorded != verdict, mask=~has_record),
         "group": pc.coalesce(own.group, plan_names) if own.group.null_count < len(plan) else plan_names,
         "acceleration": pa.array(own.acceleration, mask=by_lot.invalid),
-        "fit_upper": pa.array(
-            np.where(
-                context.plan_is(lambda one: one.is_exponential),
-                ratio(FIT_HOURS, files.hours * results["mean_lower"].to_numpy()),
-                np.nan,
-            ),
-            from_pandas=True,
-        ),
+        "fit_upper": pa.array(np.where(context.plan_is(lambda one: one.is_exponential), fit, np.nan), from_pandas=True),
+        **reviewed.from_lots_file(verdict, roster, by_lot),
+        "excluded": excluded,
+        "verdict_as_logged": _words(VERDICTS, np.where(is_reviewed, spread("as_logged"), verdict)),
+        # These need the whole run.
+        **dict.fromkeys(("accept_chance", "time_to_decision"), pa.nulls(len(plan), pa.float64())),
+        "due": pa.nulls(len(plan), pa.string()),
         **{name: pa.array(values, from_pandas=True) for name, values in ({"date": own.date} | own.conditions).items()},
+        "shown": roster.as_listed("shown", pa.list_(pa.string())),
+        "guessed": context.of_reading(lambda reading: not reading.keys.strict),
         "warned": by_lot.warned,
         "home": by_lot.home,
         **_files_of(records, len(plan), files),
+        **(_for_ledger(records, context) if config.memory else {}),
     }
     lots = pa.table(columns)
     with ThreadPoolExecutor(1) as pool:
@@ -113,6 +135,32 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     for name, values in prints.result().items():
         lots = lots.append_column(name, [values])
     return Share(lots, by_lot.found)
+
+
+def _raise_doubts(lots: Lots, files: Files, accepted: Array, flagged: Callable[[str], Array]) -> None:
+    by_lot, is_nightly = lots.context.by_lot, lots.context.config.memory is not None
+    doubts.in_lots(lots.view, files.doubts)
+    # A ledger shows that this is one look of many, so even a sign of ages is enough.
+    needs_one_clock = flagged("needs_one_clock") | (flagged("may_need_one_clock") & is_nightly)
+    parts = partial(decide_parts, lots, files)
+    doubts.in_verdicts(VerdictView(lots.view, accepted & ~by_lot.invalid, lots.facts.units, needs_one_clock, parts))
+    by_lot.hold_back(accepted, reviewed.cleared(lots) if is_nightly else None)
+
+
+def _for_ledger(records: Records, context: LotContext) -> dict[str, Any]:
+    """The failures of an invalid lot count too, since a waiver covers only those that its author saw."""
+    failures = np.where(np.isnan(records.failures), records.failed * records.count, records.failures)
+    doubts = np.full(context.size, None, object)
+    for lot, own in context.by_lot.open_doubts.items():
+        doubts[lot] = json.dumps(own, sort_keys=True)
+    return {
+        "logged_failures": np.bincount(records.lot, np.clip(np.nan_to_num(failures), 0, 1e9), context.size).astype(
+            np.int64
+        ),
+        "in_log": context.in_log | context.of_reading(lambda reading: reading.keys.failures_only),
+        "is_listed": context.is_listed,
+        "doubts": pa.array(doubts, pa.string()),
+    }
 
 
 def _fingerprints(records: Records, roster: Roster, conditions: dict[str, Array], files: Files) -> dict[str, Array]:
@@ -137,15 +185,15 @@ def _refuse_unplaced(table: pa.Table, roster: Roster, files: Files, accepted: Ar
 
     In the lots file it may be any lot's plan, and in a log of failures only it may be that of a lot with no row.
     """
-    if not files.unplaced.any():
+    if (files.unplaced < 0).all():
         return
     none = len(files.names)
     blamed = np.full(len(accepted), none)
-    if files.unplaced[-1]:
+    if files.unplaced[-1] >= 0:
         blamed[:] = none - 1
-    blamed[context.of_reading(lambda reading: reading.keys.failures_only)] = files.unplaced.argmax()
-    file = table["file"].to_numpy()
-    tainted = files.unplaced[file]
+    blamed[context.of_reading(lambda reading: reading.keys.failures_only)] = files.unplaced.max()
+    file = files.unplaced[table["file"].to_numpy()]
+    tainted = file >= 0
     np.minimum.at(blamed, roster.of_row[tainted], file[tainted].astype(blamed.dtype))
     context.by_lot.refuse(
         Error.ROW_UNPLACED,

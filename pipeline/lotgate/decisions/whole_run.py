@@ -2,8 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from lotgate.decisions.forecast import PROSPECTS, with_forecast
+from lotgate.findings import MOST_LISTED
 
 from ..columns.names import fold
 from ..config import Config
@@ -29,17 +33,37 @@ def join_shares(parts: list[Share], manifest: Manifest, config: Config) -> tuple
     findings.merge(departures)
     warned = lots["warned"].to_numpy().copy()
     warned[departing] = True
-    for name in pc.unique(lots["plan"].drop_null()).to_pylist():
+    for name in pc.unique(lots["plan_key"].drop_null()).to_pylist():
         for code, sentence in config.plans[name].cautions.items():
             findings.note(Finding(Caution(code), f"In plan {name!r}, {sentence}", value=name))
     groups = pool(lots, config, manifest.files, findings)
     if groups.odd_lot.null_count < len(groups.odd_lot):
         warned |= mask(pc.is_in(lots["lot"], groups.odd_lot.drop_null()))
+    is_doubted = np.zeros(len(lots), bool)
+    is_doubted[departing] = True
+    lots = with_forecast(lots, groups, config, manifest.files.hours, is_doubted)
+    lots = lots.append_column("warnings", _warnings(lots["lot"], findings))
     return (
-        lots.drop_columns(["home", "wears_out", "warned", "all_units", *WHOLE_LOG]).append_column("warned", [warned]),
+        lots.drop_columns(["home", "wears_out", "warned", *WHOLE_LOG, *PROSPECTS]).append_column("warned", [warned]),
         groups,
         findings,
     )
+
+
+def _warnings(lots: pa.ChunkedArray, findings: Findings) -> pa.Array:
+    """Each lot's own, of the codes that are too many to list."""
+    kind = pa.list_(pa.struct({"code": pa.string(), "message": pa.string()}))
+    many = [str(code) for code, count in findings.counts().items() if count > MOST_LISTED]
+    if not many or not findings.on_lots:
+        return pa.nulls(len(lots), kind)
+    own = pa.concat_tables(findings.on_lots).filter(pc.field("code").isin(many)).drop_null().sort_by("code")
+    place = pc.index_in(own["lot"], lots.combine_chunks()).to_numpy()
+    offsets = np.append(0, np.cumsum(np.bincount(place, minlength=len(lots)))).astype(np.int32)
+    own = own.take(np.argsort(place, kind="stable"))
+    pairs = pa.StructArray.from_arrays(
+        [own[name].combine_chunks() for name in ("code", "message")], ["code", "message"]
+    )
+    return pa.ListArray.from_arrays(offsets, pairs)
 
 
 def check_any_lots(count: int, findings: Findings) -> None:

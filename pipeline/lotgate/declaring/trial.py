@@ -122,6 +122,13 @@ def _from_findings(findings: Findings) -> Iterator[Question]:
             Option({"replacement": True}, "it names a socket or system that ran on"),
             Option({"repeats": "latest"}, "its later records replace the earlier"),
             Option({"repeats": "add"}, "two units share a name"),
+            *(
+                Option(
+                    {"columns.reading": BLANK, f"fails_{side}": BLANK},
+                    f"each row is a measurement, which fails {side} a limit",
+                )
+                for side in ("above", "below")
+            ),
         ]
         yield Question("A unit is listed more than once.", options)
     if Caution.NUMERIC_STATUS in codes:

@@ -27,7 +27,9 @@ def ways_to_count(column: UnusedColumn) -> list[Answer]:
     if not table.has("count") and (not is_flag or not table.has("status")):
         answers.append(column.as_role("count", "it counts the like units of each row"))
     if table.has("count") and (column.units > 1).any():
-        columns = keys.columns_line(failures=column.header, units=table.label("count"), **_no_status(column))
+        columns = keys.columns_line(
+            failures=column.header, units=table.label("count") if table.has("count") else "", **_no_status(column)
+        )
         answers.append(Answer(f'layout = "readpoints"\n{columns}', "it counts the failures among each row's units"))
     if is_flag and table.has("status") and not keys.failed and not keys.survived:
         answers.append(

@@ -8,6 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lotgate.plans.rules import ReadpointRule
+from lotgate.stats.arrays import TOLERANCE
+from lotgate.stats.segments import Segments, run_sizes
 
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule, GoalRule
@@ -15,7 +17,7 @@ from ..schemas.decisions import ACCEPT, CONTINUE, REJECT, VERDICTS
 from ..spans import RUNNING, Facts, Spans
 from ..stats.arrays import Array, at_least, ratio
 from ..tables.sentences import Sentences
-from . import boundary_rule, constancy, count_rule, goal_rule, readpoint_rule
+from . import boundary_rule, constancy, count_rule, evidence, goal_rule, readpoint_rule
 from .limits import NONE, estimate
 from .outcome import Decision, Stop
 from .sample import Sample
@@ -30,6 +32,7 @@ ON_TARGET = ("quantile_lower", "quantile_upper")
 def decide(plan: ResolvedPlan, spans: Spans, facts: Facts) -> Columns:
     """One entry a lot in each column. `spans` are grouped by lot; either every lot is inspected, or none."""
     scale = replace(plan.scale, acceleration=facts.acceleration) if "stress" in plan.constants else plan.scale
+    logged = evidence.of_spans(spans, facts, Segments(run_sizes(spans.lot)))
     if spans.has_weights and isinstance(plan.rule, CountRule):
         spans = spans.at_one_stress()
     sample = Sample(spans, facts, scale, along_clock=isinstance(plan.rule, BoundaryRule))
@@ -41,7 +44,7 @@ def decide(plan: ResolvedPlan, spans: Spans, facts: Facts) -> Columns:
         columns = _reconcile(_decide_once(plan, earliest), columns, isinstance(plan.rule, GoalRule))
     if plan.limits.shape != "exponential":
         columns["reason"] = _explain_missing_limits(columns, plan.limits.shape)
-    return columns
+    return columns | logged
 
 
 def _apply(plan: ResolvedPlan, sample: Sample) -> tuple[Decision, Stop]:
@@ -101,6 +104,7 @@ def _decide_once(plan: ResolvedPlan, sample: Sample) -> Columns:
         "ran_on": (by_goal and plan.constants.terminated == "failure" and not plan.has_path) & ~stop.at_failure,
         "gone_back": _has_gone_back(plan, decision, stop),
         "stuck": decision.stuck,
+        **_prospects(plan, decision, sample, stop),
         "uneven": sample.lots.max(sample.spans.weight) > 1 if sample.spans.has_weights else np.zeros(len(p), bool),
         **_clock_flags(plan, decision, sample),
     }
@@ -129,7 +133,11 @@ def _clock_flags(plan: ResolvedPlan, decision: Decision, sample: Sample) -> Colu
         unsupported = (
             in_ages
             & decided
-            & np.where(decision.verdict == ACCEPT, ~is_above | (is_below & rule.early_accept), ~is_below)
+            & np.where(
+                decision.verdict == ACCEPT,
+                ~is_above | (is_below & rule.early_accept),
+                ~is_below | (is_above & rule.early_accept),
+            )
         )
     is_sure = unsupported & (sample.younger_survivors(RUNNING) > 0) if unsupported.any() else unsupported
     return {
@@ -137,6 +145,26 @@ def _clock_flags(plan: ResolvedPlan, decision: Decision, sample: Sample) -> Colu
         "needs_one_clock": is_sure,
         "may_need_one_clock": unsupported & ~is_sure,
     }
+
+
+def _prospects(plan: ResolvedPlan, decision: Decision, sample: Sample, stop: Stop) -> Columns:
+    """For the forecast of an undecided lot: its units on test; and, if its plan counts failures, how many more it
+    may have and the life that each of those units must still live. A lot that cannot be forecast has no units on test.
+    """
+    on_test, room, left = np.zeros((3, len(stop.life)))
+    rule, lots = plan.rule, np.flatnonzero(decision.verdict == CONTINUE)
+    if lots.size and isinstance(rule, BoundaryRule):
+        own = sample.take(lots)
+        on_test[lots] = own.lots.sum(own.running * own.spans.weight) * ~(own.facts.inspected | own.is_in_ages)
+    elif isinstance(rule, CountRule) and (lots := np.flatnonzero(~np.isnan(decision.time_to_accept))).size:
+        own = sample.take(lots)
+        lacking = np.maximum(rule.stop_time_at(own.span_scale.acceleration) * (1 - TOLERANCE) - own.spans.time, 0)
+        on_test[lots] = own.lots.sum(own.running * (lacking > 0))
+        left[lots] = own.scale.acceleration * own.lots.sum(own.running * lacking) / np.maximum(on_test[lots], 1)
+        gone = own.lots.sum(own.spans.count * (~own.spans.failed & (lacking > 0))) - on_test[lots]
+        is_covered = gone <= np.clip(own.facts.units - rule.n, 0, rule.spares + own.facts.excluded)
+        room[lots] = np.maximum(rule.r - 1 - stop.failures[lots] - gone * ~is_covered, 0)
+    return {"on_test": on_test, "room": room, "life_left": left}
 
 
 def _plain_life(sample: Sample, stop: Stop) -> Array:
@@ -191,6 +219,7 @@ def _reconcile(early: Columns, late: Columns, may_recover: bool) -> Columns:
             "most_life": late["most_life"],
             "out_of_units": early["out_of_units"] & late["out_of_units"],
             "left_open": ~agreed,
+            "on_test": early["on_test"] * agreed,
             "stuck": early_ended & late_ended & (~agreed | early["stuck"]) & (not may_recover),
             **{name: early[name] | late[name] for name in ("needs_one_clock", "may_need_one_clock")},
             "ran_on": late["ran_on"],

@@ -1,14 +1,20 @@
 """Parquet files and DataFrames, whose columns already have types."""
 
+import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
+
+from lotgate.files.problems import MOST_PARQUET_BYTES, MOST_SWOLLEN_BYTES, check_packed_cells, check_unpacked
+from lotgate.tables.cells import matches
 
 from ..stats.arrays import Array
 from ..tables.cells import Column, is_text
@@ -17,15 +23,61 @@ from .problems import Unreadable, check_columns
 from .sheet import Origin, Sheet
 
 _DAMAGE = (pa.ArrowException, OSError, UnicodeDecodeError)
+WAS_NUMBER = "\0was a number in column "
+"""Begins the name of a further column, which tells the numbers from the text in a column that had both."""
+_EXACT_DIGITS = 15
+_SHORT_TEXT = 64
 _MOST_BYTES_A_CODE = 4
 _MOST_CELLS_WHOLE = 100_000
 
 
 def open_parquet(file: IO[bytes] | pa.NativeFile, **options: Any) -> pq.ParquetFile:
     try:
-        return pq.ParquetFile(file, page_checksum_verification=True, coerce_int96_timestamp_unit="ms", **options)
+        parquet = pq.ParquetFile(file, page_checksum_verification=True, coerce_int96_timestamp_unit="ms", **options)
+        if not options:
+            _check_size(file, parquet)
+        return parquet
     except _DAMAGE as error:
         raise _corrupt(error) from None
+
+
+def _check_size(file: IO[bytes] | pa.NativeFile, parquet: pq.ParquetFile) -> None:
+    """Runs, dictionaries and compression each let a few bytes stand for gigabytes."""
+    file.seek(0, io.SEEK_END)
+    packed, about = file.tell(), parquet.metadata
+    check_columns(about.num_columns)
+    groups = [about.row_group(group) for group in range(about.num_row_groups)]
+    chunks = {(at, place): group.column(place) for at, group in enumerate(groups) for place in range(about.num_columns)}
+    rows = sum(group.num_rows for group in groups)
+    check_packed_cells(rows, max(rows * about.num_columns, sum(one.num_values for one in chunks.values())), packed)
+    check_unpacked(sum(one.total_uncompressed_size for one in chunks.values()), packed, MOST_PARQUET_BYTES)
+    may_swell = [
+        key
+        for key, one in chunks.items()
+        if "BYTE_ARRAY" in one.physical_type
+        and one.num_values * one.total_uncompressed_size > MOST_SWOLLEN_BYTES / len(chunks)
+    ]
+    text = 0
+    for at, place in may_swell:
+        chunk, name = chunks[at, place], about.schema.column(place).path
+        if chunk.physical_type != "BYTE_ARRAY":
+            text += chunk.num_values * about.schema.column(place).length
+        elif (
+            chunk.has_dictionary_page
+            and name in parquet.schema_arrow.names
+            and not any("DELTA" in one for one in chunk.encodings)
+        ):
+            coded = pq.ParquetFile(file, metadata=about, read_dictionary=[place])
+            first = next(coded.iter_batches(1, [at], [name], use_threads=False)).column(
+                0
+            )  # This brings the whole dictionary.
+            if (
+                pa.types.is_dictionary(first.type)
+                and (pc.max(pc.binary_length(first.dictionary)).as_py() or 0) > _SHORT_TEXT
+            ):
+                for part in coded.read_row_group(at, [name]).column(0).chunks:
+                    text += pc.sum(pc.binary_length(part.dictionary).take(part.indices)).as_py() or 0
+    check_unpacked(text, packed, MOST_PARQUET_BYTES)
 
 
 def read_parquet(file: IO[bytes] | pa.NativeFile, guide: HeaderGuide, groups: range | None = None) -> Sheet:
@@ -121,37 +173,38 @@ def _best_as_codes(parquet: pq.ParquetFile, groups: range, guide: HeaderGuide) -
     return found
 
 
-def read_frame(frame: Any) -> Sheet:
-    """Rows are numbered from 1, by position. Named levels of the index count as columns."""
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-
-    @cache
-    def column(place: int) -> Column:
-        series = frame.iloc[:, place]
-        try:
-            cells = pa.array(series, from_pandas=True)
-        except (pa.ArrowException, OverflowError):  # Values of mixed types are read as they would be written.
-            cells = pa.array(series.astype(object).where(series.notna(), "").map(str), pa.string())
-        return _simplify(cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells]))
+def read_frame(table: pa.Table, kind: str) -> Sheet:
+    """Rows are numbered from 1, by position."""
+    marks = {name: table[name] for name in table.column_names if name.startswith(WAS_NUMBER)}
+    table = table.select(range(table.num_columns - len(marks)))
+    check_columns(table.num_columns)
 
     def is_number(place: int, rows: Array) -> list[bool]:
-        return [not isinstance(cell, str) for cell in frame.iloc[rows - 1, place].tolist()]
+        mark = marks.get(f"{WAS_NUMBER}{place}")
+        return [not is_text(table.schema.types[place])] * len(rows) if mark is None else mark.take(rows - 1).to_pylist()
 
-    names, rows = [str(name) for name in frame.columns], np.arange(1, len(frame) + 1, dtype=np.int32)
-    return Sheet(names, column, rows, Origin("dataframe"), is_number=is_number)
+    sheet = _as_sheet(table.schema, cache(lambda place: _simplify(table.column(place))), len(table))
+    return replace(sheet, origin=Origin(kind), is_number=is_number, fractional=())
 
 
 def _simplify(column: Column) -> Column:
     """Leave only the types that the parsers know."""
     kind = column.type
+    if pa.types.is_dictionary(kind) and pa.types.is_string_view(kind.value_type):
+        parts = [
+            pa.DictionaryArray.from_arrays(part.indices, part.dictionary.cast(pa.string())) for part in column.chunks
+        ]
+        return pa.chunked_array(parts, pa.dictionary(kind.index_type, pa.string()))
     if pa.types.is_dictionary(kind) and not is_text(kind.value_type):
         return _simplify(column.cast(kind.value_type))
     if pa.types.is_float16(kind):
         return _simplify(column.cast(pa.float32()))
     if pa.types.is_float32(kind) or pa.types.is_decimal(kind):
         # By way of text, 311.04 stays 311.04. Widened in binary, it could land on the wrong side of a line.
-        return column.cast(pa.string()).cast(pa.float64())
+        text = column.cast(pa.string())
+        if pa.types.is_decimal(kind) and matches(text, rf"^-?\d{{{_EXACT_DIGITS + 1}}}").any():
+            return pc.replace_substring_regex(text, r"\.0*$", "")  # These are names, which a float would merge.
+        return text.cast(pa.float64())
     if pa.types.is_time(kind) or pa.types.is_null(kind) or pa.types.is_string_view(kind):
         return column.cast(pa.string())
     if pa.types.is_binary(kind) or pa.types.is_large_binary(kind) or pa.types.is_fixed_size_binary(kind):

@@ -9,6 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from lotgate.files.problems import MOST_SWOLLEN_CELLS, check_sparse_cells
+
 from ..findings import Caution
 from ..stats.arrays import Array
 from ..tables.cells import is_blank, mask, matches, trim
@@ -26,6 +28,8 @@ def read_delimited(data: bytes, guide: HeaderGuide, ready: Cells | None = None) 
     text, encoding, guessed = to_utf8(data, guide.keys.encoding)
     dialect = sniff(text, guide)
     text, start = _normalise(text, dialect)
+    if len(text) * dialect.width > MOST_SWOLLEN_CELLS:
+        check_sparse_cells(_count_lines(text, start, len(text)) * max(dialect.width, 2), len(text))
     body = pa.py_buffer(text)[start:]
     has_quotes = text.find(b'"', start) >= 0
     splitting = Splitting(dialect.separator.character, dialect.width, has_quotes)

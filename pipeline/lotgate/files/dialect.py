@@ -63,9 +63,11 @@ def sniff(text: bytes, guide: HeaderGuide) -> Dialect:
     if not any(line.strip(SPACES) for line in lines):
         raise Unreadable("the file is empty, or starts with blank lines only. Export it again.")
     if re.match(r'\s*(<[!?a-zA-Z]|\{\s*"|\[\s*\{)', "".join(lines[:3])):
-        raise Unreadable("it holds HTML, XML or JSON, not a table. Export it as CSV.")
+        raise Unreadable("it holds HTML, XML, or JSON that is no list of records. Export it as CSV.")
     stated = guide.keys.delimiter if guide.is_log else None
     separators = [one for one in SEPARATORS if stated in (None, " " if one.run else one.character)]
+    if guide.is_log and guide.keys.header_row == 0:
+        return _without_header(lines, separators)
     separator, rows, ends, found = _choose(lines, separators, guide)
     header = rows[found.place]
     check_columns(len(header))
@@ -81,6 +83,26 @@ def sniff(text: bytes, guide: HeaderGuide) -> Dialect:
     end = ends[found.place + bool(units)]
     title = header_search.title_above(rows, found)
     return Dialect(separator, header, units, found.place + 1, end, sum(map(len, raw[:end])), width, padded, title)
+
+
+def _without_header(lines: list[str], separators: list[Separator]) -> Dialect:
+    """The separator that gives most rows one width. A comma may be a decimal mark, and a space part of a name."""
+
+    def split_by(separator: Separator) -> tuple[bool, bool, bool, int, Separator]:
+        widths = Counter(len(row) for row in _split(lines, separator)[0] if any(row))
+        width, rows = widths.most_common(1)[0] if widths else (1, 0)
+        return (
+            width > 1 and 2 * rows > widths.total(),
+            not separator.run and width > 1,
+            separator.character != ",",
+            width,
+            separator,
+        )
+
+    *_, width, separator = max(map(split_by, separators), key=lambda one: one[:3])
+    check_columns(width)
+    padded = not separator.run and any(f'{separator.character} "' in line for line in lines)
+    return Dialect(separator, header_search.numbered(width), [], 0, 0, 0, width, padded, [])
 
 
 def _choose(

@@ -100,7 +100,14 @@ def units_below(rows: Rows, found: Found, guide: HeaderGuide) -> list[str]:
     row = rows[found.place + 1] if found.place + 1 < len(rows) else []
     filled = [cell for cell in row if cell.strip("-–")]
     key = guide.key_place(rows[found.place])
-    if key is None or key >= len(row) or not guide.is_log or not known_unit(row[key]):
+    if key is None or key >= len(row) or not guide.is_log:
+        return []
+    # A dash says that a column has no unit. A row of nothing else is filler, and one with a bare word may be a record.
+    if not known_unit(row[key]) and not (
+        row[key] in ("-", "–", "[-]", "(-)")
+        and filled
+        and all(_UNIT_LIKE.fullmatch(cell) or cell == "V" for cell in filled)
+    ):
         return []
     return list(row) if all(known_unit(cell) or _UNIT_LIKE.fullmatch(cell) for cell in filled) else []
 
@@ -123,3 +130,8 @@ def check_nothing_lost(rows: Rows, found: Found, guide: HeaderGuide) -> None:
 
 def title_above(rows: Rows, found: Found) -> list[str]:
     return [line for row in rows[: found.place] if (line := " ".join(filter(None, row)))]
+
+
+def numbered(width: int) -> list[str]:
+    """The columns of a file that has no header."""
+    return [str(place + 1) for place in range(width)]

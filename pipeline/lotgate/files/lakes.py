@@ -76,6 +76,10 @@ def _current_files(root: str) -> dict[str, dict[str, str]]:
             f"{name}: the Delta table has deletion vectors, renamed columns or files outside its folder, so its files "
             f"alone do not give its rows. {_EXPORT}"
         )
+    for lost in (one["path"] for one in added if kind_of(f"{root}/{unquote(one['path'])}") is not Kind.FILE):
+        raise LotgateError(
+            f"{name}: the Delta table lists {lost}, which is missing, so rows would be lost. Restore that file."
+        )
     return {
         unquote(one["path"]): {key: "" if (value := one[f"partition.{key}"]) is None else str(value) for key in keys}
         for one in sorted(added, key=lambda one: one["path"])

@@ -1,4 +1,4 @@
-"""The unit of reading: a file, a DataFrame or, on a cluster, a stretch of a large file."""
+"""The unit of reading: a file, a table in memory or, on a cluster, a stretch of a large file."""
 
 import hashlib
 import io
@@ -9,6 +9,8 @@ from itertools import pairwise
 from typing import IO, Any
 
 import pyarrow as pa
+
+from lotgate.files.json_records import read_records
 
 from .account import Account
 from .columnar import open_parquet, read_frame, read_parquet
@@ -28,6 +30,7 @@ from .workbook import read_workbook
 class Piece:
     source: Source
     frame: Any = None
+    """An Arrow table, for what is no file."""
     groups: range | None = None
     """Row groups of a Parquet file."""
     facts: dict[str, Any] = field(default_factory=dict)
@@ -55,7 +58,7 @@ def open_sheet(piece: Piece, guide: HeaderGuide) -> Iterator[tuple[Sheet, Accoun
         return sheet, Account(piece.source.name, facts, sheet.origin, skipped_sheets=sheet.skipped_sheets)
 
     if piece.frame is not None:
-        yield opened(read_frame(piece.frame), {})
+        yield opened(read_frame(piece.frame, "query" if piece.source.name.startswith("sql:") else "dataframe"), {})
         return
     with piece.source.open() as file:
         if piece.groups is not None:
@@ -82,6 +85,8 @@ def _read_whole(file: IO[bytes], piece: Piece, guide: HeaderGuide) -> tuple[Shee
     data, found, facts = unpacked or unpack(file, piece.source.name)
     if found == "parquet":
         return read_parquet(pa.BufferReader(data), guide), facts
+    if found == "json":
+        return read_records(data), facts
     return read_workbook(data, guide) if found == "workbook" else read_delimited(data, guide, cells), facts
 
 

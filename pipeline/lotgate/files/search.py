@@ -1,9 +1,14 @@
 """From the files, folders, globs and URLs that the user names, to the list of logs."""
 
+import gzip
 import os
 import re
+import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
+
+from lotgate.files.unpack import is_json
 
 from .. import report_files
 from ..errors import LotgateError
@@ -14,7 +19,9 @@ from .remote import is_url
 from .sources import Source
 from .walk import Walker
 
-_LOG_SUFFIX = re.compile(r"\.(csv|tsv|tab|txt|dat|prn|parquet|pq|xlsx|xlsm|xls|ods)(\.gz)?$", re.IGNORECASE)
+_LOG_SUFFIX = re.compile(
+    r"\.(csv|tsv|tab|txt|dat|prn|parquet|pq|xlsx|xlsm|xls|ods|jsonl|ndjson)(\.gz)?$", re.IGNORECASE
+)
 _NEVER_A_LOG = re.compile(
     r"(^|[/\\])(_(SUCCESS|(common_)?metadata)|Thumbs\.db|desktop\.ini)$|\.(toml|md|py|png|svg|pdf)$"
 )
@@ -53,7 +60,12 @@ def find_logs(
                 is_accounted_for |= len(patterns) > 1 or is_own  # A shell's glob may hand us these too.
             elif not named and _is_ignored(source.name, keys):
                 continue
-            elif not named and not _LOG_SUFFIX.search(path) and not _is_claimed(source.name, keys):
+            elif (
+                not named
+                and not _LOG_SUFFIX.search(path)
+                and not _is_claimed(source.name, keys)
+                and not _holds_records(source)
+            ):
                 if not _NEVER_A_LOG.search(base):
                     passed_over.append(source.name)
             elif identity in found:
@@ -95,6 +107,21 @@ def _is_ignored(path: str, keys: InputKeys) -> bool:
 def _is_claimed(path: str, keys: InputKeys) -> bool:
     """An entry of `files` that spells out an ending makes that ending a log's."""
     return any(not one.endswith("*") and matches_path(one, path) for entry in keys.files for one in entry.patterns)
+
+
+def _holds_records(source: Source) -> bool:
+    """Many a .json file is no log, so one in a folder is read only if it is a list of records, or has one on each
+    line."""
+    if not re.search(r"(?i)\.json(\.gz)?$", source.name):
+        return False
+    with suppress(OSError, EOFError, zlib.error), source.open() as file:
+        head = (
+            (gzip.GzipFile(fileobj=file) if source.name.lower().endswith(".gz") else file)
+            .read(1 << 16)
+            .replace(b"\0", b"")
+        )
+        return is_json(head) and bool(re.match(rb"[^{]*\[|[^\n]*\}\s*\n\s*\{", head))
+    return False
 
 
 def _is_report(folder: str) -> bool:

@@ -129,13 +129,15 @@ class Sheet:
             cells = self.column(place)
             if self.is_number is None or place not in places or not is_text(cells.type):
                 return cells
-            chosen = matches(cells, r"\." if decimal == "," else r"^-?\d{1,3}\.\d{3}$").copy()
+            chosen = matches(cells, r"\." if decimal == "," else r"^-?\d{1,3}\.\d{3}( |$)").copy()
             chosen[chosen] = self.is_number(place, self.rows[chosen])
             if not chosen.any():
                 return cells
             text = as_text(cells)
             plain = (
-                pc.replace_substring(text, ".", ",") if decimal == "," else pc.binary_join_element_wise(text, "0", "")
+                pc.replace_substring(text, ".", ",")
+                if decimal == ","
+                else pc.replace_substring_regex(text, r"\.(\d)(\d)(\d)", r".\1\2\30")
             )
             return pc.if_else(chosen, plain, text)
 

@@ -1,6 +1,7 @@
 """A file that is to be read, on this machine or at a URL."""
 
 import hashlib
+import io
 import os
 import re
 from collections.abc import Iterator
@@ -23,6 +24,8 @@ class Source:
     """The `key=value` folders above it."""
     in_table: bool = False
     """Whether a Delta table lists it, so that it counts even if another file has the same bytes."""
+    content: bytes | None = field(default=None, repr=False)
+    """For what has no location, such as a pipe."""
 
     @classmethod
     def at(cls, path: str) -> "Source":
@@ -38,11 +41,15 @@ class Source:
 
     @property
     def stem(self) -> str:
-        return re.sub(r"(?is)(?<=.)(\.[^.]+)?(\.gz)?$", "", self.name.replace(os.sep, "/").rpartition("/")[2], count=1)
+        name = self.name.replace(os.sep, "/").rpartition("/")[2]
+        name = _printable(unquote(name)) if re.match("(?i)https?://", self.name) else name
+        return re.sub(r"(?is)(?<=.)(\.[^.]+)?(\.gz)?$", "", name, count=1)
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        if is_url(self.location):
+        if self.content is not None:
+            yield io.BytesIO(self.content)
+        elif is_url(self.location):
             with reach(self.location) as (system, path), system.open(path, "rb") as file:
                 yield file
         else:
@@ -50,6 +57,8 @@ class Source:
                 yield file
 
     def size(self) -> int:
+        if self.content is not None:
+            return len(self.content)
         if is_url(self.location):
             with reach(self.location) as (system, path):
                 return int(system.size(path) or 0)
@@ -61,6 +70,11 @@ class Source:
             while block := file.read(1 << 22):
                 digest.update(block)
         return digest.hexdigest()
+
+
+def unless_null(value: str) -> str:
+    """A partition's value, or nothing for the ways in which tools spell a missing one."""
+    return "" if value in ("__HIVE_DEFAULT_PARTITION__", "null", "NULL", "nan", "None", "<NA>") else value
 
 
 def _printable(name: str) -> str:

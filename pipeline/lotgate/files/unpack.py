@@ -9,6 +9,8 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import IO
 
+from lotgate.files.problems import check_fits, check_packed_cells
+
 from .problems import LONGEST_LINE, MOST_GZIP_BYTES, Unreadable, check_unpacked
 
 Unpacked = tuple[bytes, str, dict[str, object]]
@@ -31,17 +33,31 @@ _BY_SUFFIX = {
     "xlsx": "workbook",
     "xlsm": "workbook",
     "ods": "workbook",
+    "json": "json",
+    "jsonl": "json",
+    "ndjson": "json",
     "csv": "text",
     "tsv": "text",
 }
-_CALLED = {"parquet": "Parquet", "workbook": "a workbook or zip archive", "text": "text"}
+_CALLED = {"parquet": "Parquet", "workbook": "a workbook or zip archive", "text": "text", "json": "JSON"}
+
+
+def is_json(head: bytes) -> bool:
+    """Whether these first bytes begin a record, or a list of them, in any Unicode encoding."""
+    return bool(
+        re.match(
+            rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(\[\s*)?\{\s*"(\\.|[^"\\])*"\s*:', head[:2000].replace(b"\0", b"")
+        )
+    )
 
 
 def format_of(head: bytes) -> str:
-    """parquet, workbook, gzip or text."""
+    """parquet, workbook, gzip, json or text."""
     for magic, what in _FOREIGN.items():
         if head.startswith(magic):
             raise Unreadable(f"it is {what}. Save the log as CSV, Parquet or .xlsx.")
+    if is_json(head):
+        return "json"
     return next((name for magic, name in _BINARY.items() if head.startswith(magic)), "text")
 
 
@@ -56,6 +72,10 @@ def unpack(file: IO[bytes], name: str) -> Unpacked:
     suffix = re.sub(r"\.gz$", "", name.lower()).rpartition(".")[2]
     if found == "gzip":
         raise Unreadable("it was gzipped twice. Unpack it once.")
+    if _BY_SUFFIX.get(suffix) == "json" and found == "text":
+        raise Unreadable(
+            'it holds no JSON records. Write a list of them, or one on each line, as {"lot": "A", "time": 5}.'
+        )
     if _BY_SUFFIX.get(suffix, found) != found:
         raise Unreadable(
             f"it is named .{suffix}, but its content is {_CALLED[found]}, not {_CALLED[_BY_SUFFIX[suffix]]}. Give "
@@ -83,28 +103,31 @@ def _blocks(read: Callable[[int], bytes]) -> Iterator[bytes]:
 
 def _read_stored(file: IO[bytes]) -> bytes:
     if not isinstance(file, io.BufferedReader) or not file.seekable():
-        return _gather(file.read)
+        return gather_bytes(file.read)
     # A file on this machine is quicker to read twice than to copy into a buffer that grows.
     deque(_blocks(file.read), maxlen=0)
     file.seek(0)
     return file.read()
 
 
-def _gather(read: Callable[[int], bytes]) -> bytes:
+def gather_bytes(read: Callable[[int], bytes]) -> bytes:
     buffer = io.BytesIO()
-    buffer.writelines(_blocks(read))
+    for block in _blocks(read):
+        buffer.write(block)
+        check_fits(buffer.tell(), "it")
     return buffer.getvalue()
 
 
 def _gunzip(packed: bytes) -> bytes:
     """Measure first and keep nothing, so that a file past the limit costs no memory."""
     try:
-        size = 0
+        size, lines = 0, 0
         with gzip.open(io.BytesIO(packed)) as stream:
             for block in _blocks(stream.read):
-                size += len(block)
+                size, lines = size + len(block), lines + (block.count(b"\n") or block.count(b"\r"))
+                check_packed_cells(lines, 0, len(packed))
                 check_unpacked(size, len(packed), MOST_GZIP_BYTES)
         with gzip.open(io.BytesIO(packed)) as stream:
-            return _gather(stream.read)
+            return gather_bytes(stream.read)
     except (EOFError, OSError, zlib.error) as error:
         raise Unreadable(f"the gzip data is cut off or corrupt ({error}). Copy the file again.") from None

@@ -13,16 +13,19 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from lotgate.files.workbook_size import check_size
+
 from ..errors import nearest
 from ..findings import Caution
 from ..tables.cells import SPACES, Column
 from ..text import toml
 from . import header_search
 from .guide import HeaderGuide
-from .problems import MOST_CELLS, MOST_WORKBOOK_BYTES, Unreadable, check_columns, check_unpacked
+from .problems import Unreadable
 from .sheet import Origin, Sheet
-from .workbook_cells import Unseen, column_number, unseen_in
+from .workbook_cells import Unseen, unseen_in
 
+_ISO_DURATION = re.compile(r"P(?:(\d{1,6})D)?T(\d{1,9})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -35,7 +38,12 @@ _DAMAGE = (
     SyntaxError,
     StopIteration,
 )
-_FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^>]{0,200}?\s)?r=["']([A-Za-z]+)(\d+)["'][^>/]{0,200}>""")
+
+
+class _Measure(str):
+    """A number, with the unit that its format shows."""
+
+    __slots__ = ()
 
 
 def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
@@ -44,14 +52,20 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
     key = "sheet" if guide.is_log else "lots_sheet"
     wanted = getattr(guide.keys, key)
     with _as_unreadable():
-        if _format_of(data) != "xls":  # That format is not packed, and has at most 256 columns.
-            _check_size(data)
+        check_size(data, _format_of(data))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names if wanted is None else [_named(book.sheet_names, wanted, key)]
         grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
     sampled = header_search.rows_needed(guide)
     tops = {name: [[_text(c).strip(SPACES) for c in row] for row in grid[:sampled]] for name, grid in grids.items()}
-    found = {name: header for name, top in tops.items() if (header := header_search.find_header(top, guide))}
+    is_bare = guide.is_log and guide.keys.header_row == 0
+    if is_bare:
+        tops = {name: [header_search.numbered(len(top[0])), *top] for name, top in tops.items() if top}
+    found = (
+        {name: header_search.Found(0, True, True, 0, 1) for name in tops}
+        if is_bare
+        else {name: header for name, top in tops.items() if (header := header_search.find_header(top, guide))}
+    )
     if not found:
         raise Unreadable("the workbook is empty, or has no header row. Add a row that names the columns.")
     tables = [name for name, header in found.items() if header.has_key]
@@ -61,8 +75,8 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
     name = (tables or list(found))[0]
     header_search.check_nothing_lost(tops[name], found[name], guide)
     place = found[name].place
-    units = header_search.units_below(tops[name], found[name], guide)
-    first = place + 1 + bool(units)
+    units = [] if is_bare else header_search.units_below(tops[name], found[name], guide)
+    first = 0 if is_bare else place + 1 + bool(units)
     with _as_unreadable():
         unseen = unseen_in(data, _format_of(data), name)
         spans = book.get_sheet_by_name(name).merged_cell_ranges or []
@@ -80,12 +94,12 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
         tops[name][place],
         column,
         np.arange(first + 1, first + 1 + len(body), dtype=np.int32),
-        Origin(_format_of(data), sheet=name, header_row=place + 1),
+        Origin(_format_of(data), sheet=name, header_row=place + 1 - is_bare),
         cautions=[(Caution.SKIPPED_SHEET, f"The sheet {other!r} was not read. {remedy}") for other in skipped],
         units=units,
         title=header_search.title_above(tops[name], found[name]),
         is_number=lambda at, numbers: [
-            type(grids[name][number - 1][at]) in (int, float) for number in numbers.tolist()
+            type(grids[name][number - 1][at]) in (int, float, _Measure) for number in numbers.tolist()
         ],
         skipped_sheets=skipped,
         merged=merged,
@@ -116,6 +130,9 @@ def _restore(grid: list[list[Any]], first: int, unseen: Unseen) -> set[int]:
         if row >= first and column < width:
             grid += [[""] * width for _ in range(len(grid), row + 1)]
             grid[row][column] = text
+    for (row, column), unit in unseen.units.items():
+        if first <= row < len(grid) and column < width and type(grid[row][column]) in (int, float):
+            grid[row][column] = _Measure(f"{_text(grid[row][column])} {unit}")
     # A row with nothing of its own is only the lower half of a tall row.
     has_own = [any(cell != "" for cell in row) for row in grid] if unseen.merged else []
     for top, bottom, column in unseen.merged:
@@ -143,31 +160,12 @@ def _named(names: list[str], wanted: str | int, key: str) -> str:
     )
 
 
-def _check_size(data: bytes) -> None:
-    """The reader holds a sheet as one full rectangle, so one far-off cell could take all memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_unpacked(sum(part.file_size for part in archive.infolist()), len(data), MOST_WORKBOOK_BYTES)
-        cells = 0
-        for part in archive.infolist():
-            columns, rows, carried = 0, 0, b""
-            # Reading every part to its end also proves that its stated size and checksum are true.
-            with archive.open(part) as stream:
-                while block := stream.read(1 << 20):
-                    if found := _FILLED_CELL.findall(carried + block):
-                        letters, numbers = map(set, zip(*found, strict=True))
-                        columns = max(columns, *(column_number(one.decode()) for one in letters))
-                        rows = max(rows, *(int(number[:12]) for number in numbers))
-                    carried = block[-500:]
-            check_columns(columns)
-            cells += columns * rows
-            if cells > MOST_CELLS:
-                raise Unreadable(f"its sheets span more than the limit of {MOST_CELLS:,} cells. Save the log as CSV.")
-
-
 def _text(cell: Any) -> str:
     """A cell as a CSV export would hold it, at full precision."""
     if isinstance(cell, float):
         return f"{cell:.0f}" if cell.is_integer() else repr(cell)
+    if isinstance(cell, str) and (parts := _ISO_DURATION.fullmatch(cell)):  # As .ods has one of a day or more.
+        return f"{24 * int(parts[1] or 0) + int(parts[2])}:{parts[3]:0>2}:{float(parts[4]):09.6f}"
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(abs(cell).total_seconds(), 60)
         return f"{'-' if cell.days < 0 else ''}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"

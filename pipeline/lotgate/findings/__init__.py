@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum, auto
 
 import numpy as np
+import pyarrow as pa
 
 from ..stats.arrays import Array
 from .doubt import Doubt
@@ -15,7 +16,7 @@ MOST_LISTED = 1_000
 
 
 class Error(StrEnum):
-    """Each makes a lot invalid."""
+    """Each makes a lot invalid, but for `history_changed`, which puts it on hold."""
 
     NO_LOT = auto()
     RAGGED_ROW = auto()
@@ -43,6 +44,7 @@ class Error(StrEnum):
     BAD_CONDITION = auto()
     FAILED_CHECK = auto()
     UNDECIDABLE = auto()
+    HISTORY_CHANGED = auto()
 
 
 class Caution(StrEnum):
@@ -87,6 +89,8 @@ class Caution(StrEnum):
     FORMAT_CHANGED = auto()
     SKIPPED_FAILURE = auto()
     NO_CLOCK = auto()
+    UNSIGNED_WAIVER = auto()
+    STALE = auto()
     BLANK_CONDITION = auto()
 
 
@@ -127,6 +131,8 @@ class Findings:
 
     doubts: Counter[Doubt] = field(default_factory=Counter)
     """With the number of lots that each touches."""
+    on_lots: list[pa.Table] = field(default_factory=list)
+    """Every warning on a whole lot, listed or not: `lot`, `code` and `message`."""
     _listed: list[Finding] = field(default_factory=list)
     _counts: Counter[tuple[str | None, Code, bool]] = field(default_factory=Counter)
     """By file, code and `holds_lot`."""
@@ -165,6 +171,7 @@ class Findings:
         self._listed += [replace(one, row=one.row + row_offset) if one.row else one for one in other._listed]
         self._counts.update(other._counts)
         self._notes |= other._notes
+        self.on_lots += other.on_lots
         self.doubts.update(other.doubts)
 
     def for_file(self, file: str) -> "Findings":

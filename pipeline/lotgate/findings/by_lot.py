@@ -1,8 +1,9 @@
 """Which lots are invalid or in doubt and why, and the findings on whole lots."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ class _Raised(NamedTuple):
     lot: Array
     file: Array
     row: Array
+    rows: Array
+    """How many show it."""
 
 
 class LotFindings:
@@ -32,6 +35,7 @@ class LotFindings:
         self.invalid = np.zeros(len(lots), bool)
         self.warned = np.zeros(len(lots), bool)
         self.reasons = Sentences(len(lots))
+        self.open_doubts: dict[int, dict[str, int]] = defaultdict(dict)
         self._doubts: list[_Raised] = []
 
     def refuse(self, code: Error, which: Array, template: str, **values: Any) -> None:
@@ -42,9 +46,19 @@ class LotFindings:
         self.invalid |= which
 
     def warn(self, code: Caution, which: Array, template: str, **values: Any) -> None:
-        which = which & ~self.invalid
+        self.warn_any(code, which & ~self.invalid, template, **values)
+
+    def warn_any(self, code: Caution, which: Array, template: str, **values: Any) -> None:
+        """Invalid lots too."""
         self._report(code, which, template, **values)
+        if (lots := np.flatnonzero(which)).size:
+            self._keep(code, lots, fill(template, lots, **values))
         self.warned |= which
+
+    def _keep(self, code: str, lots: Array, messages: pa.Array) -> None:
+        self.found.on_lots.append(
+            pa.table({"lot": self.lots.take(lots), "code": pa.repeat(str(code), len(lots)), "message": messages})
+        )
 
     def _report(self, code: Code, which: Array, template: str, **values: Any) -> None:
         def describe(lots: Array) -> list[Finding]:
@@ -65,17 +79,26 @@ class LotFindings:
         """Raise a doubt on these lots, or on the lots of these rows. `hold_back` then acts on it."""
         if len(lot):
             file = self.home[lot] if file is None else file
-            self._doubts.append(
-                _Raised(doubt, *_first_rows(lot, file, np.zeros(len(lot), int) if row is None else row))
-            )
+            firsts = _first_rows(lot, file, np.zeros(len(lot), int) if row is None else row)
+            self._doubts.append(_Raised(doubt, *firsts, np.bincount(lot)[firsts[0]]))
 
-    def hold_back(self, accepted: Array | None) -> None:
+    def hold_back(self, accepted: Array | None, cleared: Mapping[int, Mapping[str, int]] | None = None) -> None:
         """A lot in doubt that would be accepted becomes invalid. Any other keeps its verdict, with a warning.
 
-        With no verdicts to go by, every lot in doubt is held.
+        With no verdicts to go by, every lot in doubt is held. `cleared` is given under a ledger: the doubts that
+        reviewers have answered for each lot. A doubt that more rows have come to show is a new one.
         """
         sound = ~self.invalid
-        for doubt, lot, file, row in self._merged_doubts():
+        for doubt, lot, file, row, rows in self._merged_doubts():
+            if cleared is not None:
+                name, pairs = (
+                    f"{doubt.rule} {doubt.column or ''}".strip(),
+                    list(zip(lot.tolist(), rows.tolist(), strict=True)),
+                )
+                is_open = np.array([count > cleared.get(one, {}).get(name, 0) for one, count in pairs])
+                for one, count in compress(pairs, is_open & sound[lot]):
+                    self.open_doubts[one][name] = max(count, self.open_doubts[one].get(name, 0))
+                lot, file, row = lot[is_open], file[is_open], row[is_open]
             is_at_stake = accepted is None or doubt.holds == "all" or accepted[lot] == (doubt.holds == "accepts")
             held = sound[lot] & is_at_stake
             finding = Finding(Caution(doubt.code), doubt.message, column=doubt.column, rule=doubt.rule)
@@ -85,7 +108,8 @@ class LotFindings:
                 "It can be read in two ways." if doubt.holds != "accepts" else "It would be accepted, but is in doubt."
             )
             self._make_invalid(lot[held & ~self.invalid[lot]], f"{opening} {doubt.message}")
-            self.warned[lot[sound[lot] & ~held]] = True
+            self.warned[spared := lot[sound[lot] & ~held]] = True
+            self._keep(doubt.code, spared, pa.repeat(doubt.message, len(spared)))
             self.found.doubts += Counter({doubt: int(sound[lot].sum())})
 
     def _merged_doubts(self) -> Iterator[_Raised]:
@@ -94,7 +118,9 @@ class LotFindings:
         for doubt, *where in self._doubts:
             parts[doubt].append(where)
         for doubt, places in parts.items():
-            yield _Raised(doubt, *_first_rows(*map(np.concatenate, zip(*places, strict=True))))
+            lot, file, row, rows = map(np.concatenate, zip(*places, strict=True))
+            firsts = _first_rows(lot, file, row)
+            yield _Raised(doubt, *firsts, np.bincount(lot, rows).astype(int)[firsts[0]])
 
     def _make_invalid(self, lots: Array, reason: str) -> None:
         which = np.zeros(len(self.lots), bool)

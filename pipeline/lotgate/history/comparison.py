@@ -74,7 +74,7 @@ def _changes(record: dict[str, Any], stored: pa.Table, again: Report) -> list[co
             new=new | evidence,
             columns={name for name, rows in columns.items() if rows[place]},
             codes=codes[new["lot"]],
-            plan=again.plans.get(new["plan"]),
+            plan=again.plans.get(evidence["plan_key"]),
             keys=keys,
             is_read_anew=is_read_anew,
         )

@@ -1,6 +1,7 @@
 """Check a report's hashes, find its inputs and check theirs, then compute it again and compare."""
 
 import os
+import tempfile
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -8,6 +9,9 @@ from datetime import datetime
 from functools import cached_property
 from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
+
+from lotgate.report.past import with_ledger
+from lotgate.text import parse_moment
 
 from .. import report_files
 from ..audit import run
@@ -21,6 +25,7 @@ from ..findings import Findings
 from ..input_keys import InputKeys
 from ..lots.inputs import Inputs
 from ..plans.constants import Constants
+from ..report import kept
 from ..report.record import DamagedRecord
 from ..report.stored import StoredReport
 from ..text import plural
@@ -35,9 +40,21 @@ class Verification:
     """Each is an `edited report`, a `changed input`, a `missing input` or a `different result`, with its detail."""
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def passed(self) -> bool:
+        return not self.problems
+
+    def __bool__(self) -> bool:
+        return self.passed
+
 
 def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> Verification:
     """`moved_to` are files or folders in which to look for the inputs first."""
+    with tempfile.TemporaryDirectory() as scratch:
+        return _verify(folder, moved_to, scheduler, Path(scratch))
+
+
+def _verify(folder: Path, moved_to: list[Path], scheduler: str | None, scratch: Path) -> Verification:
     result = Verification()
     try:
         report = StoredReport(folder)
@@ -46,20 +63,20 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
         return result
     record, finder = report.record, _Finder(folder, moved_to)
     result.problems += [("edited report", f"{name} is {state}.") for name, state in report.edits().items()]
-    sources = [finder.check(entry, result) for entry in record["inputs"]]
-    if config := record["config_file"]:
-        if finder.locate(config):
-            finder.check(config, result)
+    sources = [_input(entry, finder, folder, scratch, result) for entry in record["inputs"]]
+    if (file := record["config_file"]) and not record.get("keeps_files"):
+        if finder.locate(file):
+            finder.check(file, result)
         else:
-            result.notes.append(f"The config {config['path']} is gone. The copy in {report_files.RECORD} was used.")
-    result.notes += _unread(moved_to, [one.location for one in sources if one], record)
+            result.notes.append(f"The config {file['path']} is gone. The copy in {report_files.RECORD} was used.")
+    result.notes += _unread(moved_to, [one.source.location for one in sources if one], record)
     if None in sources:
         result.notes.append("The result was not computed again, since that needs every input as it was.")
         return result
     pieces = defaultdict(list)
     for entry, source in zip(record["inputs"], sources, strict=True):
         assert source is not None
-        pieces[entry["role"]].append(Piece(source))
+        pieces[entry["role"]].append(source)
     try:
         stored = report.table(report_files.DECISIONS)
     except LotgateError:
@@ -68,7 +85,9 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
         return result
     try:
         inputs = Inputs(pieces["log"], next(iter(pieces["lots"]), None), record.get("passed_over", []))
-        again = run(inputs, config_as_stored(record), scheduler)
+        config, taken = config_as_stored(record), report.taken
+        again = run(inputs, taken.recalled(config, record) if taken else config, scheduler)
+        again = with_ledger(again, taken) if taken else again
     except LotgateError as error:
         if scheduler:
             raise
@@ -93,13 +112,25 @@ def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> 
     return result
 
 
+def _input(entry: dict[str, Any], finder: "_Finder", folder: Path, scratch: Path, result: Verification) -> Piece | None:
+    if not entry.get("kept"):
+        return Piece(source) if (source := finder.check(entry, result)) else None
+    if (piece := kept.restore(folder, entry, scratch)) is None:
+        result.problems.append(("missing input", f"{report_files.INPUTS} no longer has {entry['path']} as it was."))
+    return piece
+
+
 def config_as_stored(record: dict[str, Any]) -> Config:
     """With each plan that a search found as it was stored."""
     plans = {
         name: table | Constants(**record["plans"].get(name, {})).found_table()
         for name, table in record["config"].get("plans", {}).items()
     }
-    return replace(load_config(record["config"] | {"plans": plans}), now=datetime.fromisoformat(record["time"]))
+    return replace(
+        load_config(record["config"] | {"plans": plans}),
+        now=datetime.fromisoformat(record["time"]),
+        as_of=parse_moment(record.get("as_of")),
+    )
 
 
 def _unread(moved_to: list[Path], read: list[str], record: dict[str, Any]) -> list[str]:

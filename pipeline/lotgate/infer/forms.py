@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..columns.dates import holds_dates
 from ..files.sheet import Sheet
-from ..layouts import gaps, life_table, readpoint_sheets, summaries, unit_rows, wide
+from ..layouts import gaps, life_table, readings, readpoint_sheets, summaries, unit_rows, wide
 from ..layouts.layout import Form
 from ..layouts.readpoint_sheets import FRACTION, timed_columns
 from ..tables.cells import distinct, narrow, sample_text
@@ -168,4 +168,6 @@ _SIGNS = (
 
 def form_of(headers: Headers, sheet: Sheet | None = None) -> Form:
     """The first that fits the headers and, if they are given, the cells."""
+    if headers.mapped.get("reading"):
+        return readings.FORM
     return next(one.form for one in _SIGNS if one.fits(headers) and (sheet is None or one.confirms(headers, sheet)))

@@ -26,6 +26,8 @@ from .vocabulary import RESEMBLES, read_header
 
 _USUAL = {
     "group": r"group",
+    "by": r"((decided|approved|reviewed|signed) )?by|reviewer|approver",
+    "reason": r"reason|justification",
     "date": r"(test |lot )?date",
     "temperature": r"(test |stress )?temp(erature?)?( (deg ?)?[cfk])?",
     "voltage": r"(test |stress )?voltage( [mk]?v)?",
@@ -108,7 +110,7 @@ class Guesser:
         reading = find_unit_column(sheet, reading)
         if form.rows_are == "readpoints":
             reading = settle_readpoints(reading)
-        elif form.rows_are != "summaries":
+        elif form.rows_are not in ("summaries", "readings"):
             reading = _with_words(sheet, settle_bounds(sheet, reading))
         reading = reading.with_mapped_particulars()
         return replace(

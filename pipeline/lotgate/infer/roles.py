@@ -55,6 +55,9 @@ class RoleFinder:
                 choices = [self.line(**{role: "…"})]
                 if role == "time" and self.keys.layout is None and _is_all_times(sheet, own_columns):
                     choices.append(WIDE)
+                counting = [name for name in names if "failures" in read_header(name).clear]
+                if role == "time" and len(names) == 2 and len(counting) == 1:
+                    choices.append(self.keys.one_system_lines(counting[0], time=names[1 - names.index(counting[0])]))
                 self.questions.append(Unreadable(cause, *choices))
         for role in ("failed_at", "position", "time_unit") if self.is_log else ():  # These are never guessed.
             if self.mapped.get(role) and role not in kind.roles and (role == "time_unit" or kind.name == "unit rows"):
@@ -163,7 +166,12 @@ class RoleFinder:
                 f"the column {name!r} may be a lot's total failures, or the failures at each time. If the rows are "
                 "readpoints, add a column of units."
             )
-            raise Unreadable(cause, self.line(time="", total_life=time, failures=name), self.line(count=name))
+            raise Unreadable(
+                cause,
+                self.line(time="", total_life=time, failures=name),
+                self.line(count=name),
+                self.keys.one_system_lines(name),
+            )
 
     def _ask_about_tally(self, sheet: Sheet, place: int) -> None:
         """Read on, with no status, every unit would be a failure."""

@@ -60,6 +60,7 @@ def guess_words(sheet: Sheet, place: int, keys: InputKeys, may_hold_modes: bool)
             'layout = "readpoints"  # if more units were on test: give the plan '
             f"n\n{keys.columns_line(failures=label)}",
             f"{keys.columns_line(count=label, status='')}  # if every unit failed",
+            keys.one_system_lines(label),
             f"{keys.columns_line(total_life='…', failures=label)}  # if each row holds a whole lot's totals",
         )
     coded = _read_codes(sheet.label(place), seen, stated)

@@ -1,10 +1,22 @@
 """One module a layout: how its columns are read, how it is checked, and how it becomes spans."""
 
-from . import failures_only, gaps, life_table, readpoint_sheets, readpoints, sockets, summaries, unit_rows, wide
+from . import (
+    failures_only,
+    gaps,
+    life_table,
+    readings,
+    readpoint_sheets,
+    readpoints,
+    sockets,
+    summaries,
+    unit_rows,
+    wide,
+)
 
 FORMS = {
     form.name: form
     for form in (
+        readings.FORM,
         wide.FORM,
         summaries.FORM,
         gaps.FORM,
@@ -16,6 +28,7 @@ FORMS = {
 }
 
 LAYOUTS = (
+    readings.LAYOUT,
     summaries.LAYOUT,
     gaps.LAYOUT,
     readpoints.IN_SOCKETS,

@@ -36,7 +36,7 @@ def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
     order = np.lexsort((records.row, records.file, system))
     systems = Segments(run_sizes(system[order]))
     lot, failed, time = records.lot[order], records.failed[order], systems.cumsum(records.time[order])
-    failures = Spans.of(lot[failed], time[failed], failed=True, count=1)
+    failures = Spans.of(lot[failed], time[failed], failed=True, count=1, record=records.place[order][failed])
     runs = Spans.of(
         lot[systems.last], time[systems.last], failed=False, count=1, fate=records.fate[order[systems.last]]
     )

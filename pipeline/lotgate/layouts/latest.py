@@ -34,7 +34,9 @@ _STANDS = "A failure once logged stands"
 
 def keep_latest(records: Records, context: LotContext, has_sockets: Array) -> Records:
     records = _latest_readpoints(records, context)
-    lots = context.of_reading(lambda reading: reading.keys.repeats == "latest" and reading.rows_are != "readpoints")
+    lots = context.of_reading(
+        lambda reading: reading.keys.repeats == "latest" and reading.rows_are not in ("readpoints", "readings")
+    )
     if not lots.any():
         return records
     applies = lots[records.lot] & (records.fault == 0)

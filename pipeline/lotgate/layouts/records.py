@@ -90,6 +90,11 @@ class Records:
         return numbers(self.table, "fault", 0)
 
     @cached_property
+    def place(self) -> Array:
+        """Where a record stood before the layouts shared the records out, if its name is needed later."""
+        return numbers(self.table, "place", -1)
+
+    @cached_property
     def file(self) -> Array:
         return self.table["file"].to_numpy()
 
@@ -120,6 +125,11 @@ class Records:
         """Each row taken at its word. A row with a count of 0 is no span."""
         start = np.nan_to_num(self.start) if self.has("start") else 0.0
         count = self.count if self.has("count") else 1
-        more = {"last_good": self.last_good, "fate": self.fate, "weight": numbers(self.table, "weight", 1.0)}
+        more = {
+            "last_good": self.last_good,
+            "fate": self.fate,
+            "weight": numbers(self.table, "weight", 1.0),
+            "record": self.place,
+        }
         spans = Spans.of(self.lot, self.time, failed=self.failed, count=count, start=start, **more)
         return spans.take(spans.count > 0) if self.has("count") and not spans.count.all() else spans

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from lotgate.spans import any_of, greatest
+
 from ..findings import Error
 from ..findings.doubt import Answer
 from ..spans import Facts, Spans
@@ -45,7 +47,28 @@ def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
     if records.has("count") and records.has("note"):
         # Where the count is of repairs, a system's End row has none.
         records = records.replacing(count=np.where(is_end(records) & (records.count == 0), 1, records.count))
-    return as_sockets(Spans.join([records.as_spans(), *_unended(records)]), context, own)
+    return as_sockets(Spans.join([records.as_spans(), *_unended(records), _one_system(records, context)]), context, own)
+
+
+def is_one_system(context: LotContext) -> Array:
+    """Whether the config says that the rows are a system's, and that no column tells systems apart."""
+    return context.of_reading(lambda one: one.keys.columns.position == "" and one.keys.layout == "sockets")
+
+
+def _one_system(records: Records, context: LotContext) -> Spans:
+    """With no survived row, it was watched until its last row, which may count no failure."""
+    chosen = is_one_system(context)
+    lots = (
+        np.flatnonzero(
+            chosen
+            & any_of(records.lot, records.failed, context.size)
+            & ~any_of(records.lot, ~records.failed, context.size)
+        )
+        if chosen.any()
+        else records.lot[:0]
+    )
+    ends = greatest(records.lot, records.time, context.size, 0.0)[lots] if lots.size else np.zeros(0)
+    return Spans.of(lots, ends, failed=False, count=1)
 
 
 def _unended(records: Records) -> Iterator[Spans]:

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from lotgate.stats.arrays import at_least
+from lotgate.text import number
+
 from ..columns.labelled import Labelled
 from ..columns.numbers import read_counts
 from ..columns.statuses import read_statuses
@@ -84,6 +87,15 @@ def _read_meanings(table: Labelled, columns: LogColumns, beyond: Array | None) -
     size = len(table.sheet.rows)
     if not table.has("status") and columns.failed_at is not None:
         return np.where(np.isnan(columns.failed_at), SURVIVED, FAILED).astype(np.int8)
+    if not table.has("status") and table.keys.runout and columns.time is not None:
+        table.account.settled["status"] = f"a time of {number(table.keys.runout)} or more marks a survivor"
+        with np.errstate(invalid="ignore"):
+            life = (
+                columns.time if columns.unit_seconds is None else (columns.time - columns.start) / columns.unit_seconds
+            )
+        return np.where(
+            at_least(life, table.keys.runout) | (False if beyond is None else beyond), SURVIVED, FAILED
+        ).astype(np.int8)
     if not table.has("status"):
         if columns.time is not None and columns.last_good is not None:
             is_open = inspections.has_no_end(columns.time, columns.last_good)

@@ -8,14 +8,14 @@ from ..errors import nearest
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..input_keys import PARTICULARS, InputKeys
-from ..layouts import gaps, life_table, readpoint_sheets, summaries, unit_rows, wide
+from ..layouts import gaps, life_table, readings, readpoint_sheets, summaries, unit_rows, wide
 from ..layouts.layout import Form
 from ..reading import NUMBER_ROLES, Reading, StatusWords
 from ..stats.arrays import Array
 from ..words.headers import places_named
 from ..words.statuses import BLANK
 
-_IN_LOTS_FILE = ("plan", "units", "elapsed", "recorded", *PARTICULARS)
+_IN_LOTS_FILE = ("plan", "units", "elapsed", "recorded", "by", "reason", "mode", *PARTICULARS)
 """A log need not have these, if the lots file does."""
 _MAPPED_ONLY = {unit_rows.FORM.name: ("failed_at", "position")}
 
@@ -131,6 +131,8 @@ class Declared:
 
 
 def _form_of(keys: InputKeys, roles: Collection[str]) -> Form:
+    if "reading" in roles:
+        return readings.FORM
     if keys.layout == "wide":
         return wide.FORM
     if keys.layout == "life_table":
@@ -142,14 +144,12 @@ def _form_of(keys: InputKeys, roles: Collection[str]) -> Form:
     return gaps.FORM if keys.time_is == "gap" else unit_rows.FORM
 
 
-def check_named_columns(readings: Sequence[Reading], files: Sequence[str], lots: Reading | None) -> None:
+def check_named_columns(logs: Sequence[Reading], files: Sequence[str], lots: Reading | None) -> None:
     """A check or a mapping whose column is absent would do nothing, and say nothing.
 
     Under a strict format, each log or else the lots file must have the column. Otherwise some input must.
     """
-    kinds = {
-        (id(one.keys), *one.names): (one, file) for one, file in zip(reversed(readings), reversed(files), strict=True)
-    }
+    kinds = {(id(one.keys), *one.names): (one, file) for one, file in zip(reversed(logs), reversed(files), strict=True)}
     for reading, file in kinds.values():
         keys = reading.keys
         named = [(key, header) for key in ("checks", "skip_rows") for header in getattr(keys, key)]

@@ -6,6 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from lotgate.errors import nearest
+from lotgate.files.problems import Unreadable
+from lotgate.schemas.decisions import DISPOSITIONS
+
 from .. import doubts
 from ..columns.checks import broken_checks
 from ..columns.labelled import Labelled
@@ -32,7 +36,15 @@ _RECORDED_WORDS = (
     "continue,continuing,pending,hold,on hold,open,running,in progress,in test,undecided,testing",
 )
 _RECORDED = {word: code for code, words in enumerate(_RECORDED_WORDS) for word in words.split(",")}
-_RECORDED |= dict.fromkeys(["", "na", "n/a", "-"], -1)
+_DECIDED = {
+    "scrapped": "scrap,scrapped",
+    "waived": "waive,waived,waiver,concession,use as is",
+    "retested": "retest,retested",
+    "hold": "hold,on hold",
+}
+"""These say what became of a lot. A waiver or a retest is no verdict, so it cannot differ from the plan's."""
+_DISPOSITION = {word: DISPOSITIONS.index(name) for name, words in _DECIDED.items() for word in words.split(",")}
+_RECORDED = dict.fromkeys(["", "na", "n/a", "-", *_DISPOSITION], -1) | _RECORDED
 
 
 @dataclass
@@ -43,6 +55,8 @@ class _Columns:
     elapsed: Array
     recorded: Array
     """A place in `RECORDED`, or -1."""
+    decided: Array
+    """A place in `DISPOSITIONS`, or -1."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,7 @@ def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
     with naming(piece.source.name), open_sheet(piece, guide) as (sheet, account):
         table = label(sheet, account, guide, len(sheet.names))
         columns, particulars = _read_columns(table), read_particulars(table)
+        particulars |= _shown(table)
         particulars |= doubts.in_lots_file(table)
         table.broken_checks = broken_checks(table, {})
         table.warn()
@@ -77,6 +92,23 @@ def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
     )
 
 
+def _shown(table: Labelled) -> dict[str, pa.Array]:
+    """The columns for certificates, as one list of texts for each lot."""
+    columns = []
+    for header in table.keys.shown:
+        if not (places := table.reading.named(header)):
+            raise Unreadable(
+                f"[certificate] show names the column {header!r}, which is "
+                f"missing.{nearest(header, table.sheet.names)} Correct the config, or add the column."
+            )
+        columns.append(read_names(table.sheet, places[:1]).cast(pa.string()))
+    if not columns:
+        return {}
+    rows = len(table.sheet.rows)
+    by_row = pa.concat_arrays(columns).take(np.arange(rows * len(columns)).reshape(-1, rows).T.ravel() if rows else [])
+    return {"shown": pa.ListArray.from_arrays(np.arange(rows + 1, dtype=np.int32) * len(columns), by_row)}
+
+
 def _read_columns(table: Labelled) -> _Columns:
     sheet, places, count = table.sheet, table.reading.places, len(table.sheet.rows)
     columns = _Columns(
@@ -85,6 +117,7 @@ def _read_columns(table: Labelled) -> _Columns:
         units=np.full(count, np.nan),
         elapsed=np.full(count, np.nan),
         recorded=np.full(count, -1, np.int8),
+        decided=np.full(count, -1, np.int8),
     )
     if table.has("plan"):
         columns.plan = read_names(sheet, places["plan"])
@@ -97,4 +130,5 @@ def _read_columns(table: Labelled) -> _Columns:
     if table.has("recorded"):
         codes, text = distinct(sheet.column(table.place("recorded")))
         columns.recorded = look_up(clean_words(text), _RECORDED, len(inputs.RECORDED))[codes]
+        columns.decided = look_up(clean_words(text), _DISPOSITION, -1)[codes]
     return columns

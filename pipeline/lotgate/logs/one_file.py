@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pyarrow as pa
 
+from lotgate.files.sources import unless_null
+
 from .. import doubts
 from ..columns import open_end
 from ..columns.checks import broken_checks
@@ -40,7 +42,7 @@ def with_partitions(sheet: Sheet, sources: Sequence[Source], file_of: FileOf, gu
     names, present = sheet.names, set(map(same_name, sheet.names))
     for key in sources[0].partition:
         if same_name(key) not in present and guide.takes_partition(key, names):
-            values = [source.partition[key].replace("__HIVE_DEFAULT_PARTITION__", "") for source in sources]
+            values = [unless_null(source.partition[key]) for source in sources]
             sheet = sheet.with_column(key, for_rows(values, file_of(sheet.rows)))
     return sheet
 

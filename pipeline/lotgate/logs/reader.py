@@ -60,7 +60,7 @@ class _Collector:
 
     def _count(self, accounts: dict[int, Account], keys: InputKeys) -> None:
         self._waiting_rows += sum(account.read + 100 for account in accounts.values())
-        if keys.repeats == "latest" and keys.time_is != "gap":
+        if keys.repeats == "latest" and keys.time_is != "gap" and not keys.columns.reading:
             self._snapshots += [number for number, account in accounts.items() if "unit" in account.reading.places]
         if self._waiting_rows > _ROWS_VALIDATED_TOGETHER:
             self._validate()

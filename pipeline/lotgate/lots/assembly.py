@@ -8,7 +8,7 @@ import pyarrow as pa
 from ..config import Config
 from ..doubts.views import LotsView
 from ..findings import Error
-from ..layouts import LAYOUTS, date_times, unit_rows
+from ..layouts import LAYOUTS, date_times, sockets, unit_rows
 from ..layouts.latest import keep_latest
 from ..layouts.layout import LotContext, LotSpans
 from ..layouts.records import Records
@@ -58,12 +58,14 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
     if particulars.weight is not None:
         records = records.replacing(weight=particulars.weight)
     current = keep_latest(records, context, has_sockets)
+    if current.has("unit") or current.has("mode"):
+        current = current.replacing(place=np.arange(len(current), dtype=np.int32))
     records = current.where(~by_lot.invalid[current.lot]) if by_lot.invalid.any() else current
     records = date_times.to_clock(records, context.size)
     if records.has("count"):
-        records = records.where(~(records.failed & (records.count == 0)))
+        records = records.where(~(records.failed & (records.count == 0)) | sockets.is_one_system(context)[records.lot])
     laid = _lay_all(records, context, layout)
-    check_units(laid, context)
+    check_units(laid, context, roster)
     view = LotsView(
         context=context,
         logged=logged,

@@ -1,4 +1,7 @@
-"""Each lot's plan: from the lots file, else the log, else the first pattern that matches, else the default."""
+"""Each lot's plan: from the lots file, else the log, else the first pattern that matches, else the default.
+
+A lot that the ledger knows keeps the plan under which it was first seen.
+"""
 
 import re
 from bisect import bisect_left
@@ -20,16 +23,20 @@ def assign_plans(rows: pa.Table, roster: Roster, config: Config, by_lot: LotFind
     """Each lot's place in the config's plans, or -1."""
     if not config.plans:  # Only `check` runs without any.
         return np.full(len(roster.names), -1)
+    kept = np.full(len(roster.names), -1)
+    if config.memory and config.memory.lots is not None:
+        places = roster.places_of(config.memory.lots, config.input.merge_lots)
+        kept[places[places >= 0]] = config.memory.plans[places >= 0]
     named, conflicting = roster.plan, np.zeros(len(roster.names), bool)
     if "plan" in rows.column_names:
         first, last = _plans_in_log(rows, roster)
-        conflicting = mask(pc.not_equal(first, last)) & mask(named.is_null())
+        conflicting = mask(pc.not_equal(first, last)) & mask(named.is_null()) & (kept < 0)
         template = "The log names both plan '{first}' and plan '{last}' for this lot. Keep one."
         by_lot.refuse(Error.CONFLICTING_PLANS, conflicting, template, first=first, last=last)
         named = pc.coalesce(named, first)
     known = pa.array(list(config.plans), pa.string())
     plan = np.where(conflicting, -1, np.asarray(pc.index_in(named, known).fill_null(-1)))
-    is_named = mask(named.is_valid())
+    plan, is_named = np.where(kept < 0, plan, kept), mask(named.is_valid()) | (kept >= 0)
     template = "Its plan '{name}' is not in the config. Add that plan, or correct the name."
     by_lot.refuse(Error.UNKNOWN_PLAN, is_named & (plan < 0), template, name=named)
     open_lots = np.flatnonzero(~is_named)

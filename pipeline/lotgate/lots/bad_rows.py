@@ -33,7 +33,9 @@ def refuse_bad_rows(records: Records, context: LotContext, has_sockets: Array) -
 def _repeated_units(records: Records, context: LotContext, has_sockets: Array) -> Array:
     unit, names = records.names("unit")
     lot, file, row, by_lot = records.lot, records.file, records.row, context.by_lot
-    is_checked = (unit >= 0) & context.of_reading(lambda reading: reading.keys.repeats is None)[lot]
+    is_checked = (unit >= 0) & context.of_reading(
+        lambda reading: reading.keys.repeats is None and reading.rows_are != "readings"
+    )[lot]
     is_event = has_sockets[lot] & records.failed
     # One file may list two repairs of a system at one time. Two files that list the same one repeat each other.
     events = np.flatnonzero(is_checked & is_event)

@@ -17,7 +17,7 @@ class Files:
 
     names: list[str | None]
     unplaced: Array
-    """For each file, whether it has a row that may belong to any lot."""
+    """For each file: the place of one with a row that may belong to any of its lots, or -1."""
     of_piece: Array
     """Each piece's file, or -1 for a copy that does not count."""
     row_offset: Array

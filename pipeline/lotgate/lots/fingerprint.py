@@ -26,6 +26,7 @@ _IN_FIRST = (
     "row",
     "unit_seconds",
     "weight",
+    "place",
 )
 
 
@@ -65,7 +66,11 @@ def whole_fingerprints(records: Records, roster: Roster, clues: Mapping[str, obj
     """The first fingerprint, with every other column that was read. Each is salted by its name, not by its place."""
     total = first.view(np.uint64).copy()
     for source in (records, Records(roster.listed, roster.of_listing)):
-        others = [name for name in source.table.column_names if name not in (*_IN_FIRST, "recorded", "plan")]
+        others = [
+            name
+            for name in source.table.column_names
+            if name not in (*_IN_FIRST, "recorded", "decided", "by", "reason", "shown", "plan")
+        ]
         # A doubt's name follows its wording, and a clue's values may be those of a whole file.
         others = [name for name in others if name not in clues or pa.types.is_boolean(source.table[name].type)]
         if not others or not len(source):

@@ -1,17 +1,20 @@
 """A run's inputs: found from what the user named, and read in this process."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import pyarrow as pa
+
+from lotgate.files.problems import memory_bytes
 
 from ..config import Config
 from ..errors import LotgateError
+from ..files import feeds
 from ..files.columnar import open_parquet
 from ..files.head_start import HeadStart
 from ..files.pieces import Piece, naming
@@ -35,26 +38,37 @@ class Inputs:
     findings: Findings = field(default_factory=Findings)
 
 
-def gather(logs: Any, lots: Any, config: Config, head_start: HeadStart | None = None) -> Inputs:
-    """Each of `logs` and `lots` is a DataFrame or a path; `logs` may also be several paths."""
-    findings, listing, lots_path = Findings(), None, None
-    if isinstance(lots, pd.DataFrame):
-        listing = Piece(Source("lots DataFrame", ""), lots)
+def gather(
+    logs: Any, lots: Any, config: Config, head_start: HeadStart | None = None, ledger: str | None = None
+) -> Inputs:
+    """Each log, and `lots`, is a path or else what one of `files.feeds` claims. `logs` may be one, or several."""
+    is_several = isinstance(logs, Iterable) and not isinstance(logs, str | bytes) and not feeds.kind_of(logs)
+    named, findings, fed, paths = list(logs) if is_several else [logs], Findings(), [], []
+    once = Counter(one for one in (*named, lots) if isinstance(one, str) and feeds.kind_of(one))
+    for twice in [one for one, count in once.items() if count > 1]:
+        raise LotgateError(f"{twice} is named twice, and would count twice. Name it once.")
+    for number, one in enumerate(named, 1):
+        if kind := feeds.kind_of(one):
+            fed.append(kind.fetch(one, config, f"DataFrame {number}" if len(named) > 1 else "DataFrame"))
+        else:
+            paths.append(_path(one))
+    listing, lots_path = None, None
+    if kind := feeds.kind_of(lots):
+        listing = kind.fetch(lots, config, "lots DataFrame")
     elif lots is not None:
-        lots_path = _path(lots)
-        listing = Piece(Source.at(lots_path))
-    if isinstance(logs, pd.DataFrame):
-        return Inputs([Piece(Source("DataFrame", ""), logs)], listing)
-    named = logs if isinstance(logs, Iterable) and not isinstance(logs, str | bytes) else [logs]
-    sources, passed_over = find_logs(map(_path, named), [config.path, lots_path], config.input, findings)
+        listing = Piece(Source.at(lots_path := _path(lots)))
+    if fed and not paths:
+        return Inputs(fed, listing)
+    own = [ledger.removeprefix("sqlite:///") + end for end in ("", "-journal")] if ledger else []
+    sources, passed_over = find_logs(paths, [config.path, lots_path, *own], config.input, findings)
     if head_start and [source.location for source in sources] == [str(head_start.path)]:
         return Inputs([Piece(sources[0], head_start=head_start)], listing, passed_over, findings)
-    return Inputs([Piece(source) for source in sources], listing, passed_over, findings)
+    return Inputs([*map(Piece, sources), *fed], listing, passed_over, findings)
 
 
 def _path(value: Any) -> str:
     if not isinstance(value, str | os.PathLike):
-        raise LotgateError(f"expected a path or one pandas DataFrame, not {type(value).__name__}.")
+        raise LotgateError(f"expected a path, a DataFrame or an Arrow table, not {type(value).__name__}.")
     return os.fspath(value)
 
 
@@ -76,7 +90,7 @@ def read_inputs(
     lots = read_listing(inputs, keys)
     rows, accounts = read_logs(announced(), keys)
     logs = [(piece.source, {number: accounts[number]}) for number, piece in enumerate(inputs.logs)]
-    manifest = build_manifest(logs, lots, keys, inputs.passed_over, inputs.findings)
+    manifest = build_manifest(logs, lots, keys, inputs.passed_over, deepcopy(inputs.findings))
     return manifest.files.number(rows), lots[1].table if lots else None, manifest
 
 
@@ -96,13 +110,3 @@ def _check_fits(sources: list[Source]) -> None:
             f"the logs need at least {needed / 1e9:.1f} GB of memory, and this machine has "
             f"{memory / 1e9:.1f} GB. {TOO_LARGE}"
         )
-
-
-def memory_bytes() -> float:
-    """The machine's memory, or its container's if that is less."""
-    limits = [float("inf")]
-    with suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(ValueError, OSError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limits)

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from lotgate.files.sources import unless_null
+
 from .. import doubts
 from ..columns.checks import unbounded_time
 from ..doubts.views import Copy, RunView
@@ -76,7 +78,7 @@ def build_manifest(
         entry = _entry("log", source, accounts)
         offsets[list(pieces)] = np.cumsum([0, *(account.read for account in accounts[:-1])])
         own = under(accounts[0].entry)
-        identity = (entry.get("unpacked_sha256", entry.get("sha256", "")), accounts[0].lot_from_path)
+        identity = (entry.get("unpacked_sha256", entry.get("sha256", number)), accounts[0].lot_from_path)
         twins = originals.setdefault(identity, []) if own.repeats != "add" and entry["rows"]["read"] else []
         original = next((twin for twin in twins if not _are_apart(source, logs[twin][0])), None)
         if original is not None:
@@ -117,7 +119,7 @@ def build_manifest(
     every = [*(one for pieces in pieces_of for one in pieces), *([lots[1].account] if lots else [])]
     files = Files(
         names=[*(source.name for source, _ in logs), lots[0].name if lots else None],
-        unplaced=np.array([*unplaced, bool(lots and lots[1].account.has_unplaced_rows)]),
+        unplaced=_blamed([log for log, _ in logs], [*unplaced, bool(lots and lots[1].account.has_unplaced_rows)]),
         of_piece=of_piece,
         row_offset=offsets,
         readings=readings,
@@ -127,6 +129,15 @@ def build_manifest(
         hours=hours_in(time_unit or unknown) or np.nan,
     )
     return Manifest(files, inputs, findings, time_unit, passed_over, firsts)
+
+
+def _blamed(logs: list[Source], has_unplaced: list[bool]) -> Array:
+    """The rows of a partition with no value were sorted there from the whole table, and may be any of its lots'."""
+    blamed = np.where(has_unplaced, np.arange(len(has_unplaced)), -1)
+    for place in np.flatnonzero(has_unplaced[:-1]).tolist():
+        for key in [key for key, value in logs[place].partition.items() if not unless_null(value)]:
+            blamed[:-1][np.array([key in log.partition for log in logs]) & (blamed[:-1] < 0)] = place
+    return blamed
 
 
 def _are_apart(one: Source, other: Source) -> bool:

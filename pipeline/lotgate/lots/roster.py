@@ -1,6 +1,7 @@
 """The lots of a run: their names in order, the lot of each row, and what the lots file says of each."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -28,6 +29,19 @@ class Roster:
     listed: pa.Table
     """The lots file's rows, of which there may be none."""
     of_listing: Array
+
+    def as_listed(self, name: str, kind: pa.DataType) -> pa.Array:
+        """A column of the lots file, for every lot."""
+        if name not in self.listed.column_names:
+            return pa.nulls(len(self.names), kind)
+        place = np.full(len(self.names), -1)
+        place[self.of_listing] = np.arange(len(self.of_listing))
+        return self.listed[name].cast(kind).combine_chunks().take(pa.array(place, mask=place < 0))
+
+    def places_of(self, names: Any, merge: bool) -> Array:
+        """Where these lots stand, in any spelling; or -1."""
+        names = names if isinstance(names, pa.Array) else pa.array(names, pa.string())
+        return np.asarray(pc.index_in(fold(names, merge), fold(self.names, merge)).fill_null(-1))
 
 
 def enrol(rows: pa.Table, listed: pa.Table | None, files: Files, merge: bool) -> tuple[Roster, LotFindings]:

@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from lotgate.config import Config
+from lotgate.lots.roster import Roster
+
 from ..findings import Caution, Error
 from ..layouts.layout import LotContext, LotSpans
 from ..plans.resolved import ResolvedPlan
@@ -11,7 +14,7 @@ from ..stats.distributions import beta_quantile, binomial_at_most
 from ..text import percent
 
 
-def check_units(laid: LotSpans, context: LotContext) -> None:
+def check_units(laid: LotSpans, context: LotContext, roster: Roster) -> None:
     by_lot, on_test = context.by_lot, laid.on_test
     by_lot.refuse(Error.TOO_FEW_UNITS, laid.facts.units == 0, "Every row of this lot has a count of 0. Add its units.")
     most, least = (
@@ -20,12 +23,8 @@ def check_units(laid: LotSpans, context: LotContext) -> None:
     )
     template = "It has {units:unit} on test, fewer than the stated {n}. Add the missing rows, or correct n or units."
     by_lot.refuse(Error.TOO_FEW_UNITS, on_test < most, template, units=on_test, n=most)
-    extra = (
-        on_test
-        > least
-        + context.config.per_lot(context.plan, lambda plan: plan.constants.get("spares"), 0)
-        + laid.facts.excluded
-    )
+    spares = context.config.per_lot(context.plan, lambda plan: plan.constants.get("spares"), 0)
+    extra = on_test > least + spares + _excluded(context.config, roster)
     template = "It has {units} units on test, more than the stated {n}. Check for rows that are logged twice."
     changes_risks = (
         extra & context.plan_is(lambda plan: isinstance(plan.rule, CountRule)) & (on_test > context.planned_units)
@@ -35,6 +34,14 @@ def check_units(laid: LotSpans, context: LotContext) -> None:
         _warn_of_risks(
             list(context.config.plans.values())[place], changes_risks & (context.plan == place), on_test, context
         )
+
+
+def _excluded(config: Config, roster: Roster) -> Array:
+    """A further unit may take the place of each failure that a reviewer has set aside."""
+    counts = np.zeros(len(roster.names) + 1, np.int64)  # The last is for lots that have left the logs.
+    if config.memory and (reviews := config.memory.of_action("exclude")):
+        counts[roster.places_of(list(reviews), config.input.merge_lots)] = list(map(len, reviews.values()))
+    return counts[:-1]
 
 
 def _warn_of_risks(plan: ResolvedPlan, lots: Array, units: Array, context: LotContext) -> None:

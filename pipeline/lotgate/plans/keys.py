@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -130,19 +130,26 @@ def parse_table(model: type[T], values: Mapping[str, Any]) -> T:
 def _problem(model: type[BaseModel] | None, detail: Mapping[str, Any]) -> tuple[str, str]:
     """The dotted key that an error is about, and a sentence on it."""
     path: list[str] = []
+    is_named = False
     for part in detail["loc"]:
         if model is None:
             break
         if isinstance(part, int):  # A place in a list of tables.
             continue
         path.append(str(part))
+        if is_named:  # The name of one of several tables.
+            is_named = False
+            continue
         if part not in model.model_fields:
             return ".".join(path), f"unknown key {'.'.join(path)!r}.{nearest(str(part), model.model_fields)}"
         annotation = model.model_fields[part].annotation
+        is_named = get_origin(annotation) is dict
         inner = (one for one in (annotation, *get_args(annotation)) if isinstance(one, type) and issubclass(one, Table))
         model = next(inner, None)
     key = ".".join(path)
     if detail["type"] == "missing":
         return key, f"add {key}."
     rule = "should be a table" if detail["type"] in ("model_type", "dict_type") else detail["msg"]
+    if path[:1] in (["ledger"], ["sources"]) and path[-1] != "stale_after":  # The value may hold a password.
+        return key, f"{key} {rule.removeprefix('Input ')}."
     return key, f"{key} = {detail['input']!r:.60}: it {rule.removeprefix('Input ').removeprefix('Value error, ')}."

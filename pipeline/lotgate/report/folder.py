@@ -136,6 +136,9 @@ def _clear_leftovers(target: Path, staging: Path, aside: Path) -> None:
     if aside.exists() and not target.exists():  # A run stopped between its two renames.
         aside.rename(target)
     for folder in (staging, aside):
+        for inner, _, _ in os.walk(folder):  # Nothing can be removed from a user's folder that is read-only.
+            with suppress(OSError):
+                Path(inner).chmod(0o700)
         shutil.rmtree(folder, ignore_errors=True)
 
 
@@ -160,6 +163,7 @@ def _carry_over(old: Path, new: Path) -> None:
     if (old / report_files.RECORD).exists():
         record, is_sealed = read_record(old)
         own = record["outputs"] | {report_files.RECORD: sha256(old / report_files.RECORD) if is_sealed else ""}
+        own |= {report_files.SIGNATURE: _digest(old / report_files.SIGNATURE)} if record.get("signed") else {}
     for entry in old.iterdir():
         kept = new / entry.name
         if entry.name in own or kept.exists():

@@ -13,18 +13,20 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from lotgate.plans.claim import claim_of
+from lotgate.report.story import past_words, trail_words
 from lotgate.text import percent
 
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
 from ..text import plural, visible
-from . import charts, process, svg, wording
+from . import charts, morning, outlook, process, svg, wording
 from .figures import DOWN, NEAREST, UP, Figures, brief, day, decimals_for, figure, grouped, lower_limit, shows_fit
-from .model import CONCERNS, RELEASED, Report, rows_at
+from .model import Report
 from .story import Lot, tell
 
 MOST_LOTS = 500
-MOST_ATTENTION = 10
+MOST_LISTED = 15
+MOST_NEW = 200
 MOST_FAILURES = 12
 MOST_PLANS = 50
 MOST_EXAMPLES = 15
@@ -60,6 +62,7 @@ def _asset(name: str) -> str:
 
 def write(report: Report, path: Path) -> None:
     script, figures = _asset("table.js"), Figures(report.record["time_unit"])
+    lists = morning.lists(report, MOST_LISTED, MOST_NEW)
     lots = _lots(report, figures)
     page = render(
         "report.html",
@@ -71,7 +74,10 @@ def write(report: Report, path: Path) -> None:
         process=process,
         lots=lots,
         columns=_columns(lots, report, figures),
-        most_attention=MOST_ATTENTION,
+        lists=lists,
+        anchors={lot["place"]: number for number, lot in enumerate(lots, 1)},
+        timeline=outlook.timeline(report, lists[-1]),
+        most_listed=MOST_LISTED,
         plans=_plans(report),
         findings=_findings(report),
         inputs=report.record["inputs"][:MOST_INPUTS],
@@ -93,12 +99,17 @@ class Column(NamedTuple):
 def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> list[Column]:
     """Those after the lot and its verdict. One that is empty for every lot is left out."""
     unit = f" ({figures.unit})" if figures.unit else ""
-    plans = [report.plans[name] for name in {lot["plan"] for lot in lots} if name]
+    plans = [report.plans[name] for name in {lot["plan_key"] for lot in lots} if name]
     in_fit, several = shows_fit(plans), len(plans) > 1
     levels = {percent(one.limits.confidence, 6) for one in plans}
     level = f", {levels.pop()} confidence" if len(levels) == 1 else ""
     columns = [
         *([Column("plan", "Plan", "text wide")] if several else []),
+        *(
+            [Column("disposition", "Disposition", "text")]
+            if report.taken or any(lot["decided"] for lot in lots)
+            else []
+        ),
         Column("day", "Date", "text wide"),
         Column("recorded", "On record", "text wide"),
         *([Column("acceleration", "Factor", "number wide")] if any("stress" in one.constants for one in plans) else []),
@@ -129,7 +140,11 @@ def shown(lot: Lot, plan: ResolvedPlan | None, figures: Figures, most_failures: 
         chart = charts.lot_chart(lot, plan)
         more |= {"story": tell(lot, plan, most_failures), "drawing": chart and svg.draw(chart)}
         more |= {"lower": lower_limit(lot, plan), "requirement": figures.requirement(lot, plan)}
-        more |= {"claim": claim_of(plan, figures.unit).words} if lot["verdict"] == "accept" else {}
+        more |= (
+            {"claim": claim_of(plan, figures.unit).words}
+            if lot["disposition"] == "release" and lot["verdict"] == "accept"
+            else {}
+        )
         more |= {} if plan.has_path else {"time_to_accept": None}  # Testing on after one look would void it.
     return lot | more
 
@@ -140,7 +155,7 @@ def _printable(value: Any) -> Any:
 
 def _with_code(sentence: str) -> Markup:
     """What stands in backticks is a line of config."""
-    parts = re.split(r"`([^`]+)`", _printable(sentence))
+    parts = re.split(r"(?<!\S)`([^`]+)`(?![\w'\"])", _printable(sentence))
     return Markup().join(Markup("<code>{}</code>").format(part) if at % 2 else part for at, part in enumerate(parts))
 
 
@@ -150,18 +165,19 @@ def _name(text: str | None) -> str:
 
 def _lots(report: Report, figures: Figures) -> list[dict[str, Any]]:
     places = report.first_lots(MOST_LOTS)
-    lots = [
-        one | more
-        for one, more in zip(rows_at(report.decisions, places), rows_at(report.evidence, places), strict=True)
-    ]
-    findings: dict[str, list[str]] = {lot["lot"]: [] for lot in lots}
+    lots = [lot | {"place": place} for lot, place in zip(report.lots_at(places), places.tolist(), strict=True)]
+    findings: dict[str, list[dict[str, Any]]] = {lot["lot"]: [] for lot in lots}
     own = report.findings.filter(pc.field("lot").isin(list(findings)))
     for finding in own[: 20 * MOST_LOTS].to_pylist():
-        findings[finding["lot"]].append(visible(wording.finding_line(finding), 500))
-    for lot, concern in zip(lots, report.concern[places].tolist(), strict=True):
-        lot |= {"findings": findings[lot["lot"]][:3], "shipped": concern < RELEASED}
-        lot["concern"] = CONCERNS[concern] if concern < len(CONCERNS) else None
-    return [shown(lot, report.plans.get(lot["plan"]), figures, MOST_FAILURES) for lot in lots]
+        findings[finding["lot"]].append(finding)
+    for lot in lots:
+        lot |= {
+            "findings": [
+                visible(wording.finding_line(one), 500) for one in wording.with_unlisted(findings[lot["lot"]], lot)[:3]
+            ],
+        }
+        lot["past"] = [*past_words(lot, report.plans.get(lot["plan_key"])), *trail_words(lot)]
+    return [shown(lot, report.plans.get(lot["plan_key"]), figures, MOST_FAILURES) for lot in lots]
 
 
 def _plans(report: Report) -> list[dict[str, Any]]:

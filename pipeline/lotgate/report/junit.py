@@ -7,6 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from lotgate.tables.cells import mask
+
 from ..stats.arrays import Array
 from ..tables.cells import matches
 from ..text import UNPRINTABLE, plural, visible
@@ -22,9 +24,18 @@ _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"}
 def write(report: Report, path: Path) -> None:
     gates = report.failing()
     cause = np.select([*gates.values(), np.ones(len(report.decisions), bool)], [*range(len(gates)), -1])
-    passing, summed = int((cause < 0).sum()), []
+    is_skipped = (cause < 0) & mask(pc.equal(report.decisions["verdict"], "continue"))
+    passing, running, summed = int((cause < 0).sum()), int(is_skipped.sum()), []
     if passing > MOST_PASSING:
-        summed.append(f'<testcase classname="lotgate" name="{passing} lots passed"/>\n')
+        summed += [f'<testcase classname="lotgate" name="{passing - running} lots passed"/>\n'] * (passing > running)
+        summed += [f'<testcase classname="lotgate" name="{running} lots on test"><skipped/></testcase>\n'] * bool(
+            running
+        )
+    if is_stale := bool("stale" in gates and report.taken and report.taken.feed_stale):
+        summed.append(
+            '<testcase classname="lotgate" name="feed"><failure type="stale" message="No log has gained '
+            'anything."/></testcase>\n'
+        )
     # Warnings on files and plans belong to no lot.
     warnings = report.record["counts"]["warnings"] if "warning" in gates else 0
     if warnings:
@@ -43,13 +54,17 @@ def write(report: Report, path: Path) -> None:
     listed = (cause >= 0) | (passing <= MOST_PASSING)
     totals = (
         f'tests="{int(listed.sum()) + len(summed)}" '
-        f'failures="{len(cause) - passing + bool(warnings) + is_guessed + len(slipped)}" errors="0"'
+        f'failures="{len(cause) - passing + bool(warnings) + is_guessed + is_stale + len(slipped)}" errors="0" '
+        f'skipped="{running if passing <= MOST_PASSING else min(running, 1)}"'
     )
     with path.open("wb") as file:
         file.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {totals}>\n'.encode())
         file.write(f'<testsuite name="lotgate" {totals} timestamp="{report.record["time"][:19]}">\n'.encode())
-        first = 0
-        for batch in report.decisions.select(["lot", "plan", "verdict", "reason"]).to_batches(ROW_GROUP):
+        first, lots = 0, report.decisions.select(["lot", "plan", "verdict", "reason"])
+        if conflicts := report.findings.filter(pc.field("code") == "history_changed"):
+            said = conflicts["message"].take(pc.index_in(lots["lot"], conflicts["lot"].combine_chunks()))
+            lots = lots.set_column(3, "reason", pc.coalesce(said, lots["reason"]))
+        for batch in lots.to_batches(ROW_GROUP):
             own, first = slice(first, first + len(batch)), first + len(batch)
             _write_cases(file, batch.filter(listed[own]), cause[own][listed[own]], list(gates))
         file.write(f"{''.join(summed)}</testsuite>\n</testsuites>\n".encode())
@@ -70,7 +85,9 @@ def _write_cases(file: IO[bytes], lots: pa.RecordBatch, cause: Array, gates: lis
         "</failure></testcase>\n",
         "",
     )
-    lines = pc.binary_join_element_wise('<testcase classname="', plan, '" name="', lot, failure.fill_null('"/>\n'), "")
+    skipped = pc.binary_join_element_wise('"><skipped message="', reason, '"/></testcase>\n', "")
+    ending = pc.coalesce(failure, pc.if_else(pc.equal(lots["verdict"], "continue"), skipped, '"/>\n'))
+    lines = pc.binary_join_element_wise('<testcase classname="', plan, '" name="', lot, ending, "")
     file.write(pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer())
 
 

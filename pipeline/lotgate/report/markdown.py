@@ -8,10 +8,12 @@ from pathlib import Path
 from .. import report_files
 from ..errors import LotgateError
 from ..text import plural, visible
-from .model import CONCERNS, Report
+from . import morning
+from .model import Report
 from .wording import MARKS, finding_totals
 
 MOST_LOTS = 25
+_MOST_NEW = 200
 _BEGIN, _END = "<!-- lotgate summary -->", "<!-- end of lotgate summary -->"
 
 
@@ -37,23 +39,46 @@ def write(report: Report, path: Path) -> None:
 
 def _lines(report: Report) -> list[str]:
     counts = report.record["counts"]
-    sentences = filter(None, [report.trend_words, report.gate_words, *report.history_words, *report.format_words])
-    lines = [
-        f"## Life test audit: {plural(counts['lots'], 'lot')}",
-        "",
-        f"**{report.headline}** {' '.join(map(_inert, sentences))} Findings: {finding_totals(counts)}.",
-        "",
+    lines = [f"## Life test audit: {plural(counts['lots'], 'lot')}", "", f"**{report.headline}** {report.gate_words}"]
+    for listing in morning.lists(report, MOST_LOTS, _MOST_NEW):
+        lines += ["", f"### {listing.title}{f': {listing.count:,}' * bool(listing.count)}", "", *_items(listing)]
+        lines += ["", f"The report has the other {listing.left_out:,}."] * bool(listing.left_out)
+        lines += ["", listing.note] * bool(listing.note)
+    sentences = filter(None, [report.trend_words, *report.history_words, *report.format_words])
+    return [
+        *lines,
+        *("", "### Verdicts", ""),
         _row(f"{mark} {word}" for word, mark in MARKS.items()),
         _row(["---:"] * len(MARKS)),
         _row(f"{counts[word]:,}" for word in MARKS),
+        "",
+        f"{' '.join(map(_inert, sentences))} Findings: {finding_totals(counts)}.".strip(),
     ]
-    if lots := report.attention(MOST_LOTS):
-        lines += ["", f"### Lots that need attention: {len(lots)} of {report.needing_attention:,}", ""]
-        lines += [_row(["Lot", "Verdict", "Concern", "Reason"]), _row(["---"] * 4)]
-    for lot in lots:
-        verdict = f"{MARKS[lot['verdict']]} {lot['verdict']}"
-        lines.append(_row([_inert(lot["lot"]), verdict, CONCERNS[lot["concern"]], _inert(lot["reason"])]))
-    return lines
+
+
+def _items(listing: morning.Listing) -> list[str]:
+    if listing.key == "new":
+        return [
+            f"- {words.capitalize()}: {', '.join(map(_inert, lots))}" for words, lots in listing.by_disposition.items()
+        ]
+    if listing.key == "ready" or not listing.items:
+        return [", ".join(_inert(item.lot) + f" ({item.flag})" * bool(item.flag) for item in listing.items)]
+    rows = [
+        [
+            _inert(item.lot),
+            f"{MARKS[item.verdict]} {item.verdict}",
+            f"**{item.flag}.** " * bool(item.flag) + _inert(item.words),
+        ]
+        for item in listing.items
+    ]
+    # No line of a command begins with a backtick, so none can end the fence.
+    commands = [item.command for item in listing.items if item.command]
+    return [
+        _row(["Lot", "Verdict", "Why"]),
+        _row(["---"] * 3),
+        *map(_row, rows),
+        *(["", "```sh", *commands, "```"] if commands else []),
+    ]
 
 
 def _row(cells: Iterable[str]) -> str:

@@ -1,9 +1,10 @@
 """A finished audit, as every format sees it: its tables, its gate, and the order in which lots need attention."""
 
 import platform
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,12 @@ import pandera
 import pyarrow as pa
 import pyarrow.compute as pc
 import scipy
+
+from lotgate.columns.names import fold
+from lotgate.errors import LotgateError, nearest
+from lotgate.files.pieces import Piece
+from lotgate.report.wording import with_unlisted
+from lotgate.schemas.decisions import DISPOSITIONS
 
 from .. import report_files
 from .._version import __version__
@@ -26,6 +33,9 @@ from ..stats.arrays import Array
 from ..tables.cells import mask
 from ..text import plural, toml_key, visible
 from .figures import brief
+
+if TYPE_CHECKING:
+    from .past import Taken
 
 CONCERNS = (
     "released, but the plan rejects it",
@@ -51,6 +61,10 @@ class Report:
     findings: pa.Table
     plans: dict[str, ResolvedPlan]
     record: dict[str, Any]
+    taken: "Taken | None" = None
+    pieces: Sequence[Piece] = ()
+    """Row for row with the record's inputs."""
+    keeps_files: bool = False
 
     @cached_property
     def concern(self) -> Array:
@@ -60,22 +74,50 @@ class Report:
         tests = [released & reject, released & waiting, released & invalid, mask(self.decisions["mismatch"])]
         return np.select([*tests, reject, invalid, waiting], np.arange(len(CONCERNS), dtype=np.int8), len(CONCERNS))
 
+    @cached_property
+    def is_late(self) -> Array:
+        """Whether a failure that was logged late would have stopped its release."""
+        is_held = _is(self.decisions, "disposition", "hold")
+        return mask(self.evidence["late"]) & is_held if self.taken else np.zeros(len(is_held), bool)
+
     @property
-    def needing_attention(self) -> int:
-        return int((self.concern < len(CONCERNS)).sum())
+    def group_table(self) -> pa.Table:
+        return self.groups.table
+
+    @property
+    def merges_lots(self) -> bool:
+        return self.record["config"].get("input", {}).get("merge_lots", True)
+
+    def lots_at(self, places: Array) -> list[dict[str, Any]]:
+        """Their decisions and their evidence, less the spans, which may be many."""
+        evidence = self.evidence.drop_columns([name for name in self.evidence.column_names if name.startswith("span_")])
+        return [
+            one | more for one, more in zip(rows_at(self.decisions, places), rows_at(evidence, places), strict=True)
+        ]
+
+    def lot(self, name: str) -> dict[str, Any]:
+        return self.lots_at(np.array([place_of_lot(self.decisions["lot"], name, self.merges_lots, "the result")]))[0]
+
+    def plan_of(self, lot: dict[str, Any]) -> ResolvedPlan:
+        return self.plans[lot["plan_key"]]
+
+    def findings_on(self, lot: dict[str, Any]) -> list[dict[str, Any]]:
+        return with_unlisted(self.findings.filter(pc.field("lot") == lot["lot"]).to_pylist(), lot)
 
     def first_lots(self, count: int) -> Array:
         """The places of the lots that most need attention, and then of the others."""
-        return np.argsort(self.concern, kind="stable")[:count]
-
-    def attention(self, count: int) -> list[dict[str, Any]]:
-        places = self.first_lots(min(count, self.needing_attention))
-        lots = rows_at(self.decisions, places)
-        return [lot | {"concern": int(self.concern[at])} for lot, at in zip(lots, places, strict=True)]
+        is_held, is_running = (_is(self.decisions, "disposition", word) for word in ("hold", "testing"))
+        order = np.select([self.is_late, is_held, is_running], [-1, self.concern, 16], 17 + self.concern)
+        return np.argsort(order.astype(np.int8), kind="stable")[:count]
 
     def failing(self) -> dict[str, Array]:
         """For each word of `fail_on`, the lots that it fails."""
-        flags = {"mismatch": self.decisions["mismatch"], "warning": self.evidence["warned"]}
+        flags = {
+            "mismatch": self.decisions["mismatch"],
+            "warning": self.evidence["warned"],
+            "hold": pc.equal(self.decisions["disposition"], "hold"),
+        }
+        flags["stale"] = self.evidence["stale"] if self.taken else pa.nulls(len(self.decisions), pa.bool_())
         return {
             gate: mask(flags[gate]) if gate in flags else _is(self.decisions, "verdict", gate)
             for gate in self.record["fail_on"]
@@ -87,6 +129,10 @@ class Report:
         """What happened to the lots, the worst first."""
         counts = self.record["counts"]
         fates = {"reject": "rejected", "invalid": "invalid", "continue": "not decided yet", "accept": "accepted"}
+        if self.taken or "hold" in self.record["fail_on"]:
+            fates = {"hold": "on hold", "testing": "on test", "release": "released"} | {
+                word: word for word in DISPOSITIONS[3:]
+            }
         parts = [f"{counts[word]:,} {fate}" for word, fate in fates.items() if counts[word]]
         if len(parts) == 1:
             subject = "The one lot is" if counts["lots"] == 1 else f"All {counts['lots']:,} lots are"
@@ -100,7 +146,7 @@ class Report:
             return f"The gate failed on: {', '.join(failed)}."
         if not gates:
             return "No gate is set."
-        if counts["accept"] < counts["lots"] or counts["slipped"]:
+        if (counts["hold"] if self.taken else counts["accept"] < counts["lots"]) or counts["slipped"]:
             return f"This does not fail the gate, which is set only for: {', '.join(gates)}."
         return f"The gate passed. It would fail on: {', '.join(gates)}."
 
@@ -158,6 +204,19 @@ def rows_at(table: pa.Table, places: Array) -> list[dict[str, Any]]:
     return [found[place] for place in places.tolist()]
 
 
+def place_of_lot(lots: pa.ChunkedArray, name: str, merge: bool, where: object) -> int:
+    """By any spelling that the audit would take for its name."""
+    name = str(name).encode(errors="replace").decode()
+    if (place := pc.index(lots, name).as_py()) < 0:
+        place = pc.index(fold(lots, merge), fold(pa.array([name]), merge)[0]).as_py()
+    if place < 0:
+        after = pc.sum(pc.less(lots, name)).as_py()
+        raise LotgateError(
+            f"{where} has no lot {name!r}.{nearest(name, lots[max(after - 500, 0) : after + 500].to_pylist())}"
+        )
+    return place
+
+
 def findings_table(findings: list[Finding]) -> pa.Table:
     columns = {"severity": pa.array([one.severity for one in findings], pa.string())}
     for name in ("code", "file", "row", "lot", "column", "value", "message", "rule"):
@@ -192,12 +251,23 @@ def format_words(manifest: Manifest) -> list[str]:
     return sentences
 
 
+def disposition_counts(lots: pa.Table) -> dict[str, int]:
+    found = {one["values"]: one["counts"] for one in pc.value_counts(lots["disposition"]).to_pylist()}
+    return {word: found.get(word, 0) for word in DISPOSITIONS}
+
+
+def failed_gates(gates: Iterable[str], counts: dict[str, int]) -> list[str]:
+    return [gate for gate in gates if counts["warnings" if gate == "warning" else gate]]
+
+
 def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: Manifest, config: Config) -> Report:
     decisions = lots.select(list(DECISIONS.columns))
     evidence = lots.drop_columns(decisions.column_names[1:])
     counts = {
         "lots": len(lots),
         **{verdict: int(_is(lots, "verdict", verdict).sum()) for verdict in VERDICTS},
+        **disposition_counts(lots),
+        "stale": 0,
         "recorded": len(lots) - lots["recorded"].null_count,
         "mismatch": int(mask(lots["mismatch"]).sum()),
         "slipped": int(mask(groups.table["slipped"]).sum()),
@@ -213,8 +283,9 @@ def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: M
         "format_version": report_files.FORMAT_VERSION,
         "versions": {"lotgate": __version__, "python": platform.python_version(), **libraries},
         "time": config.now.isoformat(timespec="seconds"),
+        **({"as_of": config.as_of.isoformat(timespec="seconds")} if config.as_of else {}),
         "fail_on": list(config.fail_on),
-        "failed_on": [gate for gate in config.fail_on if counts["warnings" if gate == "warning" else gate]],
+        "failed_on": failed_gates(config.fail_on, counts),
         "counts": counts,
         "finding_counts": {str(code): count for code, count in sorted(findings.counts().items())},
         "time_after_decision": float(np.fmax(lots["end_time"].to_numpy() - lots["decision_time"].to_numpy(), 0).sum()),

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
+from lotgate.report.outlook import pareto
+
 from ..plans.phrasing import FIT_HOURS, fit_key
 from ..plans.resolved import ResolvedPlan
 from ..stats.arrays import Array
@@ -23,7 +25,7 @@ from .svg import tick
 MOST_GROUPS = 12
 MOST_MARKS = 80
 HEIGHT, TREND_HEIGHT = 170, 44
-_MOST_NAMED = 6
+_MOST_NAMED = 24
 _BINS = 50
 _SAMPLED = 200
 """A summary's medians come from at most this many lots, evenly spaced, of each bin."""
@@ -71,6 +73,7 @@ def overview(report: Report, figures: Figures) -> list[dict[str, Any]]:
     for place, row in zip(places.tolist(), rows_at(table, places), strict=True):
         lots = np.flatnonzero((groups.of_lot == place) & is_valid)
         row |= {"odd_lot": groups.odd_lot[place].as_py(), "picture": None, "shows_fit": False}
+        row["modes"] = pareto(report, np.flatnonzero(groups.of_lot == place))
         row["terms"] = (
             f"{percent(groups.confidence[place], 6)} confidence, "
             f"{'at any' if groups.any_look[place] else 'for one'} look, if they share one constant failure rate"

@@ -24,7 +24,7 @@ class _Part(BaseModel):
 
 class File(_Part):
     path: str = Field(description="As it was named on the command line.")
-    location: str | None = Field(description="Its absolute path or URL. Null for a DataFrame.")
+    location: str | None = Field(description="Its absolute path or URL. Null for what was no file.")
     relative: str | None = Field(None, description="Its path from the report folder.")
     sha256: str | None = None
 
@@ -36,6 +36,8 @@ class Input(File):
     partition: dict[str, str] = Field(default_factory=dict, description="The key=value folders above it.")
     in_table: bool = Field(False, description="Whether a Delta table listed it.")
     copy_of: str | None = Field(None, description="Set if the file was not counted, being a copy of this one.")
+    kept: str | None = Field(None, description="Its name in inputs.zip.")
+    is_table: bool = Field(False, description="Whether it is kept as an Arrow stream, having been no file.")
     read_as: dict[str, Any]
     rows: dict[Literal["read", "used", "blank", "error", "skipped"], int]
 
@@ -46,16 +48,23 @@ class Record(_Part):
     format_version: Literal[1]
     versions: dict[str, str]
     time: str = Field(description="When the audit ran, in UTC.")
+    as_of: str | None = Field(None, description="The time for which it stands, if that was given.")
+    ledger: dict[str, Any] | None = Field(None, description="The `number` and `hash` of the ledger's last entry.")
     fail_on: list[str]
     failed_on: list[str] = Field(description="The words of fail_on that occurred.")
     counts: dict[str, int] = Field(
-        description="Lots, each verdict, mismatches, groups that slipped, guessed logs, errors and warnings."
+        description=(
+            "Lots, each verdict and disposition, stale findings, mismatches, groups that slipped, guessed logs, "
+            "errors and warnings."
+        )
     )
     finding_counts: dict[str, int] = Field(description="By code, with those that findings.csv does not list.")
     time_after_decision: float = Field(description="Clock time that tests ran after their verdict was certain, summed.")
     time_unit: str | None
     inputs: list[Input]
     reading: dict[str, Any] = Field(default_factory=dict, description="Whether a format was `guessed`, with `notes`.")
+    signed: bool = Field(False, description="Whether run.json.sig was written beside it.")
+    keeps_files: bool = Field(False, description="Whether inputs.zip has every input.")
     passed_over: list[str] = Field(default_factory=list, description="Files among the logs that were not read.")
     doubts: list[dict[str, Any]] = Field(default_factory=list, description="The first 50, with their config lines.")
     config_file: File | None

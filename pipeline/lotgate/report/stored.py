@@ -1,18 +1,25 @@
 """A report folder, opened again."""
 
+import json
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-from pyarrow import csv
+
+from lotgate.report.folder import publishing
+from lotgate.report.model import findings_table, place_of_lot
+from lotgate.report.past import Taken
+from lotgate.report.tables import read_csv
+from lotgate.report.wording import with_unlisted
 
 from .. import report_files
-from ..columns.names import fold
-from ..errors import LotgateError, nearest
+from ..errors import LotgateError
 from ..plans import restore
 from ..plans.constants import Constants
 from ..plans.resolved import ResolvedPlan
@@ -23,6 +30,12 @@ class StoredReport:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.record, self._is_sealed = read_record(folder)
+        self._stamp = self._stamp_now()
+        self._plans: dict[str, ResolvedPlan] = {}
+
+    def _stamp_now(self) -> tuple[int, int]:
+        state = (self.folder / report_files.RECORD).stat()
+        return state.st_ino, state.st_mtime_ns
 
     @property
     def merges_lots(self) -> bool:
@@ -44,6 +57,8 @@ class StoredReport:
     def _reading(self, name: str) -> Iterator[None]:
         try:
             yield
+            if self._stamp != self._stamp_now():
+                raise LotgateError(f"{self.folder} was replaced by another audit while it was open. Open it again.")
         except (
             OSError,
             pa.ArrowException,
@@ -51,7 +66,7 @@ class StoredReport:
             AttributeError,
             IndexError,
             TypeError,
-            UnicodeDecodeError,
+            ValueError,
         ) as error:
             raise LotgateError(f"{self.folder / name} cannot be read ({error!s:.100}). Run `lotgate verify`.") from None
 
@@ -61,25 +76,51 @@ class StoredReport:
             table.validate(full=True)
             return table.select(columns) if columns else table
 
+    @cached_property
+    def decisions(self) -> pa.Table:
+        return self.table(report_files.DECISIONS)
+
+    @property
+    def group_table(self) -> pa.Table:
+        return (
+            self.table(report_files.GROUPS)
+            if report_files.GROUPS in self.record["outputs"]
+            else pa.table({"group": pa.array([], pa.string())})
+        )
+
+    def copy_to(self, destination: Path) -> None:
+        names = [
+            *self.record["outputs"],
+            report_files.RECORD,
+            *[report_files.SIGNATURE] * self.record.get("signed", False),
+        ]
+        with publishing(destination) as staging:
+            for name in names:
+                shutil.copyfile(self.folder / Path(name).name, staging / Path(name).name)
+
+    @cached_property
+    def taken(self) -> Taken | None:
+        if "ledger" not in self.record:
+            return None
+        with self._reading(report_files.LEDGER):
+            return Taken(**json.loads((self.folder / report_files.LEDGER).read_bytes()))
+
+    def plan_of(self, lot: dict[str, Any]) -> ResolvedPlan:
+        return self.plan(lot.get("plan_key") or lot["plan"])
+
     def columns(self, name: str) -> list[str]:
         with self._reading(name):
             return pq.read_schema(self.folder / name).names
 
     def plan(self, name: str) -> ResolvedPlan:
         with self._reading(report_files.RECORD):
-            return restore(Constants.from_dict(self.record["plans"][name]))
+            if name not in self._plans:
+                self._plans[name] = restore(Constants.from_dict(self.record["plans"][name]))
+            return self._plans[name]
 
     def lot(self, name: str) -> dict[str, Any]:
         """One lot's decision and evidence, by any spelling that the audit would take for its name."""
-        lots = self.table(report_files.DECISIONS, ["lot"])["lot"]
-        name = name.encode(errors="replace").decode()
-        place = pc.index(lots, name).as_py()
-        if place < 0:
-            place = pc.index(fold(lots, self.merges_lots), fold(pa.array([name]), self.merges_lots)[0]).as_py()
-        if place < 0:
-            after = pc.sum(pc.less(lots, name)).as_py()
-            around = lots[max(after - 500, 0) : after + 500].to_pylist()
-            raise LotgateError(f"{self.folder} has no lot {name!r}.{nearest(name, around)}")
+        place = place_of_lot(self.table(report_files.DECISIONS, ["lot"])["lot"], name, self.merges_lots, self.folder)
         return self._row(report_files.DECISIONS, place) | self._row(report_files.EVIDENCE, place)
 
     def _row(self, name: str, place: int) -> dict[str, Any]:
@@ -89,12 +130,16 @@ class StoredReport:
                 group, place = group + 1, place - size
             return file.read_row_group(group).slice(place, 1).to_pylist()[0]
 
-    def findings_on(self, lot: str) -> list[dict[str, Any]]:
-        types = dict.fromkeys(("file", "lot", "column", "value"), pa.string())
-        with self._reading(report_files.FINDINGS):
-            table = csv.read_csv(
-                self.folder / report_files.FINDINGS,
-                parse_options=csv.ParseOptions(newlines_in_values=True),
-                convert_options=csv.ConvertOptions(column_types=types),
-            )
-            return table.filter(pc.is_in(table["lot"], pa.array([lot, "'" + lot]))).to_pylist()
+    def findings_on(self, lot: dict[str, Any]) -> list[dict[str, Any]]:
+        return with_unlisted(self.findings.filter(pc.field("lot") == lot["lot"]).to_pylist(), lot)
+
+    @cached_property
+    def findings(self) -> pa.Table:
+        return self.csv(report_files.FINDINGS, findings_table([]).schema)
+
+    def csv(self, name: str, schema: pa.Schema) -> pa.Table:
+        """A file that an early report lacks has no rows."""
+        if name not in self.record["outputs"]:
+            return schema.empty_table()
+        with self._reading(name):
+            return read_csv(self.folder / name, schema)

@@ -1,10 +1,14 @@
 """One lot's decision, worked step by step, for the page and for `explain`. A lot is its decision and its evidence."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from lotgate.failures import Failure
+from lotgate.memory import attempt_words
+from lotgate.plans.claim import claim_of
 from lotgate.plans.rules import ReadpointRule
 
 from ..plans import stress
@@ -16,6 +20,18 @@ from ..stats.distributions import gamma_quantile
 from ..text import down, number, percent, plural, up
 
 Lot = dict[str, Any]
+
+
+_WAIT = "time_to_decision"
+_REVIEWS = {
+    "scrap": "scrapped it",
+    "waive": "waived it",
+    "retest": "had it tested again as {what}",
+    "exclude": "excluded {what}",
+    "amend": "amended its history",
+    "clear": "cleared its doubts",
+    "replan": "moved it to another plan",
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +52,55 @@ def tell(lot: Lot, plan: ResolvedPlan, most_rows: int | None = None) -> Story:
         shown = shown[: most_rows // 2] + shown[-most_rows // 2 :]
     header, rows = _failures(lot, plan, shown)
     return Story(header, rows, count - len(shown), _arithmetic(lot, plan), _limits(lot, plan))
+
+
+def note_of(lot: Lot) -> dict[str, Any]:
+    """What the ledger had on it."""
+    return json.loads(lot.get("note") or "{}")
+
+
+def past_words(lot: Lot, plan: ResolvedPlan | None) -> list[str]:
+    """All that people have decided about it, and whatever holds it. An exclusion is in its reason too."""
+    note, words = note_of(lot), []
+    if note.get("why", lot["reason"]) != lot["reason"]:
+        words.append(note["why"])
+    words += attempt_words(note.get("attempts", []), 1 - claim_of(plan, None).confidence if plan else None)
+    if listed := note.get("listed") or (
+        lot.get("decided_by") and {"by": lot["decided_by"], "reason": lot["decided_reason"]}
+    ):
+        words.append(
+            f"The lots file records a decision by {listed['by'] or 'nobody named'}: "
+            f"{(listed['reason'] or 'no reason is given').rstrip('.')}."
+        )
+    for one in note.get("reviews", []):
+        did = _REVIEWS[one["action"]].format(what=Failure(*one["failure"]).words if "failure" in one else one.get("as"))
+        words.append(
+            f"On {one['time'][:10]}, {one['by']} {did}: {one['reason'].rstrip('.')}. {one.get('amended') or ''}".strip()
+        )
+    if lot.get("plan_key", lot["plan"]) != lot["plan"]:
+        words.append("It keeps the plan under which it was first seen. The config's has changed since.")
+    return words
+
+
+def trail_words(lot: Lot) -> list[str]:
+    steps = [f"{word} on {when[:10]}" for when, word in note_of(lot).get("trail", [])]
+    return [f"Its dispositions in the ledger: {', then '.join(steps)}."] if steps else []
+
+
+def outlook(lot: Lot, unit: str | None) -> str:
+    """The forecast, if there is one."""
+    if lot.get("accept_chance") is None:
+        return ""
+    wait = f"{number(float(f'{lot[_WAIT]:.2g}'))}{f' {unit}' if unit else ''}"
+    when = f"around {lot['due']}, after about {wait} more" if lot["due"] else f"after about {wait} more"
+    return (
+        f"{plural(lot['failures'], 'failure')} so far. Chance of an accept: {chance_words(lot['accept_chance'])}. "
+        f"Due {when}."
+    )
+
+
+def chance_words(chance: float) -> str:
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
 def acceleration_of(lot: Lot, plan: ResolvedPlan) -> float:
@@ -128,6 +193,8 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
         ran_on = f" The log runs on for {number(extra)} more." if extra > 1e-9 * lot["end_time"] else ""
         moment = f"time {number(lot['decision_time'])}, with {plural(lot['decision_failures'], 'failure')}"
         steps.append(f"The verdict was certain at {moment}.{ran_on}")
+    if forecast := outlook(lot, None):
+        steps.append(f"Forecast, from its group's lots and for planning only: {forecast.partition('. ')[2]}")
     if lot["verdict"] == "continue" and not plan.has_path:
         steps.append(
             "This plan's confidence is for one look, at the planned end of the test. Extending the test "

@@ -52,3 +52,16 @@ def _inert(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if not pc.any(is_formula).as_py():
         return column
     return pc.if_else(is_formula, pc.binary_join_element_wise("'", column, ""), column)
+
+
+def read_csv(path: Path, schema: pa.Schema) -> pa.Table:
+    """What `write_csv` wrote, without its apostrophes."""
+    converting = csv.ConvertOptions(
+        column_types=schema, strings_can_be_null=True, quoted_strings_can_be_null=False, null_values=[""]
+    )
+    table = csv.read_csv(path, parse_options=csv.ParseOptions(newlines_in_values=True), convert_options=converting)
+    columns = [
+        pc.replace_substring_regex(one, r"^'([\t\r\n]|\s*[-=+@])", r"\1") if one.type == pa.string() else one
+        for one in table.columns
+    ]
+    return pa.table(columns, names=table.column_names)

@@ -55,3 +55,10 @@ def reading(entry: dict[str, Any]) -> list[tuple[str, str]]:
         "not counted": f"a copy of {entry['copy_of']}" if "copy_of" in entry else "",
     }
     return [(label, text) for label, text in lines.items() if text]
+
+
+def with_unlisted(findings: list[dict[str, Any]], lot: dict[str, Any]) -> list[dict[str, Any]]:
+    """A lot's findings, and its warnings for which findings.csv had no room."""
+    listed = {(one["code"], one["message"]) for one in findings}
+    same = {"severity": "warning", "file": None, "row": None, "lot": lot["lot"], "value": None}
+    return findings + [same | one for one in lot.get("warnings") or [] if (one["code"], one["message"]) not in listed]

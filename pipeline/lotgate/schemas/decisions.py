@@ -8,6 +8,7 @@ from .inputs import RECORDED
 
 VERDICTS = (*RECORDED, "invalid")
 ACCEPT, REJECT, CONTINUE, INVALID = range(len(VERDICTS))
+DISPOSITIONS = ("testing", "release", "hold", "scrapped", "waived", "retested")
 LIMIT_METHODS = ("chi_square", "stagewise", "barlow_proschan", "binomial", "anytime")
 
 
@@ -60,6 +61,12 @@ DECISIONS = pa.DataFrameSchema(
         "group": _text("The lots with which it is pooled. The default is its plan.", nullable=True),
         "acceleration": _number("Life in use for each unit of life on test."),
         "fit_upper": _number("Upper confidence limit on the failures in 1e9 hours. Empty where life is not a time."),
+        "disposition": _text("What is to become of the lot.", DISPOSITIONS),
+        "excluded": _number("Failures that a reviewer has set aside.", "Int64"),
+        "verdict_as_logged": _text("The verdict with no failure set aside.", VERDICTS),
+        "accept_chance": _number("For a running lot: the chance that it will be accepted.", most=1),
+        "time_to_decision": _number("For a running lot: the median further clock time."),
+        "due": _text("For a running lot: the date on which that time is up, as 2026-03-31.", nullable=True),
     },
     checks=[
         pa.Check(_in_order, description="The lots are sorted by name, and each stands once."),

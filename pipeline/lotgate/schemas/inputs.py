@@ -94,7 +94,10 @@ UNITS = pa.DataFrameSchema(
     ),
 )
 
-_RECORDED_RULE = "recorded must be a word such as accept, pass, released, reject, fail, scrapped or continue, or blank."
+_RECORDED_RULE = (
+    "recorded must be a word such as accept, pass, released, reject, fail, scrapped, waived, retested or "
+    "continue, or blank."
+)
 
 LOTS = pa.DataFrameSchema(
     {

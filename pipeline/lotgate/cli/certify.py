@@ -1,0 +1,51 @@
+"""`lotgate certify`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from lotgate.errors import LotgateError
+from lotgate.text import plural
+
+from . import options
+from .terminal import complain, counting, say
+
+
+def certify(
+    folder: options.Folder,
+    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where to write them.")],
+    names: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[LOT]...", help="The default is every accepted lot.", show_default=False),
+    ] = None,
+    key: options.Key = None,
+    ledger: options.Ledger = None,
+) -> None:
+    """Write a certificate for each accepted lot. A lot that is not released gets a record that says so."""
+    from .. import report_files, signatures
+    from ..certificates.issue import Issuer, file_names, write_all
+    from ..report.model import place_of_lot
+    from ..report.stored import StoredReport
+
+    if key:
+        signatures.check_key(key)
+    report = StoredReport(folder)
+    if "span_time" not in report.columns(report_files.EVIDENCE):
+        raise LotgateError(
+            f"{folder} is from an early release, and kept too little for a customer to check. Audit again; or "
+            f"use `lotgate explain --html`."
+        )
+    issuer, lots = Issuer(report, ledger), report.decisions["lot"]
+    accepted = [place for place, verdict in enumerate(report.decisions["verdict"].to_pylist()) if verdict == "accept"]
+    places = [place_of_lot(lots, name, report.merges_lots, folder) for name in names] if names else accepted
+    files = list(file_names(lots.to_pylist()).values())
+    paths = {place: files[place] for place in places}
+    with counting("Certifying", len(paths)) as advance:
+        certificates = write_all(issuer, paths, out, key, advance)
+    for warning in issuer.warnings:
+        complain(f"warning: {warning}")
+    records = f", and {plural(len(paths) - certificates, 'record')} for lots that are not released," * (
+        len(paths) > certificates
+    )
+    say(f"Wrote {plural(certificates, 'certificate')}{records} to {out}.", " Each is signed." if key and paths else "")

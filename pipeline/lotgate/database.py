@@ -1,0 +1,110 @@
+"""Connecting to a database, with errors that say what to do and never show a password."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote, unquote
+
+from .errors import LotgateError
+from .text import without_secrets
+
+if TYPE_CHECKING:
+    from sqlalchemy import URL, Engine
+
+_CONNECT_SECONDS = 15
+LOCK_SECONDS = 900
+"""How long a writer waits for another."""
+
+
+def named_url(url: str | None, url_env: str | None, section: str, config: str | Path | None = None) -> str | None:
+    """A plain path starts from the config's folder."""
+    if url and config and "://" not in url and "=" not in url:
+        return str(Path(config).parent / url)
+    if url_env and not os.environ.get(url_env):
+        name = without_secrets(url_env)
+        raise LotgateError(
+            f"{section} url_env names the environment variable {name}, which is not set. Set it to the database's URL."
+        )
+    return os.environ[url_env] if url_env else url
+
+
+class Database:
+    """A path is a SQLite file."""
+
+    def __init__(self, place: str, label: str) -> None:
+        from sqlalchemy import URL, make_url
+        from sqlalchemy.exc import ArgumentError
+
+        self._place, self.label = place, label
+        try:
+            if "://" not in place and re.search(r"(?i)password=|:[^/\\]*@", place):
+                raise ValueError
+            url = make_url(place) if "://" in place else URL.create("sqlite", database=place)
+        except (ArgumentError, ValueError):
+            raise LotgateError(
+                f"{label}: this is not a database URL. Write it as postgresql://user:password@host/name."
+            ) from None
+        if "@" in (url.host or "") + (url.database or "") and url.password:
+            raise LotgateError(f"{label}: the password holds an @. Write it as %40 in the URL.")
+        self.url: URL = (
+            url.set(drivername="postgresql+psycopg") if url.drivername in ("postgres", "postgresql") else url
+        )
+        self.kind = self.url.get_backend_name()
+
+    @property
+    def file(self) -> Path | None:
+        return Path(self.url.database or "") if self.kind == "sqlite" else None
+
+    @property
+    def name(self) -> str:
+        return str(self.file or without_secrets(self._place))
+
+    @property
+    def location(self) -> str | None:
+        """From which it can be opened again in any folder; or None if that takes a secret."""
+        return str(self.file.absolute()) if self.file else None if self.url.password or self.url.query else self.name
+
+    def engine(self, **more: Any) -> Engine:
+        from sqlalchemy import NullPool, create_engine
+        from sqlalchemy.exc import NoSuchModuleError
+
+        waits = {"sqlite": {"timeout": LOCK_SECONDS}, "postgresql": {"connect_timeout": _CONNECT_SECONDS}}
+        try:
+            arguments = (
+                waits.get(self.kind, {}) if self.url.get_driver_name().startswith(("pysqlite", "psycopg")) else {}
+            )
+            return create_engine(self.url, poolclass=NullPool, hide_parameters=True, connect_args=arguments, **more)
+        except (ImportError, NoSuchModuleError) as error:
+            remedy = (
+                'From the source folder, run: pip install ".[postgres]"'
+                if self.url.drivername == "postgresql+psycopg"
+                else "Check the URL's scheme, and install its driver."
+            )
+            raise LotgateError(
+                f"{self.label}: there is no driver for {self.url.drivername} ({error}). {remedy}"
+            ) from None
+
+    @contextmanager
+    def errors(self, remedy: str) -> Iterator[None]:
+        from sqlalchemy.exc import SQLAlchemyError
+
+        try:
+            yield
+        except SQLAlchemyError as error:
+            cause = " ".join(str(getattr(error, "orig", None) or error).split("\n")[0].split()).rstrip(".")
+            raise LotgateError(f"{self.label} ({self.name}): {self._scrubbed(cause):.400}. {remedy}") from None
+
+    def _scrubbed(self, text: str) -> str:
+        secrets = [
+            self.url.password,
+            *(value for key, value in self.url.query.items() if re.search("(?i)pass|pwd|secret|token|connect$", key)),
+        ]
+        for secret in [one for one in secrets if isinstance(one, str) and one]:
+            for form in (secret, quote(secret, safe=""), unquote(secret)):
+                text = text.replace(form, "***")
+        return text

@@ -1,0 +1,1 @@
+"""Examples that are simulated when they are asked for."""

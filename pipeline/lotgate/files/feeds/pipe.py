@@ -1,0 +1,21 @@
+"""Standard input, named by a dash."""
+
+import sys
+from typing import Any
+
+from lotgate.config import Config
+from lotgate.files.pieces import Piece, naming
+from lotgate.files.problems import Unreadable
+from lotgate.files.sources import Source
+from lotgate.files.unpack import gather_bytes
+
+
+def claims(given: Any) -> bool:
+    return isinstance(given, str) and given == "-"
+
+
+def fetch(given: str, config: Config, label: str) -> Piece:
+    with naming("stdin"):
+        if sys.stdin is None or sys.stdin.isatty():
+            raise Unreadable("nothing is piped in. Pipe a log to lotgate, or name a file in place of the dash.")
+        return Piece(Source("stdin", "", content=gather_bytes(sys.stdin.buffer.read)))

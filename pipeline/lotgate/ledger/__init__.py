@@ -1,0 +1,1 @@
+"""The ledger: what earlier nights saw, and what people decided. `status` and `review` must not import pandas."""

@@ -1,0 +1,140 @@
+"""The four lists with which the terminal, the summary and the page all begin."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lotgate.columns.names import fold
+from lotgate.report.model import RELEASED, Report
+from lotgate.report.past import changes_of
+from lotgate.stats.arrays import Array
+from lotgate.tables.cells import mask
+from lotgate.text import plural, shell_word
+
+from .story import Lot, note_of, outlook
+
+TITLES = {"new": "New since the last run", "held": "Needs a decision", "ready": "Ready to ship", "running": "On test"}
+NO_LEDGER = "Only a ledger can tell. Audit with --ledger."
+_NOW = {"hold": "now on hold", "release": "now released", "testing": "now on test"}
+
+
+@dataclass(frozen=True)
+class Item:
+    lot: str
+    place: int
+    """Its row in the decisions, or -1."""
+    verdict: str
+    disposition: str
+    words: str
+    flag: str = ""
+    """What must catch the eye."""
+    command: str = ""
+
+
+@dataclass(frozen=True)
+class Listing:
+    key: str
+    count: int
+    items: list[Item]
+    note: str = ""
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.key]
+
+    @property
+    def left_out(self) -> int:
+        return self.count - len(self.items)
+
+    @property
+    def by_disposition(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for item in self.items:
+            found[_NOW.get(item.disposition, f"now {item.disposition}")].append(item.lot)
+        return found
+
+
+def lists(report: Report, most: int, most_new: int) -> list[Listing]:
+    """Each list has up to `most` lots. What is new comes first in each, and may make it as long as `most_new`."""
+    changes, decisions = changes_of(report.taken), report.decisions
+    place = (
+        pc.index_in(*(fold(table["lot"].combine_chunks(), report.merges_lots) for table in (changes, decisions)))
+        if len(changes)
+        else pa.array([], pa.int32())
+    )
+    is_new = np.zeros(len(decisions), bool)
+    is_new[place.drop_null().to_numpy()] = True
+    news = [
+        Item(one["lot"], at, one["verdict"], one["disposition"], one["reason"])
+        for one, at in zip(changes[:most_new].to_pylist(), place[:most_new].fill_null(-1).to_pylist(), strict=True)
+    ]
+
+    def listing(key: str, chosen: Array, order: Callable[[Array], list[Array]], note: str = "") -> Listing:
+        places = np.flatnonzero(chosen)
+        urgent = is_new[places] | report.is_late[places]
+        shown = places[np.lexsort([*reversed(order(places)), ~urgent, ~report.is_late[places]])][
+            : max(most, min(int(urgent.sum()), most_new))
+        ]
+        items = [
+            _item(report, lot, at, bool(is_new[at]))
+            for lot, at in zip(report.lots_at(shown), shown.tolist(), strict=True)
+        ]
+        return Listing(key, len(places), items, note if len(places) else "None.")
+
+    def has(*words: str) -> Array:
+        return mask(pc.is_in(decisions["disposition"], pa.array(words)))
+
+    has_shipped = mask(pc.equal(decisions["recorded"], "accept"))
+    how = "" if report.taken else "Record each decision in the lots file, or keep a ledger."
+    return [
+        Listing("new", len(changes), news, NO_LEDGER if not report.taken else "" if len(changes) else "Nothing."),
+        listing("held", has("hold"), lambda at: [report.concern[at]], how),
+        listing(
+            "ready",
+            has("release", "waived") & ~has_shipped,
+            lambda at: [-np.nan_to_num(report.evidence["date"].to_numpy()[at])],
+        ),
+        listing(
+            "running",
+            has("testing"),
+            lambda at: [np.nan_to_num(decisions["time_to_decision"].to_numpy()[at], nan=np.inf)],
+        ),
+    ]
+
+
+def _item(report: Report, lot: Lot, place: int, is_new: bool) -> Item:
+    note, flag = note_of(lot), "NEW" if is_new else ""
+    words = note.get("why") or lot["reason"]
+    if lot["disposition"] == "hold":
+        flag = "RELEASED" if note.get("is_late") or report.concern[place] < RELEASED else flag
+        words = f"On record: {lot['recorded']}. {words}" if lot["mismatch"] else words
+    elif lot["disposition"] == "testing":
+        flag, words = "STALE" if lot.get("stale") else flag, outlook(lot, report.record["time_unit"]) or words
+        words += (
+            f" With {plural(lot['excluded'], 'failure')} excluded; as logged, {lot['verdict_as_logged']}."
+            if lot["excluded"]
+            else ""
+        )
+    else:
+        flag = (
+            "waived"
+            if lot["disposition"] == "waived"
+            else f"{lot['excluded']} excluded; {lot['verdict_as_logged']} as logged"
+            if lot["excluded"]
+            else ""
+        )
+    command = review_command(lot, note, report.taken.option) if report.taken and lot["disposition"] == "hold" else ""
+    return Item(lot["lot"], place, lot["verdict"], lot["disposition"], words, flag, command)
+
+
+def review_command(lot: Lot, note: dict[str, Any], option: str) -> str:
+    """The one that fits the cause of the hold. The other actions take the same form."""
+    can_amend = "conflict" in note and not note.get("is_gone") and lot["verdict"] in ("accept", "continue")
+    action = "amend" if can_amend else "clear" if note.get("has_doubts") and lot["verdict"] == "invalid" else "scrap"
+    subject, rest = f"{shell_word(lot['lot'])} {action}", f"--by NAME --reason TEXT {option}"
+    return f"lotgate review {rest} -- {subject}" if lot["lot"].startswith("-") else f"lotgate review {subject} {rest}"

@@ -1,0 +1,82 @@
+"""The page's time line of running lots, and each group's Pareto chart of failure modes."""
+
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lotgate.report.figures import figure
+from lotgate.report.model import Report, rows_at
+from lotgate.report.morning import Listing
+from lotgate.stats.arrays import Array
+from lotgate.units import hours_in
+
+from .story import chance_words
+
+_MOST_MODES = 8
+
+
+class Bar(NamedTuple):
+    label: str
+    percent: float
+    words: str
+    look: str = ""
+
+
+def timeline(report: Report, running: Listing) -> dict[str, Any] | None:
+    """Each bar runs from the audit to the lot's likely decision."""
+    lots = rows_at(report.decisions, np.array([item.place for item in running.items], int))
+    if not (
+        lots := sorted(
+            (lot for lot in lots if lot["time_to_decision"] is not None), key=lambda lot: lot["time_to_decision"]
+        )
+    ):
+        return None
+    longest, unit = lots[-1]["time_to_decision"] or 1, report.record["time_unit"]
+    start, hours = datetime.fromisoformat(report.record.get("as_of") or report.record["time"]), hours_in(unit)
+
+    def when(wait: float) -> str:
+        return (
+            f"{start + timedelta(hours=wait * hours):%Y-%m-%d}"
+            if hours and lots[-1]["due"]
+            else f"+{figure(wait)} {unit or ''}"
+        )
+
+    bars = [
+        Bar(
+            lot["lot"],
+            round(100 * lot["time_to_decision"] / longest, 1),
+            f"{when(lot['time_to_decision'])}, {chance_words(lot['accept_chance'])}",
+            "accept" if lot["accept_chance"] >= 0.5 else "invalid",
+        )
+        for lot in lots
+    ]
+    return {"bars": bars, "ticks": [when(0), when(longest)]}
+
+
+def pareto(report: Report, lots: Array) -> list[Bar]:
+    """Of the failures as they were logged, the commonest mode first. Modes that differ only in case are one."""
+    if report.evidence["span_mode"].null_count == len(report.evidence):
+        return []
+    own = report.evidence.select(["span_mode", "span_failed", "span_count"]).take(lots).drop_null()
+    mode, failed, count = (pc.list_flatten(column) for column in own.columns)
+    mode = mode.fill_null("not given")
+    table = pa.table({"key": pc.utf8_lower(mode), "mode": mode, "count": count}).filter(failed)
+    rows = (
+        table.group_by("key")
+        .aggregate([("mode", "min"), ("count", "sum")])
+        .sort_by([("count_sum", "descending"), ("key", "ascending")])
+    )
+    counts = list(zip(rows["mode_min"].to_pylist(), rows["count_sum"].to_pylist(), strict=True))
+    if len(counts) > _MOST_MODES:
+        counts[_MOST_MODES - 1 :] = [
+            (f"{len(counts) - _MOST_MODES + 1:,} others", sum(count for _, count in counts[_MOST_MODES - 1 :]))
+        ]
+    so_far = np.cumsum([count for _, count in counts])
+    most = max((count for _, count in counts), default=0) or 1
+    return [
+        Bar(mode, round(100 * count / most, 1), f"{count:,} ({total / max(so_far[-1], 1):.0%})", "summary")
+        for (mode, count), total in zip(counts, so_far, strict=True)
+    ]
