@@ -7,7 +7,8 @@ from ._version import __version__
 from .audit import audit
 from .comparing import diff, verify
 from .errors import LotgateError
+from .fit import fit
 from .planning import Plan, design
 from .result import AuditResult, load
 
-__all__ = ["AuditResult", "LotgateError", "Plan", "__version__", "audit", "design", "diff", "load", "verify"]
+__all__ = ["AuditResult", "LotgateError", "Plan", "__version__", "audit", "design", "diff", "fit", "load", "verify"]

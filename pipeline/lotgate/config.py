@@ -105,6 +105,8 @@ class Config:
     memory: Memory | None = None
     """With a ledger, which also shows that the same lots are looked at again and again."""
     has_own_gates: bool = False
+    for_fit: bool = False
+    """A fit needs no plan, wants times as ages, and takes each unit at its own conditions."""
 
     @property
     def moment(self) -> datetime:

@@ -8,7 +8,7 @@ import typer
 
 from .._version import __version__
 from ..errors import LotgateError
-from . import audit, certify, check, diff, explain, init, ledger, plan, process, streams, terminal, verify
+from . import audit, certify, check, diff, explain, fit, init, ledger, plan, process, streams, terminal, verify
 
 app = typer.Typer(
     help="Audit life tests: failure-time logs in, accept and reject decisions out. Start with `lotgate init`.",
@@ -32,6 +32,7 @@ app.command(short_help="Show each lot's disposition in the ledger.")(ledger.stat
 app.command(short_help="Show all that happened to a lot.")(ledger.history)
 app.command(short_help="Record a person's decision on a lot.")(ledger.review)
 app.command(short_help="Work through one lot's decision.")(explain.explain)
+app.command(short_help="Fit the Weibull shape and the activation energy of past tests.")(fit.fit)
 app.command(short_help="Write certificates that a customer can check.")(certify.certify)
 app.command(short_help="Check a report, a certificate or a ledger.")(verify.verify)
 app.command(short_help="List the lots that differ between two reports.")(diff.diff)

@@ -15,7 +15,7 @@ from ..errors import LotgateError
 from ..findings import Caution, Finding, Findings
 from ..lots.manifest import Manifest
 from ..tables.cells import mask, trim
-from . import model_check
+from . import model_check, shape_check
 from .groups import WHOLE_LOG, Groups, pool
 from .share import Share
 
@@ -37,6 +37,7 @@ def join_shares(parts: list[Share], manifest: Manifest, config: Config) -> tuple
         for code, sentence in config.plans[name].cautions.items():
             findings.note(Finding(Caution(code), f"In plan {name!r}, {sentence}", value=name))
     groups = pool(lots, config, manifest.files, findings)
+    shape_check.warn(lots, groups, config, findings)
     if groups.odd_lot.null_count < len(groups.odd_lot):
         warned |= mask(pc.is_in(lots["lot"], groups.odd_lot.drop_null()))
     is_doubted = np.zeros(len(lots), bool)

@@ -60,7 +60,7 @@ class Account:
             "units from": None if reading.unit_column is None else reading.label(reading.unit_column),
             "second header": self.has_second_table or None,
             "columns": {role: labels if len(labels) > 1 else labels[0] for role, labels in names.items()},
-            "ignored": list(map(reading.label, reading.unused)),
+            "ignored": [reading.label(place) for place in reading.unused if place not in reading.of("mode")],
             **self.settled,
             **reading.words.choices,
             **({"codes": codes} if codes not in (None, "assumed") else {}),

@@ -92,6 +92,7 @@ class Caution(StrEnum):
     UNSIGNED_WAIVER = auto()
     STALE = auto()
     BLANK_CONDITION = auto()
+    SHAPE_CONTRADICTED = auto()
 
 
 Code = Error | Caution

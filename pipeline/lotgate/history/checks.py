@@ -17,6 +17,8 @@ def verify_all(
 ) -> Verification:
     if target is None and not ledger:
         raise LotgateError("there is nothing to verify. Name a report folder or a certificate, or give --ledger.")
+    if target and target.suffix == ".html" and not target.exists():
+        raise LotgateError(f"{target}: there is no such file. Name a certificate that `lotgate certify` wrote.")
     result, folder = Verification(), None if target is None or target.is_file() else target
     if folder:
         result, record = verify(folder, logs, scheduler), folder / report_files.RECORD

@@ -19,12 +19,19 @@ def settle(spans: Spans, context: LotContext) -> tuple[Spans, Array, Array]:
     late = any_of(spans.lot, spans.start > 0, context.size)
     was_new = context.of_reading(lambda reading: reading.keys.start_is == "clock")
     was_old = context.of_reading(lambda reading: reading.keys.start_is == "age")
+    unknown = late & ~was_new & ~was_old
+    if context.config.for_fit:
+        template = (
+            'A unit has a late start, and a fit needs its age. Under [input], set `start_is = "clock"` if each unit '
+            'was new at its start, or `start_is = "age"` if it was already that old.'
+        )
+        context.by_lot.refuse(Error.LAYOUT_CONFLICT, unknown, template)
+        return spans.shifted(np.where(was_new[spans.lot], spans.start, 0)), late & was_old, ~unknown
     from_zero = context.by_count & (context.by_weibull | context.plan_is(_assumes_no_law))
     template = (
         'A unit has a late start, and this plan needs each unit\'s age. Under [input], set `start_is = "clock"` if '
         "each unit was new at its start."
     )
-    unknown = late & ~was_new & ~was_old
     context.by_lot.refuse(Error.LAYOUT_CONFLICT, unknown & from_zero, template)
     template = template.removesuffix(".") + '; or `start_is = "age"` if it was already that old.'
     context.by_lot.refuse(Error.LAYOUT_CONFLICT, unknown & context.by_weibull, template)

@@ -58,7 +58,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
     if particulars.weight is not None:
         records = records.replacing(weight=particulars.weight)
     current = keep_latest(records, context, has_sockets)
-    if current.has("unit") or current.has("mode"):
+    if current.has("unit") or current.has("mode") or config.for_fit:
         current = current.replacing(place=np.arange(len(current), dtype=np.int32))
     records = current.where(~by_lot.invalid[current.lot]) if by_lot.invalid.any() else current
     records = date_times.to_clock(records, context.size)

@@ -21,7 +21,7 @@ from .roster import Roster
 
 def assign_plans(rows: pa.Table, roster: Roster, config: Config, by_lot: LotFindings) -> Array:
     """Each lot's place in the config's plans, or -1."""
-    if not config.plans:  # Only `check` runs without any.
+    if not config.plans:  # `check` and `fit` need none.
         return np.full(len(roster.names), -1)
     kept = np.full(len(roster.names), -1)
     if config.memory and config.memory.lots is not None:
@@ -45,7 +45,7 @@ def assign_plans(rows: pa.Table, roster: Roster, config: Config, by_lot: LotFind
     template = (
         "No plan applies to this lot. Set default_plan, give a plan a `lots` pattern, or name one in the lots file."
     )
-    by_lot.refuse(Error.NO_PLAN, plan < 0, template)
+    by_lot.refuse(Error.NO_PLAN, (plan < 0) & (not config.for_fit), template)
     return plan
 
 

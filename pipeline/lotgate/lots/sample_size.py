@@ -17,10 +17,8 @@ from ..text import percent
 def check_units(laid: LotSpans, context: LotContext, roster: Roster) -> None:
     by_lot, on_test = context.by_lot, laid.on_test
     by_lot.refuse(Error.TOO_FEW_UNITS, laid.facts.units == 0, "Every row of this lot has a count of 0. Add its units.")
-    most, least = (
-        np.fmax(context.planned_units, context.listed_units),
-        np.fmin(context.planned_units, context.listed_units),
-    )
+    planned = context.listed_units if context.config.for_fit else context.planned_units  # Past tests had other plans.
+    most, least = np.fmax(planned, context.listed_units), np.fmin(planned, context.listed_units)
     template = "It has {units:unit} on test, fewer than the stated {n}. Add the missing rows, or correct n or units."
     by_lot.refuse(Error.TOO_FEW_UNITS, on_test < most, template, units=on_test, n=most)
     spares = context.config.per_lot(context.plan, lambda plan: plan.constants.get("spares"), 0)

@@ -180,5 +180,5 @@ def words(plan: Constants, scale: Scale) -> str:
 
 
 def _listing(values: list[float], rounded: Callable[[float], str]) -> str:
-    shown = ", ".join("none" if value < 0 else rounded(value) for value in values[:_MOST_LISTED]) or "none"
-    return f"{shown}, and {len(values) - _MOST_LISTED} more" if len(values) > _MOST_LISTED else shown
+    shown = "; ".join("none" if value < 0 else rounded(value) for value in values[:_MOST_LISTED]) or "none"
+    return f"{shown}; and {len(values) - _MOST_LISTED} more" if len(values) > _MOST_LISTED else shown

@@ -43,14 +43,14 @@ def keeps_of_lots_file(table: Labelled) -> dict[str, pa.Array]:
     return {
         name: read_particular(table, role, place)
         for place, name in enumerate(table.sheet.names if table.keys.stressed else ())
-        if (role := _condition_in(name)) in table.keys.stressed
+        if (role := condition_in(name)) in table.keys.stressed
         and place not in taken
         and same_name(name) not in ignored
         and table.keys.mapped.get(role) != []
     }
 
 
-def _condition_in(header: str) -> str:
+def condition_in(header: str) -> str:
     found = [role for role, topic in _ABOUT.items() if topics.is_about(header, topic)]
     found += ["temperature"] if re.search("[°℃]", header) else []
     return found[0] if found and not topics.is_about(header, _NOT_OF_THE_TEST) else ""
@@ -60,7 +60,7 @@ def in_lots(lots: LotsView) -> Iterator[AtLots]:
     context = lots.context
     for records in (lots.logged, lots.listed):
         for header, column in lots.kept(__name__, records).items():
-            condition = next(one for one in CONDITIONS if one.name == _condition_in(header))
+            condition = next(one for one in CONDITIONS if one.name == condition_in(header))
             values = numbers(records.table, column, np.nan)
             shown = least(records.lot, np.where(np.isfinite(values), values, np.nan), context.size, np.nan)
             for place, plan in enumerate(context.config.plans.values()):

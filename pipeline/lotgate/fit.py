@@ -1,0 +1,65 @@
+"""`lotgate.fit`. The stages are imported on use, so that `import lotgate` stays quick."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .fitting.estimates import Fits
+
+    Location = str | PathLike[str]
+
+
+def fit(
+    logs: Location | pd.DataFrame | Iterable[Location | pd.DataFrame],
+    config: Location | Mapping[str, Any] | None = None,
+    lots: Location | pd.DataFrame | None = None,
+) -> pd.DataFrame:
+    """Fit a Weibull law to each group of lots, and an activation energy where temperatures differ.
+
+    The arguments are those of `audit`, and the config needs no plan. A lot that is invalid or in doubt is left out,
+    with a warning.
+
+    Returns
+    -------
+    DataFrame
+        A row for each group, and for each failure mode. Where there are no figures, `note` says why.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> log = pd.DataFrame({"time": [50, 75, 125, 250, 300] + [300] * 5, "status": ["failed"] * 5 + ["survived"] * 5})
+    >>> fit(log)[["shape", "b10", "b10_lower"]].round(2).values.tolist()
+    [[1.35, 75.27, 10.85]]
+    """
+    from .fitting.page import finding_lines
+    from .tables.frames import to_frame
+
+    fits = run_fit(logs, config, lots)
+    for sentence in (*fits.unused_conditions, *(finding_lines(fits)[:3] if fits.source.left_out.any() else ())):
+        warnings.warn(sentence, stacklevel=2)
+    return to_frame(fits.table)
+
+
+def run_fit(logs: Any, config: Any, lots: Any, say: Callable[[str], None] = lambda _: None) -> Fits:
+    from .config import load_config
+    from .declaring.questions import all_questions
+    from .files.problems import Unreadable
+    from .fitting.estimates import estimate
+    from .fitting.units import read_units
+    from .lots.inputs import gather
+
+    checked = replace(load_config(config or {}, need_plans=False), for_fit=True)
+    inputs = gather(logs, lots, checked)
+    try:
+        source = read_units(inputs, checked, say)
+    except Unreadable as error:
+        raise all_questions(error, inputs.logs, checked) from None
+    say("Fitting")
+    return estimate(source)
