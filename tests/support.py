@@ -55,6 +55,7 @@ def offered(result):
         choice.replace("` and `", "\n"): message
         for message in result.findings.message
         for choice in re.findall(r"`((?:[^`]|` and `)+)`(?! and `)", message)
+        if "=" in choice
     }
 
 

@@ -20,6 +20,7 @@ from lotgate import LotgateError
 from lotgate.audit import AuditResult, run
 from lotgate.cluster import connection, job
 from lotgate.config import load_config
+from lotgate.engine.evidence import USUAL
 from lotgate.lots.inputs import gather
 from tests.layouts import test_every_form as forms
 
@@ -71,12 +72,23 @@ def messy(write, monkeypatch):
     return write("lot,recorded,plan\nl7,pass,timed\nL8,scrapped,\nabsent,pass,\n", "lots.csv")
 
 
+def evidence_of(result):
+    """Units that fail at the same time may come in either order, and a list of usual values may be left out."""
+    lots = result._report.evidence.to_pylist()
+    for lot in lots:
+        lists = {name[5:]: lot.pop(name) for name in list(lot) if name.startswith("span_") and name != "span_flags"}
+        size = len(lists["time"] or [])
+        full = [values or [USUAL.get(name)] * size for name, values in lists.items()]
+        lot["spans"] = sorted(repr(span).replace("nan", "None") for span in zip(*full, strict=True))
+    return lots
+
+
 def assert_same(result, lots, config=CONFIG):
     expected = lotgate.audit("logs", config, lots)
     pd.testing.assert_frame_equal(result.decisions, expected.decisions, check_exact=True)
     pd.testing.assert_frame_equal(result.groups, expected.groups, check_exact=True)
     pd.testing.assert_frame_equal(result.findings, expected.findings)
-    assert result._report.evidence.equals(expected._report.evidence)
+    assert evidence_of(result) == evidence_of(expected)
     assert result._report.record | {"time": 0} == expected._report.record | {"time": 0}
     return expected
 

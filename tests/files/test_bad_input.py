@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from lotgate import LotgateError
-from lotgate.files import unpack, workbook
+from lotgate.files import unpack, workbook_size
 from lotgate.findings import MOST_LISTED
 from tests.files.test_forms import CELLS, PLAIN
 from tests.files.test_forms import workbook as xlsx
@@ -146,7 +146,7 @@ def test_a_file_that_cannot_be_read_stops_the_run(write, name):
 
 def test_packed_files_past_the_limit(write, monkeypatch):
     monkeypatch.setattr(unpack, "MOST_GZIP_BYTES", 1 << 20)
-    monkeypatch.setattr(workbook, "MOST_WORKBOOK_BYTES", 1 << 20)
+    monkeypatch.setattr(workbook_size, "MOST_WORKBOOK_BYTES", 1 << 20)
     for content, name in ((gzip.compress(b"1\n" * 10**6), "a.csv.gz"), (zipped({"x": b"1" * 10**7}), "a.xlsx")):
         with pytest.raises(LotgateError, match="unpacks to more than"):
             run(write(content, name))

@@ -13,6 +13,7 @@ from lotgate.report import folder, formats
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 FILES = {
+    "changes.csv",
     "groups.csv",
     "groups.parquet",
     "decisions.csv",

@@ -97,7 +97,8 @@ def test_a_large_run_is_summed_up_and_says_so(cli, site, monkeypatch):
     monkeypatch.setattr(html, "MOST_LOTS", 12)
     cli(site, "--fail-on", "reject")
     assert [case.get("name") for case in ElementTree.parse("report/junit.xml").iter("testcase")][9:] == [
-        "51 lots passed"
+        "45 lots passed",
+        "6 lots on test",
     ]
     page = Path("report/report.html").read_text()
     assert page.count("<tbody") == 12 and "details 12 of 60 lots" in page and "of which 4 need attention" in page
@@ -107,7 +108,7 @@ def test_released_lots_come_first_and_wasted_time_is_totalled(cli, write):
     write("lot,time,status\na-scrapped,1,F\nb-held,20,S\nc-early,5,S\nd-shipped,2,F\n")
     write("lot,recorded\na-scrapped,fail\nb-held,scrapped\nc-early,pass\nd-shipped,Released\n", "lots.csv")
     out = cli("audit log.csv --lots lots.csv --config", write(CONFIG, "c.toml")).out
-    assert re.findall(r"^  (\w)-", out, re.MULTILINE) == ["d", "c", "b", "a"]
+    assert re.findall(r"^  (\w)-", out, re.MULTILINE) == ["d", "c", "a"]  # The scrapped one needs no decision.
     assert json.loads(Path("audit-report/run.json").read_text())["time_after_decision"] == 20 - 9
 
 
@@ -132,5 +133,5 @@ def test_a_plan_given_as_a_table_shows_its_values_and_the_line_that_rejected(cli
     plan = {"kind": "sequential", "accept_at": [900, 1500, 2100], "reject_at": [-1, 100, 2100]}
     lotgate.audit(log_of([5, 10], [(10, 4)]), {"plans": {"table": plan}}).write("report")
     page = Path("report/report.html").read_text()
-    assert "from 0 failures: 900, 1500, 2100. Reject values, from failure 1: none, 100." in page
+    assert "from 0 failures: 900; 1500; 2100. Reject values, from failure 1: none; 100." in page
     assert "Reject line at 2 failures = 100." in cli("explain report A").out

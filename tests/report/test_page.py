@@ -2,13 +2,15 @@
 
 import hashlib
 import os
+import re
 import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from tests.support import HOSTILE, run
+from tests.ledger.job import BAD, GOOD, PLAN, RUNNING, rows
+from tests.support import HOSTILE, log_of, run
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
@@ -54,7 +56,7 @@ def test_search_filter_sort_and_open(cli, site, visit):
     page.get_by_role("button", name="PSU-W15").click()
     assert "3934 ÷ 5 = 786.8" in page.locator("tr.evidence:visible").inner_text()
     assert page.locator("tr.evidence:visible svg polyline").count() == 3
-    page.locator("#attention").get_by_role("link", name="FAN-W07").click()
+    page.locator("#held").get_by_role("link", name="FAN-W07").click()
     assert (len(listed(page)), page.locator("tr.evidence:visible").count()) == (60, 2)
     page.get_by_role("button", name="Mean life").click()
     assert listed(page)[:5] == decisions.nsmallest(5, "theta_hat").lot.tolist()
@@ -124,3 +126,35 @@ def test_a_certificate_needs_a_whole_report_and_overwrites_only_its_own_kind(cli
     assert "not a lotgate certificate" in cli("explain report FAN-W02 --html report/report.html").err
     Path("report/decisions.csv").write_text("edited")
     assert "can certify nothing" in cli("explain report FAN-W02 --html other.html").err
+
+
+def sheets(page):
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_the_morning_at_each_width(cli, visit, width):
+    cli(re.search(r"lotgate (audit .*)", cli("init . --example nightly").out)[1])
+    page = visit("audit-report/report.html")
+    page.set_viewport_size({"width": width, "height": 800})
+    assert page.locator("h2").first.inner_text().startswith("New since the last run")
+    page.get_by_role("link", name="FAN-106").first.click()
+    assert "clamp stopped the rotor" in page.locator("tr.evidence:visible").inner_text()
+    assert page.get_by_text("Capacitor", exact=True).first.is_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == width
+
+
+def test_200_lots_print_on_a_few_sheets(cli, write, visit):
+    log = rows(**{f"L{number}": [GOOD, GOOD, GOOD, BAD, RUNNING][number % 5] for number in range(200)})
+    cli("audit", write(log), "--config", write(PLAN, "c.toml"))
+    assert 2 <= sheets(visit("audit-report/report.html")) <= 7
+
+
+def test_a_crowded_certificate_prints_on_one_sheet(cli, write, visit):
+    plan = '[plans.p]\nkind = "sequential"\ntheta0 = 1500\ntheta1 = 1000\nalpha = 0.05\nbeta = 0.1\n'
+    log = log_of(range(10, 400, 10), [(600, 200)]).assign(lot="L" * 100)
+    lots = write(f"lot,a,b,c\n{'L' * 100}" + f",{'Long words ' * 30}" * 3, "lots.csv")
+    config = write(plan + '[certificate]\nshow = ["a", "b", "c"]\n', "c.toml")
+    cli("audit", write(log.to_csv(index=False)), "--lots", lots, "--config", config)
+    cli("explain audit-report", "L" * 100, "--html", "c.html")
+    assert sheets(visit("c.html")) == 1

@@ -187,9 +187,10 @@ class Store:
             return [dict(row) | {key: json.loads(row[key]) for key in ("old", "new")} for row in rows.mappings().all()]
 
     def append(self, batch: Batch) -> None:
-        for part in _in_parts([row["lot"] for row in batch.rows]):
+        latest = {row["lot"]: row for row in batch.rows}
+        for part in _in_parts(list(latest)):
             self.connection.execute(LOTS.delete().where(LOTS.c.lot.in_(part)))
-        for table, rows in ((ENTRIES, batch.entries), (LOTS, batch.rows)):
+        for table, rows in ((ENTRIES, batch.entries), (LOTS, list(latest.values()))):
             if rows:
                 self.connection.execute(table.insert(), rows)
 

@@ -103,13 +103,10 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
     in_fit, several = shows_fit(plans), len(plans) > 1
     levels = {percent(one.limits.confidence, 6) for one in plans}
     level = f", {levels.pop()} confidence" if len(levels) == 1 else ""
+    is_disposed = report.taken or any(lot["decided"] for lot in lots)
     columns = [
         *([Column("plan", "Plan", "text wide")] if several else []),
-        *(
-            [Column("disposition", "Disposition", "text")]
-            if report.taken or any(lot["decided"] for lot in lots)
-            else []
-        ),
+        *([Column("disposition", "Disposition", "text")] if is_disposed else []),
         Column("day", "Date", "text wide"),
         Column("recorded", "On record", "text wide"),
         *([Column("acceleration", "Factor", "number wide")] if any("stress" in one.constants for one in plans) else []),
@@ -119,7 +116,7 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
         *([] if in_fit else [Column("theta_hat", f"Mean life{unit}", "number wide")]),
         Column("lower", f"Lower limit{unit}{level}", "number wide" if in_fit else "number", DOWN),
         *([Column("fit_upper", f"FIT limit{level}", "number", UP)] if in_fit else []),
-        Column("requirement", "Required", "text apart"),
+        Column("requirement", "Required", "text apart wide" if is_disposed else "text apart"),
         Column("time_to_accept", f"Still needs{unit}", "number wide", UP),
     ]
     return [

@@ -72,7 +72,7 @@ def overview(report: Report, figures: Figures) -> list[dict[str, Any]]:
     is_valid, plans, shown = report.decisions["failures"].is_valid().to_numpy(), list(report.plans.values()), []
     for place, row in zip(places.tolist(), rows_at(table, places), strict=True):
         lots = np.flatnonzero((groups.of_lot == place) & is_valid)
-        row |= {"odd_lot": groups.odd_lot[place].as_py(), "picture": None, "shows_fit": False}
+        row |= {"odd_lot": groups.odd_lot[place].as_py(), "picture": None, "shows_fit": False, "usual_life": None}
         row["modes"] = pareto(report, np.flatnonzero(groups.of_lot == place))
         row["terms"] = (
             f"{percent(groups.confidence[place], 6)} confidence, "
