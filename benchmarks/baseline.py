@@ -7,7 +7,7 @@ import pandas as pd
 
 source, destination = sys.argv[1:]
 if Path(source).is_dir():
-    log = pd.concat(map(pd.read_csv, sorted(Path(source).iterdir())))
+    log = pd.concat(pd.read_csv(path, skiprows=1) for path in sorted(Path(source).iterdir()))
 else:
     log = pd.read_parquet(source) if source.endswith(".parquet") else pd.read_csv(source, engine="pyarrow")
 log = log.sort_values(["lot", "time"])

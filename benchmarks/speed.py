@@ -1,6 +1,7 @@
 """Time whole processes side by side, with their peak memory: make benchmark [ARGS="--only cluster"]"""
 
 import argparse
+import compileall
 import json
 import math
 import os
@@ -14,7 +15,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import psutil
+
+from . import cliffs
 
 HERE = Path(__file__).parent
 LOTGATE = [sys.executable, "-m", "lotgate"]
@@ -25,9 +29,15 @@ Command = list[object]
 class Cost:
     seconds: float
     gigabytes: float
+    turns: tuple[float, ...] = ()
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.gigabytes:.2f} GB"
+
+    def against(self, other: "Cost") -> str:
+        """The median ratio of the turns, with the least and the greatest."""
+        ratios = [ours / theirs for ours, theirs in zip(self.turns, other.turns, strict=True)]
+        return f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
 
 
 def measure(command: Command, with_children: bool = False) -> Cost:
@@ -54,7 +64,11 @@ class Bench:
         """The commands take turns, so that a change in the machine's load touches all. Median time, and peak memory."""
         turns = [[measure(command) for command in commands] for _ in range(self.options.repeats)]
         return [
-            Cost(statistics.median(cost.seconds for cost in costs), max(cost.gigabytes for cost in costs))
+            Cost(
+                statistics.median(times := tuple(one.seconds for one in costs)),
+                max(one.gigabytes for one in costs),
+                times,
+            )
             for costs in zip(*turns, strict=True)
         ]
 
@@ -64,22 +78,22 @@ class Bench:
             measure([sys.executable, "-m", "benchmarks.data", folder, layout, rows])
         return folder
 
-    def audit(self, log: Path) -> Command:
-        return [*LOTGATE, "audit", log, "--config", log.parent / "config.toml", "--out", self.folder / "report"]
+    def audit(self, log: Path, config: str = "declared") -> Command:
+        return [*LOTGATE, "audit", log, "--config", log.parent / f"{config}.toml", "--out", self.folder / "report"]
 
     def script(self, name: str, log: Path) -> Command:
         return [sys.executable, HERE / name, log, self.folder / "sums.csv"]
 
     def baseline(self) -> None:
         print(
-            f"| rows | file | pandas | Polars | lotgate | ratio to pandas | to Polars |\n{'| --- ' * 5}| ---: | ---: |"
+            f"| log | file | pandas | Polars | lotgate | declared ÷ pandas | guessed ÷ pandas | declared ÷ Polars |\n{'| --- ' * 8}|"
         )
-        for layout in ("ordered", "shuffled", "huge"):
-            for kind in ("parquet", "csv"):
-                log = self.data(layout, self.options.rows) / f"log.{kind}"
+        for layout in ("laboratory", "ordered", "shuffled", "huge"):
+            for kind in ("csv", "parquet"):
+                log = self.data(layout, self.options.rows // (5 if layout == "laboratory" else 1)) / f"log.{kind}"
                 scripts = (self.script(name, log) for name in ("baseline.py", "baseline_polars.py"))
-                pandas, polars, ours = self.side_by_side(*scripts, self.audit(log))
-                ratios = " | ".join(f"{ours.seconds / theirs.seconds:.2f}" for theirs in (pandas, polars))
+                pandas, polars, ours, guessed = self.side_by_side(*scripts, self.audit(log), self.audit(log, "guessed"))
+                ratios = f"{ours.against(pandas)} | {guessed.against(pandas)} | {ours.against(polars)}"
                 print(f"| {layout} | {kind} | {pandas} | {polars} | {ours} | {ratios} |", flush=True)
 
     def archive(self) -> None:
@@ -87,22 +101,86 @@ class Bench:
         for files in (3_000, 30_000):
             logs = self.data("archive", 20 * files) / "logs"
             theirs, ours = self.side_by_side(self.script("baseline.py", logs), self.audit(logs))
-            print(f"| {files:,} | {theirs} | {ours} | {ours.seconds / theirs.seconds:.2f} |", flush=True)
+            print(f"| {files:,} | {theirs} | {ours} | {ours.against(theirs)} |", flush=True)
 
     def growth(self) -> None:
-        for layout in ("ordered", "shuffled"):
-            sizes = (self.options.rows // 10, self.options.rows)
-            small, large = self.side_by_side(*(self.audit(self.data(layout, rows) / "log.parquet") for rows in sizes))
-            print(f"{layout}: a tenth of the rows {small}; all {large}; ratio {large.seconds / small.seconds:.1f}")
+        print("| input | a tenth of it | all | ratio |\n| --- | ---: | ---: | --- |")
+        pairs = {
+            f"{rows:,} rows, {layout}": [
+                self.audit(self.data(layout, size) / "log.parquet") for size in (rows // 10, rows)
+            ]
+            for layout, rows in (("laboratory", self.options.rows // 5), ("shuffled", self.options.rows))
+        }
+        for write, size in cliffs.SIZES.items():
+            inputs = (write(self.folder / f"{write.__name__}-{one}", one) for one in (size // 10, size))
+            commands = [[*LOTGATE, "audit", *one, "--out", self.folder / "report"] for one in inputs]
+            pairs[f"{size:,} {write.__name__.replace('_', ' ')}"] = commands
+        for name, commands in pairs.items():
+            small, large = self.side_by_side(*commands)
+            print(f"| {name} | {small.seconds:.1f} s | {large.seconds:.1f} s | {large.against(small)} |", flush=True)
 
     def startup(self) -> None:
-        sample = ["sample_data/simulated_production.csv", "--config", "config/production.toml"]
-        imports, audit, usage = self.side_by_side(
-            [sys.executable, "-c", "import pandas, pandera.pandas"],
-            [*LOTGATE, "audit", *sample, "--out", self.folder / "sample"],
-            [*LOTGATE, "--help"],
+        large, small = (
+            self.audit(self.data("laboratory", rows) / "log.csv") for rows in (self.options.rows // 5, 2000)
         )
-        print(f"imports {imports}; sample audit {audit}; ratio {audit.seconds / imports.seconds:.2f}; --help {usage}")
+        for name, command in (("head start", large), ("quick exit", small), ("idle collector", small)):
+            usual, without = self.side_by_side(
+                *([sys.executable, "-m", "benchmarks.without", one, *command[len(LOTGATE) :]] for one in ("", name))
+            )
+            print(f"{name}: {usual}; without it, {without.against(usual)} times as long", flush=True)
+        print(f"--help: {self.side_by_side([*LOTGATE, '--help'])[0]}")
+
+    def ledger(self) -> None:
+        """Before each night, the last 1% of the lots gain an hour on each of their survivors."""
+        import pyarrow.parquet as pq
+
+        source, ledger = self.data("laboratory", self.options.rows // 5), self.folder / "ledger.db"
+        log, table = source / "tonight.parquet", pq.read_table(source / "log.parquet")
+        grows = (np.arange(len(table)) >= 0.99 * len(table)) & (table["status"].to_numpy() == "survived")
+        ledger.unlink(missing_ok=True)
+        nights, sizes = [], []
+        for night in range(self.options.repeats + 1):
+            times = table["time"].to_numpy() + night * grows
+            pq.write_table(table.set_column(table.column_names.index("time"), "time", [times]), log)
+            nights.append([measure([*self.audit(log), *more]).seconds for more in ([], ["--ledger", ledger])])
+            sizes.append(ledger.stat().st_size / 1e6)
+        without, with_it = (Cost(0, 0, turns) for turns in zip(*nights[1:], strict=True))
+        print(
+            f"first night {nights[0][1]:.1f} s and {sizes[0]:.0f} MB; later ones take {with_it.against(without)} times as"
+        )
+        print(f"long as with no ledger, and add {(sizes[-1] - sizes[0]) / self.options.repeats:.1f} MB")
+        print(f"status: {self.side_by_side([*LOTGATE, 'status', '--ledger', ledger])[0]}")
+        review = ["review", table["lot"][0].as_py(), "scrap", "--by", "Benchmark", "--reason", "Timing"]
+        print(f"review: {measure([*LOTGATE, *review, '--ledger', ledger])}")
+
+    def certify(self) -> None:
+        measure(self.audit(self.data("laboratory", 25_000) / "log.csv"))
+        with tempfile.TemporaryDirectory() as scratch:
+            key, out = Path(scratch, "key"), Path(scratch, "out")
+            measure(["ssh-keygen", "-t", "ed25519", "-N", "", "-f", key])
+            (cost,) = self.side_by_side([*LOTGATE, "certify", self.folder / "report", "--out", out, "--key", key])
+            print(f"{len(list(out.glob('*.html'))):,} signed certificates: {cost}")
+
+    def fit(self) -> None:
+        if not self.options.peers:
+            print("Skipped: give --peers, a Python with benchmarks/peers.txt installed.")
+            return
+        from lotgate.stats.weibull import Ages, maximise
+
+        from .fit_coverage import Design, fitted, simulated
+
+        log, path = simulated(Design(30, stop=1000), 1000), self.folder / "groups.csv"
+        log.to_csv(path)
+        theirs = json.loads(subprocess.check_output([self.options.peers, HERE / "peer_fits.py", path]))
+        time_, none = log.time.to_numpy(), np.zeros(len(log))
+        ages = Ages(np.arange(len(log)) // 30, none, time_, time_, (log.status == "failed").to_numpy(), none + 1, none)
+        began = time.perf_counter()
+        maximise(ages.merged())
+        middle, fits, ended = time.perf_counter(), fitted(log), time.perf_counter()
+        apart = np.abs(fits[["scale", "shape"]].to_numpy(float) / theirs["estimates"] - 1).max()
+        print(f"surpyval: {theirs['seconds']:.1f} s; the estimates differ by at most {apart:.0e} of their size")
+        for name, seconds in (("point estimates", middle - began), ("lotgate.fit, with bounds", ended - middle)):
+            print(f"{name}: {seconds:.3f} s, which is {theirs['seconds'] / seconds:.0f} times as fast")
 
     def bad_rows(self) -> None:
         rows, folder = self.options.rows // 10, self.data("ordered", self.options.rows // 10)
@@ -141,15 +219,16 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["baseline", "archive", "growth", "startup", "bad_rows", "peers", "cluster"]
+    parts = ["baseline", "archive", "growth", "startup", "bad_rows", "ledger", "certify", "peers", "fit", "cluster"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000_000)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--peers", help="a Python with benchmarks/peers.txt installed")
     parser.add_argument("--data", type=Path, help="a folder in which to keep the data between runs")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     options = parser.parse_args()
     print(f"{os.cpu_count()} cores, {psutil.virtual_memory().total / 1e9:.0f} GB, Python {platform.python_version()}")
+    compileall.compile_dir(HERE.parent / "pipeline", quiet=1)  # As an installed package is.
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options, (options.data or Path(scratch)).absolute())
         for part in options.only:

@@ -12,10 +12,9 @@ from datetime import date, datetime
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
-from lotgate.text import parse_moment
-
 from .errors import LotgateError
 from .result import AuditResult
+from .text import parse_moment
 
 if TYPE_CHECKING:
     import pandas as pd

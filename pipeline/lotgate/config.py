@@ -11,21 +11,18 @@ from typing import Any
 import numpy as np
 from pydantic import Field, field_validator
 
-from lotgate.memory import Memory
-from lotgate.planning import Plan
-from lotgate.text import without_secrets
-from lotgate.toml_file import read_toml
-
 from .errors import LotgateError, nearest
 from .input_keys import InputKeys
-from .planning import plain
+from .memory import Memory
+from .planning import Plan, plain
 from .plans import resolve
 from .plans.keys import LimitKeys, Table, parse_table
 from .plans.phrasing import FIT_KEYS, fit_key
 from .plans.resolved import ResolvedPlan
 from .plans.stress import conditions_of
 from .stats.arrays import Array
-from .text import toml_key
+from .text import toml_key, without_secrets
+from .toml_file import read_toml
 from .units import hours_in
 
 GATES = ("reject", "invalid", "continue", "mismatch", "warning", "slipped", "guessed", "hold", "stale", "none")

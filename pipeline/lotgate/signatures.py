@@ -5,7 +5,7 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
-from lotgate.errors import LotgateError
+from .errors import LotgateError
 
 NAMESPACE = "lotgate"
 _FILES_A_CALL = 500

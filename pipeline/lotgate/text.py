@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from lotgate.errors import LotgateError
+from .errors import LotgateError
 
 UNPRINTABLE = "[\\x00-\\x1f\\x7f-\\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]"
 """Control codes, marks that reorder text, and the two code points that XML forbids. Arrow can use this pattern too."""

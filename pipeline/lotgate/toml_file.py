@@ -7,7 +7,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from lotgate.errors import LotgateError
+from .errors import LotgateError
 
 MOST_BYTES = 8 << 20
 _DEEPEST, _LONGEST = 32, 200

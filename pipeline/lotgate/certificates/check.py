@@ -9,22 +9,21 @@ import numpy as np
 import pyarrow as pa
 from jinja2 import TemplateError
 
-from lotgate.certificates.view import view_of
-from lotgate.engine.scheduling import as_table
-from lotgate.errors import LotgateError
-from lotgate.plans.constants import Constants
-from lotgate.plans.phrasing import FIT_HOURS
-from lotgate.plans.resolved import ResolvedPlan
-from lotgate.schemas.decisions import LIMIT_METHODS, VERDICTS
-from lotgate.units import hours_in
-
 from .._version import __version__
 from ..decisions.reviewed import decide_without
 from ..engine import evidence as spans_of
 from ..engine.batch import decide
+from ..engine.scheduling import as_table
+from ..errors import LotgateError
 from ..plans import restore
+from ..plans.constants import Constants
+from ..plans.phrasing import FIT_HOURS
+from ..plans.resolved import ResolvedPlan
 from ..report.story import Lot, note_of
+from ..schemas.decisions import LIMIT_METHODS, VERDICTS
+from ..units import hours_in
 from . import document
+from .view import view_of
 
 _A_PIXEL = 0.11
 

@@ -14,7 +14,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from lotgate.errors import LotgateError
+from ..errors import LotgateError
 
 VERSION = 1
 MARK = '<meta name="generator" content="lotgate certificate">'

@@ -15,20 +15,18 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from lotgate.certificates.view import view_of
-from lotgate.errors import LotgateError
-from lotgate.plans.resolved import ResolvedPlan
-from lotgate.report.model import place_of_lot, rows_at
-from lotgate.report.stored import StoredReport
-from lotgate.report.story import note_of
-from lotgate.report.wording import with_unlisted
-from lotgate.stats.arrays import Array
-
 from .. import report_files, signatures
 from .._version import __version__
+from ..errors import LotgateError
+from ..plans.resolved import ResolvedPlan
+from ..report.model import place_of_lot, rows_at
 from ..report.record import sha256
-from ..report.story import Lot
+from ..report.stored import StoredReport
+from ..report.story import Lot, note_of
+from ..report.wording import with_unlisted
+from ..stats.arrays import Array
 from . import document
+from .view import view_of
 
 _KEPT = (
     "lot",

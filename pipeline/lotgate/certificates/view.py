@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from lotgate.plans.claim import claim_of
-from lotgate.plans.resolved import ResolvedPlan
-from lotgate.text import visible
-
+from ..plans.claim import claim_of
+from ..plans.resolved import ResolvedPlan
 from ..report import charts, svg
 from ..report.figures import Figures, day, figure, grouped
 from ..report.story import Lot, past_words, tell
+from ..text import visible
 
 _MOST_FAILURES = 8
 _MOST_REMARKS = 6

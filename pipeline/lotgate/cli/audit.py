@@ -8,9 +8,8 @@ from typing import Annotated
 
 import typer
 
-from lotgate.errors import LotgateError
-from lotgate.text import parse_moment
-
+from ..errors import LotgateError
+from ..text import parse_moment
 from . import options
 from .terminal import progress
 

@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from lotgate.errors import LotgateError
-from lotgate.text import plural
-
+from ..errors import LotgateError
+from ..text import plural
 from . import options
 from .terminal import complain, counting, say
 

@@ -5,17 +5,14 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from lotgate.declaring.declaration import with_units_asked
-from lotgate.text import toml, toml_key
-
 from ..config import load_config
 from ..declaring.archive import Group, by_format
 from ..declaring.config_text import config_lines, lines_of, notes_on, unbounded
-from ..declaring.declaration import Declaration, declare
+from ..declaring.declaration import Declaration, declare, with_units_asked
 from ..declaring.trial import BLANK, Option, Question, Survey
 from ..errors import LotgateError, nearest
 from ..lots.inputs import gather
-from ..text import plural, visible
+from ..text import plural, toml, toml_key, visible
 from .check import show_totals
 from .terminal import heading, say, table
 

@@ -7,11 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from lotgate.cli.terminal import verbatim
-
 from ..errors import LotgateError
 from . import options
-from .terminal import STYLES, complain, heading, say
+from .terminal import STYLES, complain, heading, say, verbatim
 
 if TYPE_CHECKING:
     from ..report.stored import StoredReport

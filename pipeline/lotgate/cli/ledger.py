@@ -7,10 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from lotgate.text import parse_moment
-
 from ..errors import LotgateError
-from ..text import plural, visible
+from ..text import parse_moment, plural, visible
 from . import options
 from .terminal import print_json, say, table, verbatim
 

@@ -4,13 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from lotgate.plans.at_readpoints import bench_rows
-from lotgate.plans.rules import ReadpointRule
-
 from ..planning import Plan
 from ..plans import compare, curves, mission
+from ..plans.at_readpoints import bench_rows
 from ..plans.resolved import ResolvedPlan
-from ..plans.rules import GoalRule
+from ..plans.rules import GoalRule, ReadpointRule
 from ..stats.exponential_design import MOST_UNITS
 from ..stats.wald import wald_failures
 from ..text import down, number, percent, up

@@ -3,12 +3,11 @@
 import json
 from pathlib import Path
 
-from lotgate.report.model import Report
-from lotgate.report.past import changes_of
-from lotgate.text import plural, visible
-
 from .. import report_files
 from ..report import morning, wording
+from ..report.model import Report
+from ..report.past import changes_of
+from ..text import plural, visible
 from .terminal import STYLES, say, verbatim
 
 _MOST_LOTS = 5

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from ..files.problems import Unreadable
 from ..stats.arrays import Array
-from ..tables.cells import Column, distinct, mask, matches, narrow, sample_text
+from ..tables.cells import Column, distinct, is_text, mask, matches, narrow, sample_text
 from ..units import PER_SECOND
 from .numbers import MISSING, UNREADABLE, Context
 
@@ -38,6 +38,17 @@ def holds_dates(column: Column, date_format: str | None = None) -> bool:
     return 2 * sum(bool(re.match(DATE, text)) for text in sample) > len(sample)
 
 
+def has_only_dates(column: Column) -> bool:
+    """A quick test of every cell, which fails for a date with a month's name. No code or tally is as long as a date."""
+    if not is_text(column.type):
+        return _is_typed(column) and column.null_count < len(column)
+    if not holds_dates(column):
+        return False
+    lengths = np.asarray(pc.binary_length(column).fill_null(0))
+    letters = (bytes(chunk.buffers()[2] or b"").translate(None, b"0123456789-+/.:, TZ") for chunk in column.chunks)
+    return not ((lengths > 0) & (lengths < len("1/2/2024"))).any() and not any(letters)
+
+
 def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[Array]]:
     """Each column's seconds, and its rows that a change of daylight saving makes ambiguous or impossible.
 
@@ -58,11 +69,12 @@ def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[A
         context.settled["time zone"] = "as written" if not has_local else zone or "none"
     results, unclear = [], []
     for (seconds, _), local in zip(columns, is_local, strict=True):
-        utc = seconds.copy()
-        if zone:
-            utc[local] = _to_utc(seconds[local], zone)
+        utc = seconds + EPOCH
+        if zone and zone != "UTC":
+            utc[local] = _to_utc(seconds[local], zone) + EPOCH
         unclear.append(local & np.isnan(utc))
-        results.append(np.where(unclear[-1], UNREADABLE, utc + EPOCH))
+        utc[unclear[-1]] = UNREADABLE
+        results.append(utc)
     return results, unclear
 
 

@@ -120,9 +120,11 @@ class TimeReader:
                 cause = f"the times are in more than one unit, as {example}."
                 raise Unreadable(cause, 'time_unit = "h"  # the unit of the plans, and of bare numbers')
         named = next((unit for unit in units if unit), None)
-        for code, (word, unit) in enumerate(zip(suffixes.to_pylist(), units, strict=True)):
-            chosen = suffix_codes == code
-            if word and (unit is None or unit.measure != (self.unit or named or unit).measure):
+        kinds = list(dict.fromkeys(own := list(zip(map(bool, suffixes.to_pylist()), units, strict=True))))
+        kind_of = np.array(list(map(kinds.index, own)), int)[suffix_codes]
+        for kind, (has_suffix, unit) in enumerate(kinds):
+            chosen = kind_of == kind
+            if has_suffix and (unit is None or unit.measure != (self.unit or named or unit).measure):
                 values[chosen] = UNREADABLE
             else:
                 values[chosen] = self._convert(values[chosen], unit, place)

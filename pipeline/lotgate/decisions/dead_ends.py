@@ -3,13 +3,13 @@
 import numpy as np
 import pyarrow as pa
 
-from lotgate.findings import Error
-from lotgate.layouts.layout import LotContext
-from lotgate.plans.resolved import ResolvedPlan
-from lotgate.plans.rules import CountRule, ReadpointRule
-from lotgate.spans import Spans
-from lotgate.stats.arrays import Array
-from lotgate.text import toml
+from ..findings import Error
+from ..layouts.layout import LotContext
+from ..plans.resolved import ResolvedPlan
+from ..plans.rules import CountRule, ReadpointRule
+from ..spans import Spans
+from ..stats.arrays import Array
+from ..text import toml
 
 _MOST_READPOINTS = 12
 

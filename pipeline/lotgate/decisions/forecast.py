@@ -6,15 +6,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.config import Config
-from lotgate.plans.rules import BoundaryRule, CountRule
-from lotgate.stats.arrays import TOLERANCE, Array
-from lotgate.stats.distributions import beta_quantile
-from lotgate.stats.segments import Segments, group_order, run_sizes
-from lotgate.tables.cells import mask
-
+from ..config import Config
 from ..engine.evidence import FLAGS
+from ..plans.rules import BoundaryRule, CountRule
 from ..stats import forecast
+from ..stats.arrays import TOLERANCE, Array
+from ..stats.distributions import beta_quantile
+from ..stats.segments import Segments, group_order, run_sizes
+from ..tables.cells import mask
 from .groups import Groups
 
 PROSPECTS = ["on_test", "room", "life_left"]

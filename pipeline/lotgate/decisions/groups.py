@@ -7,8 +7,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.plans.rules import BoundaryRule
-
 from ..config import Config
 from ..engine.scheduling import as_table
 from ..findings import Caution, Findings
@@ -16,6 +14,7 @@ from ..findings.by_lot import LotFindings
 from ..lots.files import Files
 from ..plans.phrasing import FIT_HOURS
 from ..plans.resolved import ResolvedPlan
+from ..plans.rules import BoundaryRule
 from ..schemas.checks import validate
 from ..schemas.decisions import GROUPS
 from ..spans import any_of, greatest

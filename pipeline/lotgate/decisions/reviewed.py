@@ -6,22 +6,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.engine.scheduling import as_table
-from lotgate.failures import Failure
-from lotgate.findings import Caution
-from lotgate.findings.by_lot import LotFindings
-from lotgate.layouts.records import Records
-from lotgate.lots.roster import Roster
-from lotgate.memory import Review
-from lotgate.plans.resolved import ResolvedPlan
-from lotgate.schemas.decisions import DISPOSITIONS, VERDICTS
-from lotgate.stats.arrays import Array
-from lotgate.tables.cells import mask
-
 from ..engine import exclusions
 from ..engine.batch import decide
+from ..engine.scheduling import as_table
+from ..failures import Failure
+from ..findings import Caution
+from ..findings.by_lot import LotFindings
+from ..layouts.records import Records
 from ..lots.assembly import Lots
-from ..schemas.decisions import ACCEPT, CONTINUE, REJECT
+from ..lots.roster import Roster
+from ..memory import Review
+from ..plans.resolved import ResolvedPlan
+from ..schemas.decisions import ACCEPT, CONTINUE, DISPOSITIONS, REJECT, VERDICTS
+from ..stats.arrays import Array
+from ..tables.cells import mask
 
 
 def with_names(results: pa.Table, records: Records) -> pa.Table:

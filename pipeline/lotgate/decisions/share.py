@@ -11,8 +11,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.decisions.groups import WHOLE_LOG
-
 from .. import doubts
 from ..config import Config
 from ..doubts.views import VerdictView
@@ -32,6 +30,7 @@ from ..spans import greatest, least
 from ..stats.arrays import Array, ratio
 from ..tables.frames import to_frame
 from . import dead_ends, reviewed
+from .groups import WHOLE_LOG
 from .parts import decide_parts
 
 _FLAGS = [
@@ -60,6 +59,9 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     roster, records, context, own = assembled.roster, assembled.records, assembled.context, assembled.particulars
     by_lot, plan = context.by_lot, context.plan
     results, decided = decide_all(list(config.plans.values()), plan, assembled.spans, assembled.facts, ~by_lot.invalid)
+    pool = ThreadPoolExecutor(1)
+    prints = pool.submit(_fingerprints, records, roster, own.conditions, files)
+    pool.shutdown(wait=False)
     results = reviewed.with_exclusions(reviewed.with_names(results, records), decided, assembled)
     place = np.zeros(len(plan), np.int64)
     place[decided] = np.arange(len(decided))
@@ -129,9 +131,7 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
         **(_for_ledger(records, context) if config.memory else {}),
     }
     lots = pa.table(columns)
-    with ThreadPoolExecutor(1) as pool:
-        prints = pool.submit(_fingerprints, records, roster, own.conditions, files)
-        validate(IN_ORDER, to_frame(lots.select(list(DECISIONS.columns))))
+    validate(IN_ORDER, to_frame(lots.select(list(DECISIONS.columns))))
     for name, values in prints.result().items():
         lots = lots.append_column(name, [values])
     return Share(lots, by_lot.found)

@@ -6,16 +6,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.decisions.forecast import PROSPECTS, with_forecast
-from lotgate.findings import MOST_LISTED
-
 from ..columns.names import fold
 from ..config import Config
 from ..errors import LotgateError
-from ..findings import Caution, Finding, Findings
+from ..findings import MOST_LISTED, Caution, Finding, Findings
 from ..lots.manifest import Manifest
 from ..tables.cells import mask, trim
 from . import model_check, shape_check
+from .forecast import PROSPECTS, with_forecast
 from .groups import WHOLE_LOG, Groups, pool
 from .share import Share
 

@@ -4,7 +4,7 @@ import re
 import sys
 from pathlib import Path
 
-from lotgate.doubts.registry import all_rules
+from .registry import all_rules
 
 _HEAD = "| rule | code | also if strict | what it looks for |\n| --- | --- | --- | --- |\n"
 

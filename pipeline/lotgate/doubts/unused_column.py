@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..columns.dates import holds_dates, read_dates
+from ..columns.dates import has_only_dates, holds_dates, read_dates
 from ..columns.labelled import Labelled
 from ..columns.numbers import MISSING, Context
 from ..files.problems import Unreadable
@@ -16,11 +16,14 @@ from ..findings.doubt import Answer, Doubt
 from ..reading import Reading
 from ..stats.arrays import Array
 from ..stats.segments import runs_of
-from ..tables.cells import matches
+from ..tables.cells import Column, distinct_shapes, filled, is_text, mask, matches, sample_text
 from ..words import topics
 from ..words.headers import header_words
 from ..words.statuses import FAILED, are, clean_words
 from .views import Evidence, FileView
+
+_MANY_ROWS = 10_000
+_NUMBER = r"^(?P<number>\d+(?:[.,]\d+)?)(?: ?/ ?\d+| ?[a-z%]+)?$"
 
 
 @dataclass(frozen=True)
@@ -71,11 +74,11 @@ class UnusedColumn:
 
     @cached_property
     def _distinct(self) -> tuple[Array, pa.Array]:
-        codes, text = self.table.sheet.distinct(self.place)
-        return codes, clean_words(text)
+        return self.table.sheet.distinct(self.place, words_of)
 
     @property
     def words(self) -> pa.Array:
+        """Each is cleaned, and its digits above 2 may stand as 2."""
         return self._distinct[1]
 
     def rows(self, of_words: Array) -> Array:
@@ -88,9 +91,14 @@ class UnusedColumn:
     @cached_property
     def numbers(self) -> Array:
         """NaN for anything else. Of `2/77`, the first number."""
-        found = pc.extract_regex(self.words, r"^(?P<number>\d+(?:[.,]\d+)?)(?: ?/ ?\d+| ?[a-z%]+)?$")
-        digits = pc.replace_substring(pc.struct_field(found, "number"), ",", ".")
-        return self.rows(digits.cast(pa.float64()).to_numpy(zero_copy_only=False))
+        cells = self.table.sheet.column(self.place)
+        if pa.types.is_floating(cells.type):
+            return np.where((values := filled(cells, np.nan)) >= 0, values, np.nan)
+        if not matches(self.words, _NUMBER).any():
+            return np.broadcast_to(np.nan, len(cells))
+        codes, text = self.table.sheet.distinct(self.place)
+        digits = pc.replace_substring(pc.struct_field(pc.extract_regex(clean_words(text), _NUMBER), "number"), ",", ".")
+        return digits.cast(pa.float64()).to_numpy(zero_copy_only=False)[codes]
 
     @cached_property
     def is_whole(self) -> Array:
@@ -119,6 +127,16 @@ class UnusedColumn:
         return Evidence(not_used(self.header, what, self.table.reading, *answers), rows)
 
 
+def words_of(column: Column) -> tuple[Array, pa.Array]:
+    """A long column of nothing but dates has no word to find, so one of them stands for all."""
+    if len(column) > _MANY_ROWS and has_only_dates(column):
+        lengths = pc.binary_length(column) if is_text(column.type) else column.is_valid()
+        is_filled = mask(lengths.cast(pa.bool_()))
+        return (~is_filled).view(np.int8), pa.array([*sample_text(column, 1), ""][: 2 - int(is_filled.all())])
+    codes, text = distinct_shapes(column)
+    return codes, clean_words(text)
+
+
 def not_used(header: str, what: str, reading: Reading, *answers: Answer) -> Doubt:
     """`ignore` is always an answer."""
     ignore = Answer(reading.keys.ignore_line(header), "it does not matter")
@@ -137,7 +155,8 @@ def unused_columns(file: FileView) -> Iterator[UnusedColumn]:
     else:
         units = np.ones(len(time)) if columns.count is None else columns.count
         failures = np.where(columns.status == FAILED, units, 0)
-    units, failures = (np.nan_to_num(values, neginf=0) for values in (units, failures))
+    if columns.failures is not None or columns.count is not None:
+        units, failures = (np.nan_to_num(values, neginf=0) for values in (units, failures))
     if len(time) > 1 and not np.diff(table.sheet.rows).all():  # An unused cell speaks for its whole row of the file.
         same_row = runs_of(table.sheet.rows)
         units = same_row.spread(same_row.sum(units) if columns.failures is None else same_row.max(units))

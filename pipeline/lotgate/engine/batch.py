@@ -7,15 +7,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.plans.rules import ReadpointRule
-from lotgate.stats.arrays import TOLERANCE
-from lotgate.stats.segments import Segments, run_sizes
-
 from ..plans.resolved import ResolvedPlan
-from ..plans.rules import BoundaryRule, CountRule, GoalRule
+from ..plans.rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
 from ..schemas.decisions import ACCEPT, CONTINUE, REJECT, VERDICTS
 from ..spans import RUNNING, Facts, Spans
-from ..stats.arrays import Array, at_least, ratio
+from ..stats.arrays import TOLERANCE, Array, at_least, ratio
+from ..stats.segments import Segments, run_sizes
 from ..tables.sentences import Sentences
 from . import boundary_rule, constancy, count_rule, evidence, goal_rule, readpoint_rule
 from .limits import NONE, estimate

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lotgate.spans import Facts, Spans, is_constant
-from lotgate.stats.segments import Segments
+from ..spans import Facts, Spans, is_constant
+from ..stats.segments import Segments
 
 USUAL: dict[str, Any] = {"start": 0.0, "last_good": None, "fate": 0, "offset": 0.0, "weight": 1.0, "record": -1}
 """A list is null where all its values would be these."""
@@ -17,7 +17,7 @@ FLAGS = ("replaced", "all_failed", "late", "has_ages", "inspected", "untimed", "
 
 def of_spans(spans: Spans, facts: Facts, lots: Segments) -> dict[str, Any]:
     """The like survivors at the end of a lot's log are merged, since they are most of its rows."""
-    varying = [name for name in USUAL if not is_constant(getattr(spans, name))]
+    varying = [name for name in USUAL if not is_constant(one := getattr(spans, name)) and (one != one[0]).any()]
     is_last = ~spans.failed & (spans.time == lots.spread(lots.max(spans.time)))
     first, has_one = lots.first(is_last)
     for name in set(varying) - {"last_good", "record"}:

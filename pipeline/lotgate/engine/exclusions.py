@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from lotgate.failures import Failure, failures_of
-from lotgate.memory import Review
-from lotgate.spans import Facts, Spans
-
-from ..spans import WITHDRAWN
+from ..failures import Failure, failures_of
+from ..memory import Review
+from ..spans import WITHDRAWN, Facts, Spans
 from .evidence import restore
 
 

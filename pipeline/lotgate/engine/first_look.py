@@ -14,6 +14,7 @@ from ..plans.rules import GoalRule
 from ..spans import Spans, least
 from ..stats.anytime import Anytime, least_hazard, most_hazard
 from ..stats.arrays import TOLERANCE, Array, at_least, at_most, bisect, least_integer
+from ..stats.lazy import lazy
 from ..stats.limits import Exponential, Interval
 from ..stats.segments import group_order
 from .sample import Sample
@@ -83,18 +84,18 @@ class _Looks:
     sample: Sample
     """On the lot's clock. A used unit's `offset` is its age when it began."""
 
-    @property
+    @lazy
     def used(self) -> Array:
         spans = self.sample.spans
         return np.maximum(spans.offset, 0) * spans.weight * self.sample.span_scale.acceleration
 
     def take(self, lots: Array) -> "_Looks":
-        return _Looks(self.rule, self.sample.take(lots))
+        return self if len(lots) == len(self.sample.lots) else _Looks(self.rule, self.sample.take(lots))
 
     def at(self, clock: Array, failures: Array) -> Anytime:
         ages, counts = self.sample.ages_at(clock)
         terms, shape = self.rule.limits, self.rule.scale.shape
-        on_axis = (ages + self.used) ** shape - self.used**shape
+        on_axis = ages if shape == 1 else (ages + self.used) ** shape - self.used**shape
         return Anytime.of(terms.shape, terms.confidence, failures, self.sample.lots, on_axis, counts)
 
     def _limits(self, look: Anytime) -> Interval:

@@ -7,10 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from lotgate.plans.rules import ReadpointRule
-
 from ..plans.resolved import ResolvedPlan
-from ..plans.rules import BoundaryRule
+from ..plans.rules import BoundaryRule, ReadpointRule
 from ..schemas.decisions import ACCEPT, REJECT
 from ..stats.anytime import Anytime, least_hazard, most_hazard
 from ..stats.arrays import Array, at_least

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from lotgate.engine.outcome import Decision, Stop
-from lotgate.engine.sample import Sample
-from lotgate.plans.rules import ReadpointRule
-from lotgate.stats.arrays import TOLERANCE, Array, at_least
-from lotgate.stats.readpoints import POINTS
-from lotgate.tables.sentences import Sentences
+from ..plans.rules import ReadpointRule
+from ..stats.arrays import TOLERANCE, Array, at_least
+from ..stats.readpoints import POINTS
+from ..tables.sentences import Sentences
+from .outcome import Decision, Stop
+from .sample import Sample
 
 
 def apply(rule: ReadpointRule, sample: Sample) -> tuple[Decision, Stop]:

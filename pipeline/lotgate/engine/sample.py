@@ -6,13 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from lotgate.engine.staggered import StaggeredTimeline
-
 from ..spans import RUNNING, UNSAID, Facts, Spans
 from ..stats.arrays import Array, bisect_scale, ratio
 from ..stats.lazy import lazy
 from ..stats.scale import Scale
 from ..stats.segments import Segments, run_sizes
+from .staggered import StaggeredTimeline
 from .timeline import Timeline
 
 _AGES_SHARE = 0.2

@@ -8,11 +8,11 @@ from typing import Self
 
 import numpy as np
 
-from lotgate.engine.timeline import Timeline
-from lotgate.spans import Spans
-from lotgate.stats.arrays import Array, bisect
-from lotgate.stats.scale import Scale
-from lotgate.stats.segments import Segments
+from ..spans import Spans
+from ..stats.arrays import Array, bisect
+from ..stats.scale import Scale
+from ..stats.segments import Segments
+from .timeline import Timeline
 
 _PAIRS_AT_ONCE = 1 << 20
 

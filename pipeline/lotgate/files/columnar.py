@@ -1,92 +1,41 @@
 """Parquet files and DataFrames, whose columns already have types."""
 
-import io
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from lotgate.files.problems import MOST_PARQUET_BYTES, MOST_SWOLLEN_BYTES, check_packed_cells, check_unpacked
-from lotgate.tables.cells import matches
-
+from ..reading import NUMBER_ROLES
 from ..stats.arrays import Array
-from ..tables.cells import Column, is_text
+from ..tables.cells import Column, is_text, matches
 from .guide import HeaderGuide
+from .parquet_file import DAMAGE, best_as_codes, corrupt, open_parquet
 from .problems import Unreadable, check_columns
 from .sheet import Origin, Sheet
 
-_DAMAGE = (pa.ArrowException, OSError, UnicodeDecodeError)
 WAS_NUMBER = "\0was a number in column "
 """Begins the name of a further column, which tells the numbers from the text in a column that had both."""
 _EXACT_DIGITS = 15
-_SHORT_TEXT = 64
-_MOST_BYTES_A_CODE = 4
 _MOST_CELLS_WHOLE = 100_000
 
 
-def open_parquet(file: IO[bytes] | pa.NativeFile, **options: Any) -> pq.ParquetFile:
-    try:
-        parquet = pq.ParquetFile(file, page_checksum_verification=True, coerce_int96_timestamp_unit="ms", **options)
-        if not options:
-            _check_size(file, parquet)
-        return parquet
-    except _DAMAGE as error:
-        raise _corrupt(error) from None
-
-
-def _check_size(file: IO[bytes] | pa.NativeFile, parquet: pq.ParquetFile) -> None:
-    """Runs, dictionaries and compression each let a few bytes stand for gigabytes."""
-    file.seek(0, io.SEEK_END)
-    packed, about = file.tell(), parquet.metadata
-    check_columns(about.num_columns)
-    groups = [about.row_group(group) for group in range(about.num_row_groups)]
-    chunks = {(at, place): group.column(place) for at, group in enumerate(groups) for place in range(about.num_columns)}
-    rows = sum(group.num_rows for group in groups)
-    check_packed_cells(rows, max(rows * about.num_columns, sum(one.num_values for one in chunks.values())), packed)
-    check_unpacked(sum(one.total_uncompressed_size for one in chunks.values()), packed, MOST_PARQUET_BYTES)
-    may_swell = [
-        key
-        for key, one in chunks.items()
-        if "BYTE_ARRAY" in one.physical_type
-        and one.num_values * one.total_uncompressed_size > MOST_SWOLLEN_BYTES / len(chunks)
-    ]
-    text = 0
-    for at, place in may_swell:
-        chunk, name = chunks[at, place], about.schema.column(place).path
-        if chunk.physical_type != "BYTE_ARRAY":
-            text += chunk.num_values * about.schema.column(place).length
-        elif (
-            chunk.has_dictionary_page
-            and name in parquet.schema_arrow.names
-            and not any("DELTA" in one for one in chunk.encodings)
-        ):
-            coded = pq.ParquetFile(file, metadata=about, read_dictionary=[place])
-            first = next(coded.iter_batches(1, [at], [name], use_threads=False)).column(
-                0
-            )  # This brings the whole dictionary.
-            if (
-                pa.types.is_dictionary(first.type)
-                and (pc.max(pc.binary_length(first.dictionary)).as_py() or 0) > _SHORT_TEXT
-            ):
-                for part in coded.read_row_group(at, [name]).column(0).chunks:
-                    text += pc.sum(pc.binary_length(part.dictionary).take(part.indices)).as_py() or 0
-    check_unpacked(text, packed, MOST_PARQUET_BYTES)
-
-
-def read_parquet(file: IO[bytes] | pa.NativeFile, guide: HeaderGuide, groups: range | None = None) -> Sheet:
-    """Rows are numbered from 1. `groups` chooses row groups."""
+def read_parquet(
+    file: IO[bytes] | pa.NativeFile, guide: HeaderGuide, groups: range | None = None, ready: pa.Table | None = None
+) -> Sheet:
+    """Rows are numbered from 1. `groups` chooses row groups, and `ready` is what `read_ahead` gave."""
     plain = open_parquet(file)
     names = plain.schema_arrow.names
     check_columns(len(names))
     chosen = range(plain.num_row_groups) if groups is None else groups
-    parquet = open_parquet(file, metadata=plain.metadata, read_dictionary=_best_as_codes(plain, chosen, guide))
+    amounts = {names[at] for at in guide.likely_places(names, *NUMBER_ROLES)}
+    parquet = open_parquet(file, metadata=plain.metadata, read_dictionary=best_as_codes(plain, chosen, amounts))
     count = sum(parquet.metadata.row_group(group).num_rows for group in chosen)
 
     in_utc = {one.path for one in plain.schema if one.physical_type == "INT96"}  # As Spark writes them.
@@ -94,17 +43,20 @@ def read_parquet(file: IO[bytes] | pa.NativeFile, guide: HeaderGuide, groups: ra
     @cache
     def column(place: int) -> Column:
         try:
-            table = parquet.read_row_groups(list(chosen), columns=[names[place]], use_pandas_metadata=False)
-            cells = _simplify(table.column(names[:place].count(names[place])))
+            if ready is not None and ready.schema.types[place] == parquet.schema_arrow.types[place]:
+                cells = _simplify(ready.column(place))
+            else:
+                table = parquet.read_row_groups(list(chosen), columns=[names[place]], use_pandas_metadata=False)
+                cells = _simplify(table.column(names[:place].count(names[place])))
             cells.validate(full=True)
             if names[place] in in_utc:
                 cells = cells.cast(pa.timestamp("ms", "UTC"))
         except pa.ArrowMemoryError:
             raise
-        except _DAMAGE as error:
-            raise _corrupt(error) from None
+        except DAMAGE as error:
+            raise corrupt(error) from None
         if len(cells) != count:
-            raise _corrupt(ValueError(f"column {names[place]!r} has {len(cells)} of {count} rows"))
+            raise corrupt(ValueError(f"column {names[place]!r} has {len(cells)} of {count} rows"))
         return cells
 
     sheet = _as_sheet(plain.schema_arrow, column, count)
@@ -122,7 +74,7 @@ def _as_sheet(schema: pa.Schema, column: Callable[[int], Column], rows: int) -> 
 
 def plain_table(data: bytes) -> pa.Table | None:
     """A small Parquet file whole, if it is sound, has rows, and needs nothing of its metadata."""
-    with suppress(Unreadable, *_DAMAGE):
+    with suppress(Unreadable, *DAMAGE):
         parquet = open_parquet(pa.BufferReader(data))
         about = parquet.metadata.metadata or {}
         has_index = re.search(rb'"range", "name": (?!null)', about.get(b"pandas", b""))
@@ -150,26 +102,11 @@ def _range_index(parquet: pq.ParquetFile, guide: HeaderGuide) -> dict[str, range
             if isinstance(one, dict) and one["name"] not in (None, *parquet.schema_arrow.names)
         }
     except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise _corrupt(error) from None
+        raise corrupt(error) from None
     for name in [name for name, index in found.items() if len(index) != parquet.metadata.num_rows]:
         if guide.holds_names(name):
             raise Unreadable(f"its pandas index {name!r} does not fit its rows. Write it again after reset_index().")
         del found[name]
-    return found
-
-
-def _best_as_codes(parquet: pq.ParquetFile, groups: range, guide: HeaderGuide) -> list[int]:
-    """The columns of names that repeat enough to be read faster as dictionaries. Arrow cannot so read a delta code."""
-    names = {field.name for field in parquet.schema_arrow if is_text(field.type)}
-    found = []
-    for place in range(len(parquet.schema)):
-        name = parquet.schema.column(place).path
-        if name in names and guide.holds_names(name):
-            chunks = [parquet.metadata.row_group(group).column(place) for group in groups]
-            is_delta = any("DELTA" in encoding for chunk in chunks for encoding in chunk.encodings)
-            spare = sum(_MOST_BYTES_A_CODE * chunk.num_values - chunk.total_uncompressed_size for chunk in chunks)
-            if spare > 0 and not is_delta:
-                found.append(place)
     return found
 
 
@@ -215,7 +152,3 @@ def _simplify(column: Column) -> Column:
     elif not pa.types.is_nested(kind) and not isinstance(kind, pa.BaseExtensionType):
         return column
     return pa.chunked_array([["" if cell is None else str(cell) for cell in column.to_pylist()]], pa.string())
-
-
-def _corrupt(error: Exception) -> Unreadable:
-    return Unreadable(f"the Parquet file is cut off or corrupt ({str(error).strip()[:200]}). Copy or export it again.")

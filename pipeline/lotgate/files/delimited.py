@@ -9,8 +9,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.files.problems import MOST_SWOLLEN_CELLS, check_sparse_cells
-
 from ..findings import Caution
 from ..stats.arrays import Array
 from ..tables.cells import is_blank, mask, matches, trim
@@ -19,7 +17,7 @@ from .dialect import Dialect, sniff
 from .guide import HeaderGuide
 from .head_start import Cells
 from .header_search import width as named_width
-from .problems import LONGEST_LINE, Unreadable, check_columns
+from .problems import LONGEST_LINE, MOST_SWOLLEN_CELLS, Unreadable, check_columns, check_sparse_cells
 from .sheet import FILLER, Origin, Sheet
 from .splitting import Splitting, split
 
@@ -28,13 +26,14 @@ def read_delimited(data: bytes, guide: HeaderGuide, ready: Cells | None = None) 
     text, encoding, guessed = to_utf8(data, guide.keys.encoding)
     dialect = sniff(text, guide)
     text, start = _normalise(text, dialect)
-    if len(text) * dialect.width > MOST_SWOLLEN_CELLS:
-        check_sparse_cells(_count_lines(text, start, len(text)) * max(dialect.width, 2), len(text))
     body = pa.py_buffer(text)[start:]
     has_quotes = text.find(b'"', start) >= 0
     splitting = Splitting(dialect.separator.character, dialect.width, has_quotes)
     if ready and not (text is data and (ready.start, ready.how) == (start, splitting)):
         ready = None
+    if len(text) * dialect.width > MOST_SWOLLEN_CELLS:
+        lines = ready.table.num_rows if ready else _count_lines(text, start, len(text))
+        check_sparse_cells(lines * max(dialect.width, 2), len(text))
     try:
         try:
             table, fields = ready.table if ready else split(body, splitting), None
@@ -57,9 +56,8 @@ def read_delimited(data: bytes, guide: HeaderGuide, ready: Cells | None = None) 
     message = f'The file is not UTF-8, and was read as {encoding}. If names look wrong, set [input] encoding = "…".'
     cautions = [(Caution.ENCODING_GUESSED, message)] if guessed else []
     open_ends = [] if text[-1:] in b'\r\n"' else rows[-1:].tolist()
-    return Sheet(
-        names, cache(table.column), rows, origin, fields, cautions, dialect.units, dialect.title, open_ends=open_ends
-    )
+    titles = {0: dialect.title}
+    return Sheet(names, cache(table.column), rows, origin, fields, cautions, dialect.units, titles, open_ends=open_ends)
 
 
 def _normalise(text: bytes, dialect: Dialect) -> tuple[bytes, int]:

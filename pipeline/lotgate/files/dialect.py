@@ -85,6 +85,10 @@ def sniff(text: bytes, guide: HeaderGuide) -> Dialect:
     return Dialect(separator, header, units, found.place + 1, end, sum(map(len, raw[:end])), width, padded, title)
 
 
+def title_in(lines: list[str], separator: Separator) -> list[str]:
+    return header_search.as_title(_split(lines, separator)[0])
+
+
 def _without_header(lines: list[str], separators: list[Separator]) -> Dialect:
     """The separator that gives most rows one width. A comma may be a decimal mark, and a space part of a name."""
 
@@ -109,11 +113,18 @@ def _choose(
     lines: list[str], separators: list[Separator], guide: HeaderGuide
 ) -> tuple[Separator, list[list[str]], list[int], header_search.Found]:
     for separator in separators if not guide.keys.header_row else ():
+        if not separator.run and separator.character not in lines[0]:
+            continue
         rows, ends = _split(lines[: header_search.SAMPLED_ROWS], separator)
         if rows and header_search.is_plainly_first(rows, guide):
             return separator, rows, ends, header_search.judge(rows, 0, guide)
-    options = []
+    options: list[tuple[Separator, list[list[str]], list[int], header_search.Found]] = []
     for separator in separators:
+        is_met = any(
+            len(rows[one.place]) > 1 and one.has_key and one.fits and not own.run for own, rows, _, one in options
+        )
+        if is_met and (separator.run or not any(separator.character in line for line in lines)):
+            continue  # It could not have more merit.
         rows, ends = _split(lines, separator)
         if _has_row_names(rows, lines, separator):
             rows[0].insert(0, "")

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from .parquet_file import read_ahead
 from .problems import MOST_COLUMNS, Unreadable
 from .splitting import Splitting, split
 from .unpack import Unpacked, unpack
@@ -32,20 +33,23 @@ class HeadStart:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._unpacked: Unpacked | None = None
-        self._cells: Cells | None = None
+        self._cells: Cells | pa.Table | None = None
         self._thread = threading.Thread(target=self._read, daemon=True)
         self._thread.start()
 
     def _read(self) -> None:
-        with suppress(OSError, MemoryError, Unreadable, pa.ArrowInvalid):  # The reader meets these again, and says why.
+        with suppress(OSError, MemoryError, Unreadable, pa.ArrowException, UnicodeError):  # The reader says why.
             with self.path.open("rb") as file:
                 self._unpacked = data, found, _ = unpack(file, self.path.name)
+            if found == "parquet":
+                self._cells = read_ahead(data)
+                return
             start = data.find(b"\n") + 1
             how = Splitting(",", data.count(b",", 0, start) + 1, has_quotes=False)
             if found == "text" and 1 < how.width <= MOST_COLUMNS and data.find(b'"', start) < 0:
                 self._cells = Cells(start, how, split(pa.py_buffer(data)[start:], how))
 
-    def take(self) -> tuple[Unpacked | None, Cells | None]:
+    def take(self) -> tuple[Unpacked | None, Cells | pa.Table | None]:
         """Only once, so that the memory is freed with the sheet."""
         self._thread.join()
         taken, self._unpacked, self._cells = (self._unpacked, self._cells), None, None

@@ -39,6 +39,8 @@ def rows_needed(guide: HeaderGuide) -> int:
 
 def width(cells: Sequence[str]) -> int:
     """The cells up to the last that holds anything."""
+    if cells and cells[-1]:
+        return len(cells)
     return next((place + 1 for place in reversed(range(len(cells))) if cells[place]), 0)
 
 
@@ -87,6 +89,8 @@ def find_header(rows: Rows, guide: HeaderGuide) -> Found | None:
         numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
         if not width(row) or (2 * numbers >= sum(map(bool, row)) and not guide.has_numbered_columns(row)):
             continue
+        if best and best.has_key and guide.key_place(row) is None:
+            continue
         found = judge(rows, place, guide)
         # Of two equal candidates with no data between them, the first is a title.
         follows = best is not None and found.has_key and not any(map(width, rows[best.place + 1 : place]))
@@ -129,7 +133,11 @@ def check_nothing_lost(rows: Rows, found: Found, guide: HeaderGuide) -> None:
 
 
 def title_above(rows: Rows, found: Found) -> list[str]:
-    return [line for row in rows[: found.place] if (line := " ".join(filter(None, row)))]
+    return as_title(rows[: found.place])
+
+
+def as_title(rows: Rows) -> list[str]:
+    return [line for row in rows if (line := " ".join(filter(None, row)))]
 
 
 def numbered(width: int) -> list[str]:

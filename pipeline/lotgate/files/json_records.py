@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lotgate.files.decoding import to_utf8
-from lotgate.files.problems import MOST_JSON_BYTES, Unreadable, check_columns, check_sparse_cells
-from lotgate.files.sheet import Origin, Sheet
-from lotgate.stats.arrays import Array
-from lotgate.tables.cells import SPACES
+from ..stats.arrays import Array
+from ..tables.cells import SPACES
+from .decoding import to_utf8
+from .problems import MOST_JSON_BYTES, Unreadable, check_columns, check_sparse_cells
+from .sheet import Origin, Sheet
 
 _SPACE = re.compile(r"\s*")
 _DEEPEST = 20

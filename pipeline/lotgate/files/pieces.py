@@ -10,15 +10,15 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from lotgate.files.json_records import read_records
-
 from .account import Account
-from .columnar import open_parquet, read_frame, read_parquet
+from .columnar import read_frame, read_parquet
 from .decoding import to_utf8, wide_encoding
 from .delimited import read_delimited
 from .dialect import SAMPLE_BYTES, sniff
 from .guide import HeaderGuide
 from .head_start import HeadStart
+from .json_records import read_records
+from .parquet_file import open_parquet
 from .problems import LONGEST_LINE, Unreadable
 from .sheet import Sheet
 from .sources import Source
@@ -84,7 +84,7 @@ def _read_whole(file: IO[bytes], piece: Piece, guide: HeaderGuide) -> tuple[Shee
     unpacked, cells = piece.head_start.take() if piece.head_start else (None, None)
     data, found, facts = unpacked or unpack(file, piece.source.name)
     if found == "parquet":
-        return read_parquet(pa.BufferReader(data), guide), facts
+        return read_parquet(pa.BufferReader(data), guide, ready=cells), facts
     if found == "json":
         return read_records(data), facts
     return read_workbook(data, guide) if found == "workbook" else read_delimited(data, guide, cells), facts

@@ -8,8 +8,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 
-from lotgate.files.unpack import is_json
-
 from .. import report_files
 from ..errors import LotgateError
 from ..findings import Caution, Finding, Findings
@@ -17,6 +15,7 @@ from ..input_keys import InputKeys, matches_path
 from .lakes import Lakes
 from .remote import is_url
 from .sources import Source
+from .unpack import is_json
 from .walk import Walker
 
 _LOG_SUFFIX = re.compile(

@@ -1,8 +1,9 @@
 """One table as a file holds it, before any column has a meaning."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -41,8 +42,8 @@ class Sheet:
     cautions: list[tuple[Caution, str]] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     """From a row of units under the header."""
-    title: Sequence[str] = ()
-    """The lines above the header."""
+    titles: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    """The lines above the header, by the number of their file's first row. Stacked files have one entry each."""
     is_number: Callable[[int, Array], list[bool]] | None = None
     """For a column and some row numbers, whether each cell was stored as a number before it became text."""
     fractional: Collection[int] = ()
@@ -53,14 +54,23 @@ class Sheet:
     open_ends: Sequence[int] = ()
     """The numbers of the rows that end their file with no line end, and so may be cut short."""
 
-    _distinct: dict[int, tuple[Column, tuple[Array, pa.Array]]] = field(default_factory=dict)
+    _distinct: dict[tuple[int, object], tuple[Column, tuple[Array, pa.Array]]] = field(default_factory=dict)
 
-    def distinct(self, place: int) -> tuple[Array, pa.Array]:
+    def distinct(
+        self, place: int, how: Callable[[Column], tuple[Array, pa.Array]] = distinct
+    ) -> tuple[Array, pa.Array]:
         """A code for each row of a column, and the text of each code. Every stage that asks shares one pass."""
         column = self.column(place)
-        if self._distinct.get(place, (None,))[0] is not column:
-            self._distinct[place] = column, distinct(column)
-        return self._distinct[place][1]
+        if self._distinct.get((place, how), (None,))[0] is not column:
+            self._distinct[place, how] = column, how(column)
+        return self._distinct[place, how][1]
+
+    def titled(self) -> Iterator[tuple[Sequence[str], slice]]:
+        """The title of each file that has rows here, and the places of those rows."""
+        edges = [*np.searchsorted(self.rows, list(self.titles)).tolist(), len(self.rows)]
+        for lines, (first, end) in zip(self.titles.values(), pairwise(edges), strict=True):
+            if first < end:
+                yield lines, slice(first, end)
 
     def label(self, place: int) -> str:
         return self.names[place] or f"column {place + 1}"

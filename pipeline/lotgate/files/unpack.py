@@ -9,9 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import IO
 
-from lotgate.files.problems import check_fits, check_packed_cells
-
-from .problems import LONGEST_LINE, MOST_GZIP_BYTES, Unreadable, check_unpacked
+from .problems import LONGEST_LINE, MOST_GZIP_BYTES, Unreadable, check_fits, check_packed_cells, check_unpacked
 
 Unpacked = tuple[bytes, str, dict[str, object]]
 """The content, its format, and the facts on the file as stored."""

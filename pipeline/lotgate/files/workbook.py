@@ -13,8 +13,6 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from lotgate.files.workbook_size import check_size
-
 from ..errors import nearest
 from ..findings import Caution
 from ..tables.cells import SPACES, Column
@@ -24,6 +22,7 @@ from .guide import HeaderGuide
 from .problems import Unreadable
 from .sheet import Origin, Sheet
 from .workbook_cells import Unseen, unseen_in
+from .workbook_size import check_size
 
 _ISO_DURATION = re.compile(r"P(?:(\d{1,6})D)?T(\d{1,9})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 _DAMAGE = (
@@ -97,7 +96,7 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
         Origin(_format_of(data), sheet=name, header_row=place + 1 - is_bare),
         cautions=[(Caution.SKIPPED_SHEET, f"The sheet {other!r} was not read. {remedy}") for other in skipped],
         units=units,
-        title=header_search.title_above(tops[name], found[name]),
+        titles={0: header_search.title_above(tops[name], found[name])},
         is_number=lambda at, numbers: [
             type(grids[name][number - 1][at]) in (int, float, _Measure) for number in numbers.tolist()
         ],

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from typing import IO, Any
 from xml.etree import ElementTree
 
-from lotgate.files.problems import MOST_COLUMNS
-from lotgate.units import known_unit
+from ..units import known_unit
+from .problems import MOST_COLUMNS
 
 _NO_RESULT = "#UNCALCULATED!"
 

@@ -9,7 +9,7 @@ import zipfile
 from collections import Counter
 from xml.etree import ElementTree
 
-from lotgate.files.problems import (
+from .problems import (
     MOST_CELLS,
     MOST_SWOLLEN_CELLS,
     MOST_WORKBOOK_BYTES,
@@ -17,7 +17,7 @@ from lotgate.files.problems import (
     check_columns,
     check_unpacked,
 )
-from lotgate.files.workbook_cells import attributes_of, column_number, local_name, open_xls
+from .workbook_cells import attributes_of, column_number, local_name, open_xls
 
 _FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^>]{0,200}?\s)?r=["']([A-Za-z]+)(\d+)["'][^>/]{0,200}>""")
 _SHARING_CELL = re.compile(

@@ -3,12 +3,11 @@
 from contextlib import suppress
 from pathlib import Path
 
-from lotgate.errors import LotgateError
-from lotgate.report.record import DamagedRecord, read_record
-
 from .. import report_files, signatures
 from ..certificates import document
 from ..certificates.check import check
+from ..errors import LotgateError
+from ..report.record import DamagedRecord, read_record
 from .verify import Verification, verify
 
 

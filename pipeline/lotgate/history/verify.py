@@ -10,9 +10,6 @@ from functools import cached_property
 from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
-from lotgate.report.past import with_ledger
-from lotgate.text import parse_moment
-
 from .. import report_files
 from ..audit import run
 from ..config import Config, load_config
@@ -26,9 +23,10 @@ from ..input_keys import InputKeys
 from ..lots.inputs import Inputs
 from ..plans.constants import Constants
 from ..report import kept
+from ..report.past import with_ledger
 from ..report.record import DamagedRecord
 from ..report.stored import StoredReport
-from ..text import plural
+from ..text import parse_moment, plural
 from .comparison import compare, name_corrections
 
 _MOST_NAMED = 20

@@ -7,8 +7,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.tables.cells import matches
-
 from ..columns.statuses import stated_words
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
@@ -16,7 +14,7 @@ from ..input_keys import InputKeys
 from ..reading import StatusWords
 from ..stats.arrays import Array
 from ..stats.segments import sort_into_runs
-from ..tables.cells import Column, distinct, trim
+from ..tables.cells import Column, distinct, matches, trim
 from ..words import topics
 from ..words.statuses import BLANK, CENSORING, FAILED, SURVIVED, UNKNOWN, are, clean_words, look_up, meanings_of
 from .vocabulary import read_header

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 import pandera.pandas as pandera
 
-from lotgate.plans.rules import ReadpointRule
-
 from ..columns.labelled import Labelled
 from ..columns.role_set import RoleSet
 from ..columns.times import TimeReader
@@ -19,7 +17,7 @@ from ..files.sheet import Sheet
 from ..findings import Error
 from ..findings.by_lot import LotFindings
 from ..plans.resolved import ResolvedPlan
-from ..plans.rules import CountRule
+from ..plans.rules import CountRule, ReadpointRule
 from ..reading import Reading, StatusWords
 from ..spans import Facts, Spans
 from ..stats.arrays import Array

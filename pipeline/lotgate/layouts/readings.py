@@ -2,20 +2,19 @@
 
 import numpy as np
 
-from lotgate.columns.labelled import Labelled
-from lotgate.columns.numbers import parse_numbers, plain_numbers
-from lotgate.columns.times import TimeReader
-from lotgate.columns.validation import LogColumns
-from lotgate.layouts.layout import Form, Layout, LotContext, LotSpans
-from lotgate.layouts.records import Records
-from lotgate.schemas.inputs import LOG
-from lotgate.spans import Spans
-from lotgate.stats.arrays import Array
-from lotgate.stats.segments import sort_into_runs
-from lotgate.tables.cells import is_blank, narrow, numbers
-
+from ..columns.labelled import Labelled
+from ..columns.numbers import parse_numbers, plain_numbers
+from ..columns.times import TimeReader
+from ..columns.validation import LogColumns
+from ..schemas.inputs import LOG
+from ..spans import Spans
+from ..stats.arrays import Array
+from ..stats.segments import sort_into_runs
+from ..tables.cells import is_blank, narrow, numbers
 from ..words.statuses import FAILED, SURVIVED
 from . import unit_rows
+from .layout import Form, Layout, LotContext, LotSpans
+from .records import Records
 
 
 def _read(table: Labelled, reader: TimeReader) -> LogColumns:

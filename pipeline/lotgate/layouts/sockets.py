@@ -5,11 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from lotgate.spans import any_of, greatest
-
 from ..findings import Error
 from ..findings.doubt import Answer
-from ..spans import Facts, Spans
+from ..spans import Facts, Spans, any_of, greatest
 from ..stats.arrays import Array, at_most
 from ..stats.segments import sort_into_runs
 from ..words.statuses import END

@@ -2,9 +2,6 @@
 
 import numpy as np
 
-from lotgate.stats.arrays import at_least
-from lotgate.text import number
-
 from ..columns.labelled import Labelled
 from ..columns.numbers import read_counts
 from ..columns.statuses import read_statuses
@@ -13,8 +10,9 @@ from ..columns.validation import LogColumns
 from ..findings import Caution
 from ..schemas.inputs import LOG
 from ..spans import Facts, Spans
-from ..stats.arrays import Array
+from ..stats.arrays import Array, at_least
 from ..tables.cells import is_blank
+from ..text import number
 from ..words.statuses import BLANK, FAILED, SURVIVED, UNKNOWN
 from . import date_times, inspections, late_entry
 from .layout import Form, Layout, LotContext, LotSpans

@@ -15,22 +15,21 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.columns.names import fold
-from lotgate.config import Config
-from lotgate.failures import failures_of
-from lotgate.ledger.telling import earlier_attempts
-from lotgate.memory import Memory
-from lotgate.plans.claim import claim_of
-from lotgate.report.model import Report
-from lotgate.report.past import Taken, with_ledger
-from lotgate.stats.arrays import Array
-from lotgate.tables.cells import distinct, mask, text_hashes
-from lotgate.text import shell_word
-
+from ..columns.names import fold
+from ..config import Config
+from ..failures import failures_of
+from ..memory import Memory
+from ..plans.claim import claim_of
+from ..report.model import Report
+from ..report.past import Taken, with_ledger
+from ..stats.arrays import Array
+from ..tables.cells import distinct, mask, text_hashes
+from ..text import shell_word
 from .past import conflicts, count, has_grown
 from .plans import Plans
 from .state import CLOSING, OPEN, Past, State
 from .store import Batch, Known, Store, dumps, opened, stamp
+from .telling import earlier_attempts
 
 _PRINTED = ("verdict", "verdict_as_logged", "plan_id", "recorded", "decided", "decided_by", "decided_reason", "doubts")
 _GONE = "It was {disposition} in the ledger, and no log has it now. Restore its log; or scrap, waive or retest it."

@@ -4,13 +4,12 @@ import hashlib
 from dataclasses import dataclass
 from typing import Any
 
-from lotgate.config import Config
-from lotgate.errors import LotgateError
-from lotgate.plans.constants import Constants
-from lotgate.plans.resolved import ResolvedPlan
-from lotgate.text import toml
-
+from ..config import Config
+from ..errors import LotgateError
 from ..plans import restore
+from ..plans.constants import Constants
+from ..plans.resolved import ResolvedPlan
+from ..text import toml
 from .store import Batch, Store
 
 

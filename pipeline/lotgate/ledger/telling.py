@@ -3,9 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
-from lotgate.memory import attempt_words
-
 from ..failures import Failure
+from ..memory import attempt_words
 from ..text import number, plural
 from .past import count
 from .reviews import find, folded

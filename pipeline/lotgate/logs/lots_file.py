@@ -6,10 +6,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from lotgate.errors import nearest
-from lotgate.files.problems import Unreadable
-from lotgate.schemas.decisions import DISPOSITIONS
-
 from .. import doubts
 from ..columns.checks import broken_checks
 from ..columns.labelled import Labelled
@@ -18,13 +14,16 @@ from ..columns.numbers import read_counts
 from ..columns.particulars import read_particulars
 from ..columns.times import TimeReader
 from ..columns.validation import as_category
+from ..errors import nearest
 from ..files.account import Account
 from ..files.pieces import Piece, naming, open_sheet
+from ..files.problems import Unreadable
 from ..findings import Error
 from ..infer.guesser import Guesser
 from ..input_keys import InputKeys
 from ..schemas import inputs
 from ..schemas.checks import violations
+from ..schemas.decisions import DISPOSITIONS
 from ..stats.arrays import Array
 from ..tables.cells import distinct
 from ..words.statuses import clean_words, look_up

@@ -6,8 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pyarrow as pa
 
-from lotgate.files.sources import unless_null
-
 from .. import doubts
 from ..columns import open_end
 from ..columns.checks import broken_checks
@@ -18,15 +16,16 @@ from ..columns.particulars import read_particulars
 from ..columns.skipping import warn_of_skipped_failures
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
+from ..doubts.unused_column import words_of
 from ..doubts.views import FileView
 from ..files.account import Account
 from ..files.guide import HeaderGuide
 from ..files.sheet import Sheet
-from ..files.sources import Source
+from ..files.sources import Source, unless_null
 from ..findings import Caution
 from ..layouts import FORMS
 from ..stats.arrays import Array
-from ..tables.cells import as_text, for_rows
+from ..tables.cells import as_text, distinct, for_rows
 from ..words.headers import header_words, same_name
 from ..words.topics import place_in_path
 from .labelling import label
@@ -56,15 +55,10 @@ def read_columns(
     if len(sources) > 1:
         table.starts = np.flatnonzero(np.diff(file, prepend=-1))
     reader = TimeReader(table.context, table.place(form.roles[0]))
-    if len(file) > _MANY_ROWS and table.has("lot"):
-        for place in table.reading.places["lot"]:
-            table.sheet.column(place)  # A Parquet file is read by one thread at a time.
-        with ThreadPoolExecutor(1) as pool:
-            named, columns = pool.submit(_names, table, "lot"), form.read(table, reader)
-        columns.lot = named.result()
-    else:
-        columns = form.read(table, reader)
-        columns.lot = _names(table, "lot") if table.has("lot") else for_rows([one.stem for one in sources], file)
+    if len(file) > _MANY_ROWS:
+        _code_on_all_cores(table)
+    columns = form.read(table, reader)
+    columns.lot = _names(table, "lot") if table.has("lot") else for_rows([one.stem for one in sources], file)
     columns.unit, columns.plan, columns.position = (_names(table, role) for role in ("unit", "plan", "position"))
     _refuse_footers(table, columns)
     _refuse_second_table(table, columns, guide)
@@ -77,6 +71,18 @@ def read_columns(
     if reader.assumed_hours:
         account.caution(Caution.ASSUMED_HOURS, 'Times were taken in hours. Confirm with [input] time_unit = "h".')
     return table, columns
+
+
+def _code_on_all_cores(table: Labelled) -> None:
+    """Find the distinct values of every column of names or words. The sheet keeps them for the stages that ask."""
+    sheet, reading = table.sheet, table.reading
+    jobs = [(place, distinct) for place in reading.of("unit", "lot", "status", "plan", "group")]
+    jobs += [(place, words_of) for place in reading.watched]
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        for place, how in jobs:
+            sheet.column(place)  # A Parquet file is read by one thread at a time.
+            if place not in sheet.fractional:
+                pool.submit(sheet.distinct, place, how)
 
 
 def read_alone(sheet: Sheet, source: Source, account: Account, guide: HeaderGuide) -> tuple[Labelled, LogColumns]:

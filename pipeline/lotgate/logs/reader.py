@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from ..columns.validation import TypedLog, validate_logs
 from ..files.account import Account
-from ..files.bundles import Member, as_member, stack
+from ..files.bundles import Member, Tops, as_member, stack
 from ..files.guide import HeaderGuide
 from ..files.pieces import Piece, naming, open_sheet
 from ..files.sources import Source
@@ -106,11 +106,12 @@ def _batches(
     pieces: Iterable[tuple[int, Piece]], guides: Guides
 ) -> Iterator[tuple[list[tuple[int, Piece]], list[list[Member]]]]:
     """A good many rows at a time: the pieces, and the small files among them by kind."""
-    batch, kinds, rows = [], defaultdict(list), 0
+    batch, kinds, rows, tops = [], defaultdict(list), 0, dict[int, Tops]()
     for number, piece in pieces:
         batch.append((number, piece))
         guide = guides.of(piece.source)
-        member = None if guide.keys.fill_down else as_member(number, piece)
+        top = tops.get(id(guide)) or tops.setdefault(id(guide), Tops(guide))
+        member = None if guide.keys.fill_down and guide.keys.skip_rows else as_member(number, piece, top)
         if member:
             kinds[id(guide), member.kind, *piece.source.partition].append(member)
         rows += member.rows + 10 if member else _ROWS_VALIDATED_TOGETHER // 50

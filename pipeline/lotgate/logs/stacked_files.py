@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..columns import open_end
+from ..columns.names import filled_roles, read_names
 from ..columns.skipping import skipped_failures
 from ..columns.validation import TypedLog, validate_logs
 from ..files.account import Account
@@ -48,6 +49,9 @@ def _read_group(bundle: Bundle, own: int, guide: HeaderGuide) -> Iterator[Read]:
     kept = np.bincount(member, minlength=count)
     is_odd = kept == 0
     is_odd[member[unnamed]] = is_odd[member[open_end.rows_at_risk(table, columns)]] = True
+    for place in table.reading.of(*filled_roles(guide.keys)):  # A name is not filled down from the file before.
+        first_names = read_names(table.sheet.take(table.starts), [place], keep_spaces=True)
+        is_odd[member[table.starts[np.asarray(first_names.is_null())]]] = True
     skipped = np.bincount(bundle.member_of(table.skipped.rows) if table.skipped else member[:0], minlength=count)
     if table.skipped:
         is_odd[bundle.member_of(table.skipped.rows[skipped_failures(table)])] = True
@@ -67,7 +71,7 @@ def _read_group(bundle: Bundle, own: int, guide: HeaderGuide) -> Iterator[Read]:
         account.read, account.blank = one.rows, one.rows - int(kept[place] + skipped[place])
         account.skipped, account.bad, account.has_unplaced_rows = int(skipped[place]), 0, False
         complete(account, table, one.source, float(longest[place]))
-    first = 1 + (sheet.origin.format == "text")
+    first = members[0].first_row
     rows = (records["row"].to_numpy() - bundle.first_rows[of_record] + first).astype(np.int32)
     records = records.drop_columns([name for name in ("row", "fault") if name in records.column_names])
     yield records.append_column("row", [rows]).filter(~is_odd[of_record]), accounts

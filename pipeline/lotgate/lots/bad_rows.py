@@ -36,6 +36,11 @@ def _repeated_units(records: Records, context: LotContext, has_sockets: Array) -
     is_checked = (unit >= 0) & context.of_reading(
         lambda reading: reading.keys.repeats is None and reading.rows_are != "readings"
     )[lot]
+    if (
+        np.bincount(unit[is_checked]).max(initial=0) < 2
+        or np.diff(np.sort(lot.astype(np.int64) << 32 | unit + 1)).all()
+    ):
+        return np.zeros(0, int)
     is_event = has_sockets[lot] & records.failed
     # One file may list two repairs of a system at one time. Two files that list the same one repeat each other.
     events = np.flatnonzero(is_checked & is_event)

@@ -10,14 +10,13 @@ from typing import Any
 
 import pyarrow as pa
 
-from lotgate.files.problems import memory_bytes
-
 from ..config import Config
 from ..errors import LotgateError
 from ..files import feeds
-from ..files.columnar import open_parquet
 from ..files.head_start import HeadStart
+from ..files.parquet_file import open_parquet
 from ..files.pieces import Piece, naming
+from ..files.problems import memory_bytes
 from ..files.search import find_logs
 from ..files.sources import Source
 from ..findings import Findings

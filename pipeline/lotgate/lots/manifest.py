@@ -7,14 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from lotgate.files.sources import unless_null
-
 from .. import doubts
 from ..columns.checks import unbounded_time
 from ..doubts.views import Copy, RunView
 from ..files.account import Account
 from ..files.problems import Unreadable
-from ..files.sources import Source
+from ..files.sources import Source, unless_null
 from ..findings import Caution, Finding, Findings
 from ..input_keys import PARTICULARS, InputKeys
 from ..logs.declared import check_named_columns

@@ -6,14 +6,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.plans.rules import CountRule, ReadpointRule
-from lotgate.spans import any_of
-
 from ..findings import Caution, Error
 from ..layouts.layout import LotContext
 from ..layouts.records import Records
+from ..plans.rules import CountRule, ReadpointRule
 from ..plans.stress import CONDITIONS, LEAST_FACTOR, MOST_FACTOR, Condition, Stress, conditions_of
-from ..spans import greatest, least
+from ..spans import any_of, greatest, least
 from ..stats.arrays import Array
 from ..tables.cells import numbers
 from .roster import Roster

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from lotgate.config import Config
-from lotgate.lots.roster import Roster
-
+from ..config import Config
 from ..findings import Caution, Error
 from ..layouts.layout import LotContext, LotSpans
 from ..plans.resolved import ResolvedPlan
@@ -12,6 +10,7 @@ from ..plans.rules import CountRule
 from ..stats.arrays import Array
 from ..stats.distributions import beta_quantile, binomial_at_most
 from ..text import percent
+from .roster import Roster
 
 
 def check_units(laid: LotSpans, context: LotContext, roster: Roster) -> None:

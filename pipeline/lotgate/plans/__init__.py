@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from lotgate.plans.rules import CountRule
-
 from ..errors import LotgateError, nearest
 from . import demonstration, failure_terminated, nonparametric, phrasing, sequential, stress, time_terminated
 from .constants import Constants, LimitTerms
 from .keys import LimitKeys, PlanKeys, check_key_set, parse_table
 from .resolved import Kind, ResolvedPlan
+from .rules import CountRule
 
 KINDS: dict[str, Kind] = {
     "failure_terminated": failure_terminated,

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from lotgate.errors import LotgateError
-from lotgate.plans.constants import Constants
-from lotgate.plans.rules import ReadpointRule
-from lotgate.stats.arrays import Array
-from lotgate.stats.scale import Scale
-from lotgate.text import number
-
+from ..errors import LotgateError
 from ..stats import readpoints
+from ..stats.arrays import Array
 from ..stats.readpoints import POINTS, ReadpointTest
+from ..stats.scale import Scale
+from ..text import number
 from . import handbook
+from .constants import Constants
+from .rules import ReadpointRule
 
 MOST_READPOINTS = 50
 

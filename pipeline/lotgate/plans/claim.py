@@ -5,12 +5,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from lotgate.plans.curves import life_at
-from lotgate.plans.mission import as_percent, complement
-from lotgate.plans.nonparametric import target_words
-from lotgate.plans.resolved import ResolvedPlan
-from lotgate.stats.distributions import beta_quantile
-from lotgate.text import down, rounded_to, up
+from ..stats.distributions import beta_quantile
+from ..text import down, rounded_to, up
+from .curves import life_at
+from .mission import as_percent, complement
+from .nonparametric import target_words
+from .resolved import ResolvedPlan
 
 _USUAL_CONFIDENCE = 0.9
 """For a plan that states no consumer's risk."""

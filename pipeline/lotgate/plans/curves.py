@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lotgate.plans.rules import ReadpointRule
-
 from ..errors import LotgateError
 from ..stats.arrays import Array, bisect_scale
 from ..stats.boundary import Boundary
@@ -13,7 +11,7 @@ from ..stats.distributions import poisson_at_most
 from ..stats.passage import Passage
 from .nonparametric import accept_band
 from .resolved import ResolvedPlan
-from .rules import BoundaryRule, CountRule, GoalRule
+from .rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
 
 
 @dataclass(frozen=True)

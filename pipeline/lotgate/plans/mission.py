@@ -5,14 +5,12 @@ from decimal import Decimal
 
 import numpy as np
 
-from lotgate.errors import LotgateError
-from lotgate.stats.distributions import beta_quantile, gamma_quantile
-from lotgate.text import down
-
+from ..errors import LotgateError
 from ..stats.arrays import Array
+from ..stats.distributions import beta_quantile, gamma_quantile
 from ..stats.exponential_design import units_needed
 from ..stats.scale import Scale
-from ..text import number, percent
+from ..text import down, number, percent
 from . import handbook
 from .constants import Constants
 from .rules import GoalRule, Rule

@@ -5,8 +5,6 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from lotgate.plans.keys import Spares
-
 from ..errors import LotgateError
 from ..stats.arrays import TOLERANCE, Array, bisect_scale, least_integer
 from ..stats.bounds import LifeClass
@@ -16,7 +14,7 @@ from ..stats.scale import Scale
 from ..text import number, percent, plural, up
 from . import handbook
 from .constants import Constants
-from .keys import Chance, Fit, KeySet, Life, PlanKeys
+from .keys import Chance, Fit, KeySet, Life, PlanKeys, Spares
 from .rules import CountRule
 
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Collection, Iterable
 
-from lotgate.plans.mission import complement
-
 from ..errors import LotgateError
 from ..stats.scale import Scale
 from ..text import number
 from ..units import hours_in
 from .constants import Constants
+from .mission import complement
 
 FIT_KEYS = {"fit0": "theta0", "fit1": "theta1", "goal_fit": "goal"}
 FIT_HOURS = 1e9

@@ -10,14 +10,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lotgate.stats.readpoints import ReadpointTest
-
 from ..stats.arrays import Array, at_least
 from ..stats.boundary import Boundary
 from ..stats.distributions import binomial_at_most, poisson_at_most, wait
 from ..stats.limits import Interval, Limits
 from ..stats.looks import least_hazard_for, most_hazard_for
 from ..stats.passage import Passage
+from ..stats.readpoints import ReadpointTest
 from ..stats.scale import Scale
 from .constants import LimitTerms
 

@@ -6,8 +6,6 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from lotgate.plans.rules import ReadpointRule
-
 from ..errors import LotgateError
 from ..stats.boundary import Boundary, horizon
 from ..stats.distributions import wait
@@ -18,7 +16,7 @@ from . import at_readpoints, capped, handbook
 from .capped import MOST_TABLE_ROWS
 from .constants import Constants
 from .keys import ExponentialKeys, KeySet, Life, TableUnit
-from .rules import BoundaryRule
+from .rules import BoundaryRule, ReadpointRule
 
 MOST_R0 = 3_000
 MOST_BAND = 70

@@ -5,8 +5,6 @@ import math
 import numpy as np
 from pydantic import Field
 
-from lotgate.plans.keys import Spares
-
 from ..errors import LotgateError
 from ..stats import exponential_design as sizes
 from ..stats.boundary import Boundary
@@ -15,7 +13,7 @@ from ..stats.scale import Scale
 from ..text import number, up
 from . import handbook, mission
 from .constants import Constants
-from .keys import Chance, ExponentialKeys, Failures, KeySet, Life, TableUnit
+from .keys import Chance, ExponentialKeys, Failures, KeySet, Life, Spares, TableUnit
 from .rules import BoundaryRule, CountRule
 
 

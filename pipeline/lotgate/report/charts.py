@@ -5,13 +5,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from lotgate.plans.at_readpoints import bench_rows
-from lotgate.plans.rules import ReadpointRule
-
 from ..plans import curves
+from ..plans.at_readpoints import bench_rows
 from ..plans.nonparametric import target_words
 from ..plans.resolved import ResolvedPlan
-from ..plans.rules import CountRule, GoalRule
+from ..plans.rules import CountRule, GoalRule, ReadpointRule
 from ..stats.arrays import Array
 from .story import Lot, life_label
 

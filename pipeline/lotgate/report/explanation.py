@@ -1,11 +1,10 @@
 """One lot's decision as plain text, for `lotgate explain` and `AuditResult.explain`."""
 
-from lotgate.plans.claim import claim_of
-from lotgate.report.model import Report
-from lotgate.report.stored import StoredReport
-from lotgate.report.wording import finding_line
-
+from ..plans.claim import claim_of
+from .model import Report
+from .stored import StoredReport
 from .story import Lot, past_words, tell, trail_words
+from .wording import finding_line
 
 TABLE = "    "
 """Begins a line of a table, which must not be wrapped."""

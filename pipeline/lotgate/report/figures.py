@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from lotgate.plans.mission import as_percent
-
 from ..columns.dates import EPOCH
+from ..plans.mission import as_percent
 from ..plans.phrasing import fit_key
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule

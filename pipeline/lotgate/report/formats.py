@@ -8,11 +8,10 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from lotgate.report.past import changes_of
-
 from .. import report_files, signatures
 from . import folder, html, junit, kept, record, tables
 from .model import Report
+from .past import changes_of
 
 WRITERS: dict[str, Callable[[Report, Path], None]] = {
     "decisions.csv": lambda report, path: tables.write_csv(report.decisions, path),

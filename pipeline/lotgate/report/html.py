@@ -12,17 +12,14 @@ import pyarrow.compute as pc
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from lotgate.plans.claim import claim_of
-from lotgate.report.story import past_words, trail_words
-from lotgate.text import percent
-
+from ..plans.claim import claim_of
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
-from ..text import plural, visible
+from ..text import percent, plural, visible
 from . import charts, morning, outlook, process, svg, wording
 from .figures import DOWN, NEAREST, UP, Figures, brief, day, decimals_for, figure, grouped, lower_limit, shows_fit
 from .model import Report
-from .story import Lot, tell
+from .story import Lot, past_words, tell, trail_words
 
 MOST_LOTS = 500
 MOST_LISTED = 15

@@ -7,10 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.tables.cells import mask
-
 from ..stats.arrays import Array
-from ..tables.cells import matches
+from ..tables.cells import mask, matches
 from ..text import UNPRINTABLE, plural, visible
 from .model import Report
 from .tables import ROW_GROUP

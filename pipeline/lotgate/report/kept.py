@@ -10,12 +10,11 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from lotgate.errors import LotgateError
-from lotgate.files.pieces import Piece, naming
-from lotgate.files.sources import Source
-from lotgate.report.model import Report
-
 from .. import report_files
+from ..errors import LotgateError
+from ..files.pieces import Piece, naming
+from ..files.sources import Source
+from .model import Report
 
 _BLOCK = 1 << 22
 

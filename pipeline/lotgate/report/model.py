@@ -13,26 +13,24 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy
 
-from lotgate.columns.names import fold
-from lotgate.errors import LotgateError, nearest
-from lotgate.files.pieces import Piece
-from lotgate.report.wording import with_unlisted
-from lotgate.schemas.decisions import DISPOSITIONS
-
 from .. import report_files
 from .._version import __version__
+from ..columns.names import fold
 from ..config import Config
 from ..decisions.groups import Groups
 from ..decisions.whole_run import with_lot_names
+from ..errors import LotgateError, nearest
+from ..files.pieces import Piece
 from ..files.sources import Source
 from ..findings import Finding, Findings
 from ..lots.manifest import Manifest
 from ..plans.resolved import ResolvedPlan
-from ..schemas.decisions import DECISIONS, VERDICTS
+from ..schemas.decisions import DECISIONS, DISPOSITIONS, VERDICTS
 from ..stats.arrays import Array
 from ..tables.cells import mask
 from ..text import plural, toml_key, visible
 from .figures import brief
+from .wording import with_unlisted
 
 if TYPE_CHECKING:
     from .past import Taken

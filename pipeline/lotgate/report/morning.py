@@ -9,13 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.columns.names import fold
-from lotgate.report.model import RELEASED, Report
-from lotgate.report.past import changes_of
-from lotgate.stats.arrays import Array
-from lotgate.tables.cells import mask
-from lotgate.text import plural, shell_word
-
+from ..columns.names import fold
+from ..stats.arrays import Array
+from ..tables.cells import mask
+from ..text import plural, shell_word
+from .model import RELEASED, Report
+from .past import changes_of
 from .story import Lot, note_of, outlook
 
 TITLES = {"new": "New since the last run", "held": "Needs a decision", "ready": "Ready to ship", "running": "On test"}

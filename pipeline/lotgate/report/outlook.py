@@ -7,12 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.report.figures import figure
-from lotgate.report.model import Report, rows_at
-from lotgate.report.morning import Listing
-from lotgate.stats.arrays import Array
-from lotgate.units import hours_in
-
+from ..stats.arrays import Array
+from ..units import hours_in
+from .figures import figure
+from .model import Report, rows_at
+from .morning import Listing
 from .story import chance_words
 
 _MOST_MODES = 8

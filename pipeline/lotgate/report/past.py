@@ -10,14 +10,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lotgate.columns.names import fold
-from lotgate.config import Config
-from lotgate.findings import MOST_LISTED, Caution, Error, Finding
-from lotgate.memory import Memory
-from lotgate.plans.constants import Constants
-from lotgate.report.model import Report, disposition_counts, failed_gates, findings_table
-
+from ..columns.names import fold
+from ..config import Config
+from ..findings import MOST_LISTED, Caution, Error, Finding
+from ..memory import Memory
 from ..plans import restore
+from ..plans.constants import Constants
+from .model import Report, disposition_counts, failed_gates, findings_table
 
 CHANGES = pa.schema(
     {"change": pa.int64()} | dict.fromkeys(("lot", "old_disposition", "disposition", "verdict", "reason"), pa.string())

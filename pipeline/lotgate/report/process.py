@@ -10,8 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from lotgate.report.outlook import pareto
-
 from ..plans.phrasing import FIT_HOURS, fit_key
 from ..plans.resolved import ResolvedPlan
 from ..stats.arrays import Array
@@ -20,6 +18,7 @@ from ..text import percent, plural, visible
 from ..units import hours_in
 from .figures import Figures, day, figure, shows_fit
 from .model import Report, rows_at
+from .outlook import pareto
 from .svg import tick
 
 MOST_GROUPS = 12

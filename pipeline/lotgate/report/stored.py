@@ -12,18 +12,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from lotgate.report.folder import publishing
-from lotgate.report.model import findings_table, place_of_lot
-from lotgate.report.past import Taken
-from lotgate.report.tables import read_csv
-from lotgate.report.wording import with_unlisted
-
 from .. import report_files
 from ..errors import LotgateError
 from ..plans import restore
 from ..plans.constants import Constants
 from ..plans.resolved import ResolvedPlan
+from .folder import publishing
+from .model import findings_table, place_of_lot
+from .past import Taken
 from .record import read_record, sha256
+from .tables import read_csv
+from .wording import with_unlisted
 
 
 class StoredReport:

@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from lotgate.failures import Failure
-from lotgate.memory import attempt_words
-from lotgate.plans.claim import claim_of
-from lotgate.plans.rules import ReadpointRule
-
+from ..failures import Failure
+from ..memory import attempt_words
 from ..plans import stress
+from ..plans.claim import claim_of
 from ..plans.phrasing import fit_key
 from ..plans.resolved import ResolvedPlan
-from ..plans.rules import BoundaryRule, CountRule, GoalRule
+from ..plans.rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
 from ..stats.anytime import most_hazard
 from ..stats.distributions import gamma_quantile
 from ..text import down, number, percent, plural, up

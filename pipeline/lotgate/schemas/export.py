@@ -8,11 +8,10 @@ from typing import Any
 
 import pandera.pandas as pa
 
-from lotgate.plans.phrasing import FIT_KEYS
-
 from ..config import GATES, ConfigKeys
 from ..key_help import KEY_HELP
 from ..plans import KINDS
+from ..plans.phrasing import FIT_KEYS
 from ..report.record import Record
 from . import decisions, inputs
 

@@ -127,6 +127,12 @@ class Anytime:
     @classmethod
     def of(cls, shape: str, confidence: float, k: Array, lots: Segments, ages: Array, counts: Array) -> Self:
         """Each lot has k failures, and `counts` units of each of its `ages`."""
+        # At an early look nearly all the units are of the greatest age, and one row can stand for them.
+        is_oldest = ages == lots.spread(lots.max(ages))
+        first, _ = lots.first(is_oldest)
+        counts, merged = np.array(counts), lots.sum(counts * is_oldest)
+        counts[first], is_oldest[first] = merged, False
+        lots, ages, counts = Segments(lots.sum(~is_oldest)), ages[~is_oldest], counts[~is_oldest]
         order = lots.argsort(ages)
         ages, counts = ages[order], counts[order]
         life, oldest = lots.sum(ages * counts), lots.max(ages * (counts > 0))

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from lotgate.stats.arrays import Array, bisect
-from lotgate.stats.boundary import Boundary
-from lotgate.stats.distributions import binomial_at_most
-from lotgate.stats.segments import Segments
+from .arrays import Array, bisect
+from .boundary import Boundary
+from .distributions import binomial_at_most
+from .segments import Segments
 
 FEWEST_LOTS = 5
 _MOST_FITTED = 5_000

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from lotgate.stats.arrays import Array
-from lotgate.stats.distributions import binomial_at_most
+from .arrays import Array
+from .distributions import binomial_at_most
 
 POINTS = 100
 """Scores are whole numbers of hundredths."""

@@ -14,6 +14,7 @@ Column: TypeAlias = pa.ChunkedArray
 _MANY, _FEW = 10_000, 4
 
 _HASHED_BYTES = 256
+_AS_TWOS = bytes.maketrans(b"3456789", b"2222222")
 SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
 
@@ -63,6 +64,8 @@ def distinct(column: Column) -> tuple[Array, pa.Array]:
         encoded = pc.dictionary_encode(plain, null_encoding="encode")
         codes = pa.chunked_array([chunk.indices for chunk in encoded.chunks]).to_numpy()
         return codes, as_text(encoded.chunks[-1].dictionary)
+    if column.num_chunks == 1 and _is_coded_plainly(chunk := column.chunk(0)):
+        return np.asarray(chunk.indices), chunk.dictionary
     # Each chunk has its own dictionary, which may repeat values or hold some that no row uses.
     places = [np.asarray(_with_null_last(chunk)) for chunk in column.chunks]
     used = [np.zeros(len(chunk.dictionary) + 1, bool) for chunk in column.chunks]
@@ -78,6 +81,21 @@ def distinct(column: Column) -> tuple[Array, pa.Array]:
         codes[row : row + len(place)] = lookup[place]
         row, entry = row + len(place), entry + len(part)
     return codes, values
+
+
+def distinct_shapes(column: Column) -> tuple[Array, pa.Array]:
+    """As `distinct`, for a search for words. Where there are many values, each digit above 2 stands as a 2.
+
+    So a million serial numbers or numbered comments become a few thousand, and none gains or loses a 0 or a 1.
+    """
+    if not is_text(column.type) or len(column) < _MANY or len(pc.unique(column[:_MANY])) < _MANY // 100:
+        return distinct(column)
+    chunks = []
+    for chunk in column.chunks:
+        valid, offsets, data = chunk.buffers()
+        shapes = pa.py_buffer(bytes(data or b"").translate(_AS_TWOS))
+        chunks.append(pa.Array.from_buffers(chunk.type, len(chunk), [valid, offsets, shapes], offset=chunk.offset))
+    return distinct(pa.chunked_array(chunks))
 
 
 def on_all_cores(kernel: Callable[[Column], Column], column: Column) -> Column:
@@ -99,7 +117,7 @@ def _distinct_if_sorted(column: Column) -> tuple[Array, pa.Array] | None:
     if column.null_count or not rises(column[:1000]):
         return None
     is_new = np.append(True, pc.not_equal(column[:-1], column[1:]).to_numpy())
-    values = column.filter(is_new)
+    values = column if is_new.all() else column.filter(is_new)
     if not rises(values):
         return None
     codes = np.cumsum(is_new, dtype=np.int32)
@@ -114,6 +132,14 @@ def _distinct_if_few(column: Column) -> tuple[Array, pa.Array] | None:
         return None
     codes = on_all_cores(lambda part: pc.index_in(part, values), column)
     return None if codes.null_count else (codes.to_numpy(), as_text(values))
+
+
+def _is_coded_plainly(chunk: pa.DictionaryArray) -> bool:
+    """Whether its dictionary is in order, and each row has the next entry, as with serial numbers."""
+    words = chunk.dictionary
+    if chunk.null_count or words.null_count or words.type != pa.string() or not _MANY <= len(words) == len(chunk):
+        return False
+    return bool((np.diff(chunk.indices) == 1).all() and pc.all(pc.less(words[:-1], words[1:])).as_py())
 
 
 def _with_null_last(chunk: pa.DictionaryArray) -> pa.Array:
@@ -152,6 +178,9 @@ def text_hashes(text: pa.Array) -> Array:
     data = np.frombuffer(text.buffers()[2] or b"", np.uint8)
     sizes, hashes = np.diff(offsets), np.zeros(len(text), np.uint64)
     rows, shortest = np.arange(len(text)), int(sizes.min(initial=_HASHED_BYTES))
+    if len(text) and (sizes == shortest).all():  # Serial numbers have one length, and so make a matrix.
+        powers = np.uint64(0x100000001B3) ** np.arange(shortest, dtype=np.uint64)[::-1]
+        return np.einsum("ij,j->i", data[offsets[0] : offsets[-1]].reshape(len(text), shortest), powers)
     for place in range(min(int(sizes.max(initial=0)), _HASHED_BYTES)):
         rows = rows if place < shortest else rows[sizes[rows] > place]
         chosen = slice(None) if place < shortest else rows

@@ -19,8 +19,11 @@ _COUNT = re.compile(
 
 def in_file(file: FileView) -> Iterator[Evidence]:
     sheet, columns = file.table.sheet, file.columns
-    if file.keys.header_row is None and any(_COUNT.search(line.casefold()) for line in sheet.title):
+    rows = np.zeros(len(sheet.rows), bool)
+    for lines, own in sheet.titled():
+        rows[own] = any(_COUNT.search(line.casefold()) for line in lines)
+    if file.keys.header_row is None and rows.any():
         has_failed = np.asarray(columns.status == FAILED) if columns.failures is None else columns.failures > 0
         answer = Answer(f"header_row = {sheet.origin.header_row}", "nothing above the header matters")
         evidence = "A line above the header counts failures, but no row has one. If it is right, add their rows."
-        yield Evidence(Doubt(evidence, (answer,)), ~file.anywhere(has_failed))
+        yield Evidence(Doubt(evidence, (answer,)), rows & ~file.anywhere(has_failed))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ...findings import Caution
 from ...findings.doubt import Answer
-from ...tables.cells import trim
+from ...tables.cells import distinct, trim
 from ...text import toml
 from ...words import topics
 from ...words.statuses import are
@@ -36,7 +36,7 @@ def in_column(column: UnusedColumn) -> Iterator[Evidence]:
         marked = marked | is_control
         rows = column.rows(marked) & (~column.everywhere(is_control) | column.table.keys.strict)
     if rows is not None:
-        keys, text = column.table.keys, trim(column.table.sheet.distinct(column.place)[1])
-        skipping = keys.skip_rows | {column.header: sorted(set(text.filter(marked).to_pylist()))[:_MOST_WORDS]}
+        keys, cells = column.table.keys, column.table.sheet.column(column.place).filter(column.rows(marked))
+        skipping = keys.skip_rows | {column.header: sorted(set(trim(distinct(cells)[1]).to_pylist()))[:_MOST_WORDS]}
         answer = Answer(f"skip_rows = {toml(skipping)}", "they were not on test")
         yield column.shows(rows & column.survived, "marks units that may not count as tested", answer)

@@ -15,7 +15,7 @@ _MEASURES = r"param(eter)?s?|measurements?|measurand|metrics?|characteristics?|m
 
 def in_column(column: UnusedColumn) -> Iterator[Evidence]:
     if column.holds_words and not column.table.has("unit") and topics.is_only(column.header, _MEASURES, "test|name"):
-        word = column.rows(np.arange(len(column.words)))
+        word = column.table.sheet.distinct(column.place)[0]
         is_several = column.file.each(np.minimum, word) != column.file.each(np.maximum, word)
         what = "may list the same units once for each thing measured. If so, keep one row for them"
         yield column.shows(column.survived & (column.units > 1) & is_several, what)

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from lotgate.spans import any_of
-from lotgate.tables.cells import matches
-
 from ...columns.names import read_names
 from ...findings import Caution
 from ...findings.doubt import Answer, Doubt
 from ...layouts.survivor_looks import SurvivorLooks
 from ...reading import Reading
+from ...spans import any_of
+from ...tables.cells import matches
 from ...words import topics
 from ..repeats import ADD, LATEST, all_differ, in_own_places, unnamed_rows, unsettled
 from ..views import AtRows, FileView, LotsView

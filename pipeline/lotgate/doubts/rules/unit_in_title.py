@@ -1,10 +1,14 @@
 """A line above the header gives the times in another unit than the config's, and the header names none."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+
+import numpy as np
 
 from ...findings import Caution
 from ...findings.doubt import Answer, Doubt
+from ...stats.arrays import Array
 from ...text import toml
 from ...units import any_unit, known_unit
 from ..views import Evidence, FileView
@@ -16,13 +20,15 @@ _UNIT = re.compile(r"\b(?:(?:times?|lives|life|values|data)(?: are| is)?(?: give
 
 def in_file(file: FileView) -> Iterator[Evidence]:
     table, stated = file.table, file.keys.time_unit
-    if not table.sheet.title or not stated or file.times.bare_unit(table.reading.of("time", "total_life")[0]):
+    if not stated or file.times.bare_unit(table.reading.of("time", "total_life")[0]):
         return
-    for line in table.sheet.title:
-        named = next(filter(None, map(known_unit, _UNIT.findall(line.casefold()))), None)
-        if named and named != any_unit(stated):
-            answers = tuple(
-                Answer(f"column_unit = {toml(one)}", f"its times are in {one}") for one in (named.name, stated)
-            )
-            evidence = f"A line above the header gives the times in {named.name}, but the header names no unit."
-            yield Evidence(Doubt(evidence, answers), file.every_row)
+    found: dict[str, Array] = defaultdict(lambda: np.zeros(len(table.sheet.rows), bool))
+    for lines, own in table.sheet.titled():
+        for line in lines:
+            named = next(filter(None, map(known_unit, _UNIT.findall(line.casefold()))), None)
+            if named and named != any_unit(stated):
+                found[named.name][own] = True
+    for name, rows in found.items():
+        answers = tuple(Answer(f"column_unit = {toml(one)}", f"its times are in {one}") for one in (name, stated))
+        evidence = f"A line above the header gives the times in {name}, but the header names no unit."
+        yield Evidence(Doubt(evidence, answers), rows)

@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from lotgate.config import Config
-from lotgate.errors import LotgateError
-from lotgate.files.columnar import WAS_NUMBER
-from lotgate.files.pieces import Piece
-from lotgate.files.sources import Source
+from ...config import Config
+from ...errors import LotgateError
+from ..columnar import WAS_NUMBER
+from ..pieces import Piece
+from ..sources import Source
 
 
 def claims(given: Any) -> bool:

@@ -3,11 +3,11 @@
 import sys
 from typing import Any
 
-from lotgate.config import Config
-from lotgate.files.pieces import Piece, naming
-from lotgate.files.problems import Unreadable
-from lotgate.files.sources import Source
-from lotgate.files.unpack import gather_bytes
+from ...config import Config
+from ..pieces import Piece, naming
+from ..problems import Unreadable
+from ..sources import Source
+from ..unpack import gather_bytes
 
 
 def claims(given: Any) -> bool:

@@ -8,13 +8,13 @@ from typing import Any
 
 import pyarrow as pa
 
-from lotgate.config import Config
-from lotgate.database import Database, named_url
-from lotgate.errors import LotgateError, nearest
-from lotgate.files.pieces import Piece
-from lotgate.files.problems import check_fits
-from lotgate.files.sources import Source
-from lotgate.text import toml_key, without_secrets
+from ...config import Config
+from ...database import Database, named_url
+from ...errors import LotgateError, nearest
+from ...text import toml_key, without_secrets
+from ..pieces import Piece
+from ..problems import check_fits
+from ..sources import Source
 
 _PREFIX = "sql:"
 _ROWS_A_BATCH = 20_000

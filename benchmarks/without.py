@@ -1,0 +1,18 @@
+"""The lotgate command with one of its start-up shortcuts turned off: python -m benchmarks.without NAME ARGUMENTS..."""
+
+import gc
+import os
+import sys
+
+from lotgate import cli
+
+name = sys.argv.pop(1)
+if name == "head start":
+    from lotgate.files import head_start
+
+    head_start.MOST_BYTES = 0
+elif name == "quick exit":
+    os._exit = sys.exit
+elif name == "idle collector":
+    gc.set_threshold = lambda *_: None
+cli.start()
