@@ -31,9 +31,11 @@ schemas: $(VENV)/.run
 	$(BIN)/python -m lotgate.schemas.export schemas
 	$(BIN)/python -m lotgate.doubts.manual docs/doubts.md
 
-# The peers get an environment of their own, since they would change the pinned versions.
+# The peers get an environment of their own, since they would change the pinned versions. So does lotgate, to be timed
+# as a user installs it.
 benchmark: $(VENV)/.dev .venv-peers/.done
-	$(BIN)/python -m benchmarks.speed --peers .venv-peers/bin/python $(ARGS)
+	$(MAKE) VENV=.venv-plain .venv-plain/.run
+	$(BIN)/python -m benchmarks.speed --peers .venv-peers/bin/python --plain .venv-plain/bin/python $(ARGS)
 
 $(VENV)/.run: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

@@ -85,9 +85,8 @@ class Bench:
         return [sys.executable, HERE / name, log, self.folder / "sums.csv"]
 
     def baseline(self) -> None:
-        print(
-            f"| log | file | pandas | Polars | lotgate | declared ÷ pandas | guessed ÷ pandas | declared ÷ Polars |\n{'| --- ' * 8}|"
-        )
+        print("| log | file | pandas | Polars | lotgate | declared ÷ pandas | guessed ÷ pandas | declared ÷ Polars |")
+        print("| --- " * 8 + "|")
         for layout in ("laboratory", "ordered", "shuffled", "huge"):
             for kind in ("csv", "parquet"):
                 log = self.data(layout, self.options.rows // (5 if layout == "laboratory" else 1)) / f"log.{kind}"
@@ -123,9 +122,14 @@ class Bench:
         large, small = (
             self.audit(self.data("laboratory", rows) / "log.csv") for rows in (self.options.rows // 5, 2000)
         )
-        for name, command in (("head start", large), ("quick exit", small), ("idle collector", small)):
+        for name, command in (
+            ("head start", large),
+            ("mallopt", large),
+            ("quick exit", small),
+            ("idle collector", small),
+        ):
             usual, without = self.side_by_side(
-                *([sys.executable, "-m", "benchmarks.without", one, *command[len(LOTGATE) :]] for one in ("", name))
+                *([LOTGATE[0], "-m", "benchmarks.without", one, *command[len(LOTGATE) :]] for one in ("", name))
             )
             print(f"{name}: {usual}; without it, {without.against(usual)} times as long", flush=True)
         print(f"--help: {self.side_by_side([*LOTGATE, '--help'])[0]}")
@@ -145,13 +149,11 @@ class Bench:
             nights.append([measure([*self.audit(log), *more]).seconds for more in ([], ["--ledger", ledger])])
             sizes.append(ledger.stat().st_size / 1e6)
         without, with_it = (Cost(0, 0, turns) for turns in zip(*nights[1:], strict=True))
-        print(
-            f"first night {nights[0][1]:.1f} s and {sizes[0]:.0f} MB; later ones take {with_it.against(without)} times as"
-        )
-        print(f"long as with no ledger, and add {(sizes[-1] - sizes[0]) / self.options.repeats:.1f} MB")
-        print(f"status: {self.side_by_side([*LOTGATE, 'status', '--ledger', ledger])[0]}")
+        print(f"first night {nights[0][1]:.1f} s and {sizes[0]:.0f} MB; later ones take")
+        print(f"{with_it.against(without)} times as long as with no ledger; one adds {sizes[-1] - sizes[-2]:.1f} MB")
+        print(f"status: {self.side_by_side([*LOTGATE, 'status', '--ledger', ledger])[0].seconds:.1f} s")
         review = ["review", table["lot"][0].as_py(), "scrap", "--by", "Benchmark", "--reason", "Timing"]
-        print(f"review: {measure([*LOTGATE, *review, '--ledger', ledger])}")
+        print(f"review: {measure([*LOTGATE, *review, '--ledger', ledger]).seconds:.1f} s")
 
     def certify(self) -> None:
         measure(self.audit(self.data("laboratory", 25_000) / "log.csv"))
@@ -159,7 +161,7 @@ class Bench:
             key, out = Path(scratch, "key"), Path(scratch, "out")
             measure(["ssh-keygen", "-t", "ed25519", "-N", "", "-f", key])
             (cost,) = self.side_by_side([*LOTGATE, "certify", self.folder / "report", "--out", out, "--key", key])
-            print(f"{len(list(out.glob('*.html'))):,} signed certificates: {cost}")
+            print(f"{len(list(out.glob('*.html'))):,} signed certificates: {cost.seconds:.1f} s")
 
     def fit(self) -> None:
         if not self.options.peers:
@@ -213,7 +215,8 @@ class Bench:
 
     def cluster(self) -> None:
         rows = 10 * self.options.rows
-        cost = measure([*self.audit(self.data("spread", rows) / "logs"), "--scheduler", "local"], with_children=True)
+        audit = self.audit(self.data("spread", rows) / "logs")[1:]
+        cost = measure([sys.executable, *audit, "--scheduler", "local"], with_children=True)
         counts = json.loads((self.folder / "report/run.json").read_text())["counts"]
         print(f"{rows:,} rows on a local cluster: {cost} in all; {counts}")
 
@@ -226,7 +229,9 @@ def main() -> None:
     parser.add_argument("--peers", help="a Python with benchmarks/peers.txt installed")
     parser.add_argument("--data", type=Path, help="a folder in which to keep the data between runs")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--plain", default=sys.executable, help="a Python with lotgate and none of its extras")
     options = parser.parse_args()
+    LOTGATE[0] = options.plain
     print(f"{os.cpu_count()} cores, {psutil.virtual_memory().total / 1e9:.0f} GB, Python {platform.python_version()}")
     compileall.compile_dir(HERE.parent / "pipeline", quiet=1)  # As an installed package is.
     with tempfile.TemporaryDirectory() as scratch:

@@ -13,6 +13,8 @@ if name == "head start":
     head_start.MOST_BYTES = 0
 elif name == "quick exit":
     os._exit = sys.exit
+elif name == "mallopt":
+    cli.process.ctypes = None
 elif name == "idle collector":
     gc.set_threshold = lambda *_: None
 cli.start()

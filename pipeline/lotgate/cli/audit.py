@@ -40,16 +40,14 @@ def audit(
     """Decide every lot in the logs, and write the report."""
     with progress() as show:
         from ..files import head_start
-        from ..report import folder
 
         begun = None if scheduler else head_start.begin(logs)
-        folder.look_ahead(out)
 
         from .. import signatures
         from ..audit import auditing, ledger_of
         from ..config import load_config, parse_gates
         from ..lots.inputs import gather
-        from ..report import markdown
+        from ..report import folder, markdown
         from ..report.formats import write_report
 
         checked = replace(load_config(config), as_of=parse_moment(as_of))

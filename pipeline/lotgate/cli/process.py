@@ -1,12 +1,14 @@
-"""Settings for the whole process, which the program may choose and a library may not."""
+"""Settings for the whole process, which the program may choose and a library may not.
+
+Each saves a tenth or more of an audit's time. docs/performance.md has the figures.
+"""
 
 import ctypes
 import gc
 import os
 import sys
 from contextlib import suppress
-from types import ModuleType
-from typing import NoReturn, cast
+from typing import NoReturn
 
 _TRIM_THRESHOLD, _MMAP_MAX, _ARENA_MAX = -1, -4, -8
 """Options of glibc's mallopt."""
@@ -15,10 +17,6 @@ _TRIM_THRESHOLD, _MMAP_MAX, _ARENA_MAX = -1, -4, -8
 def prepare(is_on_cluster: bool) -> None:
     # Importing pandas makes a great many lasting objects, which the collector need not keep searching.
     gc.set_threshold(1_000_000)
-    # Where Hypothesis is installed, Pandera imports it to make up data, which an audit never does.
-    sys.modules.setdefault("hypothesis", cast(ModuleType, None))
-    # A thread that comes back from Arrow or NumPy should not wait long for one that renders the page.
-    sys.setswitchinterval(5e-4)
     if sys.platform == "linux" and not is_on_cluster:
         # An audit frees and asks for large arrays all the time. Keeping that memory saves faulting it in again.
         with suppress(AttributeError):
@@ -27,7 +25,7 @@ def prepare(is_on_cluster: bool) -> None:
 
 
 def finish(status: int, is_on_cluster: bool) -> NoReturn:
-    """Every file is closed by now, so the libraries need not be taken apart. Dask does have to tidy up."""
+    """Every file and the ledger are closed by now, so the libraries need not be taken apart. Dask must tidy up."""
     if is_on_cluster:
         sys.exit(status)
     for stream in (sys.stdout, sys.stderr):

@@ -10,10 +10,8 @@ import hashlib
 import os
 import shutil
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 from pathlib import Path
 
 from .. import report_files
@@ -42,28 +40,8 @@ def check_destination(destination: Path) -> None:
             raise LotgateError(f"{destination} is not a report, and holds files such as {theirs[0]}. {remedy}")
 
 
-def look_ahead(destination: Path) -> None:
-    """Hash an earlier report on a spare core, since replacing it will ask whether it was edited."""
-
-    def hash_all() -> None:
-        with suppress(OSError):
-            for entry in destination.resolve().iterdir():
-                if report_files.is_own_name(entry.name):
-                    _digest(entry)
-
-    threading.Thread(target=hash_all, daemon=True).start()
-
-
 def _digest(path: Path) -> str:
-    if not path.is_file():
-        return "0" * 8
-    state = path.stat()
-    return _digest_while(path, state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns)
-
-
-@lru_cache(maxsize=32)
-def _digest_while(path: Path, *unchanged: int) -> str:
-    return sha256(path)
+    return sha256(path) if path.is_file() else "0" * 8
 
 
 @contextmanager
