@@ -2,7 +2,9 @@
 
 import json
 import re
+import shlex
 import tomllib
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
@@ -69,8 +71,25 @@ def test_the_readme_shows_what_its_example_prints(cli, write):
     text = PAGES[0].read_text(encoding="utf-8")
     write(blocks(text, "csv")[0], "log.csv")
     write(blocks(text, "toml")[0], "lotgate.toml")
-    printed = cli("audit log.csv --config lotgate.toml").out.splitlines()
-    assert set(blocks(text, "text")[0].splitlines()) <= set(printed)
+    assert cli(re.search("`lotgate (audit .*)` says", text)[1]).out == blocks(text, "text")[0]
+
+
+def test_the_nightly_page_runs_as_written(cli, write):
+    for language, block in re.findall(r"(?s)```(\w+)\n(.*?)```", text_of("nightly.md")):
+        if language in ("toml", "csv"):
+            write(block, {"toml": "lotgate.toml", "csv": "logs/life.csv"}[language])
+        elif language == "sh":
+            for line in block.splitlines():
+                done = cli(*shlex.split(line)[1:])
+                assert done.status < 2, done.err
+        elif language == "text":
+            assert set(block.splitlines()) <= set(done.out.splitlines())
+        elif language == "python":
+            exec(block, names := {})
+    dispositions = {lot["lot"]: lot["disposition"] for lot in json.loads(done.out)["lots"]}
+    assert dispositions == {"A": "release", "B": "scrapped", "C": "release"}
+    assert names["audit_lots"](tonight := datetime.now(UTC)) == []
+    assert cli(f"verify reports/{tonight:%Y-%m-%d} --ledger ledger.db").status == 0
 
 
 def test_the_python_example_runs(write, capsys):

@@ -23,6 +23,7 @@ from lotgate.config import load_config
 from lotgate.engine.evidence import USUAL
 from lotgate.lots.inputs import gather
 from tests.layouts import test_every_form as forms
+from tests.ledger.job import BAD, GOOD, RUNNING, Job
 
 CONFIG = {
     "default_plan": "sequential",
@@ -240,3 +241,14 @@ def test_a_lot_s_number_written_two_ways_is_doubted_there_too(cluster, write):
     result = lotgate.audit("logs", config, scheduler=cluster.scheduler_address)
     assert result.decisions.verdict.value_counts().to_dict() == {"invalid": 20, "reject": 20}
     assert_same(result, None, config)
+
+
+def test_a_ledger_remembers_on_the_cluster(cluster, cli):
+    nightly, on_cluster = Job(cli, "ledger.db"), ("--scheduler", cluster.scheduler_address)
+    nightly.night(*on_cluster, A=[*BAD, 1000], B=BAD, C=RUNNING)
+    nightly.review("A exclude --unit s1")
+    assert nightly.night(*on_cluster, A=[*BAD, 1000], B=GOOD, C=GOOD) == {"A": "release", "B": "hold", "C": "release"}
+    entries = nightly.entries
+    assert nightly.verifies("report", *on_cluster)
+    nightly.night()
+    assert nightly.entries == entries

@@ -199,7 +199,7 @@ def test_files_in_different_units_need_time_unit(write):
         ("lot,Hours,Minutes\nA,1,2\n", 2),
         ("Lot,Batch,time\nA,B,2\n", 2),
         ("lot,time,Status,Result\nA,5,OK,Fail\n", 2),
-        ("lot,Hours,Failures\nA,10000,7\n", 2),
+        ("lot,Hours,Failures\nA,10000,7\n", 3),
         ("Supplier batch,time\nA,2\n", 2),
         ("time,cens\n1,1\n2,0\n2,0\n", 2),
         ("time,Censoring\n1,yes\n", 2),

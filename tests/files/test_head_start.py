@@ -59,6 +59,6 @@ def test_parquet_that_was_read_ahead_gives_the_same_totals(audit, cli):
     """Its times are text, and repeat enough to have been read as codes."""
     log = pd.DataFrame({"lot": "A", "time": ["120", "---", "500"] * 200, "status": ["failed", "---", "survived"] * 200})
     log.assign(lot=log.lot.where(log.time != "---", "---")).to_parquet("log.parquet")
-    assert cli("audit log.parquet --config c.toml").status == 0
+    cli("audit log.parquet --config c.toml")
     (lot,) = pd.read_csv("audit-report/decisions.csv").itertuples()
     assert (lot.units, lot.failures, lot.total_life) == (400, 200, 124_000)

@@ -185,3 +185,11 @@ def test_an_audit_warns_of_a_contradicted_shape_and_keeps_its_plan(assumed, is_w
     assert ("shape_contradicted" in codes(result)) == is_warned
     failures = (log.status == "failed").groupby(log.lot).sum()
     assert list(result.decisions.verdict) == list(np.where(failures < 7, "accept", "reject"))
+
+
+def test_heat_that_lengthens_life_earns_no_credit(cli, write):
+    log = simulated(HOT, 1)
+    text = log.assign(temperature=210 - log.temperature).to_csv(index=False)
+    done = cli("fit", write(text), "--config", write('input.columns.temperature = "temperature"', "c.toml"))
+    assert "give a hot test no credit" in done.out
+    assert "activation_energy =" not in done.out

@@ -126,7 +126,7 @@ class Sheet:
 
     def _is_filler(self, place: int, rows: Array) -> Array:
         cells = self.column(place).take(rows)
-        if not is_text(cells.type):
+        if not is_text(cells.type) and not pa.types.is_dictionary(cells.type):
             return is_blank(cells)
         text = trim(as_text(cells))
         return matches(text, FILLER) | mask(pc.equal(text, self.names[place]))

@@ -23,7 +23,7 @@ def figure(value: float | None, rounding: int = NEAREST, decimals: int | None = 
         return "–"
     if value >= 1e13 or 0 < value < 1e-6:
         return f"{value:.3g}"
-    places = decimals_for([value]) if decimals is None else decimals
+    places = decimals_for([abs(value)]) if decimals is None else decimals
     if rounding:
         value = rounded_to(value, places, rounding)
     text = f"{round(value, places) + 0.0:,.{max(places, 0)}f}"
