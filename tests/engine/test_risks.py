@@ -196,3 +196,10 @@ def test_a_risk_names_its_own_assumption_and_not_that_of_the_limits(cli):
 def test_a_one_look_demonstration_is_offered_no_more_hours(cli):
     text = explained(cli, log_of([], [(10, 5)]), SHOW | {"goal": 1000})
     assert "voids" in text and "further" not in text
+
+
+def test_a_log_of_ages_rejects_only_if_its_mean_life_bears_that_out():
+    plan = {"kind": "failure_terminated", "r": 2, "acceptability_constant": 500, "early_accept": False}
+    for age, verdict in ((60, "reject"), (900, "invalid")):
+        log = pd.DataFrame({"time": [10, 20, 30, age, age], "status": ["failed"] * 2 + ["running"] * 3})
+        assert decide(log, plan)["verdict"] == verdict

@@ -127,15 +127,11 @@ def _clock_flags(plan: ResolvedPlan, decision: Decision, sample: Sample) -> Colu
         life, k = (values[sample.history.lots.last] for values in (sample.history.life, sample.history.failures))
         is_above = at_least(life, rule.boundary.accept_line(k))
         is_below = (k >= rule.boundary.rejecting_count(life)) & (k > 0)
-        unsupported = (
-            in_ages
-            & decided
-            & np.where(
-                decision.verdict == ACCEPT,
-                ~is_above | (is_below & rule.early_accept),
-                ~is_below | (is_above & rule.early_accept),
-            )
-        )
+        if rule.early_accept:
+            is_above, is_below = is_above & ~is_below, is_below & ~is_above
+        else:  # Such a test runs on to its last failure, and is judged by its mean life.
+            is_below &= life * rule.boundary.r0 < rule.boundary.accept_at[-1] * k
+        unsupported = in_ages & decided & ~np.where(decision.verdict == ACCEPT, is_above, is_below)
     is_sure = unsupported & (sample.younger_survivors(RUNNING) > 0) if unsupported.any() else unsupported
     return {
         "is_final": decided & ~in_ages & ~sample.facts.untimed & plan.has_path,
