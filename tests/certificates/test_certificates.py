@@ -173,3 +173,10 @@ def test_a_stored_certificate_verifies_and_a_newer_one_is_refused(cli, write):
     assert cli("verify", stored / "D.html", "--signers", stored / "allowed_signers").status == 0
     done = cli("verify", write((stored / "D.html").read_bytes().replace(b'"version":1', b'"version":2'), "new.html"))
     assert (done.status, "Upgrade" in done.err) == (2, True)
+
+
+def test_the_page_of_an_early_report_says_that_it_cannot_be_checked(cli):
+    cli("explain", ROOT / "tests/stored/format-1/report", "RLY-1", "--html", "old.html")
+    assert "cannot be checked alone" in Path("old.html").read_text(encoding="utf-8")
+    done = cli("verify old.html")
+    assert (done.status, "early report" in done.err) == (2, True)

@@ -101,7 +101,7 @@ def test_a_large_run_is_summed_up_and_says_so(cli, site, monkeypatch):
         "6 lots on test",
     ]
     page = Path("report/report.html").read_text()
-    assert page.count("<tbody") == 12 and "details 12 of 60 lots" in page and "of which 4 need attention" in page
+    assert page.count("<tbody") == 12 and "details 12 of 60 lots" in page and "The other 48 are in" in page
 
 
 def test_released_lots_come_first_and_wasted_time_is_totalled(cli, write):

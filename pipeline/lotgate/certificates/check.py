@@ -28,6 +28,10 @@ from .view import view_of
 _A_PIXEL = 0.11
 
 
+class _TooEarly(Exception):
+    pass
+
+
 def check(path: Path, content: bytes) -> tuple[list[str], list[str]]:
     """A sentence for each way in which it was altered; and notes."""
     page = content.decode(errors="replace").replace("\r\n", "\n")  # Mail may change the line ends.
@@ -37,17 +41,19 @@ def check(path: Path, content: bytes) -> tuple[list[str], list[str]]:
         evidence, stored = data["evidence"], data["view"]
         if document.render(evidence, stored) != page:
             return ["the page is not the one that its evidence gives."], []
-        if evidence["lot"].get("verdict") != "invalid" and not evidence["lot"].get("span_time"):
-            raise LotgateError(
-                f"{path} came from an early report, which kept too little to decide the lot again. Audit "
-                f"again, and certify that."
-            )
+        if not document.is_whole(evidence):
+            raise _TooEarly
         plan = restore(Constants.from_dict(evidence["plan"])) if evidence["plan"] else None
         with np.errstate(all="ignore"):
             lot = _decided(evidence, plan)
             again = json.loads(json.dumps(view_of(evidence, lot, plan)))
         parts = ["core", "detail", "chart"] if evidence["release"] == __version__ else ["core"]
         faults = [fault for part in parts for fault in _differences(stored[part], again[part])][:3]
+    except _TooEarly:
+        raise LotgateError(
+            f"{path} came from an early report, which kept too little to decide the lot again. Audit again, and "
+            "certify that."
+        ) from None
     except (
         ValueError,
         KeyError,

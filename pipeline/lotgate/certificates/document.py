@@ -34,10 +34,15 @@ def _template() -> Template:
     return environment.get_template(f"version_{VERSION}.html")
 
 
+def is_whole(evidence: dict[str, Any]) -> bool:
+    """A report from before there were certificates kept too little to decide a lot again."""
+    return evidence["lot"].get("verdict") == "invalid" or bool(evidence["lot"].get("span_time"))
+
+
 def render(evidence: dict[str, Any], view: dict[str, Any]) -> str:
     data = json.dumps({"version": VERSION, "evidence": evidence, "view": view}, separators=(",", ":"), allow_nan=False)
     inert = data.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")
-    return _template().render(view | {"data": Markup(inert)}) + "\n"
+    return _template().render(view | {"data": Markup(inert), "is_whole": is_whole(evidence)}) + "\n"
 
 
 def data_in(page: str, path: Path) -> dict[str, Any] | None:
