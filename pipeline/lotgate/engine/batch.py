@@ -184,7 +184,8 @@ def _reconcile(early: Columns, late: Columns, may_recover: bool) -> Columns:
     reasons = Sentences(len(agreed))
     reasons.say(
         agreed,
-        "{reason} That is with each failure at the start of its inspection interval; the end gives the same verdict.",
+        "{reason} That is with each failure at the start of its inspection interval. With each at the end, the "
+        "verdict is the same.",
         reason=early["reason"],
     )
     reasons.say(

@@ -65,7 +65,7 @@ def _reasons(rule: BoundaryRule, accepted: Array, rejected: Array, k: Array, lin
     if rule.early_accept:
         template = "{Total} {life!d} with {seen:failure} is short of the accept line, {line!u}."
     else:
-        template = "The plan decides at failure {r}; the log has {seen:failure}."
+        template = "The plan decides at failure {r}, and the log has {seen:failure}."
     reasons.say(undecided, template, seen=stop.failures, r=r0, **values)
     if rule.stop == "failure":
         estimate, constant = (rule.scale.mean_life(ratio(life, r0)) for life in (stop.life, rule.boundary.accept_at[0]))

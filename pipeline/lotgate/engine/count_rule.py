@@ -37,12 +37,12 @@ def apply(rule: CountRule, sample: Sample) -> tuple[Decision, Stop]:
     reasons = Sentences(len(limit))
     values = {"k": failures, "r": rule.r, "c": rule.r - 1, "T": limit, "time": time, "unproven": unproven}
     reasons.say(rejected, "Failure {r} came at time {time}, within the stop time, {T!u}.", **values)
-    reasons.say(accepted, "{k:failure} by the stop time, {T!u}; it takes {r} to reject.", **values)
+    reasons.say(accepted, "It had {k:failure} by the stop time, {T!u}. The plan rejects at failure {r}.", **values)
     opening = "It has {k:failure}, and {unproven:unit} did not reach the stop time, {T!u}. The plan allows {c:failure}"
     reasons.say(accepted & (unproven > 0), opening + ", which would cover them all.", **values)
     reasons.say(accepted & (failures + unproven >= rule.r), opening + ", and spare units made up the number.", **values)
     reasons.say(~accepted & ~rejected, opening + ", and a unit that stopped early may have been one more.", **values)
-    template = "{k:failure} by time {time!d}; the test runs to {T!u}, or to failure {r}."
+    template = "It has {k:failure} by time {time!d}. The test runs to {T!u}, or until failure {r}."
     reasons.say(~np.isnan(wait) & ~at_least(history.end, limit), template, **values)
     return Decision.of(accepted, rejected, reasons.array(), (time, stop.failures, stop.life), wait, stuck), stop
 

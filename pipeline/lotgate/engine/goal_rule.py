@@ -27,7 +27,7 @@ def apply(rule: GoalRule, sample: Sample, plan: ResolvedPlan) -> tuple[Decision,
     limit = f"{percent(plan.limits.confidence, 6)} {looks} limit on the {target_words(plan.constants)}"
     reasons, values = Sentences(len(lower)), {"lower": lower, "upper": upper, "goal": rule.goal, "limit": limit}
     reasons.say(np.isnan(lower), "There is no lower {limit} to hold against the goal, {goal!u}.", **values)
-    template = "The lower {limit}, {lower!d}, is short of the goal, {goal!u}; no upper limit rules the goal out."
+    template = "The lower {limit}, {lower!d}, is short of the goal, {goal!u}. The lot may still meet it."
     reasons.say(~np.isnan(lower) & ~accepted & ~rejected, template, **values)
     reasons.say(accepted, "The lower {limit}, {lower!d}, meets the goal, {goal!d}.", **values)
     reasons.say(rejected, "The upper {limit}, {upper!d}, is below the goal, {goal!u}.", **values)

@@ -177,7 +177,7 @@ class Report:
         if counts["recorded"]:
             released = int((self.concern < RELEASED).sum())
             sentences.append(
-                f"Differing from the record: {counts['mismatch']:,} of {plural(counts['recorded'], 'lot')}. "
+                f"Verdicts that differ from the record: {counts['mismatch']:,} of {plural(counts['recorded'], 'lot')}. "
                 f"Released without an accept: {released:,}."
             )
         if time := self.record["time_after_decision"]:

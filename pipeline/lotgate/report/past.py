@@ -102,7 +102,7 @@ def _findings(taken: Taken) -> Iterator[Finding]:
         (lot, note) for lot, note in taken.notes.items() if note.get("disposition") == "hold" and "conflict" in note
     ]
     for lot, note in sorted(held, key=lambda pair: (not pair[1].get("is_late"), pair[0])):
-        remedy = "" if note.get("is_gone") else " If the log is now right, record that with `lotgate review` and amend."
+        remedy = "" if note.get("is_gone") else " If the log is now right, record that with the review `amend`."
         yield Finding(Error.HISTORY_CHANGED, note["conflict"] + remedy, lot=lot)
     remedy = "Check the feed, or raise stale_after under [ledger]."
     if taken.feed_stale:

@@ -250,7 +250,8 @@ def _limits(lot: Lot, plan: ResolvedPlan) -> list[str]:
         ]
         if lot["verdict"] == "accept":
             sentences.append(
-                "They are for information: at another confidence than the plan's, they may be short of its requirement."
+                "The verdict rests on the plan. These limits may have another confidence, and so fall short of its "
+                "requirement."
             )
         if lot["limit_method"] == "anytime":
             sentences.append("They hold at every look at once.")

@@ -146,7 +146,8 @@ def by_count(shape: Array, rate: Array, units: Array, room: Array, left: Array) 
     hazard = special.gammaincinv(shapes[:, None], (nodes + 1) / 2)[which.ravel()] * exposure
 
     def survives(own: Array, share: Any) -> Array:
-        return binomial_at_most(room[own], units[own], -np.expm1(-hazard[own] * share)) @ weights / 2
+        # The last digit of a matrix product would depend on the other lots.
+        return (binomial_at_most(room[own], units[own], -np.expm1(-hazard[own] * share)) * weights).sum(axis=1) / 2
 
     chance, share = survives(np.arange(len(states)), 1), np.ones(len(states))
     if (likely := np.flatnonzero(chance < 0.5)).size:
