@@ -38,7 +38,7 @@ def plans() -> dict[str, dict]:
             own = [key for key in keys if key in ("stop_time", "readpoints", "longest_life")]
             for variant in [{}, *VARIANTS]:
                 table = {"kind": kind, **{key: VALUES[key] for key in keys}, **variant}
-                for sized in (table | {"n": 40}, table):
+                for sized in (table | {"n": 40}, table)[kind == "nonparametric" :]:  # That kind finds its own n.
                     with suppress(lotgate.LotgateError):
                         lotgate.design(**sized)
                         found[", ".join([kind, *own, *variant])] = sized

@@ -148,26 +148,24 @@ def _prospects(plan: ResolvedPlan, decision: Decision, sample: Sample, stop: Sto
     rule, lots = plan.rule, np.flatnonzero(decision.verdict == CONTINUE)
     if lots.size and isinstance(rule, BoundaryRule):
         own = sample.take(lots)
-        on_test[lots] = _steady_sum(own, own.running * own.spans.weight) * ~(own.facts.inspected | own.is_in_ages)
+        on_test[lots] = own.lots.sum(own.running * own.spans.weight) * ~(own.facts.inspected | own.is_in_ages)
     elif isinstance(rule, CountRule) and (lots := np.flatnonzero(~np.isnan(decision.time_to_accept))).size:
         own = sample.take(lots)
         lacking = np.maximum(rule.stop_time_at(own.span_scale.acceleration) * (1 - TOLERANCE) - own.spans.time, 0)
         on_test[lots] = own.lots.sum(own.running * (lacking > 0))
-        left[lots] = own.scale.acceleration * _steady_sum(own, own.running * lacking) / np.maximum(on_test[lots], 1)
+        left[lots] = own.scale.acceleration * own.lots.sum(own.running * lacking) / np.maximum(on_test[lots], 1)
         gone = own.lots.sum(own.spans.count * (~own.spans.failed & (lacking > 0))) - on_test[lots]
         is_covered = gone <= np.clip(own.facts.units - rule.n, 0, rule.spares + own.facts.excluded)
         room[lots] = np.maximum(rule.r - 1 - stop.failures[lots] - gone * ~is_covered, 0)
+    # Seven digits are enough for a forecast, and the last of sixteen would depend on how the log's rows are grouped.
+    on_test, left = (values.astype(np.float32).astype(float) for values in (on_test, left))
     return {"on_test": on_test, "room": room, "life_left": left}
 
 
 def _plain_life(sample: Sample, stop: Stop) -> Array:
     """Total life in use, where the axis is a power of it."""
-    return _steady_sum(sample, np.multiply(*sample.ages_at(stop.time)))
-
-
-def _steady_sum(sample: Sample, values: Array) -> Array:
-    """Sorted first, so that row order leaves no trace in the last digit."""
-    return sample.lots.sum(values[sample.lots.argsort(values)])
+    lived = np.multiply(*sample.ages_at(stop.time))
+    return sample.lots.sum(lived[sample.lots.argsort(lived)])  # Sorted, so row order leaves no trace.
 
 
 def _path(history: Timeline, stop: Stop, facts: Facts) -> Columns:
