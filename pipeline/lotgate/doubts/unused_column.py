@@ -172,13 +172,12 @@ def _gone_from_lot(file: FileView) -> Array:
     return np.bincount(file.lot, sum(np.nan_to_num(one, neginf=0) for one in counts if one is not None))[file.lot]
 
 
-def unused_dates(table: Labelled, places: list[int]) -> list[Array] | None:
-    """These columns in seconds, if they all hold dates whose order of day and month is clear."""
+def unused_dates(table: Labelled, places: list[int], day_first: bool | None = None) -> list[Array] | None:
+    """These columns in seconds, if they all hold dates whose order of day and month is clear or given."""
     if not all(holds_dates(table.sheet.column(place)) for place in places):
         return None
+    changes = {"timezone": "UTC", "strict": False} | ({} if day_first is None else {"day_first": day_first})
     try:
-        return read_dates(
-            Context(table.keys.model_copy(update={"timezone": "UTC", "strict": False}), table.sheet), places
-        )[0]
+        return read_dates(Context(table.keys.model_copy(update=changes), table.sheet), places)[0]
     except Unreadable:
         return None

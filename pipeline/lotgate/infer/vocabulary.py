@@ -24,9 +24,8 @@ _CLEAR = {
     "time": (
         r"((test|total|run|running|operating|elapsed|failure|fail|survival|event|end|stop|exit|life|service|"
         r"state end|observed|power on|upper) ?)?time( (to|at|of|until) (failure|fail|event|end)"
-        r"( or (suspension|censoring))?( time)?| to f (or )?s| on test| in service| run| tested| upper|"
-        r" elapsed)?|(ttf|life|"
-        rf"duration|zeit)( time)?|{_GAPS}"
+        r"( or (suspension|censoring))?( time)?| to f (or )?s|( on test| in service)( time)?| run| tested| upper|"
+        rf" elapsed)?|(ttf|life|duration|zeit)( time)?|{_GAPS}"
     ),
     "status": (
         rf"(unit |test )?(status|state)|{_MEANS_FAILED}|{_MEANS_SURVIVED}|cens|censor(ing)?( {_FLAG}| code| type)?|"

@@ -1,11 +1,15 @@
-"""Single unnamed survivors gain time in step with an unused column of dates, so the rows may be checks of one unit or
-rig.
+"""Single unnamed survivors gain time in step with an unused column of dates, or of numbered days or weeks, so the rows
+may be checks of one unit or rig.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from ...columns.dates import holds_dates
+from ...columns.labelled import Labelled
 from ...findings import Caution
 from ...findings.doubt import Answer, Doubt
 from ...reading import Reading
@@ -22,22 +26,39 @@ CODE = Caution.COUNTED_TWICE
 YIELDS_TO = ("repeated_names",)
 _LEAST_CHECKS = 4
 """Fewer rows, unless they say that they are running, may well be units that were taken off in turn."""
+_OF_CHECKS = r"date|datum|time ?stamp|logged|checked"
+_STEPS = r"day|week|wk|ww|month|shift|check|reading|inspection|visit"
+_MOST_COLUMNS = 3
 
 
 def keeps(file: FileView) -> dict[str, Array]:
     table, names = file.table, file.table.sheet.names
     if table.has("unit") or table.reading.form != "unit rows" or not file.has_plain_times:
         return {}
-    places = [
-        at for at in table.reading.watched if topics.is_about(names[at], r"date|datum|time ?stamp|logged|checked")
-    ]
-    dates = unused_dates(table, places[:1]) if places else None
-    return {names[places[0]]: dates[0]} if dates else {}
+    calendars = {names[at]: _calendar(table, at) for at in table.reading.watched}
+    return dict([(header, moments) for header, moments in calendars.items() if moments is not None][:_MOST_COLUMNS])
+
+
+def _calendar(table: Labelled, place: int) -> Array | None:
+    """Numbers that rise as time passes. Where the order of day and month is unclear, the one with the shorter span."""
+    header = table.sheet.names[place]
+    if holds_dates(table.sheet.column(place)):
+        readings = unused_dates(table, [place]) or [
+            one for order in (True, False) for one in unused_dates(table, [place], order) or []
+        ]
+        return min(
+            readings, key=lambda one: np.ptp(one[np.isfinite(one)]) if np.isfinite(one).any() else 0, default=None
+        )
+    if topics.is_about(header, _STEPS) and topics.is_only(header, _STEPS, "test|work|no|nr|number|#"):
+        codes, text = table.sheet.distinct(place)
+        digits = pc.struct_field(pc.extract_regex(text, r"^\D{0,8}(?P<number>\d{1,9})$"), "number")
+        return digits.cast(pa.float64()).to_numpy(zero_copy_only=False)[codes]
+    return None
 
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records = lots.records
-    for column in lots.kept(__name__, records).values():
+    for header, column in lots.kept(__name__, records).items():
         is_open = unsettled(lots) | (
             lots.may_repeat & lots.context.of_reading(lambda one: one.keys.repeats == "latest")
         )
@@ -47,10 +68,11 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
         time, date, is_first = records.time[rows], numbers(records.table, column, np.nan)[rows], each.rank == 0
         with np.errstate(invalid="ignore", divide="ignore"):
             days, pace = date - each.previous(date), (time - each.previous(time)) / (date - each.previous(date))
-            is_steady = each.sum(~is_first & ~np.isclose(pace, each.spread(pace[each.last]), rtol=0.1)) == 0
+            is_steady = each.sum(~is_first & ~np.isclose(pace, each.spread(pace[each.last]), rtol=0.25)) == 0
         is_running = each.sum(records.fate[rows] != RUNNING) == 0
         are_checks = each.sum((records.count[rows] != 1) | ~(is_first | ((days > 0) & (pace > 0)))) == 0
-        are_checks &= np.where(is_running, each.sizes > 1, is_steady & (each.sizes >= _LEAST_CHECKS))
+        is_enough = (each.sizes >= _LEAST_CHECKS) | (is_running & topics.is_about(header, _OF_CHECKS))
+        are_checks &= is_enough & (is_running | is_steady)
         yield AtRows(_question, rows[each.spread(are_checks) & ~is_first])
 
 

@@ -49,7 +49,7 @@ def _may_name_units(table: Labelled, place: int) -> bool:
     is_other = (
         topics.is_about(header, rf"{topics.HARMLESS}|{topics.FAILING}|{topics.TIME}") or header_words(header).unit
     )
-    if (is_other and not topics.is_only(header, topics.SYSTEMS)) or (
+    if (is_other and not topics.is_only(header, topics.SYSTEMS) and not _labels_a_holder(header)) or (
         place in table.sheet.fractional and not topics.is_about(header, topics.IDENTITY)
     ):
         return False
@@ -62,12 +62,22 @@ def _may_name_units(table: Labelled, place: int) -> bool:
     )
 
 
+def _labels_a_holder(header: str) -> bool:
+    """A board or a cell often holds several units. With a serial number, it may be the product."""
+    label = r"serial( no| number)?|sn|s n|barcode"
+    return bool(re.fullmatch(rf"(board|cell|product|package) ({label})|cell id", topics.plain(header)))
+
+
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records, context = lots.records, lots.context
     columns = list(named_things(lots, lots.may_repeat & context.rows_are("units")))
     is_named = np.any([named.are_distinct() for _, named in columns], axis=0)
     for header, named in columns:
         things, again = named.things, named.rows[named.things.rank > 0]
+        if _labels_a_holder(header):
+            twice = named.are_entered_twice() & ~is_named
+            yield AtRows(partial(_question, header, None), again[twice[records.lot[again]]])
+            continue
         systems = named.are_systems() & ~context.replaced
         if topics.is_only(header, topics.SYSTEMS):  # More often a place, so it takes two that look repaired.
             systems &= named.per_lot((things.sizes > 1) & ~records.failed[named.rows[things.last]]) > 1

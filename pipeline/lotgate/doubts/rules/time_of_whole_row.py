@@ -19,7 +19,7 @@ def in_file(file: FileView) -> Iterator[Evidence]:
     time, count, keys = file.columns.time, file.columns.count, file.keys
     if time is None or count is None or not file.has_plain_times or keys.columns.time is not None:
         return
-    if not topics.is_about(header := file.table.label("time"), r"total|cum\w*|accum\w*|sum"):
+    if not topics.is_about(header := file.table.label("time"), r"total|cum\w*|accum\w*|sum|combined|aggregate"):
         return
     rows = (count >= LEAST_SAMPLE) & np.isfinite(time + count)
     is_multiple = np.mod(time, count, out=np.zeros(len(time)), where=rows) == 0
