@@ -61,6 +61,17 @@ def test_each_format_of_an_archive_gets_an_entry(cli, write):
     assert totals(lotgate.audit("logs", "lotgate.toml")) == {"A": (1, 0, 500), "B": (77, 0, 7700), "C": (1, 0, 300)}
 
 
+def test_a_file_that_lost_its_lots_is_not_declared_to_be_one_lot(cli, write):
+    write("Lot,Hours,Status\nA,500,ok\n", "logs/n1.csv")
+    write("Hours,Status\n700,ok\n", "logs/n2.csv")
+    cli("init --from logs")
+    text = answered()
+    assert "columns.lot" in cli("audit logs --config lotgate.toml").err
+    write(text, "lotgate.toml")
+    answered('columns.lot = ""')
+    assert totals(lotgate.audit("logs", "lotgate.toml")) == {"A": (1, 0, 500), "n2": (1, 0, 700)}
+
+
 def test_check_asks_everything_at_once(cli, write):
     result = cli("check", write("Xa,Xb,Status\nA,5,blown\nA,7,fine-ish\n"))
     assert all(word in result.err for word in ("as time", "'blown'", "'fine-ish'"))

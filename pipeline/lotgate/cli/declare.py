@@ -8,7 +8,7 @@ from pathlib import Path
 from ..config import load_config
 from ..declaring.archive import Group, by_format
 from ..declaring.config_text import config_lines, lines_of, notes_on, unbounded
-from ..declaring.declaration import Declaration, declare, with_units_asked
+from ..declaring.declaration import Declaration, declare, with_lots_asked, with_units_asked
 from ..declaring.trial import BLANK, Option, Question, Survey
 from ..errors import LotgateError, nearest
 from ..lots.inputs import gather
@@ -23,7 +23,7 @@ def declare_format(log: str, with_sources: Path | None) -> tuple[list[str], list
     config = replace(load_config({}, need_plans=False), keys=named.keys)
     groups = by_format(gather(log, None, config).logs, config.input)
     declarations = [_declare(group, _is_terminal()) for group in groups]
-    declarations = with_units_asked(declarations)
+    declarations = with_lots_asked(with_units_asked(declarations))
     lines = config_lines(declarations)
     for name, keys in named.table.get("sources", {}).items():
         lines += ["", f"[sources.{toml_key(name)}]", *(f"{key} = {toml(value)}" for key, value in keys.items())]

@@ -184,3 +184,24 @@ def with_units_asked(declarations: list[Declaration]) -> list[Declaration]:
         else replace(one, questions=[*one.questions, question])
         for one in declarations
     ]
+
+
+def with_lots_asked(declarations: list[Declaration]) -> list[Declaration]:
+    """A format that is another one less its column of lots may be a faulty export, and not a file for each lot."""
+
+    def others(one: Declaration) -> frozenset[str]:
+        return frozenset(map(same_name, _headers(one.keys | {"columns.lot": []})))
+
+    lots = {others(one): one.keys["columns.lot"] for one in declarations if one.keys.get("columns.lot")}
+
+    def asked(one: Declaration) -> Declaration:
+        stated = [one.keys, *(option.keys for question in one.questions for option in question.options)]
+        if others(one) not in lots or any("columns.lot" in keys for keys in stated):
+            return one
+        text = (
+            f"These logs lack the column {lots[others(one)]!r} that others have. If they hold several lots, restore it."
+        )
+        question = Question(text, [Option({"columns.lot": ""}, "each file is one lot")])
+        return replace(one, questions=[*one.questions, question])
+
+    return list(map(asked, declarations))
