@@ -135,7 +135,7 @@ def test_a_declared_format_reads_each_variant_as_a_guess_does(write, encoding, s
     pd.testing.assert_frame_equal(result.decisions, run(log, time_unit="h").decisions)
 
 
-@pytest.mark.parametrize("null", ["__HIVE_DEFAULT_PARTITION__", "null", ""])
+@pytest.mark.parametrize("null", ["__HIVE_DEFAULT_PARTITION__", "null", "", "%20"])
 def test_a_failure_in_the_partition_with_no_lot_holds_the_other_lots(write, null):
     write("time,status\n500,ok\n", "logs/lot=A/0.csv"), write("time,status\n5,failed\n", f"logs/lot={null}/0.csv")
     result = run("logs")

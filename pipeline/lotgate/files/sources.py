@@ -74,7 +74,7 @@ class Source:
 
 def unless_null(value: str) -> str:
     """A partition's value, or nothing for the ways in which tools spell a missing one."""
-    return "" if value in ("__HIVE_DEFAULT_PARTITION__", "null", "NULL", "nan", "None", "<NA>") else value
+    return "" if value.strip() in ("", "__HIVE_DEFAULT_PARTITION__", "null", "NULL", "nan", "None", "<NA>") else value
 
 
 def _printable(name: str) -> str:
