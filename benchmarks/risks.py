@@ -154,10 +154,9 @@ def main(lots: int) -> None:
         "verdict changed |"
     )
     print(f"| --- |{' ---: |' * 6}")
-    for plan, own in pd.DataFrame(rows).groupby("plan", sort=False):
-        worst = " | ".join(
-            f"{own[name].max():.3f}".replace("nan", "–") for name in ("consumer", "producer", "limits", "changed")
-        )
+    shares = ["consumer", "producer", "limits", "changed"]
+    for plan, own in pd.DataFrame(rows, columns=["plan", "allowed", *shares]).groupby("plan", sort=False):
+        worst = " | ".join(f"{own[name].max():.3f}".replace("nan", "–") for name in shares)
         print(f"| {plan} | {own.allowed.sum()} | {(~own.allowed).sum()} | {worst} |")
 
 
