@@ -42,6 +42,7 @@ class Cost:
 
 def measure(command: Command, with_children: bool = False) -> Cost:
     """Memory is the process's own peak; or, with children, the greatest sum over them all, sampled at 10 Hz."""
+    os.sync()  # So that no command pays for the writing of the one before.
     began, peak = time.perf_counter(), 0
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, cwd=HERE.parent)
     while not (ended := os.wait4(process.pid, os.WNOHANG if with_children else 0))[0]:

@@ -6,8 +6,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-import pyarrow as pa
-
 from .. import report_files, signatures
 from . import folder, html, junit, kept, record, tables
 from .model import Report
@@ -44,7 +42,7 @@ def write_report(
             return record.sha256(staging / name)
 
         flushes: list[Future[None]] = []
-        with ThreadPoolExecutor(2) as disk, ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
+        with ThreadPoolExecutor(2) as disk, ThreadPoolExecutor(4) as pool:
             outputs = dict(zip(writers, pool.map(write, writers), strict=True))
         for flush in flushes:
             flush.result()

@@ -30,7 +30,14 @@ def write_parquet(table: pa.Table, path: Path) -> None:
     """The metadata tells pandas that a column of whole numbers or truth values may have gaps."""
     table = table.replace_schema_metadata(pa.Schema.from_pandas(to_frame(table[:0]), preserve_index=False).metadata)
     with pa.OSFile(str(path), "wb") as file:
-        pq.write_table(table, file, ROW_GROUP, use_dictionary=_FEW_VALUES, write_statistics=["lot", "verdict"])
+        pq.write_table(
+            table,
+            file,
+            ROW_GROUP,
+            use_dictionary=_FEW_VALUES,
+            write_statistics=["lot", "verdict"],
+            write_batch_size=ROW_GROUP,
+        )
 
 
 def write_csv(table: pa.Table, path: Path) -> None:
@@ -43,7 +50,7 @@ def write_csv(table: pa.Table, path: Path) -> None:
 def _inert(column: pa.ChunkedArray) -> pa.ChunkedArray:
     """Put an apostrophe before text that a spreadsheet would run as a formula. A plain number is not one."""
     # Every character that can begin a formula sorts before "A".
-    if column.type != pa.string() or not pc.any(pc.less(column, "A")).as_py():
+    if column.type != pa.string() or column.null_count == len(column) or not pc.any(pc.less(column, "A")).as_py():
         return column
     is_formula = pc.and_not(
         pc.match_substring_regex(column, r"^([\t\r\n]|\s*[-=+@])"),
