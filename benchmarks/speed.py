@@ -126,6 +126,7 @@ class Bench:
         for name, command in (
             ("head start", large),
             ("mallopt", large),
+            ("mallopt", self.audit(self.data("ordered", self.options.rows) / "log.csv")),
             ("quick exit", small),
             ("idle collector", small),
         ):

@@ -1,6 +1,6 @@
 """Settings for the whole process, which the program may choose and a library may not.
 
-Each saves a tenth or more of an audit's time. docs/performance.md has the figures.
+Without any one of them, an audit takes about a tenth longer. docs/performance.md has the figures.
 """
 
 import ctypes

@@ -1,7 +1,7 @@
 """Read one large log on a spare core, while the command is still importing its libraries.
 
 This decides nothing. The reader takes the bytes and their hash, and takes the cells only if it would have split the
-text in the same way.
+text in the same way. Without it, the audit of a laboratory's log takes a tenth longer.
 """
 
 import threading
