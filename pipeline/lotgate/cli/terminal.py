@@ -43,12 +43,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 0, w
 
     lines = [[_encodable(visible(cell, widest)) for cell in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    laid = []
     for line in lines:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
         cells = (
             cell + gap if place < left else gap + cell for place, (cell, gap) in enumerate(zip(line, gaps, strict=True))
         )
-        verbatim("  " + "  ".join(cells).rstrip())
+        laid.append("  " + "  ".join(cells).rstrip())
+    verbatim("\n".join(laid))
 
 
 def print_json(value: Any) -> None:
