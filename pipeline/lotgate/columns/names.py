@@ -10,7 +10,7 @@ from ..files.sheet import Sheet
 from ..input_keys import InputKeys
 from ..tables.cells import as_text, distinct, mask, matches, trim
 
-_DITTO = r"""(?i)^(["'`´“”„″〃^↑|.…=–—-]{1,5}|-?(["″]|do)-|dit?to|do\.|idem|same|(same )?as above|s\.o\.)$"""
+_DITTO = r"""(?i)^(["'`´“”„″〃^↑|.…=–—-]{1,5}|-?(["″]|do)-|dit?to|do\.|idem|(same )?as above|s\.o\.)$"""
 """These stand for the name above, and so name no lot of their own."""
 
 
