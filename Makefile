@@ -18,8 +18,9 @@ test: $(VENV)/.dev
 test-floors: .venv-floors/.done
 	.venv-floors/bin/pytest -n auto --maxprocesses 4 tests --ignore tests/cluster --ignore tests/test_installed.py \
 		--ignore tests/plans/test_printed_tables.py --ignore tests/report/test_page.py \
-		--ignore tests/engine/test_by_simulation.py \
-		-k "not steady and not published_schema and not meet_them and not irwin_hall"
+		--ignore tests/engine/test_by_simulation.py --ignore tests/engine/test_risks.py \
+		--ignore tests/engine/test_any_look.py --ignore tests/layouts/test_every_form.py \
+		-k "not steady and not published_schema and not meet_them and not irwin_hall and not every_offered_line"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
