@@ -42,14 +42,13 @@ def in_column(column: UnusedColumn) -> Iterator[Evidence]:
     is_planned = topics.is_about(table.label("time"), _PLANNED) and (column.is_unexplained or column.is_time)
     if (is_planned or is_progress) and file.columns.note is not None:
         is_running = file.columns.note == RUNNING
-        rows |= is_running & (
-            file.each(np.fmin, np.where(is_running, column.time, np.nan)) == file.each(np.fmax, column.time)
-        )
+        is_running &= file.each(np.fmin, np.where(is_running, column.time, np.nan)) == file.each(np.fmax, column.time)
+        if not is_planned:  # It may be a flag, or the same time in days.
+            is_running &= (column.numbers > 1) & ~np.isclose(column.numbers, column.time / 24, atol=1)
+        rows |= is_running
     if not rows.any():
         return
     if units[0] and units[1] and units[0].measure == units[1].measure:  # It may be the same time in another unit.
         rows &= ~np.isclose(units[1].convert(column.numbers, units[0]), column.time, rtol=0.05)
-    if is_progress:  # It may be a flag, or the same time in days.
-        rows &= (column.numbers > 1) & ~np.isclose(column.numbers, column.time / 24, atol=1)
     rows &= (column.numbers > 0) & (column.numbers < column.time)
     yield column.shows(rows, "may be the time on test, and has smaller numbers", column.as_role("time", "it is"))
