@@ -79,12 +79,8 @@ class DamagedRecord(LotgateError):
 
 
 def sha256(path: Path) -> str:
-    """In large blocks, since after each one this thread must wait for any other that is running Python."""
-    digest, block = hashlib.sha256(), bytearray(min(path.stat().st_size + 1, 1 << 24))
-    with path.open("rb", buffering=0) as file:
-        while size := file.readinto(block):
-            digest.update(memoryview(block)[:size])
-    return digest.hexdigest()
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def completed(record: dict[str, Any], outputs: dict[str, str], folder: Path) -> dict[str, Any]:
