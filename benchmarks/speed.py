@@ -133,7 +133,8 @@ class Bench:
             usual, without = self.side_by_side(
                 *([LOTGATE[0], "-m", "benchmarks.without", one, *command[len(LOTGATE) :]] for one in ("", name))
             )
-            print(f"{name}: {usual}; without it, {without.against(usual)} times as long", flush=True)
+            log = Path(str(command[len(LOTGATE) + 1])).parent.name
+            print(f"{name}, on {log}: {usual}; without it, {without.against(usual)} times as long", flush=True)
         print(f"--help: {self.side_by_side([*LOTGATE, '--help'])[0]}")
 
     def ledger(self) -> None:

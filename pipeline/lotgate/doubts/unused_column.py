@@ -14,6 +14,7 @@ from ..columns.numbers import MISSING, Context
 from ..files.problems import Unreadable
 from ..findings.doubt import Answer, Doubt
 from ..reading import Reading
+from ..spans import greatest
 from ..stats.arrays import Array
 from ..stats.segments import runs_of
 from ..tables.cells import Column, distinct_shapes, filled, is_text, mask, matches, sample_text
@@ -71,6 +72,12 @@ class UnusedColumn:
     def survived(self) -> Array:
         """The rows that were read as holding units, and no failure."""
         return (self.failures == 0) & (self.units > 0)
+
+    @cached_property
+    def is_at_last_time(self) -> Array:
+        """The rows whose time is the greatest of their lot."""
+        lot = self.file.lot
+        return self.time >= greatest(lot, self.time, lot.max() + 1, 0.0)[lot]
 
     @cached_property
     def _distinct(self) -> tuple[Array, pa.Array]:

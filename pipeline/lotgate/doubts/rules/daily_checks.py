@@ -3,6 +3,7 @@ may be checks of one unit or rig.
 """
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -35,8 +36,8 @@ def keeps(file: FileView) -> dict[str, Array]:
     table, names = file.table, file.table.sheet.names
     if table.has("unit") or table.reading.form != "unit rows" or not file.has_plain_times:
         return {}
-    calendars = {names[at]: _calendar(table, at) for at in table.reading.watched}
-    return dict([(header, moments) for header, moments in calendars.items() if moments is not None][:_MOST_COLUMNS])
+    found = ((names[at], moments) for at in table.reading.watched if (moments := _calendar(table, at)) is not None)
+    return dict(islice(found, _MOST_COLUMNS))
 
 
 def _calendar(table: Labelled, place: int) -> Array | None:
@@ -58,18 +59,18 @@ def _calendar(table: Labelled, place: int) -> Array | None:
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records = lots.records
-    for header, column in lots.kept(__name__, records).items():
-        is_open = unsettled(lots) | (
-            lots.may_repeat & lots.context.of_reading(lambda one: one.keys.repeats == "latest")
-        )
-        rows = np.flatnonzero(is_open[records.lot] & ~records.failed & (records.fate != WITHDRAWN))
-        order, each = sort_into_runs([records.lot[rows]], [records.time[rows]])
-        rows = rows[order]
-        time, date, is_first = records.time[rows], numbers(records.table, column, np.nan)[rows], each.rank == 0
+    if not (kept := lots.kept(__name__, records)):
+        return
+    is_open = unsettled(lots) | (lots.may_repeat & lots.context.of_reading(lambda one: one.keys.repeats == "latest"))
+    rows = np.flatnonzero(is_open[records.lot] & ~records.failed & (records.fate != WITHDRAWN))
+    order, each = sort_into_runs([records.lot[rows]], [records.time[rows]])
+    rows = rows[order]
+    time, is_first, is_running = records.time[rows], each.rank == 0, each.sum(records.fate[rows] != RUNNING) == 0
+    for header, column in kept.items():
+        date = numbers(records.table, column, np.nan)[rows]
         with np.errstate(invalid="ignore", divide="ignore"):
             days, pace = date - each.previous(date), (time - each.previous(time)) / (date - each.previous(date))
             is_steady = each.sum(~is_first & ~np.isclose(pace, each.spread(pace[each.last]), rtol=0.25)) == 0
-        is_running = each.sum(records.fate[rows] != RUNNING) == 0
         are_checks = each.sum((records.count[rows] != 1) | ~(is_first | ((days > 0) & (pace > 0)))) == 0
         is_enough = (each.sizes >= _LEAST_CHECKS) | (is_running & topics.is_about(header, _OF_CHECKS))
         are_checks &= is_enough & (is_running | is_steady)

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...findings import Caution
-from ...spans import any_of, greatest
+from ...spans import any_of
 from ...stats.arrays import Array
 from ...tables.cells import matches
 from ...units import KNOWN
@@ -47,9 +47,8 @@ def _earlier_failures(column: UnusedColumn, own: Array) -> Array:
     if not (rows := column.failures > 0).any() or not (rows := rows & (own < column.time)).any():
         return rows
     lot = column.file.lot
-    size = lot.max() + 1
-    rows &= column.time >= greatest(lot, column.time, size, 0.0)[lot]
-    return rows & ~any_of(lot, column.survived & (own > 0) & (own < column.time), size)[lot]
+    has_survivor = any_of(lot, column.survived & (own > 0) & (own < column.time), lot.max() + 1)
+    return rows & column.is_at_last_time & ~has_survivor[lot]
 
 
 def _in_remarks(column: UnusedColumn) -> Array:

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...findings import Caution
 from ...findings.doubt import Answer, Doubt
-from ...spans import greatest
 from ...stats.arrays import Array
 from ...words import topics
 from ...words.statuses import SURVIVED, are, meanings_of
@@ -44,7 +43,6 @@ def in_column(column: UnusedColumn) -> Iterator[Evidence]:
 
 def _end_together(column: UnusedColumn) -> Array:
     """Survivors share the time at which the test stopped, and failures seldom do: here half a lot or more."""
-    lot = column.file.lot
-    is_last = column.time >= greatest(lot, column.time, lot.max() + 1, 0.0)[lot]
+    lot, is_last = column.file.lot, column.is_at_last_time
     last, units = (np.bincount(lot, column.units * rows) for rows in (is_last, True))
     return is_last & ((last > 2) & (2 * last >= units))[lot]
