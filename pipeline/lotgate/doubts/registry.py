@@ -1,4 +1,6 @@
-"""Find the rules. A rule is a module of `rules/`, and its name is its id.
+"""Find the rules. A rule is a module of `rules/`.
+
+Its `ID` is stored in reports, and in the ledger by the review `clear`, so it never changes.
 
 Its docstring says, for the manual, what it looks for. It has a `CODE`, and a function for each scope that it works in:
 
@@ -60,7 +62,8 @@ class Rule:
 def all_rules() -> list[Rule]:
     """Each comes after those to which it yields."""
     names = sorted(found.name for found in pkgutil.iter_modules(rules.__path__))
-    by_id = {name: Rule(name, importlib.import_module(f"{rules.__name__}.{name}")) for name in names}
+    modules = [importlib.import_module(f"{rules.__name__}.{name}") for name in names]
+    by_id = {module.ID: Rule(module.ID, module) for module in modules}
     return [
         by_id[name] for name in TopologicalSorter({name: one.yields_to for name, one in by_id.items()}).static_order()
     ]

@@ -132,9 +132,8 @@ class LotsView:
     tested_at: Mapping[str, Array]
     """Each condition on which a lot's acceleration rests."""
 
-    def kept(self, module: str, records: Records) -> dict[str, str]:
-        """For each header, the column of these records that the rule in this module kept."""
-        rule = module.rpartition(".")[2]
+    def kept(self, rule: str, records: Records) -> dict[str, str]:
+        """For each header, the column of these records that the rule with this id kept."""
         own = {clue.header: name for name, clue in self.clues.items() if isinstance(clue, Clue) and clue.rule == rule}
         return {header: own[header] for header in sorted(own) if records.has(own[header])}
 

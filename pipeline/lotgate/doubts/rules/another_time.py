@@ -13,6 +13,7 @@ from ...words.headers import header_words
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "another_time"
 CODE = Caution.IGNORED_COLUMN
 YIELDS_TO = ("shorter_times", "failure_has_own_time", "second_block")
 _READPOINT = r"read ?(point|out)|check ?point|stress|exposure|aging|ageing|cumulative|elapsed|accumulated"

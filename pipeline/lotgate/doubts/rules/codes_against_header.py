@@ -6,6 +6,7 @@ from ...findings import Caution
 from ...findings.doubt import Answer, Doubt
 from ..views import InFile, RunView
 
+ID = "codes_against_header"
 CODE = Caution.STATUS_CONFLICT
 
 

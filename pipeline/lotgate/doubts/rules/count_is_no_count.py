@@ -14,6 +14,7 @@ from ..counting import is_it_the_count
 from ..repeats import unsettled
 from ..views import AtRows, LotsView
 
+ID = "count_is_no_count"
 CODE = Caution.COUNTED_TWICE
 YIELDS_TO = ("repeated_names",)
 _SLOWEST = 5

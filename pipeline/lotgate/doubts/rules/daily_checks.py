@@ -23,6 +23,7 @@ from ..repeats import ADD, LATEST, unsettled
 from ..unused_column import unused_dates
 from ..views import AtRows, FileView, LotsView
 
+ID = "daily_checks"
 CODE = Caution.COUNTED_TWICE
 YIELDS_TO = ("repeated_names",)
 _LEAST_CHECKS = 4
@@ -59,7 +60,7 @@ def _calendar(table: Labelled, place: int) -> Array | None:
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records = lots.records
-    if not (kept := lots.kept(__name__, records)):
+    if not (kept := lots.kept(ID, records)):
         return
     is_open = unsettled(lots) | (lots.may_repeat & lots.context.of_reading(lambda one: one.keys.repeats == "latest"))
     rows = np.flatnonzero(is_open[records.lot] & ~records.failed & (records.fate != WITHDRAWN))

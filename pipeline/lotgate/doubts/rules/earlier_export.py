@@ -13,6 +13,7 @@ from ...stats.arrays import Array
 from ..repeats import ADD, LATEST, in_own_places, unnamed_rows, unsettled
 from ..views import AtRows, LotsView
 
+ID = "earlier_export"
 CODE = Caution.COUNTED_TWICE
 YIELDS_TO = ("repeated_names",)
 _IN_STEP = 0.01

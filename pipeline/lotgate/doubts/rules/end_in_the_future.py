@@ -17,6 +17,7 @@ from ...words import topics
 from ..unused_column import not_used, unused_dates
 from ..views import AtLots, FileView, LotsView
 
+ID = "end_in_the_future"
 CODE = Caution.ODD_TIMES
 WHEN_DECLARED = True
 _ANY_ZONE = 86_400
@@ -43,7 +44,7 @@ def keeps(file: FileView) -> dict[str, Array]:
 
 def in_lots(lots: LotsView) -> Iterator[AtLots]:
     records, config = lots.logged, lots.context.config
-    for header, column in lots.kept(__name__, records).items():
+    for header, column in lots.kept(ID, records).items():
         latest = max(config.now.timestamp(), config.moment.timestamp()) + EPOCH + _ANY_ZONE
         what = "shows that running units have more time than has passed. If that is planned time, correct the log"
         yield AtLots(

@@ -13,6 +13,7 @@ from ..counting import DERIVED, MORE_FAILURES, ways_to_count
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "failure_counts"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("second_block",)

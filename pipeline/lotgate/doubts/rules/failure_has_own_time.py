@@ -17,6 +17,7 @@ from ...words import topics
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "failure_has_own_time"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("second_block",)

@@ -14,6 +14,7 @@ from ...words.statuses import FAILURE, NEGATION, SURVIVED, are, meanings_of
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "failure_words"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("second_block", "failure_counts")

@@ -8,6 +8,7 @@ from ...findings.doubt import Answer, Doubt
 from ...words.statuses import CENSORING, FAILURE
 from ..views import InFile, RunView
 
+ID = "failures_in_another_file"
 CODE = Caution.SPLIT_LOT
 WHEN_DECLARED = True
 _SURVIVORS, _FAILURES = (

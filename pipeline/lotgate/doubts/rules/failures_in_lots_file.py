@@ -12,6 +12,7 @@ from ...words import topics
 from ...words.statuses import are, clean_words
 from ..views import AtLots, LotsView
 
+ID = "failures_in_lots_file"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 _FAILING = rf"{topics.FAILING}|rejects?|rej"
@@ -30,7 +31,7 @@ def keeps_of_lots_file(table: Labelled) -> dict[str, pa.Array]:
 
 def in_lots(lots: LotsView) -> Iterator[AtLots]:
     keys, listed = lots.context.config.input, lots.listed
-    for header, column in lots.kept(__name__, listed).items():
+    for header, column in lots.kept(ID, listed).items():
         evidence = (
             f"The lots file's column {header!r} counts more failures than the logs have. If it is right, log them."
         )

@@ -10,6 +10,7 @@ from ...findings.doubt import Answer, Doubt
 from ...words.statuses import FAILED, FAILURE
 from ..views import Evidence, FileView
 
+ID = "failures_in_title"
 CODE = Caution.UNCLEAR_LAYOUT
 WHEN_DECLARED = True
 _COUNT = re.compile(

@@ -9,6 +9,7 @@ from ...findings.doubt import Answer, Doubt
 from ...text import toml
 from ..views import InFile, RunView
 
+ID = "file_in_another_unit"
 CODE = Caution.UNKNOWN_UNIT
 _OTHER_UNIT = 10
 """Times that are this many times those of every other file are likely in a smaller unit."""

@@ -6,6 +6,7 @@ from ...findings import Caution
 from ...findings.doubt import Answer, Doubt
 from ..views import Evidence, FileView
 
+ID = "format_changed"
 CODE = Caution.FORMAT_CHANGED
 WHEN_DECLARED = True
 

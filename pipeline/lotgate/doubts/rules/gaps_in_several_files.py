@@ -9,6 +9,7 @@ from ...findings.doubt import Answer, Doubt
 from ...stats.segments import sort_into_runs
 from ..views import AtRows, LotsView
 
+ID = "gaps_in_several_files"
 CODE = Caution.UNCLEAR_LAYOUT
 WHEN_DECLARED = True
 _QUESTION = Doubt(

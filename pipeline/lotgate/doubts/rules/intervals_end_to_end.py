@@ -10,6 +10,7 @@ from ...reading import Reading
 from ...stats.segments import runs_of, sort_into_runs
 from ..views import AtRows, LotsView
 
+ID = "intervals_end_to_end"
 CODE = Caution.UNCLEAR_LAYOUT
 
 

@@ -8,6 +8,7 @@ from ...findings.doubt import Answer, Doubt
 from ...words.headers import same_name
 from ..views import InFile, RunView
 
+ID = "lot_column_lost"
 CODE = Caution.SPLIT_LOT
 
 

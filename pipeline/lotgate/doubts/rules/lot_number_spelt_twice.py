@@ -12,6 +12,7 @@ from ...spans import any_of, varies
 from ...tables.cells import distinct
 from ..views import AtLots, LotsView
 
+ID = "lot_number_spelt_twice"
 CODE = Caution.SPLIT_LOT
 WHEN_DECLARED = True
 

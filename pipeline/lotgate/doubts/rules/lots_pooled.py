@@ -22,6 +22,7 @@ from ...words import topics
 from ...words.headers import header_words
 from ..views import AtRows, FileView, LotsView, VerdictView
 
+ID = "lots_pooled"
 CODE = Caution.SPLIT_LOT
 _NO_LOT = (
     rf"{topics.PEOPLE_AND_PLACES}|{topics.MODES}|{topics.CONDITIONS}|{topics.FAILING}|{topics.ALLOWANCE}|{topics.TIME}|"
@@ -51,7 +52,7 @@ def keeps(file: FileView) -> dict[str, pa.Array]:
 def could_be_lots(lots: LotsView) -> Iterator[tuple[str, Array, Array]]:
     """Each header, each record's group under it, and the lots that it splits into groups of two units or more."""
     records, size = lots.records, lots.context.size
-    for header, column in lots.kept(__name__, records).items():
+    for header, column in lots.kept(ID, records).items():
         group, _ = records.names(column)
         order, groups = sort_into_runs([records.lot, group])
         count = np.bincount(records.lot[order[groups.starts]], minlength=size)

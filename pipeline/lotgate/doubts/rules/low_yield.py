@@ -10,6 +10,7 @@ from ..counting import FEWER_GOOD
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "low_yield"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 _HALF_A_PERCENT = 0.005

@@ -7,6 +7,7 @@ from ...words.statuses import SURVIVED
 from ..counting import is_it_the_count
 from ..views import Evidence, FileView
 
+ID = "merged_count"
 CODE = Caution.COUNTED_TWICE
 
 

@@ -20,6 +20,7 @@ from ...words import topics
 from ...words.headers import same_name
 from ..views import AtLots, FileView, LotsView
 
+ID = "milder_test"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 _ABOUT = {
@@ -59,7 +60,7 @@ def condition_in(header: str) -> str:
 def in_lots(lots: LotsView) -> Iterator[AtLots]:
     context = lots.context
     for records in (lots.logged, lots.listed):
-        for header, column in lots.kept(__name__, records).items():
+        for header, column in lots.kept(ID, records).items():
             condition = next(one for one in CONDITIONS if one.name == condition_in(header))
             values = numbers(records.table, column, np.nan)
             shown = least(records.lot, np.where(np.isfinite(values), values, np.nan), context.size, np.nan)

@@ -8,6 +8,7 @@ from ...words.statuses import SURVIVED
 from ..counting import is_it_the_count
 from ..views import Evidence, FileView
 
+ID = "named_unit_with_count"
 CODE = Caution.UNIT_WITH_COUNT
 
 

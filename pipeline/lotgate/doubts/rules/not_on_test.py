@@ -15,6 +15,7 @@ from ...words.statuses import SURVIVED, are
 from ..unused_column import UnusedColumn
 from ..views import Evidence, FileView
 
+ID = "not_on_test"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("odd_survivors",)

@@ -17,6 +17,7 @@ from ...words.statuses import NEGATION, NOTHING, SURVIVED, are, meanings_of
 from ..unused_column import UnusedColumn, not_used, unused_columns
 from ..views import AtRows, Evidence, FileView, LotsView
 
+ID = "odd_survivors"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("failure_counts", "failure_words", "too_few_passed")
@@ -76,7 +77,7 @@ def keeps(file: FileView) -> dict[str, Array]:
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records, size = lots.records, lots.context.size
-    if not (kept := lots.kept(__name__, records)) or not (in_several := records.spans_files(size)).any():
+    if not (kept := lots.kept(ID, records)) or not (in_several := records.spans_files(size)).any():
         return
     for header, column in kept.items():
         survived, kind = ~records.failed & ~(records.failures > 0), numbers(records.table, column, _SILENT)

@@ -13,6 +13,7 @@ from ...spans import any_of, greatest
 from ...words import topics
 from ..views import AtRows, LotsView
 
+ID = "one_failure_or_all"
 CODE = Caution.UNCLEAR_LAYOUT
 _LEAST_SAMPLE = 10
 """Fewer units may well fail together."""

@@ -10,6 +10,7 @@ from ...reading import Reading
 from ...spans import any_of, greatest
 from ..views import AtRows, LotsView
 
+ID = "ones_end_the_test"
 CODE = Caution.STATUS_CONFLICT
 
 

@@ -9,6 +9,7 @@ from ...findings.doubt import Answer, Doubt
 from ...words.statuses import SURVIVED
 from ..views import Evidence, FileView
 
+ID = "placeholder_time"
 CODE = Caution.ODD_TIMES
 _FAR_BEYOND = 5
 """Times the next longest. A true time of nines lies among the others."""

@@ -18,6 +18,7 @@ from ...stats.segments import sort_into_runs
 from ...words import topics
 from ..views import AtRows, FileView, VerdictView
 
+ID = "pooled_retest"
 CODE = Caution.POOLED_RETEST
 WHEN_DECLARED = True
 _RETEST_IN_PATH = re.compile(r"re[-_ ]?(test|run|submi)|repeat|attempt|second|wiederh|nachpr", re.IGNORECASE)
@@ -40,7 +41,7 @@ def in_verdicts(decided: VerdictView) -> Iterator[AtRows]:
         is_named = np.array([bool(_RETEST_IN_PATH.search(name or "")) for name in context.by_lot.files])[records.file]
         in_files &= (decided.units > context.stated_units) | varies(lot, is_named, size)
         yield _rejecting(decided, in_files, records.file, "files")
-    for column in decided.lots.kept(__name__, records).values():
+    for column in decided.lots.kept(ID, records).values():
         trial, _ = records.names(column)
         order, tests = sort_into_runs([lot, trial])
         is_grouped = any_of(lot[order], tests.rank > 0, size)

@@ -10,6 +10,7 @@ from ...spans import least
 from ...stats.segments import sort_into_runs
 from ..views import AtRows, LotsView
 
+ID = "readpoint_listed_twice"
 CODE = Caution.COUNTED_TWICE
 _QUESTION = Doubt(
     "A readpoint is listed twice.",

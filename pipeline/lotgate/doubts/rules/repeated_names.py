@@ -22,6 +22,7 @@ from ...words.headers import header_words
 from ..repeats import named_things
 from ..views import AtRows, FileView, LotsView
 
+ID = "repeated_names"
 CODE = Caution.COUNTED_TWICE
 _OF_SYSTEMS = f"{topics.IDENTITY}|aircraft|pump|truck|equipment"
 _OF_SERIALS = r"serial\w*|sn|s n|id|tag|barcode|dut|device"

@@ -9,6 +9,7 @@ from ...words import topics
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "row_for_each_measurement"
 CODE = Caution.IGNORED_COLUMN
 _MEASURES = r"param(eter)?s?|measurements?|measurand|metrics?|characteristics?|merkmal"
 

@@ -15,6 +15,7 @@ from ...stats.arrays import Array, at_most
 from ...words.statuses import REPLACED
 from ..views import AtRows, LotsView
 
+ID = "rows_are_sockets"
 CODE = Caution.COUNTED_TWICE
 WHEN_DECLARED = True
 

@@ -11,6 +11,7 @@ from ...words.statuses import are
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "rows_of_totals"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 

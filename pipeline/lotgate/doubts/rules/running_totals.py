@@ -11,6 +11,7 @@ from ...findings.doubt import Answer, Doubt
 from ...layouts import readpoints
 from ..views import AtRows, LotsView
 
+ID = "running_totals"
 CODE = Caution.UNCLEAR_LAYOUT
 WHEN_DECLARED = True
 _QUESTION = Doubt(

@@ -10,6 +10,7 @@ from ...findings.doubt import Answer, Doubt
 from ...reading import Reading
 from ..views import AtRows, VerdictView
 
+ID = "running_units_differ_in_age"
 CODE = Caution.UNCLEAR_LAYOUT
 WHEN_DECLARED = True
 

@@ -16,6 +16,7 @@ from ...words import topics
 from ..repeats import ADD, LATEST, all_differ, in_own_places, unnamed_rows, unsettled
 from ..views import AtRows, FileView, LotsView
 
+ID = "same_survivors"
 CODE = Caution.COUNTED_TWICE
 WHEN_DECLARED = True
 YIELDS_TO = ("repeated_names", "earlier_export", "count_is_no_count")
@@ -53,7 +54,7 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
     may_be_one = ((left[chains.starts] >= _LEAST_SAMPLE) | is_even) & looks.never_grows
     may_be_one &= 2 * chains.sum(is_close) >= np.maximum(chains.sizes - 1, 1)
     may_be_one &= ~in_own_places(records, looks.firsts, chains)
-    for column in lots.kept(__name__, records).values():
+    for column in lots.kept(ID, records).values():
         # One sample cannot keep its number through failures. Cells of like size, each with its own setting, do.
         setting, rows = records.names(column)[0], looks.rows
         cell = records.lot[rows].astype(np.int64) << 32 | (setting[rows] + 1)

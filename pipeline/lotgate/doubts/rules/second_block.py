@@ -9,6 +9,7 @@ from ...words.headers import header_words
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "second_block"
 CODE = Caution.IGNORED_COLUMN
 
 

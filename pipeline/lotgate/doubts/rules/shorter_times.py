@@ -11,6 +11,7 @@ from ...words import topics
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "shorter_times"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("second_block",)

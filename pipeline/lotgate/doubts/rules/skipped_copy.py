@@ -6,6 +6,7 @@ from ...findings import Caution
 from ...findings.doubt import Answer, Doubt
 from ..views import InFile, RunView
 
+ID = "skipped_copy"
 CODE = Caution.DUPLICATE_FILE
 WHEN_DECLARED = True
 

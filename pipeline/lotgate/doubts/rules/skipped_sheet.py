@@ -6,6 +6,7 @@ from ...findings import Caution
 from ...findings.doubt import Answer, Doubt
 from ..views import InFile, RunView
 
+ID = "skipped_sheet"
 CODE = Caution.SKIPPED_SHEET
 WHEN_DECLARED = True
 _MOST_NAMED = 20

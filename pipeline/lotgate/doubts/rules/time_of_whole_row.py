@@ -12,6 +12,7 @@ from ...words.statuses import FAILED
 from ..counting import LEAST_SAMPLE
 from ..views import Evidence, FileView
 
+ID = "time_of_whole_row"
 CODE = Caution.ODD_TIMES
 
 

@@ -11,6 +11,7 @@ from ...text import toml
 from ...words import topics
 from ..views import Evidence, FileView
 
+ID = "times_are_dates"
 CODE = Caution.ODD_TIMES
 _FIRST_DAY, _LAST_DAY = 19_800_101, 20_991_231
 

@@ -11,6 +11,7 @@ from ...words import topics
 from ..unused_column import unused_dates
 from ..views import Evidence, FileView
 
+ID = "times_outrun_dates"
 CODE = Caution.ODD_TIMES
 WHEN_DECLARED = True
 _BEGINS, _ENDS = r"start(ed)?|begin|in", r"end(ed)?|stop(ped)?|finish(ed)?|out|completed"

@@ -10,6 +10,7 @@ from ..counting import FEWER_GOOD
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "too_few_passed"
 CODE = Caution.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("failure_counts", "failure_words")

@@ -13,6 +13,7 @@ from ...text import toml
 from ...units import any_unit, known_unit
 from ..views import Evidence, FileView
 
+ID = "unit_in_title"
 CODE = Caution.UNKNOWN_UNIT
 WHEN_DECLARED = True
 _UNIT = re.compile(r"\b(?:(?:times?|lives|life|values|data)(?: are| is)?(?: given)? in|units?(?: of time)?)[ :=]+(\w+)")

@@ -11,6 +11,7 @@ from ...words import topics
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "unnamed_count"
 CODE = Caution.IGNORED_COLUMN
 YIELDS_TO = ("failure_counts", "too_few_passed")
 

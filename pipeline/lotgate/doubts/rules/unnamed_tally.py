@@ -14,6 +14,7 @@ from ..counting import DERIVED, FEWER_GOOD, LEAST_SAMPLE, MORE_FAILURES, ways_to
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "unnamed_tally"
 CODE = Caution.IGNORED_COLUMN
 YIELDS_TO = ("failure_counts", "too_few_passed", "low_yield", "failure_words")
 

@@ -14,6 +14,7 @@ from ...words.statuses import SURVIVED, are, meanings_of
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
+ID = "unused_status"
 CODE = Caution.NO_STATUS
 
 
