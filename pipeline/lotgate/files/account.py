@@ -54,7 +54,11 @@ class Account:
         names = {role: list(map(reading.label, places)) for role, places in reading.places.items()}
         codes = reading.words.codes
         return {
-            **vars(self.origin),
+            "format": self.origin.format,
+            "encoding": self.origin.encoding,
+            "delimiter": self.origin.delimiter,
+            "sheet": self.origin.sheet,
+            "header_row": self.origin.header_row,
             "strict": (reading.keys.strict and reading.is_log) or None,
             "totals row": "passed over if it adds up" if self.has_footer else None,
             "units from": None if reading.unit_column is None else reading.label(reading.unit_column),

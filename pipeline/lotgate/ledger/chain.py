@@ -5,8 +5,8 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from .state import State
 from .store import ENTRIES, LOTS, Head, Store, hash_of, row_of
+from .version_1 import from_stored
 
 _MOST_NAMED = 5
 
@@ -42,7 +42,7 @@ def _check(store: Store, named: Head | None) -> tuple[Head, list[str]]:
     wrong = [
         lot
         for lot in {*states, *stored}
-        if lot not in states or stored.get(lot) != row_of(lot, State(**states[lot]), changes[lot])
+        if lot not in states or stored.get(lot) != row_of(lot, from_stored(states[lot]), changes[lot])
     ]
     faults = [
         f"the present state of lot {lot} is not what its entries give." for lot in sorted(map(str, wrong))[:_MOST_NAMED]

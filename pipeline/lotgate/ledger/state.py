@@ -1,6 +1,6 @@
 """All that the ledger knows of one lot, and the disposition that follows from it."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..failures import Failure
@@ -46,9 +46,6 @@ class State:
     trail: list[list[str]] = field(default_factory=list)
     """When it came to each disposition."""
 
-    def stored(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if value != _BLANK[name]}
-
     @property
     def closure(self) -> Review | None:
         """The latest decision that closed it."""
@@ -84,9 +81,6 @@ class State:
     def move(self, new: str, when: str) -> None:
         if new != self.disposition:
             self.disposition, self.since, self.trail = new, when, [*self.trail, [when, new]]
-
-
-_BLANK = {one.name: getattr(State(), one.name) for one in fields(State)}
 
 
 def disposition(state: State) -> tuple[str, str | None]:

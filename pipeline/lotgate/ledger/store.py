@@ -19,6 +19,7 @@ import sqlalchemy as sa
 from ..database import Database
 from ..errors import LotgateError
 from .state import State
+from .version_1 import from_stored, to_stored
 
 VERSION = 1
 _LOCK = 0x6C6F7467
@@ -75,7 +76,7 @@ def hash_of(entry: dict[str, Any], previous: str) -> str:
 def row_of(lot: str, state: State, change: int) -> dict[str, Any]:
     """`change` is the number of the entry that last changed its disposition."""
     own = {name: getattr(state, name) for name in ("verdict", "disposition", "since", "plan", "print", "grown")}
-    return own | {"lot": lot, "change": change, "noted": int(state.is_noted), "state": dumps(state.stored())}
+    return own | {"lot": lot, "change": change, "noted": int(state.is_noted), "state": dumps(to_stored(state))}
 
 
 @cache
@@ -113,7 +114,7 @@ class Batch:
 
     def change(self, action: str, lot: str, before: Known | None, state: State, *signed: str) -> None:
         """The entry holds only the values that differ. One that is gone is null."""
-        old, new = before.state.stored() if before else {}, state.stored()
+        old, new = to_stored(before.state) if before else {}, to_stored(state)
         names = [name for name in {*old, *new} if old.get(name) != new.get(name)]
         self.add(
             action,
@@ -178,7 +179,7 @@ class Store:
             for row in self.connection.execute(sa.select(LOTS.c.lot, LOTS.c.state, LOTS.c.change).where(part))
         ]
         with self.damage():
-            return {lot: Known(State(**json.loads(state)), change) for lot, state, change in rows}
+            return {lot: Known(from_stored(json.loads(state)), change) for lot, state, change in rows}
 
     def entries(self, lot: str | None) -> list[dict[str, Any]]:
         """Those of a lot; or, for None, those that hold plans."""
@@ -198,7 +199,7 @@ class Store:
     def damage(self) -> Iterator[None]:
         try:
             yield
-        except (ValueError, TypeError, KeyError):
+        except (ValueError, TypeError, KeyError, AttributeError):
             raise LotgateError(
                 f"the ledger {self.database.name} is damaged. Run `lotgate verify --ledger`, and restore a copy."
             ) from None

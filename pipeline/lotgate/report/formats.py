@@ -26,7 +26,8 @@ WRITERS: dict[str, Callable[[Report, Path], None]] = {
 
 
 def _write_taken(report: Report, path: Path) -> None:
-    path.write_text(json.dumps(vars(report.taken)), encoding="utf-8")
+    assert report.taken is not None
+    path.write_text(json.dumps(report.taken.to_stored()), encoding="utf-8")
 
 
 def write_report(

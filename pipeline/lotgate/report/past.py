@@ -40,6 +40,34 @@ class Taken:
     location: str | None
     """Where it is, if that can be said without one."""
 
+    def to_stored(self) -> dict[str, Any]:
+        """Return the content of ledger.json. These names are in users' reports, and never change."""
+        return {
+            "head": self.head,
+            "pins": self.pins,
+            "names": self.names,
+            "notes": self.notes,
+            "stale": self.stale,
+            "feed_stale": self.feed_stale,
+            "changes": self.changes,
+            "option": self.option,
+            "location": self.location,
+        }
+
+    @classmethod
+    def from_stored(cls, stored: dict[str, Any]) -> "Taken":
+        return cls(
+            head=stored["head"],
+            pins=stored["pins"],
+            names=stored["names"],
+            notes=stored["notes"],
+            stale=stored["stale"],
+            feed_stale=stored["feed_stale"],
+            changes=stored["changes"],
+            option=stored["option"],
+            location=stored["location"],
+        )
+
     def recalled(self, config: Config, record: dict[str, Any]) -> Config:
         """The config as it was on that night."""
         earlier = {key: restore(Constants.from_dict(record["plans"][key])) for key in self.names}

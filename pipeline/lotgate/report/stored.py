@@ -102,7 +102,7 @@ class StoredReport:
         if "ledger" not in self.record:
             return None
         with self._reading(report_files.LEDGER):
-            return Taken(**json.loads((self.folder / report_files.LEDGER).read_bytes()))
+            return Taken.from_stored(json.loads((self.folder / report_files.LEDGER).read_bytes()))
 
     def plan_of(self, lot: dict[str, Any]) -> ResolvedPlan:
         return self.plan(lot.get("plan_key") or lot["plan"])
