@@ -16,10 +16,10 @@ test: $(VENV)/.dev
 # On the oldest versions that pyproject.toml allows. Left out: the extras, the long simulations, and tests whose own
 # tools are newer.
 test-floors: .venv-floors/.done
-	.venv-floors/bin/pytest -n auto --maxprocesses 4 tests --ignore tests/cluster --ignore tests/test_installed.py \
+	.venv-floors/bin/pytest -n auto --maxprocesses 4 tests --ignore tests/decide/cluster --ignore tests/test_installed.py \
 		--ignore tests/plans/test_printed_tables.py --ignore tests/report/test_page.py \
-		--ignore tests/engine/test_by_simulation.py --ignore tests/engine/test_risks.py \
-		--ignore tests/engine/test_any_look.py --ignore tests/layouts/test_every_form.py \
+		--ignore tests/decide/engine/test_by_simulation.py --ignore tests/decide/engine/test_risks.py \
+		--ignore tests/decide/engine/test_any_look.py --ignore tests/ingest/layouts/test_every_form.py \
 		-k "not steady and not published_schema and not meet_them and not irwin_hall and not every_offered_line"
 
 lint: $(VENV)/.dev
@@ -29,8 +29,8 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports --no-cache
 
 schemas: $(VENV)/.run
-	$(BIN)/python -m lotgate.schemas.export schemas
-	$(BIN)/python -m lotgate.doubts.manual docs/doubts.md
+	$(BIN)/python -m lotgate.report.schema_export schemas
+	$(BIN)/python -m lotgate.validate.doubts.manual docs/doubts.md
 
 # The peers get an environment of their own, since they would change the pinned versions. So does lotgate, to be timed
 # as a user installs it.

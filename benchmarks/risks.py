@@ -16,10 +16,10 @@ import pandas as pd
 
 import lotgate
 from lotgate.audit import run
-from lotgate.config import load_config
-from lotgate.lots.inputs import gather
-from lotgate.memory import Memory
-from lotgate.plans import KINDS
+from lotgate.base.memory import Memory
+from lotgate.config.loading import load_config
+from lotgate.ingest.inputs import gather
+from lotgate.plans.kinds import KINDS
 
 from .benches import HABITS, READPOINTS, STRESS, Bench
 

@@ -8,13 +8,13 @@ from lotgate import cli
 
 name = sys.argv.pop(1)
 if name == "head start":
-    from lotgate.files import head_start
+    from lotgate.ingest.files import head_start
 
     head_start.MOST_BYTES = 0
 elif name == "quick exit":
     os._exit = sys.exit
 elif name == "mallopt":
-    cli.process.ctypes = None
+    cli.startup.ctypes = None
 elif name == "idle collector":
     gc.set_threshold = lambda *_: None
 cli.start()

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from lotgate.config import load_config
-from lotgate.doubts.manual import with_rules
-from lotgate.input_keys import InputKeys
-from lotgate.plans import KINDS
+from lotgate.config.input_keys import InputKeys
+from lotgate.config.loading import load_config
+from lotgate.decide.schemas import DECISIONS, GROUPS
 from lotgate.plans.keys import StressKeys
-from lotgate.schemas.decisions import DECISIONS, GROUPS
+from lotgate.plans.kinds import KINDS
+from lotgate.validate.doubts.manual import with_rules
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

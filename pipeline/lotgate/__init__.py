@@ -5,10 +5,10 @@ The names in `__all__` are the public interface. Every module below is private, 
 
 from ._version import __version__
 from .audit import audit
+from .base.errors import LotgateError
 from .comparing import diff, verify
-from .errors import LotgateError
 from .fit import fit
-from .planning import Plan, design
+from .plans.planning import Plan, design
 from .result import AuditResult, load
 
 __all__ = ["AuditResult", "LotgateError", "Plan", "__version__", "audit", "design", "diff", "fit", "load", "verify"]

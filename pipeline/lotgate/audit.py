@@ -12,16 +12,16 @@ from datetime import date, datetime
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
-from .errors import LotgateError
+from .base.errors import LotgateError
+from .base.text import parse_moment
 from .result import AuditResult
-from .text import parse_moment
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .config import Config
-    from .lots.inputs import Inputs
-    from .planning import Plan
+    from .config.loading import Config
+    from .ingest.inputs import Inputs
+    from .plans.planning import Plan
     from .report.model import Report
 
     Location = str | PathLike[str]
@@ -71,8 +71,8 @@ def audit(
     >>> audit(log, {"plans": {"burn-in": plan}}).decisions.verdict.tolist()
     ['accept']
     """
-    from .config import load_config
-    from .lots.inputs import gather
+    from .config.loading import load_config
+    from .ingest.inputs import gather
 
     checked = replace(load_config(config), as_of=parse_moment(as_of))
     place = ledger_of(ledger, checked)
@@ -82,7 +82,7 @@ def audit(
 
 
 def ledger_of(given: Location | None, config: Config) -> str | None:
-    from .database import named_url
+    from .base.database import named_url
 
     if given is not None and not (isinstance(given, str | PathLike) and fspath(given)):
         raise LotgateError("the ledger must be a path or a URL, and this one is blank or neither.")
@@ -112,9 +112,9 @@ def run(
     inputs: Inputs, config: Config, scheduler: str | None = None, say: Callable[[str], None] = lambda _: None
 ) -> Report:
     """`say` is told of each stage as it begins."""
-    from .decisions.share import decide_share
-    from .decisions.whole_run import join_shares
-    from .lots.inputs import read_inputs
+    from .decide.partition import decide_share
+    from .decide.whole_run import join_shares
+    from .ingest.inputs import read_inputs
     from .report.model import build_report
 
     if scheduler is None:
@@ -123,7 +123,7 @@ def run(
         parts = [decide_share(rows, listed, manifest.files, config)]
         del rows
     else:
-        from .cluster import decide_on_cluster
+        from .decide.cluster import decide_on_cluster
 
         parts, manifest = decide_on_cluster(inputs, config, scheduler, say)
     lots, groups, findings = join_shares(parts, manifest, config)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .history.verify import Verification
+    from .report.checking.verify import Verification
 
     Location = str | PathLike[str]
 
@@ -23,9 +23,9 @@ def diff(old: Location, new: Location) -> pd.DataFrame:
     DataFrame
         With `lot`, `change`, `old_verdict`, `new_verdict`, `cause` and `reason`.
     """
-    from .history import diff as comparison
+    from .base.tables.frames import to_frame
+    from .report.checking import diff as comparison
     from .report.stored import StoredReport
-    from .tables.frames import to_frame
 
     return to_frame(comparison.diff(StoredReport(Path(old)), StoredReport(Path(new))))
 
@@ -45,7 +45,7 @@ def verify(
     object
         It is true if all is well. It has `passed`; `problems`, each a kind and a sentence; and `notes`.
     """
-    from .history.checks import verify_all
+    from .report.checking.targets import verify_all
 
     places = [Path(one) for one in ([logs] if isinstance(logs, str | PathLike) else logs)]
     return verify_all(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .fitting.estimates import Fits
+    from .decide.fitting.estimates import Fits
 
     Location = str | PathLike[str]
 
@@ -38,8 +38,8 @@ def fit(
     >>> fit(log)[["shape", "b10", "b10_lower"]].round(2).values.tolist()
     [[1.35, 75.27, 10.85]]
     """
-    from .fitting.page import finding_lines
-    from .tables.frames import to_frame
+    from .base.tables.frames import to_frame
+    from .report.fit_page import finding_lines
 
     fits = run_fit(logs, config, lots)
     for sentence in (*fits.unused_conditions, *(finding_lines(fits)[:3] if fits.source.left_out.any() else ())):
@@ -48,12 +48,12 @@ def fit(
 
 
 def run_fit(logs: Any, config: Any, lots: Any, say: Callable[[str], None] = lambda _: None) -> Fits:
-    from .config import load_config
-    from .declaring.questions import all_questions
-    from .files.problems import Unreadable
-    from .fitting.estimates import estimate
-    from .fitting.units import read_units
-    from .lots.inputs import gather
+    from .config.loading import load_config
+    from .decide.fitting.estimates import estimate
+    from .decide.fitting.units import read_units
+    from .declare.questions import all_questions
+    from .ingest.files.problems import Unreadable
+    from .ingest.inputs import gather
 
     checked = replace(load_config(config or {}, need_plans=False), for_fit=True)
     inputs = gather(logs, lots, checked)

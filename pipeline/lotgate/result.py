@@ -8,8 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .errors import LotgateError
-from .text import plural, visible
+from .base.errors import LotgateError
+from .base.text import plural, visible
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +24,7 @@ _MOST_SHOWN = 30
 
 
 def _frame(table: Any) -> pd.DataFrame:
-    from .tables.frames import to_frame
+    from .base.tables.frames import to_frame
 
     return to_frame(table).copy()
 

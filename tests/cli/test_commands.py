@@ -12,8 +12,8 @@ import pytest
 
 import lotgate
 from lotgate.cli import main
-from lotgate.decisions import share
-from lotgate.plans import KINDS
+from lotgate.decide import partition
+from lotgate.plans.kinds import KINDS
 from tests.support import ROOT
 
 B4 = "plan sequential --code B-4 --theta0 1500 --n 20 --replacement"
@@ -22,7 +22,7 @@ B4 = "plan sequential --code B-4 --theta0 1500 --n 20 --replacement"
 def test_exit_statuses(cli, site, monkeypatch, capsys):
     options = ("", "--fail-on invalid", "--fail-on none", "--fail-on rejct", "--unknown", "--scheduler moon")
     assert [cli(f"{site} {option}").status for option in options] == [1, 0, 0, 2, 2, 2]
-    monkeypatch.setattr(share, "fingerprints", lambda *_: 1 / 0)
+    monkeypatch.setattr(partition, "fingerprints", lambda *_: 1 / 0)
     monkeypatch.delenv("LOTGATE_DEBUG", raising=False)
     assert main(site.split()) == 3
     assert "Traceback" not in capsys.readouterr().err

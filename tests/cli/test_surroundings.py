@@ -12,7 +12,7 @@ import pandas as pd
 import pandera.pandas as pandera
 import pytest
 
-from lotgate.key_help import KEY_HELP
+from lotgate.config.key_help import KEY_HELP
 from lotgate.report import record
 from tests.support import ROOT
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from lotgate.database import Database
+from lotgate.base.database import Database
 
 PLAN = '[plans.p]\nkind = "time_terminated"\nn = 5\nr = 1\nstop_time = 1000\n'
 GOOD, RUNNING, BAD = [1000] * 5, [400] * 5, [-300, 1000, 1000, 1000, 1000]

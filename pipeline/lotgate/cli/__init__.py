@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from .._version import __version__
-from ..errors import LotgateError
-from . import audit, certify, check, diff, explain, fit, init, ledger, plan, process, streams, terminal, verify
+from ..base.errors import LotgateError
+from . import audit, certify, check, diff, explain, fit, init, ledger, plan, startup, streams, terminal, verify
 
 app = typer.Typer(
     help="Audit life tests: failure-time logs in, accept and reject decisions out. Start with `lotgate init`.",
@@ -56,9 +56,9 @@ def _options(
 def start() -> None:
     """The program."""
     is_on_cluster = any(word.startswith("--scheduler") for word in sys.argv)
-    process.prepare(is_on_cluster)
+    startup.prepare(is_on_cluster)
     streams.prepare()
-    process.finish(main(), is_on_cluster)
+    startup.finish(main(), is_on_cluster)
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from ..errors import LotgateError
-from ..text import parse_moment
+from ..base.errors import LotgateError
+from ..base.text import parse_moment
 from . import options
 from .terminal import progress
 
@@ -39,15 +39,14 @@ def audit(
 ) -> None:
     """Decide every lot in the logs, and write the report."""
     with progress() as show:
-        from ..files import head_start
+        from ..ingest.files import head_start
 
         begun = None if scheduler else head_start.begin(logs)
 
-        from .. import signatures
         from ..audit import auditing, ledger_of
-        from ..config import load_config, parse_gates
-        from ..lots.inputs import gather
-        from ..report import folder, markdown
+        from ..config.loading import load_config, parse_gates
+        from ..ingest.inputs import gather
+        from ..report import folder, markdown, signatures
         from ..report.formats import write_report
 
         checked = replace(load_config(config), as_of=parse_moment(as_of))

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..errors import LotgateError
-from ..text import plural
+from ..base.errors import LotgateError
+from ..base.text import plural
 from . import options
 from .terminal import complain, counting, say
 
@@ -22,8 +22,9 @@ def certify(
     ledger: options.Ledger = None,
 ) -> None:
     """Write a certificate for each accepted lot. A lot that is not released gets a record that says so."""
-    from .. import report_files, signatures
-    from ..certificates.issue import Issuer, file_names, write_all
+    from ..base import report_files
+    from ..report import signatures
+    from ..report.certificates.issue import Issuer, file_names, write_all
     from ..report.model import place_of_lot
     from ..report.stored import StoredReport
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..text import number, plural, visible
+from ..base.text import number, plural, visible
 from . import options
 from .terminal import heading, print_json, progress, say, table, verbatim
 
@@ -23,14 +23,14 @@ def check(
 ) -> None:
     """Read and validate only: how each file was understood, its totals, and the findings."""
     with progress() as show:
-        from ..config import load_config
-        from ..decisions.totals import totals
-        from ..declaring.questions import all_questions
-        from ..files.problems import Unreadable
-        from ..lots.assembly import assemble
-        from ..lots.inputs import gather, read_inputs
+        from ..config.loading import load_config
+        from ..decide.totals import totals
+        from ..declare.questions import all_questions
+        from ..ingest.files.problems import Unreadable
+        from ..ingest.inputs import gather, read_inputs
         from ..report import wording
         from ..report.model import doubt_entries, findings_table, format_words
+        from ..validate.lots.assembly import assemble
 
         checked = load_config(config or {}, need_plans=False)
         inputs = gather(logs, lots, checked)

@@ -5,14 +5,14 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from ..config import load_config
-from ..declaring.archive import Group, by_format
-from ..declaring.config_text import config_lines, lines_of, notes_on, unbounded
-from ..declaring.declaration import Declaration, declare, with_lots_asked, with_units_asked
-from ..declaring.trial import BLANK, Option, Question, Survey
-from ..errors import LotgateError, nearest
-from ..lots.inputs import gather
-from ..text import plural, toml, toml_key, visible
+from ..base.errors import LotgateError, nearest
+from ..base.text import plural, toml, toml_key, visible
+from ..config.loading import load_config
+from ..declare.archive import Group, by_format
+from ..declare.config_text import config_lines, lines_of, notes_on, unbounded
+from ..declare.declaration import Declaration, declare, with_lots_asked, with_units_asked
+from ..declare.trial import BLANK, Option, Question, Survey
+from ..ingest.inputs import gather
 from .check import show_totals
 from .terminal import heading, say, table
 

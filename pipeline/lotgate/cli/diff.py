@@ -20,7 +20,7 @@ def diff(
     """List the lots that are new, gone or changed, and whether the data or the plan changed."""
     import pyarrow.compute as pc
 
-    from ..history import diff as comparison
+    from ..report.checking import diff as comparison
 
     rows = comparison.diff(open_report(old), open_report(new))
     groups = {change: rows.filter(pc.field("change") == change) for change in comparison.CHANGES}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
 from . import options
 from .terminal import STYLES, complain, heading, say, verbatim
 
@@ -33,9 +33,9 @@ def explain(
     ] = None,
 ) -> None:
     """Work one lot's decision, step by step. This needs only the report."""
-    from ..certificates.issue import write_one
     from ..report import charts, explanation
     from ..report import plot as plots
+    from ..report.certificates.issue import write_one
 
     report = open_report(folder)
     lot = report.lot(name)

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ..base.text import down, number, percent, plural, up
 from ..fit import run_fit
-from ..text import down, number, percent, plural, up
 from . import options
 from .terminal import heading, print_json, progress, say, table, verbatim
 
@@ -25,14 +25,14 @@ def fit(
     The status is 1 if the logs have an error, so that some of their data was left out.
     """
     with progress() as show:
-        from ..fitting import page
-        from ..fitting.advice import config_lines
+        from ..decide.fitting.advice import config_lines
+        from ..report import fit_page
         from ..report.model import findings_table
 
-        page.check_destination(out)
+        fit_page.check_destination(out)
         fits = run_fit(logs, config, lots, show)
         show("Drawing")
-        page.write(fits, out)
+        fit_page.write(fits, out)
     findings, lines = fits.source.findings, config_lines(fits)
     if as_json:
         parts = {"warnings": fits.unused_conditions, "findings": findings_table(findings.listed()).to_pylist()}
@@ -40,12 +40,12 @@ def fit(
     else:
         _show(fits.table[:_MOST_ROWS].to_pylist(), fits.confidence)
         if (others := len(fits.table) - _MOST_ROWS) > 0:
-            say(f"{page.TABLE} has the other {plural(others, 'row')}.", indent=2)
-        if warnings := [*fits.unused_conditions, *page.finding_lines(fits)]:
+            say(f"{fit_page.TABLE} has the other {plural(others, 'row')}.", indent=2)
+        if warnings := [*fits.unused_conditions, *fit_page.finding_lines(fits)]:
             heading("Findings")
         for line in warnings:
             say(line, indent=2)
-        heading(f"Page: {out / page.PAGE}")
+        heading(f"Page: {out / fit_page.PAGE}")
         verbatim("\n".join(["", *lines]))
     raise typer.Exit(bool(findings.severities()["errors"]))
 

@@ -10,8 +10,8 @@ from typing import Annotated, NamedTuple
 
 import typer
 
-from ..errors import LotgateError
-from ..text import without_secrets
+from ..base.errors import LotgateError
+from ..base.text import without_secrets
 from .terminal import say, verbatim
 
 _CONFIG = "lotgate.toml"
@@ -55,16 +55,16 @@ def init(
     if example is not None and (example not in (*_EXAMPLES, "nightly") or log is not None):
         raise LotgateError("--example takes nightly or htol, and does not go with --from.")
     if example == "nightly":
-        from ..examples import nightly
+        from . import nightly_example
 
-        _check_free(folder, [nightly.LOG, nightly.LOTS, nightly.LEDGER])
+        _check_free(folder, [nightly_example.LOG, nightly_example.LOTS, nightly_example.LEDGER])
         _write(folder, {_CONFIG: _STARTER.joinpath(example, _CONFIG).read_text("utf-8")})
-        nightly.write(folder)
+        nightly_example.write(folder)
         say(
             "Beside it are simulated logs, and a ledger of the nights so far. This morning a lot needs a "
             "decision. Next:"
         )
-        logs, lots, out = (str(folder / name) for name in ("logs", nightly.LOTS, "audit-report"))
+        logs, lots, out = (str(folder / name) for name in ("logs", nightly_example.LOTS, "audit-report"))
         command = ["audit", logs, "--config", config, "--lots", lots, "--out", out, "--fail-on", "invalid,stale"]
     elif log is None:
         chosen = _EXAMPLES[example]

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import LotgateError
-from ..text import parse_moment, plural, visible
+from ..base.errors import LotgateError
+from ..base.text import parse_moment, plural, visible
 from . import options
 from .terminal import print_json, say, table, verbatim
 
@@ -18,8 +18,8 @@ _USUAL_CONFIG = Path("lotgate.toml")
 
 
 def place_of(ledger: str | None, config: Path | None) -> str:
-    from ..database import named_url
-    from ..toml_file import read_toml
+    from ..base.database import named_url
+    from ..config.toml_file import read_toml
 
     if not ledger and (config or _USUAL_CONFIG.is_file()):
         try:

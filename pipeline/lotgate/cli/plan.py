@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..errors import LotgateError
-from ..key_help import KEY_HELP
+from ..base.errors import LotgateError
+from ..config.key_help import KEY_HELP
 from . import options
 from .terminal import print_json
 
@@ -54,8 +54,9 @@ def plan(
       lotgate plan time_terminated --fit1 100 --beta 0.4 --r 1
       lotgate plan compare --theta0 1500 --theta1 500 --alpha 0.05 --beta 0.1
     """
-    from ..config import load_config
-    from ..plans import compare, resolve
+    from ..config.loading import load_config
+    from ..plans import compare
+    from ..plans.kinds import resolve
     from . import plan_text
 
     if bool(words) == bool(config) or (words and words[0].startswith("-")):

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ..planning import Plan
+from ..base.text import down, number, percent, up
 from ..plans import compare, curves, mission
 from ..plans.at_readpoints import bench_rows
+from ..plans.planning import Plan
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule, ReadpointRule
 from ..stats.exponential_design import MOST_UNITS
 from ..stats.wald import wald_failures
-from ..text import down, number, percent, up
 from .terminal import heading, say, table, verbatim
 
 _MOST_FAILURES = 10

@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
-from .. import report_files
+from ..base import report_files
+from ..base.text import plural, visible
 from ..report import morning, wording
 from ..report.model import Report
 from ..report.past import changes_of
-from ..text import plural, visible
 from .terminal import STYLES, say, verbatim
 
 _MOST_LOTS = 5

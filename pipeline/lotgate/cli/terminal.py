@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ..text import visible, without_secrets
+from ..base.text import visible, without_secrets
 from .streams import PLAINLY
 
 STYLES = {"accept": "green", "reject": "bold red", "continue": "cyan", "invalid": "yellow"}

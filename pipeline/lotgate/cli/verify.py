@@ -24,7 +24,7 @@ def verify(
 ) -> None:
     """Check a report or a certificate, and compute it again. With --ledger, check the ledger's chain of hashes."""
     with progress() as show:
-        from ..history.checks import verify_all
+        from ..report.checking.targets import verify_all
 
         show("Verifying")
         result = verify_all(target, logs or [], scheduler, ledger, signers)

@@ -15,16 +15,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..columns.names import fold
-from ..config import Config
-from ..failures import failures_of
-from ..memory import Memory
+from ..base.failures import failures_of
+from ..base.memory import Memory
+from ..base.tables.cells import distinct, mask, text_hashes
+from ..base.text import shell_word
+from ..config.loading import Config
+from ..ingest.columns.names import fold
 from ..plans.claim import claim_of
 from ..report.model import Report
 from ..report.past import Taken, with_ledger
 from ..stats.arrays import Array
-from ..tables.cells import distinct, mask, text_hashes
-from ..text import shell_word
 from .past import conflicts, count, has_grown
 from .plans import Plans
 from .state import CLOSING, OPEN, Past, State

@@ -4,12 +4,12 @@ import hashlib
 from dataclasses import dataclass
 from typing import Any
 
-from ..config import Config
-from ..errors import LotgateError
-from ..plans import restore
+from ..base.errors import LotgateError
+from ..base.text import toml
+from ..config.loading import Config
 from ..plans.constants import Constants
+from ..plans.kinds import restore
 from ..plans.resolved import ResolvedPlan
-from ..text import toml
 from .store import Batch, Store
 
 

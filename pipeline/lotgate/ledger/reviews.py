@@ -7,9 +7,9 @@ from copy import deepcopy
 from dataclasses import dataclass
 from datetime import datetime
 
-from ..errors import LotgateError, nearest
-from ..failures import ROUNDING, Failure, unmatched
-from ..memory import Review
+from ..base.errors import LotgateError, nearest
+from ..base.failures import ROUNDING, Failure, unmatched
+from ..base.memory import Review
 from .state import CLOSING, State
 from .store import Batch, Known, Store, stamp, system_user
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..failures import Failure
-from ..memory import Review
+from ..base.failures import Failure
+from ..base.memory import Review
 
 CLOSING = {"scrap": "scrapped", "waive": "waived", "retest": "retested"}
 OPEN = ("testing", "hold")

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
-from ..database import Database
-from ..errors import LotgateError
+from ..base.database import Database
+from ..base.errors import LotgateError
 from .state import State
 from .version_1 import from_stored, to_stored
 

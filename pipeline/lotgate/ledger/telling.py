@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import Any
 
-from ..failures import Failure
-from ..memory import attempt_words
-from ..text import number, plural
+from ..base.failures import Failure
+from ..base.memory import attempt_words
+from ..base.text import number, plural
 from .past import count
 from .reviews import find, folded
 from .store import Known, Store

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
+from ..base.text import number
 from ..stats import readpoints
 from ..stats.arrays import Array
 from ..stats.readpoints import POINTS, ReadpointTest
 from ..stats.scale import Scale
-from ..text import number
 from . import handbook
 from .constants import Constants
 from .rules import ReadpointRule

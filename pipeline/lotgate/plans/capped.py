@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
+from ..base.text import down, up
 from ..stats.arrays import at_least
 from ..stats.capped import shortest_test
 from ..stats.scale import Scale
-from ..text import down, up
 from . import handbook
 from .constants import Constants
 from .rules import BoundaryRule

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..base.text import down, rounded_to, up
 from ..stats.distributions import beta_quantile
-from ..text import down, rounded_to, up
 from .curves import life_at
 from .mission import as_percent, complement
 from .nonparametric import target_words

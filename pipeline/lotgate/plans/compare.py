@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..errors import LotgateError, nearest
-from ..text import up
-from . import handbook, resolve
+from ..base.errors import LotgateError, nearest
+from ..base.text import up
+from . import handbook
+from .kinds import resolve
 from .phrasing import plain_keys
 from .resolved import ResolvedPlan
 

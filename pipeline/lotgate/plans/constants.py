@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+from ..base.text import toml
 from ..stats.scale import Scale
-from ..text import toml
 
 _STAND_FOR = {
     "theta0": ("fit0", "good_reliability"),

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
 from ..stats.arrays import Array, bisect_scale
 from ..stats.boundary import Boundary
 from ..stats.distributions import poisson_at_most

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
+from ..base.text import number
 from ..stats.scale import Scale
-from ..text import number
 from .constants import Constants
 from .keys import Chance, Fit, KeySet, Life, LimitShape, Looks, PlanKeys, WeibullShape
 from .mission import complement

@@ -1,9 +1,9 @@
 """Test until the r-th failure, and accept if the estimated mean life reaches a constant (ASTM E2696 §8)."""
 
+from ..base.text import up
 from ..stats.boundary import Boundary
 from ..stats.distributions import wait
 from ..stats.scale import Scale
-from ..text import up
 from . import handbook
 from .constants import Constants
 from .keys import ExponentialKeys, Failures, KeySet, Life

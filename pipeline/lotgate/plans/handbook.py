@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
 from ..stats.distributions import gamma_quantile
 from ..stats.exponential_design import MOST_FAILURES, MOST_UNITS, cheapest, discrimination, failures_needed
 from ..stats.scale import Scale

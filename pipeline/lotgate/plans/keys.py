@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from ..errors import LotgateError, nearest
+from ..base.errors import LotgateError, nearest
 from ..stats.exponential_design import MOST_FAILURES, MOST_UNITS
 
 Life = Annotated[float, Field(ge=1e-12, le=1e15)]

@@ -5,12 +5,12 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
+from ..base.text import down, number, percent
 from ..stats.arrays import Array
 from ..stats.distributions import beta_quantile, gamma_quantile
 from ..stats.exponential_design import units_needed
 from ..stats.scale import Scale
-from ..text import down, number, percent
 from . import handbook
 from .constants import Constants
 from .rules import GoalRule, Rule

@@ -5,13 +5,13 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
+from ..base.text import number, percent, plural, up
 from ..stats.arrays import TOLERANCE, Array, bisect_scale, least_integer
 from ..stats.bounds import LifeClass
 from ..stats.distributions import beta_quantile, binomial_at_most
 from ..stats.exponential_design import MOST_FAILURES, MOST_UNITS
 from ..stats.scale import Scale
-from ..text import number, percent, plural, up
 from . import handbook
 from .constants import Constants
 from .keys import Chance, Fit, KeySet, Life, PlanKeys, Spares

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterable
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
+from ..base.text import number
+from ..base.units import hours_in
 from ..stats.scale import Scale
-from ..text import number
-from ..units import hours_in
 from .constants import Constants
 from .mission import complement
 

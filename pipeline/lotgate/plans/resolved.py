@@ -7,9 +7,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ..base.text import number, percent, plural
 from ..stats.arrays import Array
 from ..stats.scale import Scale
-from ..text import number, percent, plural
 from . import mission, stress
 from .constants import Constants, LimitTerms
 from .keys import KeySet, PlanKeys

@@ -6,12 +6,12 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
+from ..base.text import down, number, up
 from ..stats.boundary import Boundary, horizon
 from ..stats.distributions import wait
 from ..stats.scale import Scale
 from ..stats.wald import exact_lines, wald_lines
-from ..text import down, number, up
 from . import at_readpoints, capped, handbook
 from .capped import MOST_TABLE_ROWS
 from .constants import Constants

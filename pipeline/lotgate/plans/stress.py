@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
+from ..base.text import number
 from ..stats.stress import BOLTZMANN, ZERO_CELSIUS, arrhenius, by_power, by_voltage
-from ..text import number
 
 LEAST_FACTOR, MOST_FACTOR = 1e-6, 1e6
 Stress = Mapping[str, float]

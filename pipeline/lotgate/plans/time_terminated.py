@@ -5,12 +5,12 @@ import math
 import numpy as np
 from pydantic import Field
 
-from ..errors import LotgateError
+from ..base.errors import LotgateError
+from ..base.text import number, up
 from ..stats import exponential_design as sizes
 from ..stats.boundary import Boundary
 from ..stats.distributions import beta_quantile, gamma_quantile, wait
 from ..stats.scale import Scale
-from ..text import number, up
 from . import handbook, mission
 from .constants import Constants
 from .keys import Chance, ExponentialKeys, Failures, KeySet, Life, Spares, TableUnit

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from ..columns.dates import EPOCH
+from ..base.text import plural, rounded_to
+from ..ingest.columns.dates import EPOCH
 from ..plans.mission import as_percent
 from ..plans.phrasing import fit_key
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule
-from ..text import plural, rounded_to
 from .story import Lot, acceleration_of
 
 UP, NEAREST, DOWN = 1, 0, -1

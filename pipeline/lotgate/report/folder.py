@@ -14,8 +14,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .. import report_files
-from ..errors import LotgateError
+from ..base import report_files
+from ..base.errors import LotgateError
 from .record import DamagedRecord, read_record, sha256
 
 

@@ -6,8 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from .. import report_files, signatures
-from . import folder, html, junit, kept, record, tables
+from ..base import report_files
+from . import folder, html, junit, kept, record, signatures, tables
 from .model import Report
 from .past import changes_of
 

@@ -12,11 +12,11 @@ import pyarrow.compute as pc
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from ..base.text import percent, plural, visible
 from ..plans.claim import claim_of
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
-from ..text import percent, plural, visible
-from . import charts, morning, outlook, process, svg, wording
+from . import charts, group_chart, morning, outlook, svg, wording
 from .figures import DOWN, NEAREST, UP, Figures, brief, day, decimals_for, figure, grouped, lower_limit, shows_fit
 from .model import Report
 from .story import Lot, past_words, tell, trail_words
@@ -67,8 +67,8 @@ def write(report: Report, path: Path) -> None:
         record=report.record,
         counts=report.record["counts"],
         figures=figures,
-        groups=process.overview(report, figures),
-        process=process,
+        groups=group_chart.overview(report, figures),
+        process=group_chart,
         lots=lots,
         columns=_columns(lots, report, figures),
         lists=lists,

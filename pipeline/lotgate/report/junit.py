@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..base.tables.cells import mask, matches
+from ..base.text import UNPRINTABLE, plural, visible
 from ..stats.arrays import Array
-from ..tables.cells import mask, matches
-from ..text import UNPRINTABLE, plural, visible
 from .model import Report
 from .tables import ROW_GROUP
 

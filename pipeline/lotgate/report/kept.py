@@ -10,10 +10,10 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from .. import report_files
-from ..errors import LotgateError
-from ..files.pieces import Piece, naming
-from ..files.sources import Source
+from ..base import report_files
+from ..base.errors import LotgateError
+from ..ingest.files.pieces import Piece, naming
+from ..ingest.files.sources import Source
 from .model import Report
 
 _BLOCK = 1 << 22

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from .. import report_files
-from ..errors import LotgateError
-from ..text import plural, visible
+from ..base import report_files
+from ..base.errors import LotgateError
+from ..base.text import plural, visible
 from . import morning
 from .model import Report
 from .wording import MARKS, finding_totals

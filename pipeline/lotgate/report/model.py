@@ -13,22 +13,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy
 
-from .. import report_files
 from .._version import __version__
-from ..columns.names import fold
-from ..config import Config
-from ..decisions.groups import Groups
-from ..decisions.whole_run import with_lot_names
-from ..errors import LotgateError, nearest
-from ..files.pieces import Piece
-from ..files.sources import Source
-from ..findings import Finding, Findings
-from ..lots.manifest import Manifest
+from ..base import report_files
+from ..base.errors import LotgateError, nearest
+from ..base.findings import Finding, Findings
+from ..base.tables.cells import mask
+from ..base.text import plural, toml_key, visible
+from ..base.verdicts import DISPOSITIONS, VERDICTS
+from ..config.loading import Config
+from ..decide.groups import Groups
+from ..decide.schemas import DECISIONS
+from ..decide.whole_run import with_lot_names
+from ..ingest.columns.names import fold
+from ..ingest.files.pieces import Piece
+from ..ingest.files.sources import Source
+from ..ingest.manifest import Manifest
 from ..plans.resolved import ResolvedPlan
-from ..schemas.decisions import DECISIONS, DISPOSITIONS, VERDICTS
 from ..stats.arrays import Array
-from ..tables.cells import mask
-from ..text import plural, toml_key, visible
 from .figures import brief
 from .wording import with_unlisted
 

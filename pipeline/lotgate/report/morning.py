@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..columns.names import fold
+from ..base.tables.cells import mask
+from ..base.text import plural, shell_word
+from ..ingest.columns.names import fold
 from ..stats.arrays import Array
-from ..tables.cells import mask
-from ..text import plural, shell_word
 from .model import RELEASED, Report
 from .past import changes_of
 from .story import Lot, note_of, outlook

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..base.units import hours_in
 from ..stats.arrays import Array
-from ..units import hours_in
 from .figures import figure
 from .model import Report, rows_at
 from .morning import Listing

@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..columns.names import fold
-from ..config import Config
-from ..findings import MOST_LISTED, Caution, Error, Finding
-from ..memory import Memory
-from ..plans import restore
+from ..base.findings import MOST_LISTED, Caution, Error, Finding
+from ..base.memory import Memory
+from ..config.loading import Config
+from ..ingest.columns.names import fold
 from ..plans.constants import Constants
+from ..plans.kinds import restore
 from .model import Report, disposition_counts, failed_gates, findings_table
 
 CHANGES = pa.schema(

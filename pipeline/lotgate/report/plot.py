@@ -5,8 +5,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from ..errors import LotgateError
-from ..text import visible
+from ..base.errors import LotgateError
+from ..base.text import visible
 from .charts import COLOURS, DASHES, Chart
 
 _MAKER = "lotgate chart"

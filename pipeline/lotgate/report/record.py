@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from .. import report_files
-from ..errors import LotgateError
-from ..files.remote import is_url
+from ..base import report_files
+from ..base.errors import LotgateError
+from ..ingest.files.remote import is_url
 
 _END = b'"\n}\n'
 """The seal is the last value."""

@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from .. import report_files
-from ..errors import LotgateError
-from ..plans import restore
+from ..base import report_files
+from ..base.errors import LotgateError
 from ..plans.constants import Constants
+from ..plans.kinds import restore
 from ..plans.resolved import ResolvedPlan
 from .folder import publishing
 from .model import findings_table, place_of_lot

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..failures import Failure
-from ..memory import attempt_words
+from ..base.failures import Failure
+from ..base.memory import attempt_words
+from ..base.text import down, number, percent, plural, up
 from ..plans import stress
 from ..plans.claim import claim_of
 from ..plans.phrasing import fit_key
@@ -15,7 +16,6 @@ from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
 from ..stats.anytime import most_hazard
 from ..stats.distributions import gamma_quantile
-from ..text import down, number, percent, plural, up
 
 Lot = dict[str, Any]
 

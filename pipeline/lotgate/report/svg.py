@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..text import number
+from ..base.text import number
 from .charts import COLOURS, DASHES, Chart
 
 WIDTH, HEIGHT = 440, 270

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from pyarrow import csv
 
-from ..tables.frames import to_frame
+from ..base.tables.frames import to_frame
 
 ROW_GROUP = 1 << 16
 _FEW_VALUES = [

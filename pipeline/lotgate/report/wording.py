@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ..text import plural
+from ..base.text import plural
 
 MARKS = {"accept": "✓", "reject": "✗", "continue": "…", "invalid": "!"}
 """A verdict is never shown by colour alone."""

@@ -1,0 +1,8 @@
+"""The words for what a plan decides, and for what becomes of a lot. Arrays hold a word's place in its tuple."""
+
+RECORDED = ("accept", "reject", "continue")
+"""The verdicts that the lots file can have on record."""
+VERDICTS = (*RECORDED, "invalid")
+ACCEPT, REJECT, CONTINUE, INVALID = range(len(VERDICTS))
+DISPOSITIONS = ("testing", "release", "hold", "scrapped", "waived", "retested")
+LIMIT_METHODS = ("chi_square", "stagewise", "barlow_proschan", "binomial", "anytime")

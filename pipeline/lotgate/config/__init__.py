@@ -1,0 +1,1 @@
+"""The TOML config. It holds nothing of the state of one run."""

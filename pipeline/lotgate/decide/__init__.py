@@ -1,0 +1,1 @@
+"""From sound lots to verdicts and limits, and then to groups, forecasts and fits."""

@@ -1,0 +1,26 @@
+"""Logs larger than memory, on Dask. Workers run the default path's reader and engine on shares of the lots."""
+
+from collections.abc import Callable
+
+from ...base.errors import LotgateError
+from ...config.loading import Config
+from ...ingest.inputs import Inputs
+from ...ingest.manifest import Manifest
+from ..partition import Share
+
+
+def decide_on_cluster(
+    inputs: Inputs, config: Config, scheduler: str, say: Callable[[str], None]
+) -> tuple[list[Share], Manifest]:
+    try:
+        import distributed  # noqa: F401
+    except ImportError:
+        raise LotgateError(
+            '--scheduler needs the extra lotgate[dask]. From the source folder, run: pip install ".[dask]"'
+        ) from None
+    from .connection import connect
+    from .job import run_job
+
+    say("Joining the cluster")
+    with connect(scheduler) as client:
+        return run_job(client, inputs, config, say)

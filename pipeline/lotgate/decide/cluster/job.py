@@ -1,0 +1,132 @@
+"""One audit on a cluster: survey the files, read and shuffle them, and decide each share of the lots."""
+
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from itertools import count
+from typing import Any
+
+import dask
+import numpy as np
+
+from ...base.errors import LotgateError
+from ...config.input_keys import InputKeys
+from ...config.loading import Config
+from ...ingest.file_index import Files
+from ...ingest.files.file_summary import Account
+from ...ingest.files.pieces import Piece
+from ...ingest.inputs import Inputs, read_listing
+from ...ingest.manifest import Manifest, agree, build_manifest
+from ..partition import Share
+from . import tasks
+from .connection import wait_for_any
+
+PIECE_ROWS = 2_000_000
+SHARE_ROWS = 1_500_000
+_FILES_PER_TASK = 100
+
+Say = Callable[[str], None]
+
+
+def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list[Share], Manifest]:
+    lots = read_listing(inputs, config.input)
+    groups = [inputs.logs[first : first + _FILES_PER_TASK] for first in range(0, len(inputs.logs), _FILES_PER_TASK)]
+    surveys = [client.submit(tasks.survey, group, config.input, PIECE_ROWS, pure=False) for group in groups]
+    files = [file for survey in _results(client, surveys, say, "Surveying") for file in survey]
+    shares = max(sum(rows for _, rows in files) // SHARE_ROWS + 1, len(client.nthreads()))
+    readings, accounts, stamps = _read_all(client, inputs, files, config.input, shares, say)
+    logs = [(log.source, own) for log, own in zip(inputs.logs, accounts, strict=True)]
+    manifest = build_manifest(logs, lots, config.input, inputs.passed_over, deepcopy(inputs.findings))
+    listed = tasks.split(lots[1].table, config.input, shares) if lots else [None] * shares
+    results = _decide_all(client, readings, listed, (manifest.files, config), say)
+    if any(arrived != stamps for _, arrived in results):
+        raise LotgateError("a log changed while the cluster read it. No report was written. Run again.")
+    return [share for share, _ in results], manifest
+
+
+def _results(client: Any, futures: list[Any], say: Say, stage: str) -> list[Any]:
+    waiting = set(futures)
+    while waiting:
+        say(f"{stage}: {len(futures) - len(waiting)} of {len(futures)}")
+        waiting -= wait_for_any(client, waiting)
+    return [_result(client, future) for future in futures]
+
+
+def _result(client: Any, future: Any) -> Any:
+    """A finished task is run again if its worker has since been lost."""
+    while True:
+        wait_for_any(client, [future])
+        try:
+            return future.result(timeout=60)
+        except TimeoutError:
+            continue
+
+
+def _read_all(
+    client: Any, inputs: Inputs, files: list[tuple[list[Piece], int]], keys: InputKeys, shares: int, say: Say
+) -> tuple[list[list[Any]], list[dict[int, Account]], set[bytes]]:
+    """Each task's futures for the shares, each file's accounts, and the tasks' stamps."""
+    numbers = count()
+
+    def read(groups: list[list[tuple[int, Piece]]]) -> list[tuple[dict[int, int], tasks.Receipt, list[Any]]]:
+        """For each group of pieces: their files by number, the receipt, and the futures for the shares."""
+        numbered = [{next(numbers): one for one in group} for group in groups]
+        task = dask.delayed(tasks.read, nout=shares + 1)
+        opaque = [dask.delayed([(n, piece) for n, (_, piece) in group.items()], traverse=False) for group in numbered]
+        futures = client.compute([output for pieces in opaque for output in task(pieces, keys, shares)])
+        receipts = _results(client, futures[:: shares + 1], say, "Reading")
+        starts = range(0, len(futures), shares + 1)
+        return [
+            ({number: file for number, (file, _) in group.items()}, receipt, futures[first + 1 : first + 1 + shares])
+            for group, receipt, first in zip(numbered, receipts, starts, strict=True)
+        ]
+
+    done = read(_grouped(files))
+    # A choice that rests on a whole column may differ between a file's pieces. Such a file is read again, whole.
+    for file in [file for file, (pieces, _) in enumerate(files) if len(pieces) > 1]:
+        own = [receipt for owners, receipt, _ in done if file in owners.values()]
+        if any(one.error for one in own) or agree([a for one in own for a in one.accounts.values()]) is None:
+            done = [one for one in done if file not in one[0].values()] + read([[(file, inputs.logs[file])]])
+    accounts: list[dict[int, Account]] = [{} for _ in files]
+    for owners, receipt, _ in sorted(done, key=lambda one: min(one[0].values())):
+        if receipt.error:
+            raise receipt.error
+        for number, file in owners.items():
+            accounts[file][number] = receipt.accounts[number]
+    return [futures for _, _, futures in done], accounts, {receipt.stamp for _, receipt, _ in done}
+
+
+def _grouped(files: list[tuple[list[Piece], int]]) -> list[list[tuple[int, Piece]]]:
+    """A task for each piece of a large file, and one for each run of small files."""
+    groups: list[list[tuple[int, Piece]]] = []
+    room = 0
+    for file, (pieces, rows) in enumerate(files):
+        if len(pieces) == 1 and rows < room and len(groups[-1]) < _FILES_PER_TASK:
+            groups[-1].append((file, pieces[0]))
+        else:
+            groups += [[(file, piece)] for piece in pieces]
+            room = PIECE_ROWS if len(pieces) == 1 else 0
+        room -= rows
+    return groups
+
+
+def _decide_all(
+    client: Any, readings: list[list[Any]], listed: Sequence[bytes | None], run: tuple[Files, Config], say: Say
+) -> list[tuple[Share, set[bytes]]]:
+    """A few shares at a time, so that workers neither fetch far ahead nor hold finished results."""
+    shared = client.compute(dask.delayed(run, traverse=False))
+    results: list[tuple[Share, set[bytes]]] = []
+    running: set[Any] = set()
+    begun = 0
+    while len(results) < len(listed):
+        say(f"Deciding: {len(results)} of {len(listed)}")
+        while begun < len(listed) and len(running) <= sum(client.nthreads().values()):
+            parts = [futures[begun] for futures in readings]
+            running.add(client.submit(tasks.decide_packed, parts, listed[begun], shared, pure=False))
+            begun += 1
+        for future in wait_for_any(client, running):
+            share, stamps = _result(client, future)
+            # A copy lies in Arrow's own memory, which can be given back column by column when the shares are joined.
+            share.lots = share.lots.take(np.arange(len(share.lots)))
+            results.append((share, stamps))
+            running.remove(future)
+    return results

@@ -1,0 +1,80 @@
+"""What a worker runs: read pieces and split their rows into shares by lot, then decide one share."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ...base.tables.cells import distinct
+from ...config.input_keys import InputKeys
+from ...config.loading import Config
+from ...ingest.columns.names import as_plain_numerals, fold
+from ...ingest.file_index import Files
+from ...ingest.files.file_summary import Account
+from ...ingest.files.pieces import Piece, cut
+from ...ingest.files.problems import Unreadable
+from ...ingest.logs.reader import Guides, read_logs
+from ...stats.segments import group_order
+from ..partition import Share, decide_share
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What one reading task did."""
+
+    accounts: dict[int, Account]
+    stamp: bytes
+    """Stands for the bytes that were read. Each share's rows carry it too, since a lost task is run again."""
+    error: Unreadable | None = None
+
+
+def survey(files: list[Piece], keys: InputKeys, rows: int) -> list[tuple[list[Piece], int]]:
+    guides = Guides(keys)
+    return [
+        cut(one.source, guides.of(one.source), rows) if one.frame is None else ([one], len(one.frame)) for one in files
+    ]
+
+
+def read(pieces: list[tuple[int, Piece]], keys: InputKeys, shares: int) -> tuple[Receipt | bytes, ...]:
+    """A receipt, and then each share's rows."""
+    try:
+        rows, accounts = read_logs(pieces, keys)
+    except Unreadable as error:
+        return Receipt({}, b"", error), *[b""] * shares
+    stamp = hashlib.sha256(repr([(number, one.facts) for number, one in accounts.items()]).encode()).digest()
+    return Receipt(accounts, stamp), *split(rows.replace_schema_metadata({"stamp": stamp}), keys, shares)
+
+
+def split(table: pa.Table, keys: InputKeys, shares: int) -> list[bytes]:
+    """All spellings of a lot's name fall in one share, so that every rule on a lot can be applied there."""
+    codes, names = distinct(table["lot"])
+    hashes = pd.util.hash_array(np.asarray(as_plain_numerals(fold(names, keys.merge_lots))), categorize=False)
+    share = (hashes % np.uint64(shares)).astype(np.int32)[codes]
+    table = table.combine_chunks()
+    parts = np.split(group_order(share), np.cumsum(np.bincount(share, minlength=shares))[:-1])
+    return [_pack(table.take(rows)) for rows in parts]
+
+
+def _pack(table: pa.Table) -> bytes:
+    """Compressed bytes are quick to move and to spill, and Dask knows their true size."""
+    columns = [c.cast(pa.string()).dictionary_encode() if pa.types.is_dictionary(c.type) else c for c in table.columns]
+    sink = pa.BufferOutputStream()
+    with pa.ipc.new_stream(sink, table.schema, options=pa.ipc.IpcWriteOptions(compression="lz4")) as writer:
+        writer.write_table(pa.table(columns, table.schema))
+    return sink.getvalue().to_pybytes()
+
+
+def _unpack(data: bytes) -> pa.Table:
+    return pa.ipc.open_stream(data).read_all()
+
+
+def decide_packed(parts: list[bytes], listed: bytes | None, run: tuple[Files, Config]) -> tuple[Share, set[bytes]]:
+    """The share's lots, and the stamps of the rows that reached it."""
+    tables = list(map(_unpack, parts))
+    stamps = {table.schema.metadata[b"stamp"] for table in tables}
+    rows = pa.concat_tables(tables, promote_options="default").replace_schema_metadata()
+    share = decide_share(run[0].number(rows), listed and _unpack(listed), *run)
+    pa.default_memory_pool().release_unused()
+    return share, stamps

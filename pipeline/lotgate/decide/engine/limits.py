@@ -1,0 +1,103 @@
+"""Choose each lot's kind of limits, by the shape assumed and by how its test was planned to stop."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ...base.verdicts import ACCEPT, REJECT
+from ...plans.resolved import ResolvedPlan
+from ...plans.rules import BoundaryRule, ReadpointRule
+from ...stats.anytime import Anytime, least_hazard, most_hazard
+from ...stats.arrays import Array, at_least
+from ...stats.limits import BarlowProschan, Binomial, Exponential, Interval, Lesser, Limits, chi_square
+from ...stats.stagewise import Stagewise
+from .outcome import Stop
+from .sample import Sample
+
+NONE, CHI_SQUARE, STAGEWISE, BARLOW_PROSCHAN, BINOMIAL, ANYTIME = range(-1, 5)
+"""Places in `schemas.decisions.LIMIT_METHODS`."""
+
+_WITH_ANYTIME = ("ifr", "ifra", "dfr", "dfra", "log_concave")
+_TABLES_LOCK = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Estimates:
+    method: Array
+    parts: list[tuple[Array, Limits]]
+    """Lots, with the limits that serve them."""
+
+    def interval(self, choose: Callable[[Limits], Interval]) -> Interval:
+        lower, upper = np.full((2, len(self.method)), np.nan)
+        for lots, limits in self.parts:
+            lower[lots], upper[lots] = choose(limits)
+        return lower, upper
+
+
+def estimate(plan: ResolvedPlan, sample: Sample, stop: Stop, verdict: Array | None = None) -> Estimates:
+    terms = plan.limits
+    if terms.shape == "exponential":
+        return _exponential(plan, stop, verdict)
+    if terms.shape in _WITH_ANYTIME and (terms.looks == "any" or plan.kind == "sequential"):
+        method = np.where(sample.facts.has_ages & ((stop.life > 0) | (stop.failures > 0)), ANYTIME, NONE)
+        lots = np.flatnonzero(method == ANYTIME)
+        return Estimates(method, [(lots, _anytime(plan, sample, stop, lots))] if lots.size else [])
+    return _by_shape(plan, sample, stop)
+
+
+def _anytime(plan: ResolvedPlan, sample: Sample, stop: Stop, lots: Array) -> Anytime:
+    own = sample if len(lots) == len(sample.lots) else sample.take(lots)
+    return Anytime.of(
+        plan.limits.shape, plan.limits.confidence, stop.failures[lots], own.lots, *own.ages_at(stop.time[lots])
+    )
+
+
+@lru_cache(maxsize=16)
+def _stagewise(rule: BoundaryRule, confidence: float) -> Stagewise:
+    return Stagewise(rule.passage, confidence)
+
+
+def _exponential(plan: ResolvedPlan, stop: Stop, verdict: Array | None) -> Estimates:
+    confidence = plan.limits.confidence
+    if is_anytime := plan.limits.looks == "any" or isinstance(plan.rule, ReadpointRule):
+        lower, upper = (stop.life / bound(stop.failures, confidence) for bound in (most_hazard, least_hazard))
+    else:
+        lower, upper = chi_square(stop.life, stop.failures, stop.at_failure, confidence)
+    method = np.where((stop.life > 0) | (stop.failures > 0), ANYTIME if is_anytime else CHI_SQUARE, NONE)
+    lower[method == NONE] = np.nan
+    if isinstance(plan.rule, BoundaryRule) and plan.rule.stop == "decision" and not is_anytime:
+        accepted, rejected = verdict == ACCEPT, verdict == REJECT
+        method[accepted | rejected] = STAGEWISE
+        with _TABLES_LOCK:
+            table = _stagewise(plan.rule, confidence)
+            lower[accepted], upper[accepted] = table.accepted(stop.failures[accepted])
+            lower[rejected], upper[rejected] = table.rejected(stop.life[rejected])
+    return Estimates(method, [(np.arange(len(method)), Exponential(lower, upper, plan.scale))])
+
+
+def _by_shape(plan: ResolvedPlan, sample: Sample, stop: Stop) -> Estimates:
+    shape, confidence, history, facts = plan.limits.shape, plan.limits.confidence, sample.history, sample.facts
+    event, has_survivor = history.lots.first(history.left > 0)
+    withdrawn = has_survivor & ~at_least(history.time[event], stop.time)
+    time = np.where(withdrawn, history.time[event], stop.time)
+    failures = np.where(withdrawn, history.failures_by(time), stop.failures)
+    method = np.where(stop.as_planned & ~withdrawn, BARLOW_PROSCHAN, BINOMIAL)
+    method[facts.replaced | facts.late | facts.untimed | ((time == 0) & (failures == 0))] = NONE
+    ordered, counted = np.flatnonzero(method == BARLOW_PROSCHAN), np.flatnonzero(method == BINOMIAL)
+    first = sample.scale.axis(history.time[history.lots.first(history.failed > 0)[0]])
+    time, at_failure, n = sample.scale.axis(time), stop.at_failure & ~withdrawn, facts.units
+
+    def binomial(lots: Array) -> Binomial:
+        return Binomial(shape, confidence, *(one[lots] for one in (time, failures, n, at_failure)))
+
+    parts: list[tuple[Array, Limits]] = [
+        (ordered, BarlowProschan(shape, confidence, *(one[ordered] for one in (stop.life, first, failures, n)))),
+        (counted, binomial(counted)),
+    ]
+    # The binomial limits stop at the first withdrawal. Failures after it must still be heard.
+    if shape in _WITH_ANYTIME and (unheard := counted[failures[counted] < stop.failures[counted]]).size:
+        parts.append((unheard, Lesser(binomial(unheard), _anytime(plan, sample, stop, unheard))))
+    return Estimates(method, parts)

@@ -1,0 +1,103 @@
+"""What reviewers and the lots file add to a share's decisions: exclusions, and each lot's disposition."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..base.failures import Failure
+from ..base.findings import Caution
+from ..base.findings.by_lot import LotFindings
+from ..base.memory import Review
+from ..base.tables.cells import mask
+from ..base.verdicts import ACCEPT, CONTINUE, DISPOSITIONS, REJECT, VERDICTS
+from ..ingest.layouts.records import Records
+from ..plans.resolved import ResolvedPlan
+from ..stats.arrays import Array
+from ..validate.lots.assembly import Lots
+from ..validate.lots.roster import Roster
+from .engine import exclusions
+from .engine.batch import decide
+from .engine.scheduling import as_table
+
+
+def with_names(results: pa.Table, records: Records) -> pa.Table:
+    """In place of the spans' records, each failure's unit and mode."""
+    lists = results["span_record"].combine_chunks()
+    for name in ("unit", "mode"):
+        names = pa.nulls(len(results), pa.list_(pa.string()))
+        if records.has(name) and lists.null_count < len(lists):
+            places = np.asarray(lists.values)
+            is_named = (places >= 0) & records.failed[places]
+            codes, text = records.names(name)
+            named = text.cast(pa.string()).take(pa.array(codes[places], mask=~is_named | (codes[places] < 0)))
+            names = pa.ListArray.from_arrays(np.asarray(lists.offsets), named, mask=lists.is_null())
+        results = results.append_column(f"span_{name}", names)
+    return results.drop_columns("span_record")
+
+
+def with_exclusions(results: pa.Table, decided: Array, lots: Lots) -> pa.Table:
+    """Decide again the lots that have an excluded failure. Their spans stay as they were logged."""
+    config, size = lots.context.config, len(results)
+    results = results.append_column("as_logged", results["verdict"]).append_column(
+        "excluded", [np.zeros(size, np.int64)]
+    )
+    reviews = config.memory.of_action("exclude") if config.memory else {}
+    if not reviews:
+        return results
+    row_of = np.full(lots.context.size + 1, -1)
+    row_of[decided] = np.arange(size)
+    rows, order, parts = row_of[lots.roster.places_of(list(reviews), config.input.merge_lots)], np.arange(size), []
+    for row, own in [(row, own) for row, own in zip(rows.tolist(), reviews.values(), strict=True) if row >= 0]:
+        logged, lot = results.slice(row, 1), decided[row]
+        plan = list(config.plans.values())[lots.context.plan[lot]]
+        again = decide_without(logged.to_pylist()[0] | {"acceleration": lots.facts.acceleration[lot]}, plan, own)
+        own_columns = [name for name in again.column_names if not name.startswith("span_") and name != "is_final"]
+        parts.append(
+            pa.table({name: (again if name in own_columns else logged)[name] for name in results.column_names}).cast(
+                results.schema
+            )
+        )
+        order[row] = size + len(parts) - 1
+    return pa.concat_tables([results, *parts]).take(order)
+
+
+def decide_without(lot: dict[str, Any], plan: ResolvedPlan, reviews: list[Review]) -> pa.Table:
+    """One lot's results. `lot` has its spans, and under `as_logged` the code of its verdict with nothing excluded."""
+    spans, facts, applied = exclusions.without(lot, reviews)
+    columns = decide(plan, spans, facts)
+    words = [f"{one['by']} excluded {Failure(*one['failure']).words} ({one['reason']})." for one in applied]
+    words += [f"As logged, the verdict is {VERDICTS[lot['as_logged']]}."] * bool(applied)
+    reason = pa.array([" ".join([columns["reason"][0].as_py(), *words])])
+    return as_table(columns | {"reason": reason, "excluded": facts.excluded})
+
+
+def cleared(lots: Lots) -> dict[int, dict[str, int]]:
+    """For each lot's place, the doubts that a reviewer has answered, with the rows that then showed each."""
+    config = lots.context.config
+    reviews = config.memory.of_action("clear") if config.memory else {}
+    places = lots.roster.places_of(list(reviews), config.input.merge_lots).tolist() if reviews else []
+    answered = [{doubt: rows for one in own for doubt, rows in one["doubts"].items()} for own in reviews.values()]
+    return {place: doubts for place, doubts in zip(places, answered, strict=True) if place >= 0}
+
+
+def from_lots_file(verdict: Array, roster: Roster, by_lot: LotFindings) -> dict[str, Any]:
+    """Each lot's disposition, before the ledger has its word. `ledger.state.disposition` is the same rule for one
+    lot."""
+    testing, release, hold, waived = map(DISPOSITIONS.index, ("testing", "release", "hold", "waived"))
+    decided = np.asarray(roster.as_listed("decided", pa.int8()).fill_null(-1)).copy()
+    by, reason = (roster.as_listed(name, pa.string()) for name in ("by", "reason"))
+    is_unsigned = (decided == waived) & mask(pc.or_(by.is_null(), reason.is_null()))
+    template = "The lots file waives it, but a waiver needs a name and a reason. Fill in the columns `by` and `reason`."
+    by_lot.warn_any(Caution.UNSIGNED_WAIVER, is_unsigned, template)
+    decided[is_unsigned] = hold
+    is_other = np.where(verdict == ACCEPT, roster.recorded == REJECT, roster.recorded == ACCEPT)
+    plain = np.select([is_other, verdict == ACCEPT, verdict == CONTINUE], [hold, release, testing], hold)
+    is_decided = decided > hold
+    return {
+        "disposition": pa.array(DISPOSITIONS).take(np.where(decided >= 0, decided, plain)),
+        "decided": pa.array(DISPOSITIONS).take(pa.array(decided, mask=decided < 0)),
+        "decided_by": pc.if_else(is_decided, by, None),
+        "decided_reason": pc.if_else(is_decided, reason, None),
+    }

@@ -1,0 +1,152 @@
+"""The guide to a file whose format is not declared."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from ...base.spans import varies
+from ...config.input_keys import InputKeys
+from ...ingest.columns.role_set import LOTS_FILE, RoleSet
+from ...ingest.file_format import Reading
+from ...ingest.files.problems import Unreadable
+from ...ingest.files.sheet import Sheet
+from ...ingest.layouts import readpoint_sheets, wide
+from ...ingest.words import topics
+from ...ingest.words.headers import same_name
+from ...stats.arrays import Array
+from .forms import form_of, may_be_readpoints
+from .headers import Headers
+from .roles import RoleFinder
+from .status_codes import guess_words, share_times
+from .times import find_unit_column, settle_bounds, settle_readpoints
+from .vocabulary import RESEMBLES, read_header
+
+_USUAL = {
+    "group": r"group",
+    "by": r"((decided|approved|reviewed|signed) )?by|reviewer|approver",
+    "reason": r"reason|justification",
+    "date": r"(test |lot )?date",
+    "temperature": r"(test |stress )?temp(erature?)?( (deg ?)?[cfk])?",
+    "voltage": r"(test |stress )?voltage( [mk]?v)?",
+    "humidity": r"(test |stress |relative )?humidity( rh| pct)?|rh",
+}
+
+
+_OF_THE_CALENDAR = ("hour", "minute", "second")
+_BESIDE_READPOINTS = RoleSet(
+    name=readpoint_sheets.ACROSS.name,
+    rows_are="readpoints",
+    roles=("lot", "units", "plan", "time", "failures"),
+    required=0,
+)
+_BESIDE_TIMES = ("lot", "unit", "plan")
+
+
+class Guesser:
+    def __init__(self, keys: InputKeys, is_log: bool) -> None:
+        self.keys, self.is_log = keys, is_log
+        self._cached = lru_cache(maxsize=256)(self._recognise)  # Thousands of files may share one header.
+
+    def _recognise(self, names: tuple[str, ...]) -> tuple[Headers, RoleSet]:
+        headers = Headers(names, self.keys, self.keys.mapped, self.is_log)
+        return headers, form_of(headers) if self.is_log else LOTS_FILE
+
+    def key_place(self, names: Sequence[str]) -> int | None:
+        headers, kind = self._cached(tuple(names))
+        if kind is readpoint_sheets.ACROSS:
+            return min(readpoint_sheets.timed_columns(names, self.keys))
+        if kind is wide.FORM:
+            return next(iter(self._wide_times(headers, len(names))), None)
+        found = headers.candidates(kind.roles[0], kind.roles) or headers.recognised(kind.roles[0], kind.roles)
+        return found[0] if found else None
+
+    def score(self, names: Sequence[str]) -> int:
+        headers, kind = self._cached(tuple(names))
+        return sum(bool(headers.candidates(role, kind.roles)) for role in kind.roles)
+
+    def has_numbered_columns(self, names: Sequence[str]) -> bool:
+        headers, kind = self._cached(tuple(names))
+        return kind in (readpoint_sheets.ACROSS, wide.FORM) and bool(headers.candidates("lot", ["lot"]))
+
+    def holds_names(self, header: str) -> bool:
+        return bool(read_header(header).clear & {"lot", "status", "plan"})
+
+    def likely_places(self, names: Sequence[str], *roles: str) -> set[int]:
+        headers, kind = self._cached(tuple(names))
+        return {place for role in roles for place in headers.candidates(role, (*kind.roles, role))}
+
+    def takes_partition(self, key: str, names: Sequence[str]) -> bool:
+        """It takes no role from a column of the file."""
+        header, roles = read_header(key), {role for name in names for role in read_header(name).clear}
+        is_rival = bool(header.clear & roles) or header.plain in _OF_THE_CALENDAR
+        return not is_rival or any(same_name(key) in map(same_name, found) for found in self.keys.mapped.values())
+
+    def traits(self, sheet: Sheet, file: Array) -> list[Array]:
+        """One number in every row is no count, and only survivors share their times."""
+        counting = [
+            at for at, name in enumerate(sheet.names) if re.fullmatch(RESEMBLES["count"], read_header(name).plain)
+        ]
+        sizes, used = np.bincount(file), self.likely_places(sheet.names, "count")
+        traits = [varies(file, sheet.distinct(at)[0], len(sizes)) | (sizes == 1) for at in counting if at not in used]
+        if not self.likely_places(sheet.names, "status") and (time := self.key_place(sheet.names)) is not None:
+            traits.append(share_times(sheet, time, file))
+        return traits
+
+    def reading_of(self, sheet: Sheet, own_columns: int) -> Reading:
+        headers, _ = self._cached(tuple(sheet.names))
+        finder = RoleFinder(sheet, headers)
+        if not self.is_log:
+            return _with_usual_particulars(find_unit_column(sheet, finder.reading(LOTS_FILE, own_columns)))
+        form = form_of(headers, sheet)
+        if form is wide.FORM:
+            reading = self._wide(headers, own_columns)
+        elif form is readpoint_sheets.ACROSS:
+            reading = finder.reading(_BESIDE_READPOINTS, own_columns, leave=("time", "failures"))
+        else:
+            reading = finder.reading(form, own_columns)
+        reading = find_unit_column(sheet, reading)
+        if form.rows_are == "readpoints":
+            reading = settle_readpoints(reading)
+        elif form.rows_are not in ("summaries", "readings"):
+            reading = _with_words(sheet, settle_bounds(sheet, reading))
+        reading = reading.with_mapped_particulars()
+        return replace(
+            reading,
+            may_be_readpoints=form.rows_are == "units" and may_be_readpoints(headers, sheet),
+            oven_column=next((place for place in reading.unused if topics.names_a_place(sheet.names[place])), None),
+        )
+
+    def _wide_times(self, headers: Headers, count: int) -> list[int]:
+        named = {place for role in _BESIDE_TIMES for place in headers.candidates(role, _BESIDE_TIMES)}
+        return wide.time_columns(headers.names[:count], named, self.keys)
+
+    def _wide(self, headers: Headers, own_columns: int) -> Reading:
+        times, names = self._wide_times(headers, own_columns), headers.names
+        for place in times:
+            header = headers.read[place]
+            if header.clear & {"count", "units", "start", "last_good"} or header.plain == "status":
+                cause = f'the column {names[place]!r} has no meaning under layout = "wide", where each holds times.'
+                raise Unreadable(cause, self.keys.ignore_line(names[place]))
+        places = {role: found for role in ("lot", "plan") if (found := headers.candidates(role, _BESIDE_TIMES))}
+        unused = [at for at in range(own_columns) if at not in times and [at] not in places.values()]
+        return Reading(self.keys, wide.FORM.name, "units", names, own_columns, places, unused)
+
+
+def _with_words(sheet: Sheet, reading: Reading) -> Reading:
+    if "status" not in reading.places:
+        return reading
+    may_hold_modes = "status" in reading.guessed or topics.is_about(reading.headers["status"], topics.MODES)
+    return replace(reading, words=guess_words(sheet, reading.places["status"][0], reading.keys, may_hold_modes))
+
+
+def _with_usual_particulars(reading: Reading) -> Reading:
+    """The lots file needs no mapping for these."""
+    reading = reading.with_mapped_particulars()
+    for role, header in _USUAL.items():
+        named = [place for place in reading.watched if re.fullmatch(header, topics.plain(reading.names[place]))]
+        if len(named) == 1 and role not in reading.places and reading.keys.mapped.get(role) != []:
+            reading = reading.with_role(role, named[0])
+    return reading

@@ -1,1 +1,0 @@
-"""From logs to a strict format, for a person to confirm: `init --from`, and the questions of `check`."""

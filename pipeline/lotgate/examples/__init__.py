@@ -1,1 +1,0 @@
-"""Examples that are simulated when they are asked for."""

@@ -1,0 +1,1 @@
+"""From sources to typed records: files, cells, columns and layouts."""

@@ -1,0 +1,111 @@
+"""The config's `checks`, run by Pandera on the cells of any column."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pandera.pandas as pandera
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...base.findings import Error
+from ...base.tables.cells import mask, narrow, trim
+from ...base.text import toml, toml_key
+from ...config.input_keys import CheckKeys
+from ...stats.arrays import Array
+from ...validate.schemas.violations import Violation, rule, violations
+from ..file_format import Reading
+from ..words.statuses import clean_words
+from .mapped_sheet import Labelled
+from .numbers import UNREADABLE, parse_numbers, plain_numbers
+from .status_column import cleaned
+
+_ROUNDING = 1e-9
+"""A time that was converted and back may be this far past a bound that it meets."""
+
+
+def broken_checks(table: Labelled, lives: Mapping[int, Array]) -> list[Violation]:
+    """`lives` has the numbers of the columns that hold times, each in the unit in which it is written."""
+    return [
+        violation
+        for header, check in table.keys.checks.items()
+        for place in table.reading.named(header)[:1]
+        for violation in (*_of_text(table, place, header, check), *_of_numbers(table, place, header, check, lives))
+    ]
+
+
+def _remedy(table: Labelled, header: str, key: str, wider: object) -> str:
+    return f"Correct the cell, or set `checks.{toml_key(header)}.{key} = {wider}` under {table.keys.section}."
+
+
+def _run(place: int, values: Any, dtype: type, rules: list[tuple[Any, str, tuple[Any, ...]]]) -> list[Violation]:
+    checks = [rule(name, Error.FAILED_CHECK, str(place), text, *arguments) for name, text, arguments in rules]
+    schema = pandera.DataFrameSchema({"cell": pandera.Column(dtype, checks, nullable=True)})
+    return violations(schema, pd.DataFrame({"cell": pd.Series(values, dtype=dtype, copy=False)}, copy=False))
+
+
+def _of_text(table: Labelled, place: int, header: str, check: CheckKeys) -> Iterator[Violation]:
+    """Each distinct value is checked once."""
+    if not (check.required or check.allowed or check.matches):
+        return
+    codes, text = table.sheet.distinct(place)
+    text = trim(text)
+    tests: list[tuple[pa.Array, Any]] = []
+    is_filled = mask(pc.not_equal(text, ""))
+    if check.required:
+        words = f"{header!r} must not be blank. {_remedy(table, header, 'required', 'false')}"
+        tests.append((text, ("not_equal_to", words, ("",))))
+    if check.allowed:
+        words = f"{header!r} must be one of {toml(check.allowed)}. {_remedy(table, header, 'allowed', '[…]')}"
+        tests.append((pc.if_else(is_filled, clean_words(text), None), ("isin", words, (cleaned(check.allowed),))))
+    if check.matches:
+        words = f"{header!r} must match {toml(check.matches)}. {_remedy(table, header, 'matches', toml('…'))}"
+        tests.append((pc.if_else(is_filled, text, None), (partial(_fits, re.compile(check.matches)), words, ())))
+    for values, test in tests:
+        for found in _run(place, values.to_numpy(zero_copy_only=False), object, [test]):
+            yield replace(found, rows=np.flatnonzero(np.isin(codes, found.rows)))
+
+
+def _fits(pattern: re.Pattern[str], cells: pd.Series) -> pd.Series:
+    return cells.map(lambda cell: not isinstance(cell, str) or bool(pattern.fullmatch(cell))).astype(bool)
+
+
+def _of_numbers(
+    table: Labelled, place: int, header: str, check: CheckKeys, lives: Mapping[int, Array]
+) -> list[Violation]:
+    if check.min is None and check.max is None:
+        return []
+    values = np.where(np.isinf(lives[place]), np.nan, lives[place]) if place in lives else _numbers(table, place)
+    rules: list[tuple[Any, str, tuple[Any, ...]]] = [
+        ("gt", f"{header!r} must be a number. Correct the cell.", (UNREADABLE,))
+    ]
+    for key, name, side, bound in (("min", "ge", -1, check.min), ("max", "le", 1, check.max)):
+        if bound is not None:
+            words = (
+                f"{header!r} must be at {'most' if side > 0 else 'least'} {toml(bound)}. "
+                f"{_remedy(table, header, key, '…')}"
+            )
+            rules.append((name, words, (bound + side * _ROUNDING * abs(bound),)))
+    return _run(place, values, float, rules)
+
+
+def _numbers(table: Labelled, place: int) -> Array:
+    if (values := plain_numbers(table.context, place, table.sheet.column(place))) is not None:
+        return values
+    codes, text = table.sheet.distinct(place)
+    # A unit after the number, as in 125 °C, is left to the reader.
+    return parse_numbers(
+        table.context, place, codes, pc.replace_substring_regex(narrow(text), r"(\d) ?[°%\pL]+$", r"\1")
+    )[codes]
+
+
+def unbounded_time(reading: Reading) -> str | None:
+    """Under a strict format, the header of the times, if no check gives their greatest value."""
+    if not reading.keys.strict or not (places := [at for at in reading.of("time") if at < reading.own_columns]):
+        return None
+    bounded = [header for header, check in reading.keys.checks.items() if check.max is not None]
+    return None if any(places[0] in reading.named(header) for header in bounded) else reading.label(places[0])

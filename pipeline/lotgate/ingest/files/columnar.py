@@ -1,0 +1,154 @@
+"""Parquet files and DataFrames, whose columns already have types."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from ...base.tables.cells import Column, is_text, matches
+from ...stats.arrays import Array
+from ..file_format import NUMBER_ROLES
+from .guide import HeaderGuide
+from .parquet_file import DAMAGE, best_as_codes, corrupt, open_parquet
+from .problems import Unreadable, check_columns
+from .sheet import Origin, Sheet
+
+WAS_NUMBER = "\0was a number in column "
+"""Begins the name of a further column, which tells the numbers from the text in a column that had both."""
+_EXACT_DIGITS = 15
+_MOST_CELLS_WHOLE = 100_000
+
+
+def read_parquet(
+    file: IO[bytes] | pa.NativeFile, guide: HeaderGuide, groups: range | None = None, ready: pa.Table | None = None
+) -> Sheet:
+    """Rows are numbered from 1. `groups` chooses row groups, and `ready` is what `read_ahead` gave."""
+    plain = open_parquet(file)
+    names = plain.schema_arrow.names
+    check_columns(len(names))
+    chosen = range(plain.num_row_groups) if groups is None else groups
+    amounts = {names[at] for at in guide.likely_places(names, *NUMBER_ROLES)}
+    parquet = open_parquet(file, metadata=plain.metadata, read_dictionary=best_as_codes(plain, chosen, amounts))
+    count = sum(parquet.metadata.row_group(group).num_rows for group in chosen)
+
+    in_utc = {one.path for one in plain.schema if one.physical_type == "INT96"}  # As Spark writes them.
+
+    @cache
+    def column(place: int) -> Column:
+        try:
+            if ready is not None and ready.schema.types[place] == parquet.schema_arrow.types[place]:
+                cells = _simplify(ready.column(place))
+            else:
+                table = parquet.read_row_groups(list(chosen), columns=[names[place]], use_pandas_metadata=False)
+                cells = _simplify(table.column(names[:place].count(names[place])))
+            cells.validate(full=True)
+            if names[place] in in_utc:
+                cells = cells.cast(pa.timestamp("ms", "UTC"))
+        except pa.ArrowMemoryError:
+            raise
+        except DAMAGE as error:
+            raise corrupt(error) from None
+        if len(cells) != count:
+            raise corrupt(ValueError(f"column {names[place]!r} has {len(cells)} of {count} rows"))
+        return cells
+
+    sheet = _as_sheet(plain.schema_arrow, column, count)
+    for name, index in _range_index(plain, guide).items():
+        first = sum(plain.metadata.row_group(group).num_rows for group in range(chosen.start))
+        sheet = sheet.with_column(name, pa.array(index.start + index.step * np.arange(first, first + count)))
+    return sheet
+
+
+def _as_sheet(schema: pa.Schema, column: Callable[[int], Column], rows: int) -> Sheet:
+    fractional = [at for at, one in enumerate(schema.types) if pa.types.is_floating(one) or pa.types.is_temporal(one)]
+    numbers = np.arange(1, rows + 1, dtype=np.int32)
+    return Sheet(schema.names, column, numbers, Origin("parquet"), fractional=fractional)
+
+
+def plain_table(data: bytes) -> pa.Table | None:
+    """A small Parquet file whole, if it is sound, has rows, and needs nothing of its metadata."""
+    with suppress(Unreadable, *DAMAGE):
+        parquet = open_parquet(pa.BufferReader(data))
+        about = parquet.metadata.metadata or {}
+        has_index = re.search(rb'"range", "name": (?!null)', about.get(b"pandas", b""))
+        is_small = 0 < parquet.metadata.num_rows * parquet.metadata.num_columns < _MOST_CELLS_WHOLE
+        if is_small and not has_index and all(one.physical_type != "INT96" for one in parquet.schema):
+            table = parquet.read(use_threads=False)
+            table.validate(full=True)
+            return table.replace_schema_metadata() if len(table) == parquet.metadata.num_rows else None
+    return None
+
+
+def read_table(table: pa.Table) -> Sheet:
+    check_columns(table.num_columns)
+    whole = table.combine_chunks()
+    return _as_sheet(table.schema, cache(lambda place: _simplify(whole.column(place))), len(table))
+
+
+def _range_index(parquet: pq.ParquetFile, guide: HeaderGuide) -> dict[str, range]:
+    """pandas keeps an index of evenly spaced numbers in the metadata alone."""
+    try:
+        listed = (parquet.schema_arrow.pandas_metadata or {}).get("index_columns", [])
+        found = {
+            str(one["name"]): range(one["start"], one["stop"], one["step"])
+            for one in listed
+            if isinstance(one, dict) and one["name"] not in (None, *parquet.schema_arrow.names)
+        }
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise corrupt(error) from None
+    for name in [name for name, index in found.items() if len(index) != parquet.metadata.num_rows]:
+        if guide.holds_names(name):
+            raise Unreadable(f"its pandas index {name!r} does not fit its rows. Write it again after reset_index().")
+        del found[name]
+    return found
+
+
+def read_frame(table: pa.Table, kind: str) -> Sheet:
+    """Rows are numbered from 1, by position."""
+    marks = {name: table[name] for name in table.column_names if name.startswith(WAS_NUMBER)}
+    table = table.select(range(table.num_columns - len(marks)))
+    check_columns(table.num_columns)
+
+    def is_number(place: int, rows: Array) -> list[bool]:
+        mark = marks.get(f"{WAS_NUMBER}{place}")
+        return [not is_text(table.schema.types[place])] * len(rows) if mark is None else mark.take(rows - 1).to_pylist()
+
+    sheet = _as_sheet(table.schema, cache(lambda place: _simplify(table.column(place))), len(table))
+    return replace(sheet, origin=Origin(kind), is_number=is_number, fractional=())
+
+
+def _simplify(column: Column) -> Column:
+    """Leave only the types that the parsers know."""
+    kind = column.type
+    if pa.types.is_dictionary(kind) and pa.types.is_string_view(kind.value_type):
+        parts = [
+            pa.DictionaryArray.from_arrays(part.indices, part.dictionary.cast(pa.string())) for part in column.chunks
+        ]
+        return pa.chunked_array(parts, pa.dictionary(kind.index_type, pa.string()))
+    if pa.types.is_dictionary(kind) and not is_text(kind.value_type):
+        return _simplify(column.cast(kind.value_type))
+    if pa.types.is_float16(kind):
+        return _simplify(column.cast(pa.float32()))
+    if pa.types.is_float32(kind) or pa.types.is_decimal(kind):
+        # By way of text, 311.04 stays 311.04. Widened in binary, it could land on the wrong side of a line.
+        text = column.cast(pa.string())
+        if pa.types.is_decimal(kind) and matches(text, rf"^-?\d{{{_EXACT_DIGITS + 1}}}").any():
+            return pc.replace_substring_regex(text, r"\.0*$", "")  # These are names, which a float would merge.
+        return text.cast(pa.float64())
+    if pa.types.is_time(kind) or pa.types.is_null(kind) or pa.types.is_string_view(kind):
+        return column.cast(pa.string())
+    if pa.types.is_binary(kind) or pa.types.is_large_binary(kind) or pa.types.is_fixed_size_binary(kind):
+        try:
+            return column.cast(pa.string())
+        except pa.ArrowInvalid:
+            pass
+    elif not pa.types.is_nested(kind) and not isinstance(kind, pa.BaseExtensionType):
+        return column
+    return pa.chunked_array([["" if cell is None else str(cell) for cell in column.to_pylist()]], pa.string())

@@ -1,0 +1,110 @@
+"""Check a certificate with no other file: decide its lot again, and hold the page against that."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from jinja2 import TemplateError
+
+from ..._version import __version__
+from ...base.errors import LotgateError
+from ...base.units import hours_in
+from ...base.verdicts import LIMIT_METHODS, VERDICTS
+from ...decide.engine import evidence as spans_of
+from ...decide.engine.batch import decide
+from ...decide.engine.scheduling import as_table
+from ...decide.reviewed import decide_without
+from ...plans.constants import Constants
+from ...plans.kinds import restore
+from ...plans.phrasing import FIT_HOURS
+from ...plans.resolved import ResolvedPlan
+from ..story import Lot, note_of
+from . import document
+from .view import view_of
+
+_A_PIXEL = 0.11
+
+
+class _TooEarly(Exception):
+    pass
+
+
+def check(path: Path, content: bytes) -> tuple[list[str], list[str]]:
+    """A sentence for each way in which it was altered; and notes."""
+    page = content.decode(errors="replace").replace("\r\n", "\n")  # Mail may change the line ends.
+    if (data := document.data_in(page, path)) is None:
+        return ["the evidence inside it is damaged or gone."], []
+    try:
+        evidence, stored = data["evidence"], data["view"]
+        if document.render(evidence, stored) != page:
+            return ["the page is not the one that its evidence gives."], []
+        if not document.is_whole(evidence):
+            raise _TooEarly
+        plan = restore(Constants.from_dict(evidence["plan"])) if evidence["plan"] else None
+        with np.errstate(all="ignore"):
+            lot = _decided(evidence, plan)
+            again = json.loads(json.dumps(view_of(evidence, lot, plan)))
+        parts = ["core", "detail", "chart"] if evidence["release"] == __version__ else ["core"]
+        faults = [fault for part in parts for fault in _differences(stored[part], again[part])][:3]
+    except _TooEarly:
+        raise LotgateError(
+            f"{path} came from an early report, which kept too little to decide the lot again. Audit again, and "
+            "certify that."
+        ) from None
+    except (
+        ValueError,
+        KeyError,
+        TypeError,
+        IndexError,
+        AttributeError,
+        ArithmeticError,
+        AssertionError,
+        TemplateError,
+        pa.ArrowException,
+    ):
+        return ["the evidence inside it makes no sense."], []
+    core = again["core"]
+    notes = [f"{core['title']} of lot {core['lot']}: {core['statement']}"]
+    if lot["verdict"] != "invalid":
+        notes.append(f"Decided again from its evidence: {lot['verdict']}. The figures on the page agree.")
+    if len(parts) == 1:
+        notes.append(
+            f"lotgate {evidence['release']} wrote it, so only its heading and main figures were compared, and "
+            f"not the text below."
+        )
+    return faults, [] if faults else notes
+
+
+def _decided(evidence: dict[str, Any], plan: ResolvedPlan | None) -> Lot:
+    lot = evidence["lot"]
+    if plan is None or lot.get("verdict") == "invalid":
+        return lot | {"verdict": "invalid"}
+    (logged,) = as_table(decide(plan, *spans_of.restore(lot))).to_pylist()
+    again = logged | {"excluded": 0}
+    if reviews := [one for one in note_of(lot).get("reviews", []) if one["action"] == "exclude"]:
+        (again,) = decide_without(lot | {"as_logged": logged["verdict"]}, plan, reviews).to_pylist()
+    hours, lower = hours_in(evidence["time_unit"]), again["mean_lower"]
+    return (
+        lot
+        | again
+        | {
+            "verdict": VERDICTS[again["verdict"]],
+            "verdict_as_logged": VERDICTS[logged["verdict"]],
+            "limit_method": LIMIT_METHODS[again["limit_method"]] if again["limit_method"] >= 0 else None,
+            "fit_upper": FIT_HOURS / (hours * lower) if evidence["has_fit"] and hours and lower else None,
+        }
+    )
+
+
+def _differences(stored: Any, again: Any) -> Iterator[str]:
+    if isinstance(again, dict) and isinstance(stored, dict) and stored.keys() == again.keys():
+        yield from (fault for key in again for fault in _differences(stored[key], again[key]))
+    elif isinstance(again, list) and isinstance(stored, list) and len(stored) == len(again):
+        yield from (fault for pair in zip(stored, again, strict=True) for fault in _differences(*pair))
+    elif stored != again and not (
+        isinstance(again, float) and isinstance(stored, float) and abs(stored - again) < _A_PIXEL
+    ):
+        yield f"the page says {stored!r:.200}, but its evidence gives {again!r:.200}."

@@ -1,0 +1,180 @@
+"""The results that a release corrected, so that `verify` can say why an older report no longer agrees."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ...base.findings import Caution
+from ...config.input_keys import InputKeys
+from ...plans.resolved import ResolvedPlan
+
+
+@dataclass(frozen=True)
+class Change:
+    """One lot, in a stored report and as it is computed now. A lot that only one of them has is empty in the other."""
+
+    old: dict[str, Any]
+    new: dict[str, Any]
+    """With its evidence."""
+    columns: set[str]
+    """Those that differ."""
+    codes: set[str]
+    """Of the findings on it now."""
+    plan: ResolvedPlan | None
+    keys: InputKeys
+    is_read_anew: bool
+    """Whether the files are now read in another way."""
+
+
+@dataclass(frozen=True)
+class Correction:
+    release: str
+    name: str
+    words: str
+    explains: Callable[[Change], bool]
+    of_groups: bool = False
+
+
+def _newly_refused(change: Change, *codes: str) -> bool:
+    return "verdict" in change.columns and bool(change.codes & set(codes))
+
+
+_DOUBTS = (
+    Caution.IGNORED_COLUMN,
+    Caution.UNIT_WITH_COUNT,
+    Caution.COUNTED_TWICE,
+    Caution.POOLED_RETEST,
+    Caution.UNCLEAR_LAYOUT,
+    Caution.UNKNOWN_UNIT,
+    Caution.ODD_TIMES,
+    Caution.SPLIT_LOT,
+    Caution.STATUS_CONFLICT,
+    Caution.SKIPPED_FILE,
+    Caution.SKIPPED_SHEET,
+    Caution.DUPLICATE_FILE,
+)
+
+_LOWER_LIMITS = {"mean_lower", "tolerance_lower", "verdict"}
+CORRECTIONS = (
+    Correction(
+        "0.2.0",
+        "undefined layout",
+        "a lot whose rows combine layouts in a way that has no meaning is invalid",
+        lambda change: _newly_refused(change, "layout_conflict"),
+    ),
+    Correction(
+        "0.2.0",
+        "doubts",
+        "an accept is held back where the data shows a reading with less life or more failures",
+        lambda change: change.new.get("verdict") == "invalid" and _newly_refused(change, *_DOUBTS),
+    ),
+    Correction(
+        "0.2.0",
+        "reading",
+        "a column, cell or file that was dropped, misread or refused is now read",
+        lambda change: change.is_read_anew or change.old.get("verdict") == "invalid",
+    ),
+    Correction(
+        "0.2.0",
+        "unseen life",
+        "no life is credited before a lot began, to a dead socket, or up to a left-censored failure",
+        lambda change: "total_life" in change.columns and (change.new["inspected"] or change.keys.failures_only),
+    ),
+    Correction(
+        "0.2.0",
+        "failure on the line",
+        "a failure logged at the moment of acceptance counts",
+        lambda change: change.old.get("verdict") == "accept" and "decision_failures" in change.columns,
+    ),
+    Correction(
+        "0.2.0",
+        "shape after a sequential test",
+        "these limits are now the ones that hold at any look",
+        lambda change: change.new.get("limit_method") == "anytime",
+    ),
+    Correction(
+        "0.2.0",
+        "unheard failures",
+        "a lower limit under a shape no longer leaves out the failures after a withdrawal",
+        lambda change: change.new.get("limit_method") == "binomial" and bool(change.columns & _LOWER_LIMITS),
+    ),
+    Correction(
+        "0.2.0",
+        "units still running",
+        "time_to_accept counts the units that are logged as running, and not those that are withdrawn",
+        lambda change: change.columns == {"time_to_accept"},
+    ),
+    Correction(
+        "0.3.0",
+        "dead ends",
+        "a lot that no further testing can decide is invalid, and no longer continue",
+        lambda change: _newly_refused(change, "undecidable"),
+    ),
+    Correction(
+        "0.3.0",
+        "each unit's stress",
+        "each unit earns life at its own conditions, and a blank one is the plan's",
+        lambda change: (
+            _newly_refused(change, "bad_condition")
+            or bool(
+                change.plan
+                and "stress" in change.plan.constants
+                and change.columns & {"total_life", "acceleration", "verdict"}
+                and change.new.get("verdict") != "invalid"
+            )
+        ),
+    ),
+    Correction(
+        "0.3.0",
+        "FIT needs a constant rate",
+        "fit_upper is empty under a shape or a Weibull law",
+        lambda change: change.columns == {"fit_upper"} and change.new.get("fit_upper") is None,
+    ),
+    Correction(
+        "0.3.0",
+        "the lot's own clock",
+        "a path follows the clock of the test and not the units' ages, and a log of ages is judged at its end",
+        lambda change: bool(
+            change.plan
+            and change.plan.has_path
+            and change.new.get("failures") is not None
+            and change.old.get("failures") is not None
+            and not change.is_read_anew
+            and (change.keys.start_is or not change.new.get("is_final") or change.plan.scale.shape != 1)
+            and change.columns & {"verdict", "decision_time"}
+        ),
+    ),
+    Correction(
+        "0.3.0",
+        "pooling",
+        "a group keeps the lots that ended undecided, and its limits and alike_p allow for sequential stopping",
+        lambda change: False,
+        of_groups=True,
+    ),
+    Correction(
+        "0.3.0",
+        "further doubts",
+        "an accept is held back where an unused column or a second file shows that the guessed reading may be wrong",
+        lambda change: (
+            change.new.get("verdict") == "invalid"
+            and _newly_refused(change, *_DOUBTS, Caution.NO_STATUS, "failure_dropped", "row_unplaced")
+        ),
+    ),
+    Correction(
+        "0.3.0",
+        "further reading",
+        "a log that was misread, or held back by a false question, is now read rightly",
+        lambda change: change.is_read_anew or change.old.get("verdict") == "invalid",
+    ),
+)
+"""A lot is put down to the first that explains it. docs/report.md lists the same."""
+
+
+def since(release: str) -> list[Correction]:
+    """Those that a report of this release lacks."""
+
+    def order(version: str) -> list[int]:
+        return [int(part) for part in re.findall(r"\d+", version)[:3]]
+
+    return [correction for correction in CORRECTIONS if order(correction.release) > order(release)]

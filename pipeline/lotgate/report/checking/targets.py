@@ -1,0 +1,64 @@
+"""All that `verify` can be asked to check."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from ...base import report_files
+from ...base.errors import LotgateError
+from .. import signatures
+from ..certificates import document
+from ..certificates.check import check
+from ..record import DamagedRecord, read_record
+from .verify import Verification, verify
+
+
+def verify_all(
+    target: Path | None, logs: list[Path], scheduler: str | None, ledger: str | None, signers: Path | None
+) -> Verification:
+    if target is None and not ledger:
+        raise LotgateError("there is nothing to verify. Name a report folder or a certificate, or give --ledger.")
+    if target and target.suffix == ".html" and not target.exists():
+        raise LotgateError(f"{target}: there is no such file. Name a certificate that `lotgate certify` wrote.")
+    result, folder = Verification(), None if target is None or target.is_file() else target
+    if folder:
+        result, record = verify(folder, logs, scheduler), folder / report_files.RECORD
+        if signers or b'"signed": true' in record.read_bytes():
+            _check_signature(record, record.read_bytes(), signers, result)
+    elif target:
+        if target.stat().st_size > document.MOST_BYTES:
+            raise LotgateError(
+                f"{target} is over the limit of {document.MOST_BYTES >> 20} MiB for a certificate. Check the path."
+            )
+        faults, result.notes = check(target, content := target.read_bytes())
+        result.problems = [("altered", fault) for fault in faults]
+        _check_signature(target, content, signers, result)
+    elif signers:
+        raise LotgateError("--signers needs a report folder or a certificate. A ledger is not signed.")
+    if ledger:
+        _check_ledger(ledger, folder, result)
+    return result
+
+
+def _check_signature(path: Path, content: bytes, signers: Path | None, result: Verification) -> None:
+    passes, case, words = signatures.check(path, content, signers)
+    if passes:
+        result.notes.append(f"{case.capitalize()}: {words}")
+    else:
+        result.problems.append((case, words))
+
+
+def _check_ledger(place: str, folder: Path | None, result: Verification) -> None:
+    from ...ledger import chain
+    from ...ledger.store import Head, opened
+
+    named = None
+    with suppress(DamagedRecord):  # That is among the problems already.
+        if folder and not (named := read_record(folder)[0].get("ledger")):
+            result.problems.append(("ledger", f"{folder} was made with no ledger."))
+    with opened(place) as store:
+        head, faults = chain.check(store, Head(named.get("number"), named.get("hash")) if named else None)
+    result.problems += [("altered ledger", fault) for fault in faults]
+    if not faults:
+        result.notes.append(
+            f"The ledger's chain holds through entry {head.number:,}, whose hash is {head.hash or 'blank'}."
+        )

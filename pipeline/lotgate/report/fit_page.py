@@ -1,0 +1,66 @@
+"""The folder of a fit: fit.html and fit.csv."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from ..base.errors import LotgateError
+from ..base.text import percent, visible
+from ..decide.fitting.advice import config_lines
+from ..decide.fitting.estimates import Fits
+from ..decide.fitting.samples import heat_of
+from . import wording
+from .html import render
+from .model import findings_table
+from .tables import write_csv
+
+MOST_ROWS, MOST_PLOTS, MOST_FINDINGS = 500, 24, 30
+PAGE, TABLE = "fit.html", "fit.csv"
+_MARK = b'<meta name="generator" content="lotgate fit">'
+
+
+def check_destination(folder: Path) -> None:
+    page = folder / PAGE
+    is_ours = page.is_file() and _MARK in page.read_bytes()[:1024]
+    if (folder.exists() and not folder.is_dir()) or (not is_ours and (page.exists() or (folder / TABLE).exists())):
+        raise LotgateError(
+            f"{folder} is a file, or holds a {PAGE} or {TABLE} that is not lotgate's. Choose another --out."
+        )
+
+
+def finding_lines(fits: Fits) -> list[str]:
+    return wording.collapsed(findings_table(fits.source.findings.listed()).to_pylist())[:MOST_FINDINGS]
+
+
+def write(fits: Fits, folder: Path) -> None:
+    rows = fits.table[:MOST_ROWS].to_pylist()
+    drawn = np.flatnonzero(fits.place[fits.sample[:MOST_ROWS]] >= 0)[:MOST_PLOTS].tolist()
+    page = render(
+        "fit.html",
+        fits=fits,
+        rows=rows,
+        drawn=[rows[at] | _plots(fits, fits.sample[at]) for at in drawn],
+        unit=fits.source.manifest.time_unit,
+        level=percent(fits.confidence),
+        findings=finding_lines(fits),
+        lines=config_lines(fits),
+    )
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / PAGE).write_text(page, encoding="utf-8", newline="\n")
+    write_csv(fits.table, folder / TABLE)
+
+
+def _plots(fits: Fits, sample: int) -> dict[str, Any]:
+    from . import fit_plots
+
+    place, unit = fits.place[[sample]], fits.source.manifest.time_unit
+    ages, law = fits.ages.rows(fits.ages.groups.take(place)[1]), fits.law.take(place)
+    unit = f" ({visible(unit, 20)})" if unit else ""
+    images = {"Probability plot on Weibull paper": fit_plots.probability_plot(ages, law, fits.confidence, f"Age{unit}")}
+    if fits.samples.has_energy[sample]:
+        use = heat_of(fits.samples.temperature)[sample]
+        images["Arrhenius plot"] = fit_plots.arrhenius_plot(ages, law, fits.confidence, f"B10{unit}", use)
+    return {"images": {name: Markup(base64.b64encode(svg.encode()).decode()) for name, svg in images.items()}}

@@ -1,0 +1,1 @@
+"""Pandera's schemas, each lot's checks, and the doubts."""

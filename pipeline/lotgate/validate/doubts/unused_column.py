@@ -1,0 +1,190 @@
+"""One unused column, beside the present reading of its rows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...base.findings.doubt import Answer, Doubt
+from ...base.spans import greatest
+from ...base.tables.cells import Column, distinct_shapes, filled, is_text, mask, matches, sample_text
+from ...ingest.columns.dates import has_only_dates, holds_dates, read_dates
+from ...ingest.columns.mapped_sheet import Labelled
+from ...ingest.columns.numbers import MISSING, Context
+from ...ingest.file_format import Reading
+from ...ingest.files.problems import Unreadable
+from ...ingest.words import topics
+from ...ingest.words.headers import header_words
+from ...ingest.words.statuses import FAILED, are, clean_words
+from ...stats.arrays import Array
+from ...stats.segments import runs_of
+from .views import Evidence, FileView
+
+_MANY_ROWS = 10_000
+_NUMBER = r"^(?P<number>\d+(?:[.,]\d+)?)(?: ?/ ?\d+| ?[a-z%]+)?$"
+
+
+@dataclass(frozen=True)
+class UnusedColumn:
+    file: FileView
+    place: int
+    time: Array
+    units: Array
+    failures: Array
+    least_good: Array
+    """The fewest good units that a row can mean. A readpoint's units may include those that left at others."""
+
+    @property
+    def table(self) -> Labelled:
+        return self.file.table
+
+    @property
+    def header(self) -> str:
+        return self.table.sheet.label(self.place)
+
+    def is_about(self, topic: str) -> bool:
+        return topics.is_about(self.header, topic)
+
+    @property
+    def is_time(self) -> bool:
+        header = header_words(self.header)
+        return bool(header.unit and header.unit_is_known) or self.is_about(topics.TIME)
+
+    @property
+    def is_measured(self) -> bool:
+        header = header_words(self.header)
+        return header.unit is not None and (header.unit_is_known or not header.may_count)
+
+    @property
+    def is_unexplained(self) -> bool:
+        """Whether its header names no condition, thing, limit or measurement, so that only its values can speak."""
+        is_known = self.is_about(rf"{topics.HARMLESS}|{topics.IDENTITY}|{topics.TRIALS}|{topics.ALLOWANCE}")
+        return self.place < self.table.reading.own_columns and bool(self.header) and not (is_known or self.is_measured)
+
+    @property
+    def holds_words(self) -> bool:
+        return self.place not in self.table.sheet.fractional
+
+    @cached_property
+    def survived(self) -> Array:
+        """The rows that were read as holding units, and no failure."""
+        return (self.failures == 0) & (self.units > 0)
+
+    @cached_property
+    def is_at_last_time(self) -> Array:
+        """The rows whose time is the greatest of their lot."""
+        lot = self.file.lot
+        return self.time >= greatest(lot, self.time, lot.max() + 1, 0.0)[lot]
+
+    @cached_property
+    def _distinct(self) -> tuple[Array, pa.Array]:
+        return self.table.sheet.distinct(self.place, words_of)
+
+    @property
+    def words(self) -> pa.Array:
+        """Each is cleaned, and its digits above 2 may stand as 2."""
+        return self._distinct[1]
+
+    def rows(self, of_words: Array) -> Array:
+        return of_words[self._distinct[0]]
+
+    def says(self, pattern: str) -> Array:
+        """The rows whose whole cell fits."""
+        return self.rows(are(self.words, pattern))
+
+    @cached_property
+    def numbers(self) -> Array:
+        """NaN for anything else. Of `2/77`, the first number."""
+        cells = self.table.sheet.column(self.place)
+        if pa.types.is_floating(cells.type):
+            return np.where((values := filled(cells, np.nan)) >= 0, values, np.nan)
+        if not matches(self.words, _NUMBER).any():
+            return np.broadcast_to(np.nan, len(cells))
+        codes, text = self.table.sheet.distinct(self.place)
+        digits = pc.replace_substring(pc.struct_field(pc.extract_regex(clean_words(text), _NUMBER), "number"), ",", ".")
+        return digits.cast(pa.float64()).to_numpy(zero_copy_only=False)[codes]
+
+    @cached_property
+    def is_whole(self) -> Array:
+        """For each row, whether its file has only whole numbers here."""
+        return self.everywhere(are(self.words, r"\d+( ?/ ?\d+)?") | matches(self.words, MISSING))
+
+    def everywhere(self, of_words: Array) -> Array:
+        """For each row, whether all the cells of its file are among these words."""
+        if len(self.table.starts) == 1:
+            return np.broadcast_to(of_words.all(), len(self.time))
+        return self.file.everywhere(self.rows(of_words))
+
+    def anywhere(self, of_words: Array) -> Array:
+        return ~self.everywhere(~of_words)
+
+    @property
+    def may_speak_of_units(self) -> bool:
+        return self.holds_words and not self.is_about(
+            f"{topics.PEOPLE_AND_PLACES}|{topics.ALLOWANCE}|purpose|objective"
+        )
+
+    def as_role(self, role: str, reading: str) -> Answer:
+        return Answer(self.table.keys.columns_line(**{role: self.header}), reading)
+
+    def shows(self, rows: Array, what: str, *answers: Answer) -> Evidence:
+        return Evidence(not_used(self.header, what, self.table.reading, *answers), rows)
+
+
+def words_of(column: Column) -> tuple[Array, pa.Array]:
+    """A long column of nothing but dates has no word to find, so one of them stands for all."""
+    if len(column) > _MANY_ROWS and has_only_dates(column):
+        lengths = pc.binary_length(column) if is_text(column.type) else column.is_valid()
+        is_filled = mask(lengths.cast(pa.bool_()))
+        return (~is_filled).view(np.int8), pa.array([*sample_text(column, 1), ""][: 2 - int(is_filled.all())])
+    codes, text = distinct_shapes(column)
+    return codes, clean_words(text)
+
+
+def not_used(header: str, what: str, reading: Reading, *answers: Answer) -> Doubt:
+    """`ignore` is always an answer."""
+    ignore = Answer(reading.keys.ignore_line(header), "it does not matter")
+    return Doubt(f"The column {header!r} was not used, but {what}.", (*answers, ignore), header)
+
+
+def unused_columns(file: FileView) -> Iterator[UnusedColumn]:
+    table, columns = file.table, file.columns
+    if not table.reading.watched:
+        return
+    time = columns.total_life if columns.time is None else columns.time
+    assert time is not None
+    if columns.failures is not None:
+        units, failures = np.full(len(time), np.nan) if columns.units is None else columns.units, columns.failures
+        units = np.where(np.isnan(units), failures + 1, units)
+    else:
+        units = np.ones(len(time)) if columns.count is None else columns.count
+        failures = np.where(columns.status == FAILED, units, 0)
+    if columns.failures is not None or columns.count is not None:
+        units, failures = (np.nan_to_num(values, neginf=0) for values in (units, failures))
+    if len(time) > 1 and not np.diff(table.sheet.rows).all():  # An unused cell speaks for its whole row of the file.
+        same_row = runs_of(table.sheet.rows)
+        units = same_row.spread(same_row.sum(units) if columns.failures is None else same_row.max(units))
+        failures = same_row.spread(same_row.sum(failures))
+    gone = _gone_from_lot(file) if table.reading.form == "readpoints" else failures
+    least_good = units - gone
+    for place in table.reading.watched:
+        yield UnusedColumn(file, place, time, units, failures, least_good)
+
+
+def _gone_from_lot(file: FileView) -> Array:
+    counts = (file.columns.failures, file.columns.withdrawn)
+    return np.bincount(file.lot, sum(np.nan_to_num(one, neginf=0) for one in counts if one is not None))[file.lot]
+
+
+def unused_dates(table: Labelled, places: list[int], day_first: bool | None = None) -> list[Array] | None:
+    """These columns in seconds, if they all hold dates whose order of day and month is clear or given."""
+    if not all(holds_dates(table.sheet.column(place)) for place in places):
+        return None
+    changes = {"timezone": "UTC", "strict": False} | ({} if day_first is None else {"day_first": day_first})
+    try:
+        return read_dates(Context(table.keys.model_copy(update=changes), table.sheet), places)[0]
+    except Unreadable:
+        return None

@@ -1,0 +1,137 @@
+"""From the records of whole lots to their spans. Each lot goes through its layout, and ends sound or invalid."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import pyarrow as pa
+
+from ...base.findings import Error
+from ...base.spans import Facts, Spans, varies
+from ...config.loading import Config
+from ...ingest.file_index import Files
+from ...ingest.layouts import LAYOUTS, date_times, sockets, unit_rows
+from ...ingest.layouts.latest import keep_latest
+from ...ingest.layouts.layout import LotContext, LotSpans
+from ...ingest.layouts.records import Records
+from ...stats.arrays import Array
+from ..doubts.views import LotsView
+from .assignment import assign_plans
+from .bad_rows import refuse_bad_rows
+from .particulars import Particulars, gather_particulars
+from .roster import Roster, enrol
+from .sample_size import check_units
+
+
+@dataclass(frozen=True)
+class Lots:
+    roster: Roster
+    context: LotContext
+    records: Records
+    """Less those that later ones replace."""
+    spans: Spans
+    """A lot that is invalid may still have some."""
+    facts: Facts
+    particulars: Particulars
+    view: LotsView
+    """What the rules are shown."""
+
+
+def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Config) -> Lots:
+    roster, by_lot = enrol(table, listed, files, config.input.merge_lots)
+    context = LotContext(
+        by_lot=by_lot,
+        config=config,
+        plan=assign_plans(table, roster, config, by_lot),
+        readings=files.readings,
+        reading=files.reading[by_lot.home],
+        in_log=roster.in_log,
+        is_listed=roster.is_listed,
+        listed_units=roster.units,
+        elapsed=roster.elapsed,
+    )
+    logged = records = Records(table, roster.of_row)
+    layout = np.argmax([one.claims(records, context) for one in LAYOUTS], axis=0)
+    has_sockets = np.array([one.has_sockets for one in LAYOUTS])[layout]
+    refuse_bad_rows(records, context, has_sockets)
+    _refuse_undefined(records, context, layout, files)
+    particulars = gather_particulars(records, roster, context)
+    if particulars.weight is not None:
+        records = records.replacing(weight=particulars.weight)
+    current = keep_latest(records, context, has_sockets)
+    if current.has("unit") or current.has("mode") or config.for_fit:
+        current = current.replacing(place=np.arange(len(current), dtype=np.int32))
+    records = current.where(~by_lot.invalid[current.lot]) if by_lot.invalid.any() else current
+    records = date_times.to_clock(records, context.size)
+    if records.has("count"):
+        records = records.where(~(records.failed & (records.count == 0)) | sockets.is_one_system(context)[records.lot])
+    laid = _lay_all(records, context, layout)
+    check_units(laid, context, roster)
+    view = LotsView(
+        context=context,
+        logged=logged,
+        records=records,
+        listed=Records(roster.listed, roster.of_listing),
+        spans=laid.spans,
+        clues=files.clues,
+        has_sockets=has_sockets,
+        as_unit_rows=layout == LAYOUTS.index(unit_rows.LAYOUT),
+        tested_at=particulars.tested_at,
+    )
+    on_one_clock = context.of_reading(lambda one: one.keys.columns.start == "" or one.rows_are == "readpoints")
+    on_one_clock |= records.lots_with("start", context.size) & context.of_reading(
+        lambda one: one.keys.start_is == "clock"
+    )
+    on_one_clock |= records.lots_with("unit_seconds", context.size)
+    facts = replace(laid.facts, acceleration=particulars.acceleration, on_one_clock=on_one_clock)
+    return Lots(roster, context, current, laid.spans, facts, particulars, view)
+
+
+def _refuse_undefined(records: Records, context: LotContext, layout: Array, files: Files) -> None:
+    """Whatever no layout gives a meaning must not fall through to one that happens to run."""
+    by_lot = context.by_lot
+    if len(context.readings) > 1:
+        meanings = [reading.meaning for reading in context.readings]
+        meaning = np.array([meanings.index(one) for one in meanings])
+        template = (
+            "Its files are in different layouts, or are read under different keys, so their rows cannot be put "
+            "together. Keep one layout for a lot."
+        )
+        if len(set(meaning[files.reading[:-1]])) > 1:
+            by_lot.refuse(
+                Error.LAYOUT_CONFLICT, varies(records.lot, meaning[files.reading[records.file]], context.size), template
+            )
+    date_times.check(records, context)
+    names = pa.array([one.name for one in LAYOUTS])
+    for column in ("start", "last_good"):
+        undefined = (
+            records.lots_with(column, context.size) & np.array([column not in one.takes for one in LAYOUTS])[layout]
+        )
+        template = (
+            "It is logged as {layout}, where {column} has no meaning. Remove it, or log each unit in its own row."
+        )
+        if undefined.any():
+            by_lot.refuse(Error.LAYOUT_CONFLICT, undefined, template, layout=names.take(layout), column=column)
+    template = (
+        "The lots file lists this lot, but no log has it. Add its log; or, if logs list only failures, "
+        "set failures_only."
+    )
+    by_lot.refuse(
+        Error.NOT_IN_LOG, ~context.in_log & ~context.of_reading(lambda reading: reading.keys.failures_only), template
+    )
+
+
+def _lay_all(records: Records, context: LotContext, layout: Array) -> LotSpans:
+    used = np.unique(layout).tolist() or [len(LAYOUTS) - 1]
+    if len(used) == 1:
+        return LAYOUTS[used[0]].lay(records, context, np.ones(context.size, bool))
+    owned = [layout == place for place in used]
+    parts = [
+        LAYOUTS[place].lay(records.where(own[records.lot]), context, own)
+        for place, own in zip(used, owned, strict=True)
+    ]
+
+    def merged(values: list[Array]) -> Array:
+        return np.select(owned, values, values[0])
+
+    facts = Facts(**{one.name: merged([getattr(part.facts, one.name) for part in parts]) for one in fields(Facts)})
+    return LotSpans(Spans.join([part.spans for part in parts]), facts, merged([part.on_test for part in parts]))

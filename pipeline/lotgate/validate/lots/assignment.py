@@ -1,0 +1,98 @@
+"""Each lot's plan: from the lots file, else the log, else the first pattern that matches, else the default.
+
+A lot that the ledger knows keeps the plan under which it was first seen.
+"""
+
+import re
+from bisect import bisect_left
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...base.findings import Error
+from ...base.findings.by_lot import LotFindings
+from ...base.tables.cells import distinct, mask, matches
+from ...config.loading import Config
+from ...ingest.columns.names import fold
+from ...stats.arrays import Array
+from .roster import Roster
+
+
+def assign_plans(rows: pa.Table, roster: Roster, config: Config, by_lot: LotFindings) -> Array:
+    """Each lot's place in the config's plans, or -1."""
+    if not config.plans:  # `check` and `fit` need none.
+        return np.full(len(roster.names), -1)
+    kept = np.full(len(roster.names), -1)
+    if config.memory and config.memory.lots is not None:
+        places = roster.places_of(config.memory.lots, config.input.merge_lots)
+        kept[places[places >= 0]] = config.memory.plans[places >= 0]
+    named, conflicting = roster.plan, np.zeros(len(roster.names), bool)
+    if "plan" in rows.column_names:
+        first, last = _plans_in_log(rows, roster)
+        conflicting = mask(pc.not_equal(first, last)) & mask(named.is_null()) & (kept < 0)
+        template = "The log names both plan '{first}' and plan '{last}' for this lot. Keep one."
+        by_lot.refuse(Error.CONFLICTING_PLANS, conflicting, template, first=first, last=last)
+        named = pc.coalesce(named, first)
+    known = pa.array(list(config.plans), pa.string())
+    plan = np.where(conflicting, -1, np.asarray(pc.index_in(named, known).fill_null(-1)))
+    plan, is_named = np.where(kept < 0, plan, kept), mask(named.is_valid()) | (kept >= 0)
+    template = "Its plan '{name}' is not in the config. Add that plan, or correct the name."
+    by_lot.refuse(Error.UNKNOWN_PLAN, is_named & (plan < 0), template, name=named)
+    open_lots = np.flatnonzero(~is_named)
+    default = -1 if config.default_plan is None else list(config.plans).index(config.default_plan)
+    plan[open_lots] = _by_pattern(roster.names.take(open_lots), config, default)
+    template = (
+        "No plan applies to this lot. Set default_plan, give a plan a `lots` pattern, or name one in the lots file."
+    )
+    by_lot.refuse(Error.NO_PLAN, (plan < 0) & (not config.for_fit), template)
+    return plan
+
+
+def _plans_in_log(rows: pa.Table, roster: Roster) -> tuple[pa.Array, pa.Array]:
+    """The first and the last, by name, of the plans on each lot's rows."""
+    codes, names = distinct(rows["plan"])
+    order = np.asarray(pc.sort_indices(names))
+    filled = mask(pc.not_equal(names, ""))[codes]
+    lot, rank = roster.of_row[filled], np.argsort(order)[codes[filled]]
+    first, last = np.full(len(roster.names), len(names)), np.full(len(roster.names), -1)
+    np.minimum.at(first, lot, rank)
+    np.maximum.at(last, lot, rank)
+    ordered = names.take(order)
+    return ordered.take(pa.array(first, mask=last < 0)), ordered.take(pa.array(last, mask=last < 0))
+
+
+def _by_pattern(names: pa.Array, config: Config, default: int) -> Array:
+    """In sorted names, those with a pattern's fixed opening are one run, so thousands of patterns stay cheap."""
+    plan = np.full(len(names), -1)
+    places = [place for place, patterns in enumerate(config.patterns.values()) for _ in patterns]
+    if places:
+        merge = config.input.merge_lots
+        patterns = pa.array([pattern for patterns in config.patterns.values() for pattern in patterns])
+        keys = fold(names, merge)
+        order = np.asarray(pc.sort_indices(keys))
+        keys = keys.take(order)
+        for place, pattern in zip(places, fold(patterns, merge).to_pylist(), strict=True):
+            opening = re.split(r"[*?\[]", pattern)[0]
+            start = bisect_left(keys, opening, key=str)
+            end = bisect_left(keys, opening + "\U0010ffff", start, key=str)
+            lots = order[start:end]
+            if pattern != opening + "*":
+                lots = lots[matches(keys[start:end], _as_regex(pattern))]
+            plan[lots[plan[lots] < 0]] = place
+    return np.where(plan < 0, default, plan)
+
+
+def _as_regex(pattern: str) -> str:
+    """A glob with `*`, `?`, `[a-c]` and `[!a-c]`, for Arrow, which does not take the output of `fnmatch.translate`."""
+
+    def code(character: str) -> str:
+        return f"\\x{{{ord(character):x}}}"
+
+    def part(token: re.Match[str]) -> str:
+        if token[2] is None:
+            return {"*": ".*", "?": "."}.get(token[0]) or code(token[0])
+        spans = (sorted((low, high or low)) for low, high in re.findall(r"(?s)(.)(?:-(.))?", token[2]))
+        return f"[{'^' if token[1] else ''}{''.join(f'{code(low)}-{code(high)}' for low, high in spans)}]"
+
+    return "(?s)^" + re.sub(r"(?s)\[(!?)(.[^\]]*)\]|.", part, pattern) + "$"
