@@ -112,20 +112,20 @@ def run(
     inputs: Inputs, config: Config, scheduler: str | None = None, say: Callable[[str], None] = lambda _: None
 ) -> Report:
     """`say` is told of each stage as it begins."""
-    from .decide.partition import decide_share
-    from .decide.whole_run import join_shares
+    from .decide.partition import decide_partition
+    from .decide.whole_run import join_partitions
     from .ingest.inputs import read_inputs
     from .report.model import build_report
 
     if scheduler is None:
         rows, listed, manifest = read_inputs(inputs, config.input, say)
         say("Deciding")
-        parts = [decide_share(rows, listed, manifest.files, config)]
+        parts = [decide_partition(rows, listed, manifest.files, config)]
         del rows
     else:
         from .decide.cluster import decide_on_cluster
 
         parts, manifest = decide_on_cluster(inputs, config, scheduler, say)
-    lots, groups, findings = join_shares(parts, manifest, config)
+    lots, groups, findings = join_partitions(parts, manifest, config)
     pieces = [*inputs.logs, *([inputs.lots] if inputs.lots else [])]
     return replace(build_report(lots, groups, findings, manifest, config), pieces=pieces)

@@ -54,7 +54,7 @@ class AuditResult:
         """The dispositions that this run changed in the ledger, the gravest first."""
         from .report.past import changes_of
 
-        return _frame(changes_of(self._report.taken))
+        return _frame(changes_of(self._report.snapshot))
 
     @property
     def passed(self) -> bool:

@@ -51,7 +51,7 @@ def check(
         raise typer.Exit(bool(counts["errors"]))
     for entry in manifest.inputs[:_MOST_FILES]:
         say((entry["path"], "bold"))
-        for label, text in wording.reading(entry):
+        for label, text in wording.file_format(entry):
             say(f"{label}:".ljust(9), " ", text, indent=2)
     _say_rest(len(manifest.inputs) - _MOST_FILES, "file")
     show_totals(each)
@@ -64,7 +64,7 @@ def check(
         )
         for answer in doubt.answers:
             *first, last = answer.lines.split("\n")
-            for line in (*first, f"{last}  # if {answer.reading}"):
+            for line in (*first, f"{last}  # if {answer.condition}"):
                 verbatim(f"    {visible(line)}")
     heading(f"Findings: {wording.finding_totals(counts)}")
     lines = wording.collapsed(listing.to_pylist())

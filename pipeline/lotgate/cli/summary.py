@@ -74,7 +74,7 @@ def as_json(report: Report, out: Path) -> None:
         **{key: record[key] for key in ("failed_on", "fail_on", "counts", "finding_counts")},
     }
     tables = {
-        "changes": changes_of(report.taken),
+        "changes": changes_of(report.snapshot),
         "lots": report.decisions,
         "groups": report.groups.table,
         "findings": report.findings,

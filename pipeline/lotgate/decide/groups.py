@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..base.findings import Caution, Findings
+from ..base.findings import Findings, WarningCode
 from ..base.findings.by_lot import LotFindings
 from ..base.spans import any_of, greatest
 from ..base.tables.frames import to_frame
@@ -180,7 +180,7 @@ def _warn(groups: Groups, pooled: _Pooled, config: Config, findings: Findings) -
     )
     shown = pa.array([f"{one:.2g}" for one in p[is_unlike].tolist()], pa.string())
     by_lot.warn(
-        Caution.UNLIKE_LOTS,
+        WarningCode.UNLIKE_LOTS,
         is_unlike,
         template,
         p=shown.take(pa.array(is_unlike.cumsum() - 1, mask=~is_unlike)),
@@ -193,7 +193,7 @@ def _warn(groups: Groups, pooled: _Pooled, config: Config, findings: Findings) -
     has_trend = table["slipped"].is_valid().to_numpy()
     remedy = " Give each lot a date, and each plan theta0, goal or usual_life."
     template = "The trend of group '{group}' leaves out {missing:lot}." + remedy
-    by_lot.warn(Caution.NO_TREND, has_trend & (missing > 0), template, missing=missing, **values)
+    by_lot.warn(WarningCode.NO_TREND, has_trend & (missing > 0), template, missing=missing, **values)
     template = "The gate is set for slipped, but group '{group}' has no trend." + remedy
-    by_lot.warn(Caution.NO_TREND, ~has_trend & (missing > 0) & ("slipped" in config.fail_on), template, **values)
+    by_lot.warn(WarningCode.NO_TREND, ~has_trend & (missing > 0) & ("slipped" in config.fail_on), template, **values)
     findings.merge(by_lot.found)

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..base.findings import Caution, Findings
+from ..base.findings import Findings, WarningCode
 from ..base.findings.by_lot import LotFindings
 from ..config.loading import Config
 from ..ingest.file_index import Files
@@ -36,9 +36,9 @@ def warn(lots: pa.Table, config: Config, files: Files) -> tuple[Findings, Array]
             "change": change,
         }
         template = 'The failure rate is not constant: it {trend}, p = {p}. Use shape = "{better}".'
-        by_lot.warn(Caution.NOT_EXPONENTIAL, which & ~weibull, template, **values)
+        by_lot.warn(WarningCode.NOT_EXPONENTIAL, which & ~weibull, template, **values)
         template = (
             'The failures suggest a {change} weibull_shape, p = {p}. Correct it, or replace it by shape = "{better}".'
         )
-        by_lot.warn(Caution.NOT_EXPONENTIAL, which & weibull, template, **values)
+        by_lot.warn(WarningCode.NOT_EXPONENTIAL, which & weibull, template, **values)
     return by_lot.found, chosen[by_lot.warned]

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..base.findings import Caution, Error, Findings
+from ..base.findings import Error, Findings, WarningCode
 from ..base.spans import greatest, least
 from ..base.tables.frames import to_frame
 from ..base.verdicts import ACCEPT, INVALID, LIMIT_METHODS, VERDICTS
@@ -49,13 +49,13 @@ _FLAGS = [
 
 
 @dataclass
-class Share:
+class Partition:
     lots: pa.Table
     """Sorted by lot: the decisions' columns, the evidence's, and those that only the whole run needs."""
     findings: Findings
 
 
-def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config: Config) -> Share:
+def decide_partition(table: pa.Table, listed: pa.Table | None, files: Files, config: Config) -> Partition:
     assembled = assemble(table, listed, files, config)
     roster, records, context, own = assembled.roster, assembled.records, assembled.context, assembled.particulars
     by_lot, plan = context.by_lot, context.plan
@@ -125,7 +125,7 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
         "due": pa.nulls(len(plan), pa.string()),
         **{name: pa.array(values, from_pandas=True) for name, values in ({"date": own.date} | own.conditions).items()},
         "shown": roster.as_listed("shown", pa.list_(pa.string())),
-        "guessed": context.of_reading(lambda reading: not reading.keys.strict),
+        "guessed": context.of_format(lambda file_format: not file_format.keys.strict),
         "warned": by_lot.warned,
         "home": by_lot.home,
         **_files_of(records, len(plan), files),
@@ -135,7 +135,7 @@ def decide_share(table: pa.Table, listed: pa.Table | None, files: Files, config:
     validate(IN_ORDER, to_frame(lots.select(list(DECISIONS.columns))))
     for name, values in prints.result().items():
         lots = lots.append_column(name, [values])
-    return Share(lots, by_lot.found)
+    return Partition(lots, by_lot.found)
 
 
 def _raise_doubts(lots: Lots, files: Files, accepted: Array, flagged: Callable[[str], Array]) -> None:
@@ -158,7 +158,7 @@ def _for_ledger(records: Records, context: LotContext) -> dict[str, Any]:
         "logged_failures": np.bincount(records.lot, np.clip(np.nan_to_num(failures), 0, 1e9), context.size).astype(
             np.int64
         ),
-        "in_log": context.in_log | context.of_reading(lambda reading: reading.keys.failures_only),
+        "in_log": context.in_log | context.of_format(lambda file_format: file_format.keys.failures_only),
         "is_listed": context.is_listed,
         "doubts": pa.array(doubts, pa.string()),
     }
@@ -192,7 +192,7 @@ def _refuse_unplaced(table: pa.Table, roster: Roster, files: Files, accepted: Ar
     blamed = np.full(len(accepted), none)
     if files.unplaced[-1] >= 0:
         blamed[:] = none - 1
-    blamed[context.of_reading(lambda reading: reading.keys.failures_only)] = files.unplaced.max()
+    blamed[context.of_format(lambda file_format: file_format.keys.failures_only)] = files.unplaced.max()
     file = files.unplaced[table["file"].to_numpy()]
     tainted = file >= 0
     np.minimum.at(blamed, roster.of_row[tainted], file[tainted].astype(blamed.dtype))
@@ -211,27 +211,27 @@ def _warn(context: LotContext, flagged: Callable[[str], Array], lacks_ages: Arra
         "The verdict depends on when, between inspections, the failures came. Further testing may settle it. For later "
         "lots, use a plan with `readpoints`, or with a `stop_time` at a readpoint."
     )
-    by_lot.warn(Caution.INSPECTION_UNDECIDED, flagged("left_open"), template)
+    by_lot.warn(WarningCode.INSPECTION_UNDECIDED, flagged("left_open"), template)
     template = (
         "Its survivors were last seen at different times. If its units began on different days, the plan's "
         "risks hold for "
         "one audit only, and this verdict may change. Give each unit's start and time on one clock, or call "
         "those that left withdrawn."
     )
-    by_lot.warn(Caution.NO_CLOCK, flagged("may_need_one_clock"), template)
+    by_lot.warn(WarningCode.NO_CLOCK, flagged("may_need_one_clock"), template)
     template = (
         'The plan says terminated = "failure", but the log does not end at one. It is taken as stopped at a time.'
     )
-    by_lot.warn(Caution.RAN_PAST_FAILURE, flagged("ran_on"), template)
+    by_lot.warn(WarningCode.RAN_PAST_FAILURE, flagged("ran_on"), template)
     template = (
         "The accept is final, but the failures since then speak against it. Before the lot ships, check the shape "
         "that the plan assumes, and that failures are logged at their true times."
     )
-    by_lot.warn(Caution.LATER_FAILURES, flagged("gone_back"), template)
+    by_lot.warn(WarningCode.LATER_FAILURES, flagged("gone_back"), template)
     template = (
         "No theorem gives limits under this shape, so they are empty. Log each unit, say what start_is, and set "
         'looks = "any"; or assume a constant failure rate.'
     )
     by_lot.warn(
-        Caution.NO_LIMIT, lacks_ages & context.plan_is(lambda plan: plan.limits.shape != "exponential"), template
+        WarningCode.NO_LIMIT, lacks_ages & context.plan_is(lambda plan: plan.limits.shape != "exponential"), template
     )

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..base.failures import Failure
-from ..base.findings import Caution
+from ..base.findings import WarningCode
 from ..base.findings.by_lot import LotFindings
 from ..base.memory import Review
 from ..base.tables.cells import mask
@@ -90,7 +90,7 @@ def from_lots_file(verdict: Array, roster: Roster, by_lot: LotFindings) -> dict[
     by, reason = (roster.as_listed(name, pa.string()) for name in ("by", "reason"))
     is_unsigned = (decided == waived) & mask(pc.or_(by.is_null(), reason.is_null()))
     template = "The lots file waives it, but a waiver needs a name and a reason. Fill in the columns `by` and `reason`."
-    by_lot.warn_any(Caution.UNSIGNED_WAIVER, is_unsigned, template)
+    by_lot.warn_any(WarningCode.UNSIGNED_WAIVER, is_unsigned, template)
     decided[is_unsigned] = hold
     is_other = np.where(verdict == ACCEPT, roster.recorded == REJECT, roster.recorded == ACCEPT)
     plain = np.select([is_other, verdict == ACCEPT, verdict == CONTINUE], [hold, release, testing], hold)

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..base.findings import Caution, Finding, Findings
+from ..base.findings import Finding, Findings, WarningCode
 from ..config.loading import Config
 from ..stats.arrays import Array
 from ..stats.segments import runs_of
@@ -48,7 +48,7 @@ def warn(lots: pa.Table, groups: Groups, config: Config, findings: Findings) -> 
                 f"{plan!r}, so the plan's risks may not hold. Run `lotgate fit`, and correct weibull_shape for "
                 "later lots."
             )
-            findings.note(Finding(Caution.SHAPE_CONTRADICTED, message, value=group))
+            findings.note(Finding(WarningCode.SHAPE_CONTRADICTED, message, value=group))
 
 
 def _test(ages: Ages, rate_of: Array, shape: Array, pool: Array, side: int) -> Array:

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..base.errors import LotgateError
-from ..base.findings import MOST_LISTED, Caution, Finding, Findings
+from ..base.findings import MOST_LISTED, Finding, Findings, WarningCode
 from ..base.tables.cells import mask, trim
 from ..config.loading import Config
 from ..ingest.columns.names import fold
@@ -15,10 +15,10 @@ from ..ingest.manifest import Manifest
 from . import model_check, shape_check
 from .forecast import PROSPECTS, with_forecast
 from .groups import WHOLE_LOG, Groups, pool
-from .partition import Share
+from .partition import Partition
 
 
-def join_shares(parts: list[Share], manifest: Manifest, config: Config) -> tuple[pa.Table, Groups, Findings]:
+def join_partitions(parts: list[Partition], manifest: Manifest, config: Config) -> tuple[pa.Table, Groups, Findings]:
     """This empties `parts`, so that a large run holds its lots only once."""
     config.check_fit([manifest.time_unit, *(entry["read_as"].get("unknown unit") for entry in manifest.inputs)])
     findings = manifest.findings
@@ -33,7 +33,7 @@ def join_shares(parts: list[Share], manifest: Manifest, config: Config) -> tuple
     warned[departing] = True
     for name in pc.unique(lots["plan_key"].drop_null()).to_pylist():
         for code, sentence in config.plans[name].cautions.items():
-            findings.note(Finding(Caution(code), f"In plan {name!r}, {sentence}", value=name))
+            findings.note(Finding(WarningCode(code), f"In plan {name!r}, {sentence}", value=name))
     groups = pool(lots, config, manifest.files, findings)
     shape_check.warn(lots, groups, config, findings)
     if groups.odd_lot.null_count < len(groups.odd_lot):
@@ -72,7 +72,7 @@ def check_any_lots(count: int, findings: Findings) -> None:
         raise LotgateError(f"the logs hold no lots, so there is nothing to decide.{where}")
 
 
-def _in_order(parts: list[Share]) -> pa.Table:
+def _in_order(parts: list[Partition]) -> pa.Table:
     if len(parts) == 1:
         return parts.pop().lots
     joined = pa.concat_tables(part.lots for part in parts)

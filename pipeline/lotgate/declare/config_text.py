@@ -67,7 +67,7 @@ def notes_on(declaration: Declaration) -> list[str]:
     notes = []
     if not keys.get("columns.lot") and "columns.lot" not in asked and keys.get("layout") != "wide":
         notes.append("No column names the lots, so each file is one lot. If one does, set columns.lot.")
-    is_plain = declaration.result is not None and declaration.result.manifest.accounts[0].reading.form in (
+    is_plain = declaration.result is not None and declaration.result.manifest.file_summaries[0].file_format.form in (
         "unit rows",
         "gaps",
     )

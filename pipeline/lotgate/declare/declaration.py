@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import pyarrow as pa
 
 from ..base.errors import LotgateError
-from ..base.findings import Caution
+from ..base.findings import WarningCode
 from ..base.spans import RUNNING, WITHDRAWN
 from ..config.input_keys import STATUS_KEYS
-from ..ingest.file_format import Reading
+from ..ingest.file_format import FileFormat
 from ..ingest.layouts.readpoint_sheets import timed_columns
 from ..ingest.words import topics
 from ..ingest.words.headers import same_name
@@ -111,62 +111,70 @@ def _as_keys(group: Group, result: Read | None, given: Keys) -> Keys:
     """All that was read, in the config's words."""
     if result is None:
         return {"unused": [one.header for one in group.columns]} | given
-    accounts = result.manifest.accounts
+    file_summaries = result.manifest.file_summaries
     # A file with no rows, or with an empty column, shows less.
-    account = max(accounts, key=lambda one: (len(one.reading.places), one.read))
-    reading = account.reading.as_written or account.reading
+    file_summary = max(file_summaries, key=lambda one: (len(one.file_format.places), one.read))
+    file_format = file_summary.file_format.as_written or file_summary.file_format
     keys: Keys = {}
-    for role, places in reading.places.items():
-        keys[f"columns.{role}"] = reading.label(places[0]) if len(places) == 1 else list(map(reading.label, places))
-    if reading.unit_column is not None:
-        keys["columns.time_unit"] = reading.label(reading.unit_column)
-    serials = [one.header for one in group.columns if _names_units(one, reading)]
-    if serials and reading.form == "unit rows" and not {"unit", "count"} & reading.places.keys():
+    for role, places in file_format.places.items():
+        keys[f"columns.{role}"] = (
+            file_format.label(places[0]) if len(places) == 1 else list(map(file_format.label, places))
+        )
+    if file_format.unit_column is not None:
+        keys["columns.time_unit"] = file_format.label(file_format.unit_column)
+    serials = [one.header for one in group.columns if _names_units(one, file_format)]
+    if serials and file_format.form == "unit rows" and not {"unit", "count"} & file_format.places.keys():
         keys["columns.unit"] = serials[0]
     # Other rows could be sockets, which is for the plan's `replacement` to say.
     has_own_rows = {"columns.unit", "columns.start"} & keys.keys() and not given.get("replacement")
-    if layout := _LAYOUTS.get(reading.form, "units" if has_own_rows and reading.form == "unit rows" else None):
+    if layout := _LAYOUTS.get(file_format.form, "units" if has_own_rows and file_format.form == "unit rows" else None):
         keys = {"layout": layout} | keys
-    keys |= _words(group, [one.reading for one in accounts if one.reading.form == reading.form], reading)
-    if account.time_unit and not any(one.code == Caution.ASSUMED_HOURS for one in account.findings.listed()):
-        keys["time_unit"] = account.time_unit
-    orders = {order for one in accounts for order in one.settled.values()} & {"day first", "month first"}
+    keys |= _words(
+        group, [one.file_format for one in file_summaries if one.file_format.form == file_format.form], file_format
+    )
+    if file_summary.time_unit and not any(
+        one.code == WarningCode.ASSUMED_HOURS for one in file_summary.findings.listed()
+    ):
+        keys["time_unit"] = file_summary.time_unit
+    orders = {order for one in file_summaries for order in one.settled.values()} & {"day first", "month first"}
     if len(orders) == 1:
         keys["day_first"] = "day first" in orders
-    if account.skipped_sheets:
-        keys["sheet"] = account.origin.sheet
-    unfolded = {reading.label(at) for at in reading.unused} - set(map(account.reading.label, account.reading.unused))
-    headers = [one.header for one in group.columns if not (timed_columns([one.header], reading.keys) and unfolded)]
-    keys["unused"] = [header for header in headers if not _is_used(header, keys, reading)]
+    if file_summary.skipped_sheets:
+        keys["sheet"] = file_summary.origin.sheet
+    unfolded = {file_format.label(at) for at in file_format.unused} - set(
+        map(file_summary.file_format.label, file_summary.file_format.unused)
+    )
+    headers = [one.header for one in group.columns if not (timed_columns([one.header], file_format.keys) and unfolded)]
+    keys["unused"] = [header for header in headers if not _is_used(header, keys, file_format)]
     return keys | {key: value for key, value in given.items() if key not in STATUS_KEYS or key not in keys}
 
 
-def _is_used(header: str, keys: Keys, reading: Reading) -> bool:
-    is_times = reading.form == "wide" and not set(reading.named(header)) & set(reading.unused)
+def _is_used(header: str, keys: Keys, file_format: FileFormat) -> bool:
+    is_times = file_format.form == "wide" and not set(file_format.named(header)) & set(file_format.unused)
     return is_times or same_name(header) in map(same_name, _headers(keys))
 
 
-def _names_units(column: Profile, reading: Reading) -> bool:
+def _names_units(column: Profile, file_format: FileFormat) -> bool:
     """As `unit`, such a column changes no total, and a repeat in it becomes an error."""
-    is_free = set(reading.named(column.header)) & set(reading.watched)
+    is_free = set(file_format.named(column.header)) & set(file_format.watched)
     return bool(is_free) and topics.is_about(column.header, _SERIALS) and 1 < len(column.values) == column.filled
 
 
-def _words(group: Group, readings: list[Reading], reading: Reading) -> Keys:
-    if "status" not in reading.places or (column := group.column(reading.headers["status"])) is None:
+def _words(group: Group, readings: list[FileFormat], file_format: FileFormat) -> Keys:
+    if "status" not in file_format.places or (column := group.column(file_format.headers["status"])) is None:
         return {}
     known = {word: meaning for one in readings for word, meaning in one.words.meanings.items()}
     words = clean_words(column.values)
-    meanings, notes = look_up(words, known, reading.words.otherwise).tolist(), notes_of(words).tolist()
+    meanings, notes = look_up(words, known, file_format.words.otherwise).tolist(), notes_of(words).tolist()
     listed: dict[str, dict[str, str]] = {key: {} for key in STATUS_KEYS}
     for text, word, meaning, note in zip(column.values.to_pylist(), words.to_pylist(), meanings, notes, strict=True):
         if meaning >= SURVIVED:
             key = "failed" if meaning >= FAILED else {RUNNING: "running", WITHDRAWN: "withdrawn"}.get(note, "survived")
             listed[key].setdefault(word, text)
     return {
-        key: list(found.values()) or list(getattr(reading.keys, key))
+        key: list(found.values()) or list(getattr(file_format.keys, key))
         for key, found in listed.items()
-        if found or getattr(reading.keys, key)
+        if found or getattr(file_format.keys, key)
     }
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from ..base.findings import Caution, Error, Findings
+from ..base.findings import Error, Findings, WarningCode
 from ..config.input_keys import STATUS_KEYS
 from ..config.loading import load_config
 from ..decide.totals import totals
@@ -100,7 +100,7 @@ def read(pieces: list[Piece], keys: Keys) -> Read | Unreadable:
         return Read(manifest, None, [])
     lots = assemble(rows, None, manifest.files, config)
     headers = [header for header, _, is_split in lots_pooled.could_be_lots(lots.view) if is_split.any()]
-    doubts = [lots_pooled.question(headers, lots.context.readings[0])] if headers else []
+    doubts = [lots_pooled.question(headers, lots.context.file_formats[0])] if headers else []
     each, findings = totals(lots, manifest)
     doubts += [doubt for doubt, _ in findings.questions()]
     questions = [Question(one.evidence, [_option(*answer, keys) for answer in one.answers]) for one in doubts]
@@ -131,7 +131,7 @@ def _from_findings(findings: Findings) -> Iterator[Question]:
             ),
         ]
         yield Question("A unit is listed more than once.", options)
-    if Caution.NUMERIC_STATUS in codes:
+    if WarningCode.NUMERIC_STATUS in codes:
         options = [Option({"failed": [one], "survived": [other]}, f"{one} is a failure") for one, other in ("10", "01")]
         yield Question("The statuses are 0 and 1, which logs use both ways.", options)
 

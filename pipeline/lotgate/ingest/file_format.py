@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from ..base.findings import Caution
+from ..base.findings import WarningCode
 from ..config.input_keys import PARTICULARS, InputKeys
 from .words.headers import places_named, same_name
 from .words.statuses import UNKNOWN
@@ -18,7 +18,7 @@ NUMBER_ROLES = (*TIME_ROLES, "count", "failures", "units", "survivors", "withdra
 
 
 class ColumnWarning(NamedTuple):
-    code: Caution
+    code: WarningCode
     message: str
     column: str
 
@@ -36,7 +36,7 @@ class StatusWords:
 
 
 @dataclass(frozen=True)
-class Reading:
+class FileFormat:
     keys: InputKeys
     """The config's word on this file."""
     form: str = "unit rows"
@@ -62,7 +62,7 @@ class Reading:
     """Whether `layout = "readpoints"` would find its columns."""
     undeclared: Sequence[int] = ()
     """The columns that a strict format does not list."""
-    as_written: "Reading | None" = None
+    as_written: "FileFormat | None" = None
     """For a form that unfolds, the reading of the sheet before it did."""
 
     @property
@@ -90,7 +90,7 @@ class Reading:
         ignored = set(map(same_name, self.keys.ignore))
         return [place for place in self.unused if same_name(self.label(place)) not in ignored]
 
-    def with_role(self, role: str, place: int) -> "Reading":
+    def with_role(self, role: str, place: int) -> "FileFormat":
         return replace(
             self,
             places={**self.places, role: [place]},
@@ -98,27 +98,27 @@ class Reading:
             warnings=[one for one in self.warnings if one.column != self.names[place]],
         )
 
-    def without_role(self, role: str) -> "Reading":
+    def without_role(self, role: str) -> "FileFormat":
         """Its column is then unused, unless it has another role."""
         places = {other: found for other, found in self.places.items() if other != role}
         freed = [place for place in self.places[role] if not any(place in found for found in places.values())]
         return replace(self, places=places, unused=[*self.unused, *freed])
 
-    def with_unit_column(self) -> "Reading":
+    def with_unit_column(self) -> "FileFormat":
         """The mapped column of units is no column of the records."""
         places = {role: found for role, found in self.places.items() if role != "time_unit"}
         return replace(self, places=places, unit_column=next(iter(self.of("time_unit")), None))
 
-    def with_mapped_particulars(self) -> "Reading":
+    def with_mapped_particulars(self) -> "FileFormat":
         """A column may give a lot's group, date or conditions beside another role."""
-        reading = self
+        file_format = self
         for role in PARTICULARS:
             if len(named := [at for header in self.keys.mapped.get(role, []) for at in self.named(header)]) == 1:
-                reading = reading.with_role(role, named[0])
+                file_format = file_format.with_role(role, named[0])
         for role in ("mode",) if self.is_log else ("by", "reason"):  # Rules go on watching these.
             if len(named := [at for header in self.keys.mapped.get(role, []) for at in self.named(header)]) == 1:
-                reading = replace(reading, places={**reading.places, role: named})
-        return reading
+                file_format = replace(file_format, places={**file_format.places, role: named})
+        return file_format
 
     @property
     def replacement(self) -> bool | None:

@@ -8,7 +8,7 @@ import pyarrow as pa
 from ..base.findings.doubt import Clue, Doubt
 from ..stats.arrays import Array
 from ..validate.doubts.views import InFile
-from .file_format import Reading
+from .file_format import FileFormat
 
 
 @dataclass(frozen=True)
@@ -21,8 +21,8 @@ class Files:
     of_piece: Array
     """Each piece's file, or -1 for a copy that does not count."""
     row_offset: Array
-    readings: list[Reading]
-    reading: Array
+    file_formats: list[FileFormat]
+    format_index: Array
     """Each file's place in `readings`."""
     clues: dict[str, Clue | Doubt]
     """What each column stands for that a rule has added to the records, or to the lots file."""

@@ -87,8 +87,8 @@ def read_inputs(
 
     _check_fits([piece.source for piece in inputs.logs if piece.frame is None])
     lots = read_listing(inputs, keys)
-    rows, accounts = read_logs(announced(), keys)
-    logs = [(piece.source, {number: accounts[number]}) for number, piece in enumerate(inputs.logs)]
+    rows, file_summaries = read_logs(announced(), keys)
+    logs = [(piece.source, {number: file_summaries[number]}) for number, piece in enumerate(inputs.logs)]
     manifest = build_manifest(logs, lots, keys, inputs.passed_over, deepcopy(inputs.findings))
     return manifest.files.number(rows), lots[1].table if lots else None, manifest
 

@@ -23,7 +23,7 @@ from ..config.loading import Config
 from ..ingest.columns.names import fold
 from ..plans.claim import claim_of
 from ..report.model import Report
-from ..report.past import Taken, with_ledger
+from ..report.past import LedgerSnapshot, with_ledger
 from ..stats.arrays import Array
 from .past import conflicts, count, has_grown
 from .plans import Plans
@@ -52,9 +52,9 @@ def remembered(
         if store.head() != night.batch.head:
             night = _Night(store, config)
             report = decide(night.config)
-        taken = night.reconcile(report)
+        snapshot = night.reconcile(report)
         store.append(night.batch)
-        yield with_ledger(report, taken), store.commit
+        yield with_ledger(report, snapshot), store.commit
 
 
 class _Night:
@@ -77,7 +77,7 @@ class _Night:
         self.config = config.with_memory(memory, self.plans.earlier)
         self.changes: list[dict[str, Any]] = []
 
-    def reconcile(self, report: Report) -> Taken:
+    def reconcile(self, report: Report) -> LedgerSnapshot:
         self.plans.check_unit(unit := report.record["time_unit"])
         lots, merge = self._tonight(report), self.config.input.merge_lots
         place = pc.index_in(fold(lots["lot"].combine_chunks(), merge), fold(self.known["lot"].combine_chunks(), merge))
@@ -188,7 +188,7 @@ class _Night:
             }
             self.changes.append(change | {"verdict": state.verdict, "reason": state.why or reason})
 
-    def _taken(self, known: pa.Table, is_absent: Array) -> Taken:
+    def _taken(self, known: pa.Table, is_absent: Array) -> LedgerSnapshot:
         # Where the config would now choose another plan, `verify` must be told which one each lot kept.
         kept = known.select(["lot", "plan"]).drop_null()
         keys = {id_: key for key, id_ in self.plans.ids.items()}
@@ -205,7 +205,7 @@ class _Night:
         for name, attempts in earlier_attempts(self.states).items():
             notes[name] = notes.get(name, {}) | {"attempts": attempts}
         stale, is_feed_stale = self._stale()
-        return Taken(
+        return LedgerSnapshot(
             head=list(self.batch.head),
             pins=pins,
             names=self.plans.names,

@@ -18,7 +18,7 @@ WRITERS: dict[str, Callable[[Report, Path], None]] = {
     report_files.DECISIONS: lambda report, path: tables.write_parquet(report.decisions, path),
     "junit.xml": junit.write,
     report_files.FINDINGS: lambda report, path: tables.write_csv(report.findings, path),
-    report_files.CHANGES: lambda report, path: tables.write_csv(changes_of(report.taken), path),
+    report_files.CHANGES: lambda report, path: tables.write_csv(changes_of(report.snapshot), path),
     "groups.csv": lambda report, path: tables.write_csv(report.groups.table, path),
     report_files.GROUPS: lambda report, path: tables.write_parquet(report.groups.table, path),
 }
@@ -26,15 +26,15 @@ WRITERS: dict[str, Callable[[Report, Path], None]] = {
 
 
 def _write_taken(report: Report, path: Path) -> None:
-    assert report.taken is not None
-    path.write_text(json.dumps(report.taken.to_stored()), encoding="utf-8")
+    assert report.snapshot is not None
+    path.write_text(json.dumps(report.snapshot.to_stored()), encoding="utf-8")
 
 
 def write_report(
     report: Report, destination: Path, commit: Callable[[], None] = lambda: None, key: Path | None = None
 ) -> None:
     """`commit` is called once every file is on the disk, and before they take the place of the old ones."""
-    writers = WRITERS | ({report_files.LEDGER: _write_taken} if report.taken else {})
+    writers = WRITERS | ({report_files.LEDGER: _write_taken} if report.snapshot else {})
     with folder.publishing(destination) as staging:
 
         def write(name: str) -> str:

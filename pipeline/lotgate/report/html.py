@@ -100,7 +100,7 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
     in_fit, several = shows_fit(plans), len(plans) > 1
     levels = {percent(one.limits.confidence, 6) for one in plans}
     level = f", {levels.pop()} confidence" if len(levels) == 1 else ""
-    is_disposed = report.taken or any(lot["decided"] for lot in lots)
+    is_disposed = report.snapshot or any(lot["decided"] for lot in lots)
     columns = [
         *([Column("plan", "Plan", "text wide")] if several else []),
         *([Column("disposition", "Disposition", "text")] if is_disposed else []),

@@ -29,7 +29,7 @@ def write(report: Report, path: Path) -> None:
         summed += [f'<testcase classname="lotgate" name="{running} lots on test"><skipped/></testcase>\n'] * bool(
             running
         )
-    if is_stale := bool("stale" in gates and report.taken and report.taken.feed_stale):
+    if is_stale := bool("stale" in gates and report.snapshot and report.snapshot.feed_stale):
         summed.append(
             '<testcase classname="lotgate" name="feed"><failure type="stale" message="No log has gained '
             'anything."/></testcase>\n'

@@ -34,7 +34,7 @@ from .figures import brief
 from .wording import with_unlisted
 
 if TYPE_CHECKING:
-    from .past import Taken
+    from .past import LedgerSnapshot
 
 CONCERNS = (
     "released, but the plan rejects it",
@@ -60,7 +60,7 @@ class Report:
     findings: pa.Table
     plans: dict[str, ResolvedPlan]
     record: dict[str, Any]
-    taken: "Taken | None" = None
+    snapshot: "LedgerSnapshot | None" = None
     pieces: Sequence[Piece] = ()
     """Row for row with the record's inputs."""
     keeps_files: bool = False
@@ -77,7 +77,7 @@ class Report:
     def is_late(self) -> Array:
         """Whether a failure that was logged late would have stopped its release."""
         is_held = _is(self.decisions, "disposition", "hold")
-        return mask(self.evidence["late"]) & is_held if self.taken else np.zeros(len(is_held), bool)
+        return mask(self.evidence["late"]) & is_held if self.snapshot else np.zeros(len(is_held), bool)
 
     @property
     def group_table(self) -> pa.Table:
@@ -116,7 +116,7 @@ class Report:
             "warning": self.evidence["warned"],
             "hold": pc.equal(self.decisions["disposition"], "hold"),
         }
-        flags["stale"] = self.evidence["stale"] if self.taken else pa.nulls(len(self.decisions), pa.bool_())
+        flags["stale"] = self.evidence["stale"] if self.snapshot else pa.nulls(len(self.decisions), pa.bool_())
         return {
             gate: mask(flags[gate]) if gate in flags else _is(self.decisions, "verdict", gate)
             for gate in self.record["fail_on"]
@@ -128,7 +128,7 @@ class Report:
         """What happened to the lots, the worst first."""
         counts = self.record["counts"]
         fates = {"reject": "rejected", "invalid": "invalid", "continue": "not decided yet", "accept": "accepted"}
-        if self.taken or "hold" in self.record["fail_on"]:
+        if self.snapshot or "hold" in self.record["fail_on"]:
             fates = {"hold": "on hold", "testing": "on test", "release": "released"} | {
                 word: word for word in DISPOSITIONS[3:]
             }
@@ -145,7 +145,7 @@ class Report:
             return f"The gate failed on: {', '.join(failed)}."
         if not gates:
             return "No gate is set."
-        if (counts["hold"] if self.taken else counts["accept"] < counts["lots"]) or counts["slipped"]:
+        if (counts["hold"] if self.snapshot else counts["accept"] < counts["lots"]) or counts["slipped"]:
             return f"This does not fail the gate, which is set only for: {', '.join(gates)}."
         return f"The gate passed. It would fail on: {', '.join(gates)}."
 
@@ -232,7 +232,7 @@ def doubt_entries(findings: Findings) -> list[dict[str, Any]]:
             "lots": lots,
             "evidence": doubt.evidence,
             "section": doubt.section,
-            "answers": [{"lines": answer.lines, "if": answer.reading} for answer in doubt.answers],
+            "answers": [{"lines": answer.lines, "if": answer.condition} for answer in doubt.answers],
         }
         for doubt, lots in findings.questions()[:_MOST_DOUBTS]
     ]

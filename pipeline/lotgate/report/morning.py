@@ -60,7 +60,7 @@ class Listing:
 
 def lists(report: Report, most: int, most_new: int) -> list[Listing]:
     """Each list has up to `most` lots. What is new comes first in each, and may make it as long as `most_new`."""
-    changes, decisions = changes_of(report.taken), report.decisions
+    changes, decisions = changes_of(report.snapshot), report.decisions
     place = (
         pc.index_in(*(fold(table["lot"].combine_chunks(), report.merges_lots) for table in (changes, decisions)))
         if len(changes)
@@ -89,9 +89,9 @@ def lists(report: Report, most: int, most_new: int) -> list[Listing]:
         return mask(pc.is_in(decisions["disposition"], pa.array(words)))
 
     has_shipped = mask(pc.equal(decisions["recorded"], "accept"))
-    how = "" if report.taken else "Record each decision in the lots file, or keep a ledger."
+    how = "" if report.snapshot else "Record each decision in the lots file, or keep a ledger."
     return [
-        Listing("new", len(changes), news, NO_LEDGER if not report.taken else "" if len(changes) else "Nothing."),
+        Listing("new", len(changes), news, NO_LEDGER if not report.snapshot else "" if len(changes) else "Nothing."),
         listing("held", has("hold"), lambda at: [report.concern[at]], how),
         listing(
             "ready",
@@ -127,7 +127,9 @@ def _item(report: Report, lot: Lot, place: int, is_new: bool) -> Item:
             if lot["excluded"]
             else ""
         )
-    command = review_command(lot, note, report.taken.option) if report.taken and lot["disposition"] == "hold" else ""
+    command = (
+        review_command(lot, note, report.snapshot.option) if report.snapshot and lot["disposition"] == "hold" else ""
+    )
     return Item(lot["lot"], place, lot["verdict"], lot["disposition"], words, flag, command)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..base.findings import MOST_LISTED, Caution, Error, Finding
+from ..base.findings import MOST_LISTED, Error, Finding, WarningCode
 from ..base.memory import Memory
 from ..config.loading import Config
 from ..ingest.columns.names import fold
@@ -24,7 +24,7 @@ CHANGES = pa.schema(
 
 
 @dataclass(frozen=True)
-class Taken:
+class LedgerSnapshot:
     head: list[Any]
     """The number and the hash of the ledger's last entry."""
     pins: dict[str, list[str]]
@@ -55,7 +55,7 @@ class Taken:
         }
 
     @classmethod
-    def from_stored(cls, stored: dict[str, Any]) -> "Taken":
+    def from_stored(cls, stored: dict[str, Any]) -> "LedgerSnapshot":
         return cls(
             head=stored["head"],
             pins=stored["pins"],
@@ -78,23 +78,23 @@ class Taken:
         return config.with_memory(Memory(lots, places, self.names, reviews), earlier)
 
 
-def with_ledger(report: Report, taken: Taken) -> Report:
+def with_ledger(report: Report, snapshot: LedgerSnapshot) -> Report:
     merge = report.merges_lots
-    report = _with_gone(report, taken, merge)
-    keys, notes = fold(report.decisions["lot"].combine_chunks(), merge), list(taken.notes.values())
-    place = pc.index_in(keys, fold(pa.array(list(taken.notes), pa.string()), merge))
+    report = _with_gone(report, snapshot, merge)
+    keys, notes = fold(report.decisions["lot"].combine_chunks(), merge), list(snapshot.notes.values())
+    place = pc.index_in(keys, fold(pa.array(list(snapshot.notes), pa.string()), merge))
     decided = pa.array([note.get("disposition") for note in notes], pa.string()).take(place)
     decisions = _replacing(report.decisions, "disposition", pc.coalesce(decided, report.decisions["disposition"]))
-    is_stale = pc.is_in(keys, fold(pa.array(list(taken.stale), pa.string()), merge))
+    is_stale = pc.is_in(keys, fold(pa.array(list(snapshot.stale), pa.string()), merge))
     evidence = report.evidence.append_column("note", pa.array(map(json.dumps, notes), pa.string()).take(place))
     evidence = evidence.append_column("stale", is_stale).append_column(
         "late", pa.array([note.get("is_late", False) for note in notes], pa.bool_()).take(place)
     )
 
-    found = list(_findings(taken))
+    found = list(_findings(snapshot))
     listed = [
         one
-        for code in (Error.HISTORY_CHANGED, Caution.STALE)
+        for code in (Error.HISTORY_CHANGED, WarningCode.STALE)
         for one in [one for one in found if one.code == code][:MOST_LISTED]
     ]
     findings = pa.concat_tables([findings_table(listed), report.findings])
@@ -106,16 +106,16 @@ def with_ledger(report: Report, taken: Taken) -> Report:
         "counts": counts,
         "failed_on": failed_gates(report.record["fail_on"], counts),
         "finding_counts": dict(sorted((report.record["finding_counts"] | codes).items())),
-        "ledger": dict(zip(("number", "hash"), taken.head, strict=True)),
+        "ledger": dict(zip(("number", "hash"), snapshot.head, strict=True)),
     }
     findings = findings.take(pc.sort_indices(findings["severity"]))
-    return replace(report, decisions=decisions, evidence=evidence, findings=findings, record=record, taken=taken)
+    return replace(report, decisions=decisions, evidence=evidence, findings=findings, record=record, snapshot=snapshot)
 
 
-def changes_of(taken: Taken | None) -> pa.Table:
+def changes_of(snapshot: LedgerSnapshot | None) -> pa.Table:
     """The gravest first: a release that no longer stands, and then the other holds."""
     changes = sorted(
-        taken.changes if taken else [],
+        snapshot.changes if snapshot else [],
         key=lambda one: (
             one["disposition"] != "hold",
             one["old_disposition"] != "release",
@@ -125,19 +125,19 @@ def changes_of(taken: Taken | None) -> pa.Table:
     return pa.Table.from_pylist(changes, CHANGES)
 
 
-def _findings(taken: Taken) -> Iterator[Finding]:
+def _findings(snapshot: LedgerSnapshot) -> Iterator[Finding]:
     held = [
-        (lot, note) for lot, note in taken.notes.items() if note.get("disposition") == "hold" and "conflict" in note
+        (lot, note) for lot, note in snapshot.notes.items() if note.get("disposition") == "hold" and "conflict" in note
     ]
     for lot, note in sorted(held, key=lambda pair: (not pair[1].get("is_late"), pair[0])):
         remedy = "" if note.get("is_gone") else " If the log is now right, record that with the review `amend`."
         yield Finding(Error.HISTORY_CHANGED, note["conflict"] + remedy, lot=lot)
     remedy = "Check the feed, or raise stale_after under [ledger]."
-    if taken.feed_stale:
-        yield Finding(Caution.STALE, f"No log has gained anything since {taken.feed_stale[:10]}. {remedy}")
-    for lot, since in sorted(taken.stale.items()):
+    if snapshot.feed_stale:
+        yield Finding(WarningCode.STALE, f"No log has gained anything since {snapshot.feed_stale[:10]}. {remedy}")
+    for lot, since in sorted(snapshot.stale.items()):
         yield Finding(
-            Caution.STALE, f"It is on test, but its log has gained nothing since {since[:10]}. {remedy}", lot=lot
+            WarningCode.STALE, f"It is on test, but its log has gained nothing since {since[:10]}. {remedy}", lot=lot
         )
 
 
@@ -145,10 +145,11 @@ def _replacing(table: pa.Table, name: str, values: Any) -> pa.Table:
     return table.set_column(table.column_names.index(name), name, values)
 
 
-def _with_gone(report: Report, taken: Taken, merge: bool) -> Report:
+def _with_gone(report: Report, snapshot: LedgerSnapshot, merge: bool) -> Report:
     """An open lot that has left the logs still gets its row, so that nobody can overlook it."""
     names = pa.array(
-        [lot for lot, note in taken.notes.items() if note.get("is_gone") and note["disposition"] == "hold"], pa.string()
+        [lot for lot, note in snapshot.notes.items() if note.get("is_gone") and note["disposition"] == "hold"],
+        pa.string(),
     )
     if not len(
         names := names.filter(

@@ -19,7 +19,7 @@ from ..plans.kinds import restore
 from ..plans.resolved import ResolvedPlan
 from .folder import publishing
 from .model import findings_table, place_of_lot
-from .past import Taken
+from .past import LedgerSnapshot
 from .record import read_record, sha256
 from .tables import read_csv
 from .wording import with_unlisted
@@ -98,11 +98,11 @@ class StoredReport:
                 shutil.copyfile(self.folder / Path(name).name, staging / Path(name).name)
 
     @cached_property
-    def taken(self) -> Taken | None:
+    def snapshot(self) -> LedgerSnapshot | None:
         if "ledger" not in self.record:
             return None
         with self._reading(report_files.LEDGER):
-            return Taken.from_stored(json.loads((self.folder / report_files.LEDGER).read_bytes()))
+            return LedgerSnapshot.from_stored(json.loads((self.folder / report_files.LEDGER).read_bytes()))
 
     def plan_of(self, lot: dict[str, Any]) -> ResolvedPlan:
         return self.plan(lot.get("plan_key") or lot["plan"])

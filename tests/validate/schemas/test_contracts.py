@@ -11,7 +11,7 @@ import pandera.pandas as pa
 import pytest
 
 import lotgate
-from lotgate.base.findings import Caution, Error
+from lotgate.base.findings import Error, WarningCode
 from lotgate.report.schema_export import contracts
 from tests.support import ROOT
 
@@ -51,7 +51,7 @@ def test_the_simulated_samples_come_from_their_script(tmp_path):
 
 def test_the_manual_lists_every_finding():
     manual = (ROOT / "docs/findings.md").read_text(encoding="utf-8")
-    assert [code for code in (*Error, *Caution) if f"`{code}`" not in manual] == []
+    assert [code for code in (*Error, *WarningCode) if f"`{code}`" not in manual] == []
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("pipeline/**/lotgate.toml")), ids=lambda path: path.parent.name)

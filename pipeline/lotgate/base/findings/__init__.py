@@ -47,7 +47,7 @@ class Error(StrEnum):
     HISTORY_CHANGED = auto()
 
 
-class Caution(StrEnum):
+class WarningCode(StrEnum):
     """The warnings. One that is raised by a `Doubt` is an error for a lot whose verdict it holds back."""
 
     SKIPPED_FILE = auto()
@@ -95,7 +95,7 @@ class Caution(StrEnum):
     SHAPE_CONTRADICTED = auto()
 
 
-Code = Error | Caution
+Code = Error | WarningCode
 ERRORS = list(Error)
 """A row's `fault` is 1 + the place of its error in this list, or 0."""
 

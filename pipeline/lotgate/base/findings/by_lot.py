@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from ...stats.arrays import Array
 from ..tables.sentences import Sentences, fill
-from . import ERRORS, Caution, Code, Error, Finding, Findings
+from . import ERRORS, Code, Error, Finding, Findings, WarningCode
 from .doubt import Doubt
 
 
@@ -45,10 +45,10 @@ class LotFindings:
         self._report(code, which, template, **values)
         self.invalid |= which
 
-    def warn(self, code: Caution, which: Array, template: str, **values: Any) -> None:
+    def warn(self, code: WarningCode, which: Array, template: str, **values: Any) -> None:
         self.warn_any(code, which & ~self.invalid, template, **values)
 
-    def warn_any(self, code: Caution, which: Array, template: str, **values: Any) -> None:
+    def warn_any(self, code: WarningCode, which: Array, template: str, **values: Any) -> None:
         """Invalid lots too."""
         self._report(code, which, template, **values)
         if (lots := np.flatnonzero(which)).size:
@@ -101,7 +101,7 @@ class LotFindings:
                 lot, file, row = lot[is_open], file[is_open], row[is_open]
             is_at_stake = accepted is None or doubt.holds == "all" or accepted[lot] == (doubt.holds == "accepts")
             held = sound[lot] & is_at_stake
-            finding = Finding(Caution(doubt.code), doubt.message, column=doubt.column, rule=doubt.rule)
+            finding = Finding(WarningCode(doubt.code), doubt.message, column=doubt.column, rule=doubt.rule)
             for chosen, holds_lot in ((held, True), (sound[lot] & ~held, False)):
                 self._report_rows(replace(finding, holds_lot=holds_lot), lot[chosen], file[chosen], row[chosen])
             opening = (

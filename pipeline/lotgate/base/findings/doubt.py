@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 class Answer(NamedTuple):
     lines: str
     """For the config."""
-    reading: str
+    condition: str
     """What must be true for these lines to be right."""
 
 
@@ -30,7 +30,7 @@ class Doubt:
     @property
     def message(self) -> str:
         choices = [
-            " and ".join(f"`{line}`" for line in one.lines.split("\n")) + f" if {one.reading}" for one in self.answers
+            " and ".join(f"`{line}`" for line in one.lines.split("\n")) + f" if {one.condition}" for one in self.answers
         ]
         return f"{self.evidence} Under {self.section}, set {'; or '.join(choices)}." if choices else self.evidence
 

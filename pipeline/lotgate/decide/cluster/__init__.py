@@ -6,12 +6,12 @@ from ...base.errors import LotgateError
 from ...config.loading import Config
 from ...ingest.inputs import Inputs
 from ...ingest.manifest import Manifest
-from ..partition import Share
+from ..partition import Partition
 
 
 def decide_on_cluster(
     inputs: Inputs, config: Config, scheduler: str, say: Callable[[str], None]
-) -> tuple[list[Share], Manifest]:
+) -> tuple[list[Partition], Manifest]:
     try:
         import distributed  # noqa: F401
     except ImportError:

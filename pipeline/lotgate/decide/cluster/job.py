@@ -12,11 +12,11 @@ from ...base.errors import LotgateError
 from ...config.input_keys import InputKeys
 from ...config.loading import Config
 from ...ingest.file_index import Files
-from ...ingest.files.file_summary import Account
+from ...ingest.files.file_summary import FileSummary
 from ...ingest.files.pieces import Piece
 from ...ingest.inputs import Inputs, read_listing
 from ...ingest.manifest import Manifest, agree, build_manifest
-from ..partition import Share
+from ..partition import Partition
 from . import tasks
 from .connection import wait_for_any
 
@@ -27,14 +27,14 @@ _FILES_PER_TASK = 100
 Say = Callable[[str], None]
 
 
-def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list[Share], Manifest]:
+def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list[Partition], Manifest]:
     lots = read_listing(inputs, config.input)
     groups = [inputs.logs[first : first + _FILES_PER_TASK] for first in range(0, len(inputs.logs), _FILES_PER_TASK)]
     surveys = [client.submit(tasks.survey, group, config.input, PIECE_ROWS, pure=False) for group in groups]
     files = [file for survey in _results(client, surveys, say, "Surveying") for file in survey]
     shares = max(sum(rows for _, rows in files) // SHARE_ROWS + 1, len(client.nthreads()))
-    readings, accounts, stamps = _read_all(client, inputs, files, config.input, shares, say)
-    logs = [(log.source, own) for log, own in zip(inputs.logs, accounts, strict=True)]
+    readings, file_summaries, stamps = _read_all(client, inputs, files, config.input, shares, say)
+    logs = [(log.source, own) for log, own in zip(inputs.logs, file_summaries, strict=True)]
     manifest = build_manifest(logs, lots, config.input, inputs.passed_over, deepcopy(inputs.findings))
     listed = tasks.split(lots[1].table, config.input, shares) if lots else [None] * shares
     results = _decide_all(client, readings, listed, (manifest.files, config), say)
@@ -63,7 +63,7 @@ def _result(client: Any, future: Any) -> Any:
 
 def _read_all(
     client: Any, inputs: Inputs, files: list[tuple[list[Piece], int]], keys: InputKeys, shares: int, say: Say
-) -> tuple[list[list[Any]], list[dict[int, Account]], set[bytes]]:
+) -> tuple[list[list[Any]], list[dict[int, FileSummary]], set[bytes]]:
     """Each task's futures for the shares, each file's accounts, and the tasks' stamps."""
     numbers = count()
 
@@ -84,15 +84,15 @@ def _read_all(
     # A choice that rests on a whole column may differ between a file's pieces. Such a file is read again, whole.
     for file in [file for file, (pieces, _) in enumerate(files) if len(pieces) > 1]:
         own = [receipt for owners, receipt, _ in done if file in owners.values()]
-        if any(one.error for one in own) or agree([a for one in own for a in one.accounts.values()]) is None:
+        if any(one.error for one in own) or agree([a for one in own for a in one.file_summaries.values()]) is None:
             done = [one for one in done if file not in one[0].values()] + read([[(file, inputs.logs[file])]])
-    accounts: list[dict[int, Account]] = [{} for _ in files]
+    file_summaries: list[dict[int, FileSummary]] = [{} for _ in files]
     for owners, receipt, _ in sorted(done, key=lambda one: min(one[0].values())):
         if receipt.error:
             raise receipt.error
         for number, file in owners.items():
-            accounts[file][number] = receipt.accounts[number]
-    return [futures for _, _, futures in done], accounts, {receipt.stamp for _, receipt, _ in done}
+            file_summaries[file][number] = receipt.file_summaries[number]
+    return [futures for _, _, futures in done], file_summaries, {receipt.stamp for _, receipt, _ in done}
 
 
 def _grouped(files: list[tuple[list[Piece], int]]) -> list[list[tuple[int, Piece]]]:
@@ -111,10 +111,10 @@ def _grouped(files: list[tuple[list[Piece], int]]) -> list[list[tuple[int, Piece
 
 def _decide_all(
     client: Any, readings: list[list[Any]], listed: Sequence[bytes | None], run: tuple[Files, Config], say: Say
-) -> list[tuple[Share, set[bytes]]]:
+) -> list[tuple[Partition, set[bytes]]]:
     """A few shares at a time, so that workers neither fetch far ahead nor hold finished results."""
     shared = client.compute(dask.delayed(run, traverse=False))
-    results: list[tuple[Share, set[bytes]]] = []
+    results: list[tuple[Partition, set[bytes]]] = []
     running: set[Any] = set()
     begun = 0
     while len(results) < len(listed):

@@ -12,19 +12,19 @@ from ...config.input_keys import InputKeys
 from ...config.loading import Config
 from ...ingest.columns.names import as_plain_numerals, fold
 from ...ingest.file_index import Files
-from ...ingest.files.file_summary import Account
+from ...ingest.files.file_summary import FileSummary
 from ...ingest.files.pieces import Piece, cut
 from ...ingest.files.problems import Unreadable
 from ...ingest.logs.reader import Guides, read_logs
 from ...stats.segments import group_order
-from ..partition import Share, decide_share
+from ..partition import Partition, decide_partition
 
 
 @dataclass(frozen=True)
 class Receipt:
     """What one reading task did."""
 
-    accounts: dict[int, Account]
+    file_summaries: dict[int, FileSummary]
     stamp: bytes
     """Stands for the bytes that were read. Each share's rows carry it too, since a lost task is run again."""
     error: Unreadable | None = None
@@ -40,11 +40,11 @@ def survey(files: list[Piece], keys: InputKeys, rows: int) -> list[tuple[list[Pi
 def read(pieces: list[tuple[int, Piece]], keys: InputKeys, shares: int) -> tuple[Receipt | bytes, ...]:
     """A receipt, and then each share's rows."""
     try:
-        rows, accounts = read_logs(pieces, keys)
+        rows, file_summaries = read_logs(pieces, keys)
     except Unreadable as error:
         return Receipt({}, b"", error), *[b""] * shares
-    stamp = hashlib.sha256(repr([(number, one.facts) for number, one in accounts.items()]).encode()).digest()
-    return Receipt(accounts, stamp), *split(rows.replace_schema_metadata({"stamp": stamp}), keys, shares)
+    stamp = hashlib.sha256(repr([(number, one.facts) for number, one in file_summaries.items()]).encode()).digest()
+    return Receipt(file_summaries, stamp), *split(rows.replace_schema_metadata({"stamp": stamp}), keys, shares)
 
 
 def split(table: pa.Table, keys: InputKeys, shares: int) -> list[bytes]:
@@ -70,11 +70,11 @@ def _unpack(data: bytes) -> pa.Table:
     return pa.ipc.open_stream(data).read_all()
 
 
-def decide_packed(parts: list[bytes], listed: bytes | None, run: tuple[Files, Config]) -> tuple[Share, set[bytes]]:
+def decide_packed(parts: list[bytes], listed: bytes | None, run: tuple[Files, Config]) -> tuple[Partition, set[bytes]]:
     """The share's lots, and the stamps of the rows that reached it."""
     tables = list(map(_unpack, parts))
     stamps = {table.schema.metadata[b"stamp"] for table in tables}
     rows = pa.concat_tables(tables, promote_options="default").replace_schema_metadata()
-    share = decide_share(run[0].number(rows), listed and _unpack(listed), *run)
+    share = decide_partition(run[0].number(rows), listed and _unpack(listed), *run)
     pa.default_memory_pool().release_unused()
     return share, stamps

@@ -1,1 +1,1 @@
-"""All guessing: from a sheet and a partial config to a `Reading`. Nothing here reads a log of a strict format."""
+"""All guessing: from a sheet and a partial config to a `FileFormat`. Nothing here reads a log of a strict format."""

@@ -10,7 +10,7 @@ import numpy as np
 from ...base.spans import varies
 from ...config.input_keys import InputKeys
 from ...ingest.columns.role_set import LOTS_FILE, RoleSet
-from ...ingest.file_format import Reading
+from ...ingest.file_format import FileFormat
 from ...ingest.files.problems import Unreadable
 from ...ingest.files.sheet import Sheet
 from ...ingest.layouts import readpoint_sheets, wide
@@ -95,35 +95,35 @@ class Guesser:
             traits.append(share_times(sheet, time, file))
         return traits
 
-    def reading_of(self, sheet: Sheet, own_columns: int) -> Reading:
+    def file_format_of(self, sheet: Sheet, own_columns: int) -> FileFormat:
         headers, _ = self._cached(tuple(sheet.names))
         finder = RoleFinder(sheet, headers)
         if not self.is_log:
-            return _with_usual_particulars(find_unit_column(sheet, finder.reading(LOTS_FILE, own_columns)))
+            return _with_usual_particulars(find_unit_column(sheet, finder.file_format(LOTS_FILE, own_columns)))
         form = form_of(headers, sheet)
         if form is wide.FORM:
-            reading = self._wide(headers, own_columns)
+            file_format = self._wide(headers, own_columns)
         elif form is readpoint_sheets.ACROSS:
-            reading = finder.reading(_BESIDE_READPOINTS, own_columns, leave=("time", "failures"))
+            file_format = finder.file_format(_BESIDE_READPOINTS, own_columns, leave=("time", "failures"))
         else:
-            reading = finder.reading(form, own_columns)
-        reading = find_unit_column(sheet, reading)
+            file_format = finder.file_format(form, own_columns)
+        file_format = find_unit_column(sheet, file_format)
         if form.rows_are == "readpoints":
-            reading = settle_readpoints(reading)
+            file_format = settle_readpoints(file_format)
         elif form.rows_are not in ("summaries", "readings"):
-            reading = _with_words(sheet, settle_bounds(sheet, reading))
-        reading = reading.with_mapped_particulars()
+            file_format = _with_words(sheet, settle_bounds(sheet, file_format))
+        file_format = file_format.with_mapped_particulars()
         return replace(
-            reading,
+            file_format,
             may_be_readpoints=form.rows_are == "units" and may_be_readpoints(headers, sheet),
-            oven_column=next((place for place in reading.unused if topics.names_a_place(sheet.names[place])), None),
+            oven_column=next((place for place in file_format.unused if topics.names_a_place(sheet.names[place])), None),
         )
 
     def _wide_times(self, headers: Headers, count: int) -> list[int]:
         named = {place for role in _BESIDE_TIMES for place in headers.candidates(role, _BESIDE_TIMES)}
         return wide.time_columns(headers.names[:count], named, self.keys)
 
-    def _wide(self, headers: Headers, own_columns: int) -> Reading:
+    def _wide(self, headers: Headers, own_columns: int) -> FileFormat:
         times, names = self._wide_times(headers, own_columns), headers.names
         for place in times:
             header = headers.read[place]
@@ -132,21 +132,23 @@ class Guesser:
                 raise Unreadable(cause, self.keys.ignore_line(names[place]))
         places = {role: found for role in ("lot", "plan") if (found := headers.candidates(role, _BESIDE_TIMES))}
         unused = [at for at in range(own_columns) if at not in times and [at] not in places.values()]
-        return Reading(self.keys, wide.FORM.name, "units", names, own_columns, places, unused)
+        return FileFormat(self.keys, wide.FORM.name, "units", names, own_columns, places, unused)
 
 
-def _with_words(sheet: Sheet, reading: Reading) -> Reading:
-    if "status" not in reading.places:
-        return reading
-    may_hold_modes = "status" in reading.guessed or topics.is_about(reading.headers["status"], topics.MODES)
-    return replace(reading, words=guess_words(sheet, reading.places["status"][0], reading.keys, may_hold_modes))
+def _with_words(sheet: Sheet, file_format: FileFormat) -> FileFormat:
+    if "status" not in file_format.places:
+        return file_format
+    may_hold_modes = "status" in file_format.guessed or topics.is_about(file_format.headers["status"], topics.MODES)
+    return replace(
+        file_format, words=guess_words(sheet, file_format.places["status"][0], file_format.keys, may_hold_modes)
+    )
 
 
-def _with_usual_particulars(reading: Reading) -> Reading:
+def _with_usual_particulars(file_format: FileFormat) -> FileFormat:
     """The lots file needs no mapping for these."""
-    reading = reading.with_mapped_particulars()
+    file_format = file_format.with_mapped_particulars()
     for role, header in _USUAL.items():
-        named = [place for place in reading.watched if re.fullmatch(header, topics.plain(reading.names[place]))]
-        if len(named) == 1 and role not in reading.places and reading.keys.mapped.get(role) != []:
-            reading = reading.with_role(role, named[0])
-    return reading
+        named = [place for place in file_format.watched if re.fullmatch(header, topics.plain(file_format.names[place]))]
+        if len(named) == 1 and role not in file_format.places and file_format.keys.mapped.get(role) != []:
+            file_format = file_format.with_role(role, named[0])
+    return file_format

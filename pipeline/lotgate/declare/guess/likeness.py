@@ -17,7 +17,7 @@ from ...ingest.columns.dates import DATE, order_signs
 from ...ingest.columns.numbers import MISSING
 from ...ingest.columns.skipping import split_skipped
 from ...ingest.columns.totals_row import LABEL
-from ...ingest.file_format import NUMBER_ROLES, Reading
+from ...ingest.file_format import NUMBER_ROLES, FileFormat
 from ...ingest.files.guide import HeaderGuide
 from ...ingest.files.sheet import Sheet
 from ...ingest.words.statuses import UNKNOWN, clean_words, meanings_of
@@ -78,9 +78,9 @@ def alike(sheet: Sheet, file: Array, guide: HeaderGuide) -> list[Array]:
     return [files for files in groups if len(files) > 1 and group[files[0]] >= 0]
 
 
-def has_plain_numbers(sheet: Sheet, reading: Reading) -> bool:
+def has_plain_numbers(sheet: Sheet, file_format: FileFormat) -> bool:
     """Whether the columns that were read as numbers hold only numerals, and so no units or dates of unknown order."""
-    columns = map(sheet.column, reading.of(*NUMBER_ROLES))
+    columns = map(sheet.column, file_format.of(*NUMBER_ROLES))
     return all((_kinds(column, False, True) <= _BLANK).all() for column in columns)
 
 

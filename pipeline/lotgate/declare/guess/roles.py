@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from ...base.errors import nearest
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...base.tables.cells import sample_text
 from ...ingest.columns.role_set import RoleSet
-from ...ingest.file_format import ColumnWarning, Reading
+from ...ingest.file_format import ColumnWarning, FileFormat
 from ...ingest.files.problems import Unreadable
 from ...ingest.files.sheet import Sheet
 from ...ingest.words import topics
@@ -32,7 +32,7 @@ class RoleFinder:
         self.warnings: list[ColumnWarning] = []
         self.questions: list[Unreadable] = []
 
-    def reading(self, kind: RoleSet, own_columns: int, leave: Sequence[str] = ()) -> Reading:
+    def file_format(self, kind: RoleSet, own_columns: int, leave: Sequence[str] = ()) -> FileFormat:
         """`own_columns` are the file's; any after them come from partition folders. A layout fills `leave`."""
         sheet, headers, names = self.sheet, self.headers, self.sheet.names
         for role in [role for role in kind.roles if role not in leave]:
@@ -74,7 +74,7 @@ class RoleFinder:
         if "total_life" not in kind.roles:
             self._note_lookalikes(sheet, kind)
         found = (self.places, self.unused)
-        return Reading(
+        return FileFormat(
             self.keys,
             kind.name,
             kind.rows_are,
@@ -143,7 +143,7 @@ class RoleFinder:
         instead = f"{headers.names[stand_ins[0]]!r} is used instead" if stand_ins else "the file names no plan"
         self.warnings.append(
             ColumnWarning(
-                Caution.MAPPING_UNUSED, f"The config maps {role} to {name!r}, which is not here; {instead}.", name
+                WarningCode.MAPPING_UNUSED, f"The config maps {role} to {name!r}, which is not here; {instead}.", name
             )
         )
 
@@ -208,7 +208,7 @@ class RoleFinder:
                 if role == "lot":  # Reading on would pool the lots, and a good one could carry a bad one.
                     raise Unreadable(f"the column {name!r} may be the lot.", self.line(lot=name), self.line(lot=""))
                 if message := self._lookalike(sheet, place, role):
-                    self.warnings.append(ColumnWarning(Caution.IGNORED_COLUMN, message, name))
+                    self.warnings.append(ColumnWarning(WarningCode.IGNORED_COLUMN, message, name))
 
     def _lookalike(self, sheet: Sheet, place: int, role: str) -> str | None:
         """A warning, if the column's cells could play the role that its header hints at."""

@@ -1,1 +1,1 @@
-"""From a sheet and its `Reading` to typed, validated columns: numbers, dates, units, names and statuses."""
+"""From a sheet and its `FileFormat` to typed, validated columns: numbers, dates, units, names and statuses."""

@@ -18,9 +18,9 @@ from ...base.text import toml, toml_key
 from ...config.input_keys import CheckKeys
 from ...stats.arrays import Array
 from ...validate.schemas.violations import Violation, rule, violations
-from ..file_format import Reading
+from ..file_format import FileFormat
 from ..words.statuses import clean_words
-from .mapped_sheet import Labelled
+from .mapped_sheet import MappedSheet
 from .numbers import UNREADABLE, parse_numbers, plain_numbers
 from .status_column import cleaned
 
@@ -28,17 +28,17 @@ _ROUNDING = 1e-9
 """A time that was converted and back may be this far past a bound that it meets."""
 
 
-def broken_checks(table: Labelled, lives: Mapping[int, Array]) -> list[Violation]:
+def broken_checks(table: MappedSheet, lives: Mapping[int, Array]) -> list[Violation]:
     """`lives` has the numbers of the columns that hold times, each in the unit in which it is written."""
     return [
         violation
         for header, check in table.keys.checks.items()
-        for place in table.reading.named(header)[:1]
+        for place in table.file_format.named(header)[:1]
         for violation in (*_of_text(table, place, header, check), *_of_numbers(table, place, header, check, lives))
     ]
 
 
-def _remedy(table: Labelled, header: str, key: str, wider: object) -> str:
+def _remedy(table: MappedSheet, header: str, key: str, wider: object) -> str:
     return f"Correct the cell, or set `checks.{toml_key(header)}.{key} = {wider}` under {table.keys.section}."
 
 
@@ -48,7 +48,7 @@ def _run(place: int, values: Any, dtype: type, rules: list[tuple[Any, str, tuple
     return violations(schema, pd.DataFrame({"cell": pd.Series(values, dtype=dtype, copy=False)}, copy=False))
 
 
-def _of_text(table: Labelled, place: int, header: str, check: CheckKeys) -> Iterator[Violation]:
+def _of_text(table: MappedSheet, place: int, header: str, check: CheckKeys) -> Iterator[Violation]:
     """Each distinct value is checked once."""
     if not (check.required or check.allowed or check.matches):
         return
@@ -75,7 +75,7 @@ def _fits(pattern: re.Pattern[str], cells: pd.Series) -> pd.Series:
 
 
 def _of_numbers(
-    table: Labelled, place: int, header: str, check: CheckKeys, lives: Mapping[int, Array]
+    table: MappedSheet, place: int, header: str, check: CheckKeys, lives: Mapping[int, Array]
 ) -> list[Violation]:
     if check.min is None and check.max is None:
         return []
@@ -93,7 +93,7 @@ def _of_numbers(
     return _run(place, values, float, rules)
 
 
-def _numbers(table: Labelled, place: int) -> Array:
+def _numbers(table: MappedSheet, place: int) -> Array:
     if (values := plain_numbers(table.context, place, table.sheet.column(place))) is not None:
         return values
     codes, text = table.sheet.distinct(place)
@@ -103,9 +103,11 @@ def _numbers(table: Labelled, place: int) -> Array:
     )[codes]
 
 
-def unbounded_time(reading: Reading) -> str | None:
+def unbounded_time(file_format: FileFormat) -> str | None:
     """Under a strict format, the header of the times, if no check gives their greatest value."""
-    if not reading.keys.strict or not (places := [at for at in reading.of("time") if at < reading.own_columns]):
+    if not file_format.keys.strict or not (
+        places := [at for at in file_format.of("time") if at < file_format.own_columns]
+    ):
         return None
-    bounded = [header for header, check in reading.keys.checks.items() if check.max is not None]
-    return None if any(places[0] in reading.named(header) for header in bounded) else reading.label(places[0])
+    bounded = [header for header, check in file_format.keys.checks.items() if check.max is not None]
+    return None if any(places[0] in file_format.named(header) for header in bounded) else file_format.label(places[0])

@@ -16,17 +16,17 @@ from ...base.text import plural
 from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
 from ...validate.schemas.violations import Violation
-from ..file_format import Reading
-from ..files.file_summary import Account
+from ..file_format import FileFormat
+from ..files.file_summary import FileSummary
 from ..files.sheet import Sheet
 from .numbers import UNREADABLE, Context
 
 
 @dataclass
-class Labelled:
-    account: Account
+class MappedSheet:
+    file_summary: FileSummary
     sheet: Sheet
-    reading: Reading
+    file_format: FileFormat
     starts: Array = field(default_factory=lambda: np.zeros(1, int))
     """Where several small files are stacked, the place of each one's first row."""
     causes: list[tuple[str, Array, str]] = field(default_factory=list)
@@ -40,20 +40,20 @@ class Labelled:
 
     @property
     def keys(self) -> InputKeys:
-        return self.reading.keys
+        return self.file_format.keys
 
     @property
     def context(self) -> Context:
-        return Context(self.keys, self.sheet, self.account.settled, self.starts)
+        return Context(self.keys, self.sheet, self.file_summary.settled, self.starts)
 
     def place(self, role: str) -> int:
-        return self.reading.places[role][0]
+        return self.file_format.places[role][0]
 
     def label(self, role: str) -> str:
         return self.sheet.label(self.place(role))
 
     def has(self, role: str) -> bool:
-        return role in self.reading.places
+        return role in self.file_format.places
 
     def refuse(self, role: str, values: Array, rows: Array, cause: str) -> Array:
         """The values with these rows made unreadable, so that validation reports them with this cause."""
@@ -62,18 +62,18 @@ class Labelled:
 
     def warn(self) -> None:
         """Put the warnings on the file into its account. A doubt on a column takes the place of a mere warning."""
-        doubted = {one.column for one in self.account.clues.values() if isinstance(one, Doubt)}
+        doubted = {one.column for one in self.file_summary.clues.values() if isinstance(one, Doubt)}
         for code, message in self.sheet.cautions:
-            self.account.caution(code, message)
-        for code, message, column in self.reading.warnings:
+            self.file_summary.caution(code, message)
+        for code, message, column in self.file_format.warnings:
             if column not in doubted:
-                self.account.caution(code, message, column)
+                self.file_summary.caution(code, message, column)
 
     def report(self, violations: list[Violation], columns: Mapping[str, Any]) -> Array:
         """Record the findings, and return each row's fault. A ragged row is one finding, whatever its cells hold."""
         faults, violations = np.zeros(len(self.sheet.rows), np.int8), [*violations, *self.broken_checks]
         ragged = np.zeros(0, int) if self.sheet.ragged is None else np.flatnonzero(self.sheet.ragged)
-        findings, name = self.account.findings, self.account.name
+        findings, name = self.file_summary.findings, self.file_summary.name
         findings.add(Error.RAGGED_ROW, name, ragged, partial(self._describe_ragged, columns))
         reported = dict.fromkeys([violation.column for violation in violations], ragged)
         for violation in violations:
@@ -81,10 +81,12 @@ class Labelled:
             reported[violation.column] = np.concatenate([reported[violation.column], rows])
             findings.add(violation.code, name, rows, partial(self._describe, columns, violation))
             faults[rows[faults[rows] == 0]] = 1 + ERRORS.index(violation.code)
-            self.account.has_unplaced_rows |= violation.code == Error.NO_LOT and bool(rows.size)
+            self.file_summary.has_unplaced_rows |= violation.code == Error.NO_LOT and bool(rows.size)
         faults[ragged] = 1 + ERRORS.index(Error.RAGGED_ROW)
-        self.account.has_unplaced_rows |= bool(ragged.size)
-        self.account.bad = len(np.unique(self.sheet.rows[faults > 0]))  # A row of a wide table gives several records.
+        self.file_summary.has_unplaced_rows |= bool(ragged.size)
+        self.file_summary.bad = len(
+            np.unique(self.sheet.rows[faults > 0])
+        )  # A row of a wide table gives several records.
         return faults
 
     def _where(self, columns: Mapping[str, Any], rows: Array) -> list[tuple[int, str | None]]:
@@ -97,25 +99,25 @@ class Labelled:
             "This row is ragged: it has {}, and the header has {}. Put quotes round a cell that holds the "
             "separator, or restore the missing cells."
         )
-        width = self.reading.own_columns
+        width = self.file_format.own_columns
         return [
-            Finding(Error.RAGGED_ROW, message.format(plural(count, "field"), width), self.account.name, row, lot)
+            Finding(Error.RAGGED_ROW, message.format(plural(count, "field"), width), self.file_summary.name, row, lot)
             for (row, lot), count in zip(self._where(columns, rows), self.sheet.ragged[rows].tolist(), strict=True)
         ]
 
     def _describe(self, columns: Mapping[str, Any], violation: Violation, rows: Array) -> list[Finding]:
         role, is_check = violation.column, violation.code == Error.FAILED_CHECK
-        places = [int(role)] if is_check else self.reading.places.get(role, [])
+        places = [int(role)] if is_check else self.file_format.places.get(role, [])
         texts = as_text(self.sheet.column(places[0]).take(rows)).to_pylist() if len(places) == 1 else [""] * len(rows)
         label = "/".join(map(self.sheet.label, places)) or role
         rule = violation.rule
-        if violation.code == Error.NO_LOT and self.reading.is_log and not self.keys.fill_down:
+        if violation.code == Error.NO_LOT and self.file_format.is_log and not self.keys.fill_down:
             rule += " In a log that names a lot only on its first row, set [input] fill_down = true."
         return [
             Finding(
                 violation.code,
                 rule if is_check else f"{self._cause(columns, violation, place, text)} {rule}",
-                self.account.name,
+                self.file_summary.name,
                 row,
                 lot,
                 label,

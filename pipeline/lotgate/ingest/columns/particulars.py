@@ -9,14 +9,14 @@ import unicodedata
 import numpy as np
 import pyarrow as pa
 
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...base.tables.cells import distinct
 from ...config.input_keys import PARTICULARS
 from ...stats.arrays import Array
 from ...stats.stress import ZERO_CELSIUS
 from ..files.problems import Unreadable
 from .dates import read_dates
-from .mapped_sheet import Labelled
+from .mapped_sheet import MappedSheet
 from .names import read_names
 from .numbers import MISSING, UNREADABLE, Context
 
@@ -37,13 +37,13 @@ _CELL = re.compile(
 )
 
 
-def read_particulars(table: Labelled) -> dict[str, pa.Array]:
+def read_particulars(table: MappedSheet) -> dict[str, pa.Array]:
     return {
         role: read_particular(table, role, table.place(role)) for role in (*PARTICULARS, *_WORDS) if table.has(role)
     }
 
 
-def read_particular(table: Labelled, role: str, place: int) -> pa.Array:
+def read_particular(table: MappedSheet, role: str, place: int) -> pa.Array:
     """A condition is in °C, volts or %; a date, in seconds."""
     if role in ("group", *_WORDS):
         return read_names(table.sheet, [place])
@@ -71,7 +71,7 @@ def _value(role: str, cell: str, in_header: tuple[float, float]) -> float:
     return float(parts["number"].replace(",", ".")) * unit[0] + unit[1]
 
 
-def _dates(table: Labelled, place: int) -> Array:
+def _dates(table: MappedSheet, place: int) -> Array:
     """A date decides no verdict, so one that cannot be read only keeps its lot out of the trend."""
     context = Context(table.keys.model_copy(update={"timezone": "UTC"}), table.sheet)
     try:
@@ -84,9 +84,9 @@ def _dates(table: Labelled, place: int) -> Array:
     if (bad := np.flatnonzero(seconds == UNREADABLE)).size:
         problem = f"Row {table.sheet.rows[bad[0]]} has no date that can be read. Write dates as 2026-03-31."
     # The parts of a file that is read in pieces must agree on this.
-    table.account.settled["lot dates"] = "not all read" if problem else context.settled.get("dates", "as written")
+    table.file_summary.settled["lot dates"] = "not all read" if problem else context.settled.get("dates", "as written")
     if problem:
-        table.account.caution(
-            Caution.NO_TREND, f"Some lots are left out of the trend. {problem}", table.sheet.label(place)
+        table.file_summary.caution(
+            WarningCode.NO_TREND, f"Some lots are left out of the trend. {problem}", table.sheet.label(place)
         )
     return np.where(seconds == UNREADABLE, np.nan, seconds)

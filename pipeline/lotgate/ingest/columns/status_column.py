@@ -1,4 +1,4 @@
-"""A column of statuses, read by the words of its `Reading`."""
+"""A column of statuses, read by the words of its `FileFormat`."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from ...base.spans import RUNNING, UNSAID, WITHDRAWN
 from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
 from ..words.statuses import FAILED, SURVIVED, clean_words, look_up, meanings_of, notes_of
-from .mapped_sheet import Labelled
+from .mapped_sheet import MappedSheet
 
 
 def stated_words(keys: InputKeys) -> dict[str, int]:
@@ -24,10 +24,10 @@ def cleaned(listed: Sequence[object]) -> list[str]:
     return clean_words(pa.array([str(word) for word in listed], pa.string())).to_pylist() if listed else []
 
 
-def read_statuses(table: Labelled) -> tuple[Array, Array | None]:
+def read_statuses(table: MappedSheet) -> tuple[Array, Array | None]:
     """Each row's meaning; and its note, if any status says more."""
     codes, text = table.sheet.distinct(table.place("status"))
-    words, known = clean_words(text), table.reading.words
+    words, known = clean_words(text), table.file_format.words
     fates = dict.fromkeys(cleaned(table.keys.running), RUNNING) | dict.fromkeys(
         cleaned(table.keys.withdrawn), WITHDRAWN
     )

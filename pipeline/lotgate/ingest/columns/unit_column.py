@@ -8,23 +8,24 @@ import pyarrow.compute as pc
 
 from ...base.tables.cells import Column, as_text, is_text, trim
 from ...base.units import known_unit
-from ..file_format import TIME_ROLES, Reading
+from ..file_format import TIME_ROLES, FileFormat
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..words.headers import header_words
 from .dates import holds_dates
 
 
-def with_units_in_cells(sheet: Sheet, reading: Reading) -> Sheet:
+def with_units_in_cells(sheet: Sheet, file_format: FileFormat) -> Sheet:
     """Write that column's units into the time cells, from where they are read like any other."""
-    if reading.unit_column is None:
+    if file_format.unit_column is None:
         return sheet
-    times, (codes, text) = reading.of(*TIME_ROLES), sheet.distinct(reading.unit_column)
+    times, (codes, text) = file_format.of(*TIME_ROLES), sheet.distinct(file_format.unit_column)
     words = [word.strip("()[].") for word in trim(text).to_pylist()]
     stated = header_words(sheet.label(times[0])).unit
     if stated and {known_unit(word) for word in words} - {stated, None}:
         raise Unreadable(
-            f"the header {sheet.label(times[0])!r} and the column {sheet.label(reading.unit_column)!r} name different "
+            f"the header {sheet.label(times[0])!r} and the column {sheet.label(file_format.unit_column)!r} "
+            "name different "
             "units. Correct one."
         )
     suffixes = pa.array([word if word.isalpha() else f"(unit {word!r})" for word in words], pa.string()).take(codes)
@@ -32,7 +33,9 @@ def with_units_in_cells(sheet: Sheet, reading: Reading) -> Sheet:
     @cache
     def column(at: int) -> Column:
         cells = sheet.column(at)
-        return cells if at not in times or has_own_unit(cells) else _with_units(cells, suffixes, reading.keys.decimal)
+        return (
+            cells if at not in times or has_own_unit(cells) else _with_units(cells, suffixes, file_format.keys.decimal)
+        )
 
     return replace(sheet, column=column)
 

@@ -14,7 +14,7 @@ from ...stats.arrays import Array
 from ...validate.schemas import inputs
 from ...validate.schemas.violations import violations
 from ..words.statuses import FAILED
-from .mapped_sheet import Labelled
+from .mapped_sheet import MappedSheet
 
 _IN_RECORDS = {"total_life": "time", "units": "count"}
 
@@ -61,7 +61,7 @@ class LogColumns:
 class TypedLog:
     file: Array
     """Each row's piece."""
-    table: Labelled
+    table: MappedSheet
     columns: LogColumns
 
     def as_arrow(self) -> pa.Table:

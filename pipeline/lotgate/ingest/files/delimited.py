@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...base.tables.cells import is_blank, mask, matches, trim
 from ...stats.arrays import Array
 from .decoding import as_scalar, to_utf8
@@ -54,7 +54,7 @@ def read_delimited(data: bytes, guide: HeaderGuide, ready: Cells | None = None) 
     names = dialect.names[: dialect.width]
     origin = Origin("text", encoding, dialect.separator.name, header_row=dialect.header_row)
     message = f'The file is not UTF-8, and was read as {encoding}. If names look wrong, set [input] encoding = "…".'
-    cautions = [(Caution.ENCODING_GUESSED, message)] if guessed else []
+    cautions = [(WarningCode.ENCODING_GUESSED, message)] if guessed else []
     open_ends = [] if text[-1:] in b'\r\n"' else rows[-1:].tolist()
     titles = {0: dialect.title}
     return Sheet(names, cache(table.column), rows, origin, fields, cautions, dialect.units, titles, open_ends=open_ends)

@@ -3,22 +3,22 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...base.findings import Caution, Finding, Findings
+from ...base.findings import Finding, Findings, WarningCode
 from ...base.findings.doubt import Clue, Doubt
 from ...config.input_keys import InputKeys
-from ..file_format import Reading
+from ..file_format import FileFormat
 from .sheet import Origin
 
 
 @dataclass
-class Account:
+class FileSummary:
     """Of one file, or of one piece of a large file."""
 
     name: str
     facts: dict[str, Any]
     """Its hash and size."""
     origin: Origin
-    reading: Reading = field(default_factory=lambda: Reading(InputKeys()))
+    file_format: FileFormat = field(default_factory=lambda: FileFormat(InputKeys()))
     settled: dict[str, str] = field(default_factory=dict)
     """Each choice that rested on a whole column, for the record."""
     time_unit: str | None = None
@@ -45,32 +45,34 @@ class Account:
     longest: float = 0.0
     """Its greatest time, by which a file that names no unit is held against the others."""
 
-    def caution(self, code: Caution, message: str, column: str | None = None) -> None:
+    def caution(self, code: WarningCode, message: str, column: str | None = None) -> None:
         self.findings.note(Finding(code, message, self.name, column=column))
 
     def read_as(self) -> dict[str, Any]:
         """For run.json. The pieces of a file must agree on each entry that they share, None included."""
-        reading = self.reading
-        names = {role: list(map(reading.label, places)) for role, places in reading.places.items()}
-        codes = reading.words.codes
+        file_format = self.file_format
+        names = {role: list(map(file_format.label, places)) for role, places in file_format.places.items()}
+        codes = file_format.words.codes
         return {
             "format": self.origin.format,
             "encoding": self.origin.encoding,
             "delimiter": self.origin.delimiter,
             "sheet": self.origin.sheet,
             "header_row": self.origin.header_row,
-            "strict": (reading.keys.strict and reading.is_log) or None,
+            "strict": (file_format.keys.strict and file_format.is_log) or None,
             "totals row": "passed over if it adds up" if self.has_footer else None,
-            "units from": None if reading.unit_column is None else reading.label(reading.unit_column),
+            "units from": None if file_format.unit_column is None else file_format.label(file_format.unit_column),
             "second header": self.has_second_table or None,
             "columns": {role: labels if len(labels) > 1 else labels[0] for role, labels in names.items()},
-            "ignored": [reading.label(place) for place in reading.unused if place not in reading.of("mode")],
+            "ignored": [
+                file_format.label(place) for place in file_format.unused if place not in file_format.of("mode")
+            ],
             **self.settled,
-            **reading.words.choices,
+            **file_format.words.choices,
             **({"codes": codes} if codes not in (None, "assumed") else {}),
             "unknown unit": self.unknown_unit,
-            "layout": reading.form if reading.is_log else None,
-            "guessed": list(reading.guessed) or None,
+            "layout": file_format.form if file_format.is_log else None,
+            "guessed": list(file_format.guessed) or None,
             "time_unit": self.time_unit,
             "lot": self.lot,
         }

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
-from ..file_format import Reading
+from ..file_format import FileFormat
 from .sheet import Sheet
 
 
@@ -30,7 +30,7 @@ class HeaderGuide(Protocol):
     def likely_places(self, names: Sequence[str], *roles: str) -> set[int]:
         """The columns that may get one of these roles."""
 
-    def reading_of(self, sheet: Sheet, own_columns: int) -> Reading:
+    def file_format_of(self, sheet: Sheet, own_columns: int) -> FileFormat:
         """The first `own_columns` are the file's, and the rest are from partition folders."""
 
     def takes_partition(self, key: str, names: Sequence[str]) -> bool:

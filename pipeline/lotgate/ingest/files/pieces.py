@@ -14,7 +14,7 @@ from .columnar import read_frame, read_parquet
 from .decoding import to_utf8, wide_encoding
 from .delimited import read_delimited
 from .dialect import SAMPLE_BYTES, sniff
-from .file_summary import Account
+from .file_summary import FileSummary
 from .guide import HeaderGuide
 from .head_start import HeadStart
 from .json_records import read_records
@@ -53,9 +53,9 @@ def naming(name: str) -> Iterator[None]:
 
 
 @contextmanager
-def open_sheet(piece: Piece, guide: HeaderGuide) -> Iterator[tuple[Sheet, Account]]:
-    def opened(sheet: Sheet, facts: dict[str, Any]) -> tuple[Sheet, Account]:
-        return sheet, Account(piece.source.name, facts, sheet.origin, skipped_sheets=sheet.skipped_sheets)
+def open_sheet(piece: Piece, guide: HeaderGuide) -> Iterator[tuple[Sheet, FileSummary]]:
+    def opened(sheet: Sheet, facts: dict[str, Any]) -> tuple[Sheet, FileSummary]:
+        return sheet, FileSummary(piece.source.name, facts, sheet.origin, skipped_sheets=sheet.skipped_sheets)
 
     if piece.frame is not None:
         yield opened(read_frame(piece.frame, "query" if piece.source.name.startswith("sql:") else "dataframe"), {})

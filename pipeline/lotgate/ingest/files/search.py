@@ -10,7 +10,7 @@ from functools import cache
 
 from ...base import report_files
 from ...base.errors import LotgateError
-from ...base.findings import Caution, Finding, Findings
+from ...base.findings import Finding, Findings, WarningCode
 from ...config.input_keys import InputKeys, matches_path
 from .lakes import Lakes
 from .remote import is_url
@@ -70,7 +70,7 @@ def find_logs(
             elif identity in found:
                 is_accounted_for = True
                 message = f"This is the same file as {found[identity].name}. It counts once."
-                findings.note(Finding(Caution.DUPLICATE_FILE, message, source.name))
+                findings.note(Finding(WarningCode.DUPLICATE_FILE, message, source.name))
             else:
                 is_accounted_for, found[identity] = True, source
         if not is_accounted_for:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...base.tables.cells import Column, as_text, distinct, is_blank, is_text, mask, matches, trim
 from ...stats.arrays import Array
 
@@ -39,7 +39,7 @@ class Sheet:
     origin: Origin
     ragged: Array | None = None
     """For a row with the wrong number of fields, that number; else 0."""
-    cautions: list[tuple[Caution, str]] = field(default_factory=list)
+    cautions: list[tuple[WarningCode, str]] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     """From a row of units under the header."""
     titles: Mapping[int, Sequence[str]] = field(default_factory=dict)

@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...base.errors import nearest
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...base.tables.cells import SPACES, Column
 from ...base.text import toml
 from . import header_search
@@ -94,7 +94,7 @@ def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
         column,
         np.arange(first + 1, first + 1 + len(body), dtype=np.int32),
         Origin(_format_of(data), sheet=name, header_row=place + 1 - is_bare),
-        cautions=[(Caution.SKIPPED_SHEET, f"The sheet {other!r} was not read. {remedy}") for other in skipped],
+        cautions=[(WarningCode.SKIPPED_SHEET, f"The sheet {other!r} was not read. {remedy}") for other in skipped],
         units=units,
         titles={0: header_search.title_above(tops[name], found[name])},
         is_number=lambda at, numbers: [

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...base.findings import Caution, Error
+from ...base.findings import Error, WarningCode
 from ...base.spans import any_of, least
 from ..columns.dates import EPOCH, holds_dates, read_dates
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
 from ..file_format import TIME_ROLES
@@ -18,7 +18,7 @@ _FAR_FUTURE = 198 * 365.25 * _DAY
 """Early in 2098."""
 
 
-def are_used(table: Labelled) -> bool:
+def are_used(table: MappedSheet) -> bool:
     """Whether the file's times are date-times. It must not mix them with numbers."""
     filled = [
         role
@@ -34,18 +34,18 @@ def are_used(table: Labelled) -> bool:
     return dated["time"]
 
 
-def read(table: Labelled, reader: TimeReader) -> LogColumns:
+def read(table: MappedSheet, reader: TimeReader) -> LogColumns:
     """The times stay in seconds until `to_clock`."""
     if not table.has("start"):
         cause = "the times are date-times, so a column must say when each unit began."
         raise Unreadable(cause, table.keys.columns_line(start="…"))
     roles = [role for role in TIME_ROLES if table.has(role)]
-    seconds, unclear = read_dates(table.context, table.reading.of(*roles))
+    seconds, unclear = read_dates(table.context, table.file_format.of(*roles))
     for role, rows in zip(roles, unclear, strict=True):
         table.causes.append((role, rows, "This local time is repeated or skipped by daylight saving. Add its offset."))
-    if table.account.settled.get("time zone") == "none":
+    if table.file_summary.settled.get("time zone") == "none":
         message = 'The date-times have no zone, so daylight saving is not allowed for. Set [input] timezone, or "UTC".'
-        table.account.caution(Caution.NO_TIMEZONE, message)
+        table.file_summary.caution(WarningCode.NO_TIMEZONE, message)
     times = dict(zip(roles, seconds, strict=True))
     begins_at_zero = np.isin(np.round(times["start"] / _DAY), (0, EPOCH // _DAY))
     is_long = times["time"] > times["start"] + 25 * 365 * _DAY

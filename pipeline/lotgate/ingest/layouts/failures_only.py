@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...base.findings import Caution, Error
+from ...base.findings import Error, WarningCode
 from ...base.spans import Spans, any_of, greatest, least
 from ...stats.arrays import Array, at_most
 from . import sockets, unit_rows
@@ -24,7 +24,7 @@ def _with_survivors(records: Records, context: LotContext, own: Array) -> Spans:
     by_lot.refuse(Error.BAD_ELAPSED, too_short, template, last=last, elapsed=context.elapsed)
     if context.is_listed.any():
         template = "The lots file lacks this lot. If its name is misspelt, its failures are missing from another lot."
-        by_lot.warn(Caution.UNLISTED_LOT, own & ~context.is_listed, template)
+        by_lot.warn(WarningCode.UNLISTED_LOT, own & ~context.is_listed, template)
     others = np.where(context.replaced, n, n - failures)
     lots = np.flatnonzero(own & ~by_lot.invalid & (others > 0))
     # Nobody saw the survivors begin. They began no sooner than the last unit that failed; sockets, than the first.
@@ -44,7 +44,7 @@ def _lay_sockets(records: Records, context: LotContext, own: Array) -> LotSpans:
 
 
 def _claims(records: Records, context: LotContext) -> Array:
-    return context.of_reading(lambda reading: reading.keys.failures_only)
+    return context.of_format(lambda file_format: file_format.keys.failures_only)
 
 
 IN_SOCKETS = Layout(

@@ -8,7 +8,7 @@ from ...base.spans import Spans, any_of
 from ...stats.arrays import Array
 from ...stats.segments import Segments, run_sizes
 from ...validate.schemas.inputs import LOG
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
 from ..files.problems import Unreadable
@@ -17,7 +17,7 @@ from .layout import Form, Layout, LotContext, LotSpans
 from .records import Records
 
 
-def _read(table: Labelled, reader: TimeReader) -> LogColumns:
+def _read(table: MappedSheet, reader: TimeReader) -> LogColumns:
     for role in ("start", "last_good"):
         if table.has(role) and not table.sheet.is_empty(table.place(role)):
             raise Unreadable(f'a {role} column conflicts with time_is = "gap".', table.keys.columns_line(**{role: ""}))

@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...base.spans import Spans, any_of, is_constant
 from ...stats.arrays import Array
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..words.statuses import FAILED, FAILED_BEFORE, FAILED_BETWEEN, SURVIVED
 from .layout import LotContext
 
 
-def read_bounds(table: Labelled, time: Array, last_good: Array | None, meanings: Array) -> tuple[Array, Array | None]:
+def read_bounds(
+    table: MappedSheet, time: Array, last_good: Array | None, meanings: Array
+) -> tuple[Array, Array | None]:
     """A file's `time` and `last_good`, with what its statuses imply for them."""
     if last_good is None and not (meanings > FAILED).any():
         return time, None
@@ -38,13 +40,13 @@ def settle(spans: Spans, context: LotContext) -> tuple[Spans, Array]:
         return spans, np.zeros(context.size, bool)
     given = spans.failed & ~np.isnan(spans.last_good)
     has_bounds = any_of(spans.lot, ~np.isnan(spans.last_good), context.size)
-    has_bounds |= context.of_reading(lambda reading: "last_good" in reading.headers)
+    has_bounds |= context.of_format(lambda file_format: "last_good" in file_format.headers)
     blank = spans.failed & ~given & has_bounds[spans.lot]
     template = (
         "Some of its failures have no last_good, and are taken to have passed no inspection. For one that was seen "
         "as it happened, copy its time to last_good."
     )
-    context.by_lot.warn(Caution.BLANK_LAST_GOOD, any_of(spans.lot, blank, context.size), template)
+    context.by_lot.warn(WarningCode.BLANK_LAST_GOOD, any_of(spans.lot, blank, context.size), template)
     earliest = np.fmax(spans.last_good, spans.start)
     is_open = (given | blank) & (earliest < spans.time)
     return replace(spans, last_good=np.where(is_open, earliest, np.nan)), any_of(spans.lot, is_open, context.size)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.findings import Caution, Error
+from ...base.findings import Error, WarningCode
 from ...base.spans import Spans, any_of, least
 from ...plans.resolved import ResolvedPlan
 from ...plans.rules import GoalRule
@@ -17,8 +17,8 @@ def settle(spans: Spans, context: LotContext) -> tuple[Spans, Array, Array]:
     if not spans.has_starts:
         return spans, np.zeros(context.size, bool), np.ones(context.size, bool)
     late = any_of(spans.lot, spans.start > 0, context.size)
-    was_new = context.of_reading(lambda reading: reading.keys.start_is == "clock")
-    was_old = context.of_reading(lambda reading: reading.keys.start_is == "age")
+    was_new = context.of_format(lambda file_format: file_format.keys.start_is == "clock")
+    was_old = context.of_format(lambda file_format: file_format.keys.start_is == "age")
     unknown = late & ~was_new & ~was_old
     if context.config.for_fit:
         template = (
@@ -38,7 +38,7 @@ def settle(spans: Spans, context: LotContext) -> tuple[Spans, Array, Array]:
     template = "A unit was already old at its start, and this plan needs every unit from age 0. Use a demonstration."
     context.by_lot.refuse(Error.LAYOUT_CONFLICT, late & was_old & from_zero, template)
     template = "A unit has a late start. This plan counts failures by age, so each unit is timed from its own start."
-    context.by_lot.warn(Caution.LATE_ENTRY, unknown & context.by_count, template)
+    context.by_lot.warn(WarningCode.LATE_ENTRY, unknown & context.by_count, template)
     # A count plan is shifted whatever `start_is` says: at a constant failure rate, an old unit is as good as new.
     by_age = context.by_count | (was_new & (context.by_weibull | context.plan_is(_demonstrates_a_shape)))
     spans = spans.shifted(np.where(by_age[spans.lot], spans.start, 0))

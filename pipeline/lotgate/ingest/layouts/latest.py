@@ -34,8 +34,10 @@ _STANDS = "A failure once logged stands"
 
 def keep_latest(records: Records, context: LotContext, has_sockets: Array) -> Records:
     records = _latest_readpoints(records, context)
-    lots = context.of_reading(
-        lambda reading: reading.keys.repeats == "latest" and reading.rows_are not in ("readpoints", "readings")
+    lots = context.of_format(
+        lambda file_format: (
+            file_format.keys.repeats == "latest" and file_format.rows_are not in ("readpoints", "readings")
+        )
     )
     if not lots.any():
         return records
@@ -140,9 +142,9 @@ def drop_superseded(table: pa.Table, files: Array) -> pa.Table:
 
 def _latest_readpoints(records: Records, context: LotContext) -> Records:
     """Of the rows for one readpoint, the latest is the last in the file where the lot ran longest."""
-    applies = context.of_reading(lambda reading: reading.keys.repeats == "latest" and reading.rows_are == "readpoints")[
-        records.lot
-    ]
+    applies = context.of_format(
+        lambda file_format: file_format.keys.repeats == "latest" and file_format.rows_are == "readpoints"
+    )[records.lot]
     applies &= ~context.by_lot.invalid[records.lot]
     if not applies.any():
         return records

@@ -15,11 +15,11 @@ from ...config.loading import Config
 from ...plans.resolved import ResolvedPlan
 from ...plans.rules import CountRule, ReadpointRule
 from ...stats.arrays import Array
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..columns.role_set import RoleSet
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
-from ..file_format import Reading, StatusWords
+from ..file_format import FileFormat, StatusWords
 from ..files.sheet import Sheet
 from ..words.statuses import FAILED, SURVIVED
 from .records import Records
@@ -30,9 +30,9 @@ class Form(RoleSet):
     """The columns in which a file writes a layout."""
 
     schema: pandera.DataFrameSchema
-    read: Callable[[Labelled, TimeReader], LogColumns]
+    read: Callable[[MappedSheet, TimeReader], LogColumns]
     """Reads all but the names."""
-    unfold: Callable[[Sheet, Reading], tuple[Sheet, Reading]] | None = None
+    unfold: Callable[[Sheet, FileFormat], tuple[Sheet, FileFormat]] | None = None
     """For a table in which a row holds several records: a sheet with a row for each, and its reading."""
 
 
@@ -43,8 +43,8 @@ class LotContext:
     by_lot: LotFindings
     config: Config
     plan: Array
-    readings: Sequence[Reading]
-    reading: Array
+    file_formats: Sequence[FileFormat]
+    format_index: Array
     """The place in `readings` of that of the lot's first file."""
     in_log: Array
     is_listed: Array
@@ -56,11 +56,11 @@ class LotContext:
     def size(self) -> int:
         return len(self.plan)
 
-    def of_reading(self, value: Callable[[Reading], Any]) -> Array:
-        return np.array([value(reading) for reading in self.readings])[self.reading]
+    def of_format(self, value: Callable[[FileFormat], Any]) -> Array:
+        return np.array([value(file_format) for file_format in self.file_formats])[self.format_index]
 
     def rows_are(self, what: str) -> Array:
-        return self.of_reading(lambda reading: reading.rows_are == what)
+        return self.of_format(lambda file_format: file_format.rows_are == what)
 
     def refuse(self, code: Error, records: Records, rows: Array, message: str) -> None:
         """Make invalid the lots of the records at these places."""
@@ -81,8 +81,8 @@ class LotContext:
     @cached_property
     def replaced(self) -> Array:
         by_plan = self.config.per_lot(self.plan, lambda plan: plan.replacement, self.config.input.replacement)
-        is_stated = self.of_reading(lambda reading: reading.replacement is not None)
-        return np.where(is_stated, self.of_reading(lambda reading: bool(reading.replacement)), by_plan)
+        is_stated = self.of_format(lambda file_format: file_format.replacement is not None)
+        return np.where(is_stated, self.of_format(lambda file_format: bool(file_format.replacement)), by_plan)
 
     @cached_property
     def by_count(self) -> Array:
@@ -117,10 +117,10 @@ class Layout:
     """Whether a name in the `unit` column may fail more than once."""
 
 
-def with_added(sheet: Sheet, reading: Reading, added: dict[str, tuple[str, Any]]) -> tuple[Sheet, Reading]:
+def with_added(sheet: Sheet, file_format: FileFormat, added: dict[str, tuple[str, Any]]) -> tuple[Sheet, FileFormat]:
     """For a form that unfolds: with a further column, by its label and cells, for each of these roles."""
-    places = {**reading.places, **{role: [place] for place, role in enumerate(added, len(sheet.names))}}
+    places = {**file_format.places, **{role: [place] for place, role in enumerate(added, len(sheet.names))}}
     for label, cells in added.values():
         sheet = sheet.with_column(label, cells)
     words = StatusWords({"failed": FAILED, "survived": SURVIVED})
-    return sheet, replace(reading, names=sheet.names, places=places, words=words)
+    return sheet, replace(file_format, names=sheet.names, places=places, words=words)

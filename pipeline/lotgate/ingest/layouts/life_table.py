@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from ...base.tables.cells import is_blank, matches, trim
 from ...validate.schemas.inputs import LOG
-from ..file_format import Reading
+from ..file_format import FileFormat
 from ..files.sheet import Sheet
 from . import unit_rows
 from .layout import Form, with_added
@@ -16,8 +16,8 @@ from .layout import Form, with_added
 _ROLES = ("time", "failures", "survivors", "lot", "plan", "start", "last_good")
 
 
-def _unfold(sheet: Sheet, reading: Reading) -> tuple[Sheet, Reading]:
-    places = reading.of("failures", "survivors")
+def _unfold(sheet: Sheet, file_format: FileFormat) -> tuple[Sheet, FileFormat]:
+    places = file_format.of("failures", "survivors")
     stacked, which, cells = sheet.stack(places)
     # A blank beside a count is none. A row with neither is a bad row.
     is_lone = np.repeat(~(is_blank(sheet.column(places[0])) & is_blank(sheet.column(places[1]))), 2)
@@ -26,8 +26,8 @@ def _unfold(sheet: Sheet, reading: Reading) -> tuple[Sheet, Reading]:
         "status": ("which column", pa.array(["failed", "survived"]).take(which)),
         "count": (" or ".join(map(sheet.label, places)), counts),
     }
-    others = {role: found for role, found in reading.places.items() if role not in ("failures", "survivors")}
-    return with_added(stacked, replace(reading, places=others), added)
+    others = {role: found for role, found in file_format.places.items() if role not in ("failures", "survivors")}
+    return with_added(stacked, replace(file_format, places=others), added)
 
 
 FORM = Form(

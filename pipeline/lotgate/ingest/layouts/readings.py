@@ -7,7 +7,7 @@ from ...base.tables.cells import is_blank, narrow, numbers
 from ...stats.arrays import Array
 from ...stats.segments import sort_into_runs
 from ...validate.schemas.inputs import LOG
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..columns.numbers import parse_numbers, plain_numbers
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
@@ -17,7 +17,7 @@ from .layout import Form, Layout, LotContext, LotSpans
 from .records import Records
 
 
-def _read(table: Labelled, reader: TimeReader) -> LogColumns:
+def _read(table: MappedSheet, reader: TimeReader) -> LogColumns:
     keys, place = table.keys, table.place("reading")
     values = plain_numbers(table.context, place, table.sheet.column(place))
     if values is None:

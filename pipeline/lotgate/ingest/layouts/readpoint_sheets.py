@@ -13,11 +13,11 @@ from ...base.units import known_unit
 from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
 from ...validate.schemas.inputs import READPOINTS
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..columns.numbers import UNREADABLE, parse_numbers, read_counts
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
-from ..file_format import Reading
+from ..file_format import FileFormat
 from ..files.sheet import Sheet
 from ..words import topics
 from ..words.headers import same_name
@@ -33,7 +33,7 @@ _AROUND_A_READPOINT = (
 )
 
 
-def _read(table: Labelled, reader: TimeReader) -> LogColumns:
+def _read(table: MappedSheet, reader: TimeReader) -> LogColumns:
     failures, units = _read_failures(table)
     if table.has("units"):
         units = np.where(np.isnan(units), read_counts(table.context, table.place("units")), units)
@@ -45,7 +45,7 @@ def _read(table: Labelled, reader: TimeReader) -> LogColumns:
     return columns
 
 
-def _read_failures(table: Labelled) -> tuple[Array, Array]:
+def _read_failures(table: MappedSheet) -> tuple[Array, Array]:
     """Each row's failures and, where the cell is as `1/77`, its units."""
     place = table.place("failures")
     codes, text = distinct(table.sheet.column(place))
@@ -77,10 +77,10 @@ def timed_columns(names: Sequence[str], keys: InputKeys) -> dict[int, str]:
     return found
 
 
-def _unfold(sheet: Sheet, reading: Reading) -> tuple[Sheet, Reading]:
-    times = timed_columns(sheet.names, reading.keys)
-    unused = [place for place in reading.unused if place not in times]
-    reading = replace(reading, unused=unused, among_failures=[place for place in unused if place > min(times)])
+def _unfold(sheet: Sheet, file_format: FileFormat) -> tuple[Sheet, FileFormat]:
+    times = timed_columns(sheet.names, file_format.keys)
+    unused = [place for place in file_format.unused if place not in times]
+    file_format = replace(file_format, unused=unused, among_failures=[place for place in unused if place > min(times)])
     stacked, which, cells = sheet.stack(list(times))
     is_read = ~matches(narrow(cells), _NOT_READ)
     # A lot that has not reached its first readpoint is on test all the same.
@@ -90,8 +90,8 @@ def _unfold(sheet: Sheet, reading: Reading) -> tuple[Sheet, Reading]:
     is_cumulative = any(topics.is_about(sheet.names[place], r"cum\w*") for place in times)
     label = "the cumulative cells" if is_cumulative else "the cells"
     added = {"time": ("the headers", time), "failures": (label, pc.if_else(is_new, "0", cells))}
-    stacked, reading = with_added(stacked, reading, added)
-    return stacked.take(np.flatnonzero(is_read | is_new)), reading
+    stacked, file_format = with_added(stacked, file_format, added)
+    return stacked.take(np.flatnonzero(is_read | is_new)), file_format
 
 
 ACROSS = Form(

@@ -9,7 +9,7 @@ from ...base.findings import Error
 from ...base.spans import WITHDRAWN, Spans
 from ...stats.arrays import Array
 from ...stats.segments import Segments, sort_into_runs
-from ..file_format import Reading
+from ..file_format import FileFormat
 from ..words import topics
 from . import sockets, unit_rows
 from .layout import Layout, LotContext, LotSpans
@@ -35,14 +35,14 @@ class Looks:
     def failures_are(self) -> Array:
         """For each row: new, cumulative, or nothing if neither the config nor the header says."""
 
-        def meaning(reading: Reading) -> str:
-            header = reading.headers.get("failures", "")
+        def meaning(file_format: FileFormat) -> str:
+            header = file_format.headers.get("failures", "")
             by_header = (
                 "cumulative" if topics.is_about(header, r"cum\w*") else "new" if topics.is_about(header, "new") else ""
             )
-            return reading.keys.failures_are or by_header
+            return file_format.keys.failures_are or by_header
 
-        return self.context.of_reading(meaning)[self.lot]
+        return self.context.of_format(meaning)[self.lot]
 
     @cached_property
     def may_be_totals(self) -> Array:

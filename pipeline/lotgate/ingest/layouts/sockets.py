@@ -35,10 +35,10 @@ def as_sockets(spans: Spans, context: LotContext, own: Array) -> LotSpans:
 
 def _claims(records: Records, context: LotContext) -> Array:
     """With `start`, each replacement unit has a row of its own instead, unless the config says otherwise."""
-    by_rows = records.lots_with("start", context.size) | context.of_reading(
-        lambda reading: reading.keys.layout == "units"
+    by_rows = records.lots_with("start", context.size) | context.of_format(
+        lambda file_format: file_format.keys.layout == "units"
     )
-    return context.of_reading(lambda reading: reading.keys.layout == "sockets") | (context.replaced & ~by_rows)
+    return context.of_format(lambda file_format: file_format.keys.layout == "sockets") | (context.replaced & ~by_rows)
 
 
 def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
@@ -50,7 +50,7 @@ def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
 
 def is_one_system(context: LotContext) -> Array:
     """Whether the config says that the rows are a system's, and that no column tells systems apart."""
-    return context.of_reading(lambda one: one.keys.columns.position == "" and one.keys.layout == "sockets")
+    return context.of_format(lambda one: one.keys.columns.position == "" and one.keys.layout == "sockets")
 
 
 def _one_system(records: Records, context: LotContext) -> Spans:

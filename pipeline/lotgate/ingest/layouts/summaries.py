@@ -7,7 +7,7 @@ from ...base.spans import Facts, Spans
 from ...plans.rules import GoalRule
 from ...stats.arrays import Array
 from ...validate.schemas.inputs import SUMMARY
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..columns.numbers import read_counts
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
@@ -17,7 +17,7 @@ from .records import Records
 _ROLES = ("total_life", "failures", "lot", "units", "plan")
 
 
-def _read(table: Labelled, reader: TimeReader) -> LogColumns:
+def _read(table: MappedSheet, reader: TimeReader) -> LogColumns:
     unknown = np.full(len(table.sheet.rows), np.nan)
     return LogColumns(
         total_life=reader.read(table.place("total_life")).values,
@@ -35,7 +35,7 @@ def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
     )
     rows, adds = (
         np.bincount(records.lot, minlength=size),
-        context.of_reading(lambda reading: reading.keys.adds_up),
+        context.of_format(lambda file_format: file_format.keys.adds_up),
     )
     context.by_lot.refuse(Error.LAYOUT_CONFLICT, (rows > 1) & ~adds, template)
     template = (

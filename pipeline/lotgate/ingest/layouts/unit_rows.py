@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...base.spans import Facts, Spans
 from ...base.tables.cells import is_blank
 from ...base.text import number
 from ...stats.arrays import Array, at_least
 from ...validate.schemas.inputs import LOG
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..columns.numbers import read_counts
 from ..columns.status_column import read_statuses
 from ..columns.times import TimeReader
@@ -21,7 +21,7 @@ from .records import Records
 ROLES = ("time", "lot", "status", "count", "start", "last_good", "unit", "plan")
 
 
-def read(table: Labelled, reader: TimeReader) -> LogColumns:
+def read(table: MappedSheet, reader: TimeReader) -> LogColumns:
     columns, beyond = (
         (date_times.read(table, reader), None) if date_times.are_used(table) else _read_numbers(table, reader)
     )
@@ -36,7 +36,7 @@ def read(table: Labelled, reader: TimeReader) -> LogColumns:
     return columns
 
 
-def _own_times(table: Labelled, time: Array, failed_at: Array | None, meanings: Array) -> Array:
+def _own_times(table: MappedSheet, time: Array, failed_at: Array | None, meanings: Array) -> Array:
     """Where `time` is the length of the whole test, a failure's own time takes its place."""
     if failed_at is None:
         return time
@@ -54,7 +54,7 @@ def _own_times(table: Labelled, time: Array, failed_at: Array | None, meanings: 
     return own
 
 
-def _warn_of_counts(table: Labelled, count: Array, survived: Array) -> None:
+def _warn_of_counts(table: MappedSheet, count: Array, survived: Array) -> None:
     """A failure that names one unit, and counts many. A system may have several repairs at once."""
     keys = table.keys
     if table.has("unit") and keys.columns.count is None and not keys.replacement:
@@ -64,10 +64,10 @@ def _warn_of_counts(table: Labelled, count: Array, survived: Array) -> None:
                 f"A row names one unit, but has a count above 1. Under {keys.section}, set "
                 f"`{keys.columns_line(count='')}` if each row is one unit."
             )
-            table.account.caution(Caution.UNIT_WITH_COUNT, message, table.label("count"))
+            table.file_summary.caution(WarningCode.UNIT_WITH_COUNT, message, table.label("count"))
 
 
-def _read_numbers(table: Labelled, reader: TimeReader) -> tuple[LogColumns, Array | None]:
+def _read_numbers(table: MappedSheet, reader: TimeReader) -> tuple[LogColumns, Array | None]:
     """The times, and the rows whose time is marked as outlived."""
     times = reader.read(table.place("time"))
     columns = LogColumns(time=times.values)
@@ -81,12 +81,12 @@ def _read_numbers(table: Labelled, reader: TimeReader) -> tuple[LogColumns, Arra
     return columns, times.beyond
 
 
-def _read_meanings(table: Labelled, columns: LogColumns, beyond: Array | None) -> Array:
+def _read_meanings(table: MappedSheet, columns: LogColumns, beyond: Array | None) -> Array:
     size = len(table.sheet.rows)
     if not table.has("status") and columns.failed_at is not None:
         return np.where(np.isnan(columns.failed_at), SURVIVED, FAILED).astype(np.int8)
     if not table.has("status") and table.keys.runout and columns.time is not None:
-        table.account.settled["status"] = f"a time of {number(table.keys.runout)} or more marks a survivor"
+        table.file_summary.settled["status"] = f"a time of {number(table.keys.runout)} or more marks a survivor"
         with np.errstate(invalid="ignore"):
             life = (
                 columns.time if columns.unit_seconds is None else (columns.time - columns.start) / columns.unit_seconds
@@ -98,19 +98,19 @@ def _read_meanings(table: Labelled, columns: LogColumns, beyond: Array | None) -
         if columns.time is not None and columns.last_good is not None:
             is_open = inspections.has_no_end(columns.time, columns.last_good)
             if is_open.any():
-                table.account.settled["status"] = "a blank upper bound marks a survivor"
+                table.file_summary.settled["status"] = "a blank upper bound marks a survivor"
                 return np.where(is_open if beyond is None else is_open | beyond, SURVIVED, FAILED).astype(np.int8)
-        table.account.settled["status"] = "every row is a failure" if beyond is None else "+ or > marks a survivor"
+        table.file_summary.settled["status"] = "every row is a failure" if beyond is None else "+ or > marks a survivor"
         if beyond is None and not (table.keys.failures_only or table.keys.strict) and size:
             message = (
                 "There is no status column, so every row is a failure. If there is one, map it in [input] columns."
             )
-            table.account.caution(Caution.NO_STATUS, message)
+            table.file_summary.caution(WarningCode.NO_STATUS, message)
         return np.full(size, FAILED, np.int8) if beyond is None else (~beyond).astype(np.int8)
     meanings, columns.note = read_statuses(table)
-    if table.reading.words.codes == "assumed":
+    if table.file_format.words.codes == "assumed":
         message = '1 or true was read as a failure. Confirm with [input] failed = ["1"] and survived = ["0"].'
-        table.account.caution(Caution.NUMERIC_STATUS, message, table.label("status"))
+        table.file_summary.caution(WarningCode.NUMERIC_STATUS, message, table.label("status"))
     if beyond is None:
         return meanings
     conflict = beyond & (meanings >= FAILED)

@@ -12,7 +12,7 @@ from ...base.tables.cells import is_blank, matches, narrow
 from ...base.units import KNOWN
 from ...config.input_keys import InputKeys
 from ...validate.schemas.inputs import LOG
-from ..file_format import Reading
+from ..file_format import FileFormat
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..words.headers import header_words, same_name
@@ -63,12 +63,12 @@ def time_columns(names: Sequence[str], taken: Collection[int], keys: InputKeys) 
     ]
 
 
-def _unfold(sheet: Sheet, reading: Reading) -> tuple[Sheet, Reading]:
-    taken = {*reading.unused, *(place for found in reading.places.values() for place in found)}
-    if not (places := time_columns(sheet.names[: reading.own_columns], taken, reading.keys)):
+def _unfold(sheet: Sheet, file_format: FileFormat) -> tuple[Sheet, FileFormat]:
+    taken = {*file_format.unused, *(place for found in file_format.places.values() for place in found)}
+    if not (places := time_columns(sheet.names[: file_format.own_columns], taken, file_format.keys)):
         raise Unreadable('layout is "wide", but no column is left to hold times. Give each one a header.')
     headings = [_read_heading(sheet.names[place]) for place in places]
-    stacked, which, cells = sheet.with_plain_decimals(places, reading.keys.decimal).stack(places)
+    stacked, which, cells = sheet.with_plain_decimals(places, file_format.keys.decimal).stack(places)
     filled = ~is_blank(cells) if stacked.ragged is None else ~is_blank(cells) | (stacked.ragged > 0)
     stacked, which, cells = stacked.take(np.flatnonzero(filled)), which[filled], narrow(cells.filter(filled))
     lot, status, unit = (pa.array(part, pa.string()).take(which) for part in zip(*headings, strict=True))
@@ -77,13 +77,13 @@ def _unfold(sheet: Sheet, reading: Reading) -> tuple[Sheet, Reading]:
     with_unit = pc.binary_join_element_wise(pc.utf8_rtrim(cells, "+ "), unit, pc.if_else(is_beyond, "+", ""), " ")
     added = {"time": pc.if_else(matches(cells, r"^[^:]*\d ?\+?$"), with_unit, cells), "status": status}
     if any(heading.lot for heading in headings):
-        if "lot" in reading.places:
+        if "lot" in file_format.places:
             raise Unreadable(
-                "both a column and the headers name the lots. Keep one.", reading.keys.columns_line(lot="")
+                "both a column and the headers name the lots. Keep one.", file_format.keys.columns_line(lot="")
             )
         added["lot"] = lot
     labels = {role: "the cells" if role == "time" else "the headers" for role in added}
-    return with_added(stacked, reading, {role: (labels[role], column) for role, column in added.items()})
+    return with_added(stacked, file_format, {role: (labels[role], column) for role, column in added.items()})
 
 
 FORM = Form(

@@ -1,1 +1,1 @@
-"""Read the logs and the lots file: open each, get its `Reading`, type its columns, and validate them."""
+"""Read the logs and the lots file: open each, get its `FileFormat`, type its columns, and validate them."""

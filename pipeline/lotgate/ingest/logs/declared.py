@@ -7,7 +7,7 @@ from ...base.errors import nearest
 from ...config.input_keys import PARTICULARS, InputKeys
 from ...stats.arrays import Array
 from ..columns.status_column import stated_words
-from ..file_format import NUMBER_ROLES, Reading, StatusWords
+from ..file_format import NUMBER_ROLES, FileFormat, StatusWords
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..layouts import gaps, life_table, readings, readpoint_sheets, summaries, unit_rows, wide
@@ -67,7 +67,7 @@ class Declared:
     def traits(self, sheet: Sheet, file: Array) -> list[Array]:
         return []
 
-    def reading_of(self, sheet: Sheet, own_columns: int) -> Reading:
+    def file_format_of(self, sheet: Sheet, own_columns: int) -> FileFormat:
         form, names = self._form, sheet.names
         roles = (*form.roles, *_MAPPED_ONLY.get(form.name, ()), "time_unit")
         places = {
@@ -80,7 +80,7 @@ class Declared:
         taken = {place for found in places.values() for place in found}
         known = self._declared(names) | set(self._unfolding(names[:own_columns]))
         others = [at for at in range(len(names)) if at not in taken and (names[at] or not sheet.is_empty(at))]
-        reading = Reading(
+        file_format = FileFormat(
             self.keys,
             form.name,
             form.rows_are,
@@ -91,7 +91,7 @@ class Declared:
             self._words,
             undeclared=[at for at in others if at not in known],
         )
-        return reading.with_unit_column().with_mapped_particulars()
+        return file_format.with_unit_column().with_mapped_particulars()
 
     def _departures(self, sheet: Sheet, places: dict[str, list[int]], own_columns: int) -> Iterator[Unreadable]:
         keys, form, names = self.keys, self._form, sheet.names
@@ -144,22 +144,22 @@ def _form_of(keys: InputKeys, roles: Collection[str]) -> Form:
     return gaps.FORM if keys.time_is == "gap" else unit_rows.FORM
 
 
-def check_named_columns(logs: Sequence[Reading], files: Sequence[str], lots: Reading | None) -> None:
+def check_named_columns(logs: Sequence[FileFormat], files: Sequence[str], lots: FileFormat | None) -> None:
     """A check or a mapping whose column is absent would do nothing, and say nothing.
 
     Under a strict format, each log or else the lots file must have the column. Otherwise some input must.
     """
     kinds = {(id(one.keys), *one.names): (one, file) for one, file in zip(reversed(logs), reversed(files), strict=True)}
-    for reading, file in kinds.values():
-        keys = reading.keys
+    for file_format, file in kinds.values():
+        keys = file_format.keys
         named = [(key, header) for key in ("checks", "skip_rows") for header in getattr(keys, key)]
         named += [
             (f"columns.{role}", header) for role in _IN_LOTS_FILE if keys.strict for header in keys.mapped.get(role, ())
         ]
-        among = [reading] if keys.strict else [one for one, _ in kinds.values()]
+        among = [file_format] if keys.strict else [one for one, _ in kinds.values()]
         for key, header in named:
             if not any(one.named(header) for one in (*among, *([lots] if lots and key != "skip_rows" else []))):
                 raise Unreadable(
                     f"{file}: {key} under {keys.section} names the column {header!r}, which is missing."
-                    f"{nearest(header, reading.names)} Correct the config, or restore the column."
+                    f"{nearest(header, file_format.names)} Correct the config, or restore the column."
                 )

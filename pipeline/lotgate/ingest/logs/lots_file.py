@@ -17,13 +17,13 @@ from ...validate import doubts
 from ...validate.schemas import inputs
 from ...validate.schemas.violations import violations
 from ..columns.cell_checks import broken_checks
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..columns.names import fold, read_names
 from ..columns.numbers import read_counts
 from ..columns.particulars import read_particulars
 from ..columns.times import TimeReader
 from ..columns.validation import as_category
-from ..files.file_summary import Account
+from ..files.file_summary import FileSummary
 from ..files.pieces import Piece, naming, open_sheet
 from ..files.problems import Unreadable
 from ..words.statuses import clean_words, look_up
@@ -62,13 +62,13 @@ class _Columns:
 class LotsFile:
     table: pa.Table
     """The fields of `_Columns` and the particulars, with `row` and `fault`."""
-    account: Account
+    file_summary: FileSummary
 
 
 def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
     guide = Guesser(keys, is_log=False)
-    with naming(piece.source.name), open_sheet(piece, guide) as (sheet, account):
-        table = label(sheet, account, guide, len(sheet.names))
+    with naming(piece.source.name), open_sheet(piece, guide) as (sheet, file_summary):
+        table = label(sheet, file_summary, guide, len(sheet.names))
         columns, particulars = _read_columns(table), read_particulars(table)
         particulars |= _shown(table)
         particulars |= doubts.in_lots_file(table)
@@ -87,15 +87,16 @@ def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
         broken = sorted(violations(inputs.LOTS, frame), key=lambda one: one.code != Error.NO_LOT)
         faults = table.report(broken, vars(columns))
     return LotsFile(
-        pa.table(vars(columns) | particulars | {"row": table.sheet.rows, "fault": faults}).filter(~unnamed), account
+        pa.table(vars(columns) | particulars | {"row": table.sheet.rows, "fault": faults}).filter(~unnamed),
+        file_summary,
     )
 
 
-def _shown(table: Labelled) -> dict[str, pa.Array]:
+def _shown(table: MappedSheet) -> dict[str, pa.Array]:
     """The columns for certificates, as one list of texts for each lot."""
     columns = []
     for header in table.keys.shown:
-        if not (places := table.reading.named(header)):
+        if not (places := table.file_format.named(header)):
             raise Unreadable(
                 f"[certificate] show names the column {header!r}, which is "
                 f"missing.{nearest(header, table.sheet.names)} Correct the config, or add the column."
@@ -108,8 +109,8 @@ def _shown(table: Labelled) -> dict[str, pa.Array]:
     return {"shown": pa.ListArray.from_arrays(np.arange(rows + 1, dtype=np.int32) * len(columns), by_row)}
 
 
-def _read_columns(table: Labelled) -> _Columns:
-    sheet, places, count = table.sheet, table.reading.places, len(table.sheet.rows)
+def _read_columns(table: MappedSheet) -> _Columns:
+    sheet, places, count = table.sheet, table.file_format.places, len(table.sheet.rows)
     columns = _Columns(
         lot=read_names(sheet, places["lot"], keep_spaces=True),
         plan=pa.nulls(count, pa.dictionary(pa.int32(), pa.string())),
@@ -123,7 +124,7 @@ def _read_columns(table: Labelled) -> _Columns:
     if table.has("elapsed"):
         reader = TimeReader(table.context, table.place("elapsed"))
         columns.elapsed = reader.read(table.place("elapsed")).values
-        table.account.time_unit = reader.unit.name if reader.unit else None
+        table.file_summary.time_unit = reader.unit.name if reader.unit else None
     if table.has("units"):
         columns.units = read_counts(table.context, table.place("units"))
     if table.has("recorded"):

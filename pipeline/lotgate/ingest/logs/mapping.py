@@ -7,41 +7,43 @@ import pyarrow as pa
 
 from ...stats.arrays import Array
 from ..columns import totals_row
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..columns.names import filled_roles, read_names
 from ..columns.skipping import split_skipped
 from ..columns.unit_column import with_units_in_cells
 from ..file_format import NUMBER_ROLES
-from ..files.file_summary import Account
+from ..files.file_summary import FileSummary
 from ..files.guide import HeaderGuide
 from ..files.sheet import Sheet
 from ..layouts import FORMS
 
 
-def label(sheet: Sheet, account: Account, guide: HeaderGuide, own: int) -> Labelled:
+def label(sheet: Sheet, file_summary: FileSummary, guide: HeaderGuide, own: int) -> MappedSheet:
     """The first `own` columns are the file's, and the rest are from partition folders."""
-    account.read = len(sheet.rows)
+    file_summary.read = len(sheet.rows)
     sheet = sheet.without_filler(guide.key_place(sheet.names[:own]) or 0, own) if own else sheet
     footer_rows = np.zeros(0, int)
     if guide.is_log:
-        sheet, footer_rows = _without_totals(sheet, account, own)
-    account.blank = account.read - len(sheet.rows)
+        sheet, footer_rows = _without_totals(sheet, file_summary, own)
+    file_summary.blank = file_summary.read - len(sheet.rows)
     sheet, skipped = split_skipped(_filled_down(sheet, guide), guide.keys) if guide.is_log else (sheet, None)
-    account.skipped = 0 if skipped is None else len(skipped.rows)
-    reading = guide.reading_of(sheet, own)
-    if guide.is_log and (unfold := FORMS[reading.form].unfold):
-        sheet, unfolded = unfold(sheet, reading)
-        reading = replace(unfolded, as_written=reading)
-    account.reading = reading
-    sheet = with_units_in_cells(sheet.with_plain_decimals(reading.of(*NUMBER_ROLES), guide.keys.decimal), reading)
-    return Labelled(account, sheet, reading, footer_rows=footer_rows, skipped=skipped)
+    file_summary.skipped = 0 if skipped is None else len(skipped.rows)
+    file_format = guide.file_format_of(sheet, own)
+    if guide.is_log and (unfold := FORMS[file_format.form].unfold):
+        sheet, unfolded = unfold(sheet, file_format)
+        file_format = replace(unfolded, as_written=file_format)
+    file_summary.file_format = file_format
+    sheet = with_units_in_cells(
+        sheet.with_plain_decimals(file_format.of(*NUMBER_ROLES), guide.keys.decimal), file_format
+    )
+    return MappedSheet(file_summary, sheet, file_format, footer_rows=footer_rows, skipped=skipped)
 
 
-def _without_totals(sheet: Sheet, account: Account, own: int) -> tuple[Sheet, Array]:
+def _without_totals(sheet: Sheet, file_summary: FileSummary, own: int) -> tuple[Sheet, Array]:
     """The sheet less the footers that add up, and the row numbers of those that do not."""
     cells = replace(sheet, names=sheet.names[:own])
     footers = totals_row.footers(cells)
-    account.has_footer = bool(footers.size)
+    file_summary.has_footer = bool(footers.size)
     is_right = np.array([totals_row.adds_up(cells, footer, footers[0]) for footer in footers], bool)
     kept = np.delete(np.arange(len(sheet.rows)), footers[is_right]) if is_right.any() else None
     return sheet if kept is None else sheet.take(kept), sheet.rows[footers[~is_right]]

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pyarrow as pa
 
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...base.tables.cells import as_text, distinct, for_rows
 from ...stats.arrays import Array
 from ...validate import doubts
@@ -14,14 +14,14 @@ from ...validate.doubts.unused_column import words_of
 from ...validate.doubts.views import FileView
 from ..columns import open_end
 from ..columns.cell_checks import broken_checks
-from ..columns.mapped_sheet import Labelled
+from ..columns.mapped_sheet import MappedSheet
 from ..columns.names import filled_roles, read_names
 from ..columns.numbers import UNREADABLE
 from ..columns.particulars import read_particulars
 from ..columns.skipping import warn_of_skipped_failures
 from ..columns.times import TimeReader
 from ..columns.validation import LogColumns
-from ..files.file_summary import Account
+from ..files.file_summary import FileSummary
 from ..files.guide import HeaderGuide
 from ..files.sheet import Sheet
 from ..files.sources import Source, unless_null
@@ -47,11 +47,11 @@ def with_partitions(sheet: Sheet, sources: Sequence[Source], file_of: FileOf, gu
 
 
 def read_columns(
-    sheet: Sheet, own: int, sources: Sequence[Source], file_of: FileOf, account: Account, guide: HeaderGuide
-) -> tuple[Labelled, LogColumns]:
+    sheet: Sheet, own: int, sources: Sequence[Source], file_of: FileOf, file_summary: FileSummary, guide: HeaderGuide
+) -> tuple[MappedSheet, LogColumns]:
     """The first `own` columns are the files'. The account gets all that holds for every one of them."""
-    table = label(sheet, account, guide, own)
-    form, file = FORMS[table.reading.form], file_of(table.sheet.rows)
+    table = label(sheet, file_summary, guide, own)
+    form, file = FORMS[table.file_format.form], file_of(table.sheet.rows)
     if len(sources) > 1:
         table.starts = np.flatnonzero(np.diff(file, prepend=-1))
     reader = TimeReader(table.context, table.place(form.roles[0]))
@@ -67,17 +67,19 @@ def read_columns(
     columns.further = read_particulars(table)
     columns.further |= doubts.in_file(FileView(table, columns, reader))
     table.warn()
-    account.time_unit, account.unknown_unit = reader.unit.name if reader.unit else None, reader.unknown_unit
+    file_summary.time_unit, file_summary.unknown_unit = reader.unit.name if reader.unit else None, reader.unknown_unit
     if reader.assumed_hours:
-        account.caution(Caution.ASSUMED_HOURS, 'Times were taken in hours. Confirm with [input] time_unit = "h".')
+        file_summary.caution(
+            WarningCode.ASSUMED_HOURS, 'Times were taken in hours. Confirm with [input] time_unit = "h".'
+        )
     return table, columns
 
 
-def _code_on_all_cores(table: Labelled) -> None:
+def _code_on_all_cores(table: MappedSheet) -> None:
     """Find the distinct values of every column of names or words. The sheet keeps them for the stages that ask."""
-    sheet, reading = table.sheet, table.reading
-    jobs = [(place, distinct) for place in reading.of("unit", "lot", "status", "plan", "group")]
-    jobs += [(place, words_of) for place in reading.watched]
+    sheet, file_format = table.sheet, table.file_format
+    jobs = [(place, distinct) for place in file_format.of("unit", "lot", "status", "plan", "group")]
+    jobs += [(place, words_of) for place in file_format.watched]
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
         for place, how in jobs:
             sheet.column(place)  # A Parquet file is read by one thread at a time.
@@ -85,15 +87,17 @@ def _code_on_all_cores(table: Labelled) -> None:
                 pool.submit(sheet.distinct, place, how)
 
 
-def read_alone(sheet: Sheet, source: Source, account: Account, guide: HeaderGuide) -> tuple[Labelled, LogColumns]:
+def read_alone(
+    sheet: Sheet, source: Source, file_summary: FileSummary, guide: HeaderGuide
+) -> tuple[MappedSheet, LogColumns]:
     def file_of(rows: Array) -> Array:
         return np.broadcast_to(0, len(rows))
 
     whole = with_partitions(sheet, [source], file_of, guide)
-    table, columns = read_columns(whole, len(sheet.names), [source], file_of, account, guide)
+    table, columns = read_columns(whole, len(sheet.names), [source], file_of, file_summary, guide)
     open_end.warn(table, columns, open_end.rows_at_risk(table, columns))
     warn_of_skipped_failures(table, source.stem)
-    complete(account, table, source, float(np.fmax.reduce(plain_times(columns), initial=0)))
+    complete(file_summary, table, source, float(np.fmax.reduce(plain_times(columns), initial=0)))
     return table, columns
 
 
@@ -104,22 +108,22 @@ def plain_times(columns: LogColumns) -> Array:
     return times if columns.unit_seconds is None else np.zeros(len(times))
 
 
-def complete(account: Account, table: Labelled, source: Source, longest: float) -> None:
+def complete(file_summary: FileSummary, table: MappedSheet, source: Source, longest: float) -> None:
     """Add what is the file's own."""
     names = [
         table.sheet.names[at]
-        for found in table.reading.places.values()
+        for found in table.file_format.places.values()
         for at in found
-        if at >= table.reading.own_columns
+        if at >= table.file_format.own_columns
     ]
     from_path = [source.partition[name] for name in names if name in source.partition]
     if not table.has("lot"):
-        account.lot = source.stem
+        file_summary.lot = source.stem
         from_path.append(source.stem)
-    account.longest, account.lot_from_path = longest, "/".join(from_path)
+    file_summary.longest, file_summary.lot_from_path = longest, "/".join(from_path)
 
 
-def _refuse_footers(table: Labelled, columns: LogColumns) -> None:
+def _refuse_footers(table: MappedSheet, columns: LogColumns) -> None:
     role = "total_life" if columns.time is None else "time"
     if table.footer_rows.size:
         cause = "This row is labelled as a total, but does not add up. Look for missing rows, or remove it."
@@ -127,7 +131,7 @@ def _refuse_footers(table: Labelled, columns: LogColumns) -> None:
         setattr(columns, role, table.refuse(role, getattr(columns, role), is_footer, cause))
 
 
-def _refuse_second_table(table: Labelled, columns: LogColumns, guide: HeaderGuide) -> None:
+def _refuse_second_table(table: MappedSheet, columns: LogColumns, guide: HeaderGuide) -> None:
     """Below another header, the same columns may have other units and meanings."""
     if columns.time is None or not (bad := np.flatnonzero(columns.time == UNREADABLE)[:_MOST_LOOKED_AT]).size:
         return
@@ -135,19 +139,21 @@ def _refuse_second_table(table: Labelled, columns: LogColumns, guide: HeaderGuid
     headers = bad[[_heads_times(cell, guide) for cell in cells]]
     if not headers.size:
         return
-    table.account.has_second_table = True
+    table.file_summary.has_second_table = True
     cause = "This row is part of a second table, under another header. Save that as a file of its own."
     columns.time = table.refuse("time", columns.time, np.arange(len(columns.time)) >= headers[0], cause)
 
 
-def _names(table: Labelled, role: str) -> pa.Array | None:
+def _names(table: MappedSheet, role: str) -> pa.Array | None:
     is_filled = role in filled_roles(table.keys)
-    return read_names(table.sheet, table.reading.places[role], is_filled, role == "lot") if table.has(role) else None
+    return (
+        read_names(table.sheet, table.file_format.places[role], is_filled, role == "lot") if table.has(role) else None
+    )
 
 
-def _ovens(table: Labelled, sources: Sequence[Source], file: Array) -> pa.Array | None:
-    if table.reading.oven_column is not None:
-        return read_names(table.sheet, [table.reading.oven_column])
+def _ovens(table: MappedSheet, sources: Sequence[Source], file: Array) -> pa.Array | None:
+    if table.file_format.oven_column is not None:
+        return read_names(table.sheet, [table.file_format.oven_column])
     places = [place_in_path(source.name) for source in sources]
     return for_rows(places, file) if any(places) else None
 
@@ -157,7 +163,7 @@ def _heads_times(cell: str, guide: HeaderGuide) -> bool:
     return bool(is_time) and not any(map(str.isdigit, cell))
 
 
-def _as_written(table: Labelled, columns: LogColumns, reader: TimeReader) -> dict[int, Array]:
+def _as_written(table: MappedSheet, columns: LogColumns, reader: TimeReader) -> dict[int, Array]:
     """Each column of times, in its own unit. A date-time is the time since its row's start."""
     lives = {}
     for role in [role for role in ("time", "total_life", "start", "last_good") if table.has(role)]:

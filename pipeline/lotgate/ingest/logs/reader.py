@@ -11,7 +11,7 @@ from ...config.input_keys import InputKeys
 from ...declare.guess.guesser import Guesser
 from ..columns.validation import TypedLog, validate_logs
 from ..files.bundles import Member, Tops, as_member, stack
-from ..files.file_summary import Account
+from ..files.file_summary import FileSummary
 from ..files.guide import HeaderGuide
 from ..files.pieces import Piece, naming, open_sheet
 from ..files.sources import Source
@@ -50,18 +50,20 @@ class _Collector:
         self._compacted_rows = 0
 
     def add(self, number: int, log: TypedLog) -> None:
-        self._waiting[log.table.reading.form].append(log)
-        self._count({number: log.table.account}, log.table.keys)
+        self._waiting[log.table.file_format.form].append(log)
+        self._count({number: log.table.file_summary}, log.table.keys)
 
-    def add_records(self, records: pa.Table, accounts: dict[int, Account], keys: InputKeys) -> None:
+    def add_records(self, records: pa.Table, file_summaries: dict[int, FileSummary], keys: InputKeys) -> None:
         """Those of files that were validated as a bundle."""
         self._tables.append(records)
-        self._count(accounts, keys)
+        self._count(file_summaries, keys)
 
-    def _count(self, accounts: dict[int, Account], keys: InputKeys) -> None:
-        self._waiting_rows += sum(account.read + 100 for account in accounts.values())
+    def _count(self, file_summaries: dict[int, FileSummary], keys: InputKeys) -> None:
+        self._waiting_rows += sum(file_summary.read + 100 for file_summary in file_summaries.values())
         if keys.repeats == "latest" and keys.time_is != "gap" and not keys.columns.reading:
-            self._snapshots += [number for number, account in accounts.items() if "unit" in account.reading.places]
+            self._snapshots += [
+                number for number, file_summary in file_summaries.items() if "unit" in file_summary.file_format.places
+            ]
         if self._waiting_rows > _ROWS_VALIDATED_TOGETHER:
             self._validate()
 
@@ -80,26 +82,26 @@ class _Collector:
         return self._joined()
 
 
-def read_logs(pieces: Iterable[tuple[int, Piece]], keys: InputKeys) -> tuple[pa.Table, dict[int, Account]]:
+def read_logs(pieces: Iterable[tuple[int, Piece]], keys: InputKeys) -> tuple[pa.Table, dict[int, FileSummary]]:
     """The rows of numbered pieces, each with its piece's number in `file`; and an account of each piece."""
     guides, collector = Guides(keys), _Collector()
-    accounts: dict[int, Account] = {}
+    file_summaries: dict[int, FileSummary] = {}
     for batch, kinds in _batches(pieces, guides):
         for members in kinds:
             guide = guides.of(members[0].source)
             for bundle in stack(members, guide):
                 for records, own in read_bundle(bundle, guide):
                     collector.add_records(records, own, guide.keys)
-                    accounts |= own
+                    file_summaries |= own
         for number, piece in batch:
-            if number not in accounts:
+            if number not in file_summaries:
                 guide = guides.of(piece.source)
-                with naming(piece.source.name), open_sheet(piece, guide) as (sheet, account):
-                    table, columns = read_alone(sheet, piece.source, account, guide)
-                accounts[number] = account
+                with naming(piece.source.name), open_sheet(piece, guide) as (sheet, file_summary):
+                    table, columns = read_alone(sheet, piece.source, file_summary, guide)
+                file_summaries[number] = file_summary
                 collector.add(number, TypedLog(np.full(len(table.sheet.rows), number, np.int32), table, columns))
-            accounts[number].entry = keys.entry_for(piece.source.name)
-    return collector.records(), dict(sorted(accounts.items()))
+            file_summaries[number].entry = keys.entry_for(piece.source.name)
+    return collector.records(), dict(sorted(file_summaries.items()))
 
 
 def _batches(

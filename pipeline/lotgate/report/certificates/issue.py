@@ -73,11 +73,11 @@ class Issuer:
         from ...ledger.reviews import folded
         from ...ledger.store import opened
 
-        taken, named = self.report.taken, self.report.record["config"].get("ledger", {})
-        if not ledger and not taken:
+        snapshot, named = self.report.snapshot, self.report.record["config"].get("ledger", {})
+        if not ledger and not snapshot:
             return {}
         try:
-            if not (place := ledger or (taken and taken.location) or os.environ.get(named.get("url_env", ""))):
+            if not (place := ledger or (snapshot and snapshot.location) or os.environ.get(named.get("url_env", ""))):
                 raise LotgateError("its URL needs a password.")
             with opened(place) as store:
                 names = [name for name, word in store.lots("lot", "disposition") if word != "release"]

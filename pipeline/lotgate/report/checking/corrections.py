@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...config.input_keys import InputKeys
 from ...plans.resolved import ResolvedPlan
 
@@ -41,18 +41,18 @@ def _newly_refused(change: Change, *codes: str) -> bool:
 
 
 _DOUBTS = (
-    Caution.IGNORED_COLUMN,
-    Caution.UNIT_WITH_COUNT,
-    Caution.COUNTED_TWICE,
-    Caution.POOLED_RETEST,
-    Caution.UNCLEAR_LAYOUT,
-    Caution.UNKNOWN_UNIT,
-    Caution.ODD_TIMES,
-    Caution.SPLIT_LOT,
-    Caution.STATUS_CONFLICT,
-    Caution.SKIPPED_FILE,
-    Caution.SKIPPED_SHEET,
-    Caution.DUPLICATE_FILE,
+    WarningCode.IGNORED_COLUMN,
+    WarningCode.UNIT_WITH_COUNT,
+    WarningCode.COUNTED_TWICE,
+    WarningCode.POOLED_RETEST,
+    WarningCode.UNCLEAR_LAYOUT,
+    WarningCode.UNKNOWN_UNIT,
+    WarningCode.ODD_TIMES,
+    WarningCode.SPLIT_LOT,
+    WarningCode.STATUS_CONFLICT,
+    WarningCode.SKIPPED_FILE,
+    WarningCode.SKIPPED_SHEET,
+    WarningCode.DUPLICATE_FILE,
 )
 
 _LOWER_LIMITS = {"mean_lower", "tolerance_lower", "verdict"}
@@ -158,7 +158,7 @@ CORRECTIONS = (
         "an accept is held back where an unused column or a second file shows that the guessed reading may be wrong",
         lambda change: (
             change.new.get("verdict") == "invalid"
-            and _newly_refused(change, *_DOUBTS, Caution.NO_STATUS, "failure_dropped", "row_unplaced")
+            and _newly_refused(change, *_DOUBTS, WarningCode.NO_STATUS, "failure_dropped", "row_unplaced")
         ),
     ),
     Correction(

@@ -83,9 +83,9 @@ def _verify(folder: Path, moved_to: list[Path], scheduler: str | None, scratch: 
         return result
     try:
         inputs = Inputs(pieces["log"], next(iter(pieces["lots"]), None), record.get("passed_over", []))
-        config, taken = config_as_stored(record), report.taken
-        again = run(inputs, taken.recalled(config, record) if taken else config, scheduler)
-        again = with_ledger(again, taken) if taken else again
+        config, snapshot = config_as_stored(record), report.snapshot
+        again = run(inputs, snapshot.recalled(config, record) if snapshot else config, scheduler)
+        again = with_ledger(again, snapshot) if snapshot else again
     except LotgateError as error:
         if scheduler:
             raise

@@ -10,8 +10,8 @@ import numpy as np
 from ...base.findings.doubt import Clue, Doubt
 from ...base.tables.cells import mask
 from ...config.input_keys import InputKeys
-from ...ingest.columns.mapped_sheet import Labelled
-from ...ingest.files.file_summary import Account
+from ...ingest.columns.mapped_sheet import MappedSheet
+from ...ingest.files.file_summary import FileSummary
 from ...stats.arrays import Array
 from .registry import rules_with
 from .unused_column import unused_columns
@@ -26,11 +26,11 @@ def in_file(file: FileView) -> dict[str, Any]:
     for column in unused_columns(file):
         found |= _evidence("in_column", column, file.keys)
     found |= _evidence("in_file", file, file.keys)
-    return _as_columns(found | _kept("keeps", file, file.keys), file.table.account)
+    return _as_columns(found | _kept("keeps", file, file.keys), file.table.file_summary)
 
 
-def in_lots_file(table: Labelled) -> dict[str, Any]:
-    return _as_columns(_kept("keeps_of_lots_file", table, table.keys), table.account)
+def in_lots_file(table: MappedSheet) -> dict[str, Any]:
+    return _as_columns(_kept("keeps_of_lots_file", table, table.keys), table.file_summary)
 
 
 def _evidence(scope: str, view: object, keys: InputKeys) -> dict[Clue | Doubt, Any]:
@@ -54,19 +54,19 @@ def _kept(scope: str, view: object, keys: InputKeys) -> dict[Clue | Doubt, Any]:
     }
 
 
-def _as_columns(found: dict[Clue | Doubt, Any], account: Account) -> dict[str, Any]:
+def _as_columns(found: dict[Clue | Doubt, Any], file_summary: FileSummary) -> dict[str, Any]:
     """Equal clues get equal names in every file, and on every worker of a cluster."""
     names = {hashlib.sha256(repr(clue).encode()).hexdigest()[:16]: clue for clue in found}
-    account.clues |= names
+    file_summary.clues |= names
     return {name: found[clue] for name, clue in names.items()}
 
 
 def in_run(run: RunView) -> list[InFile]:
     return [
         one._replace(doubt=rule.sign(one.doubt, run.keys))
-        for rule, check in rules_with("in_run", all(log.reading.keys.strict for log in run.logs))
+        for rule, check in rules_with("in_run", all(log.file_format.keys.strict for log in run.logs))
         for one in check(run)
-        if rule.when_declared or one.file is None or not run.logs[one.file].reading.keys.strict
+        if rule.when_declared or one.file is None or not run.logs[one.file].file_format.keys.strict
     ]
 
 
@@ -82,7 +82,7 @@ def _raise_from_files(lots: LotsView, between_files: Sequence[InFile]) -> None:
         touch(doubt, np.flatnonzero(mask(records.table[carried[doubt]])))
     for doubt, file, only_failures in between_files:
         if file is None:
-            context.by_lot.doubt(doubt, np.flatnonzero(context.of_reading(lambda one: one.keys.failures_only)))
+            context.by_lot.doubt(doubt, np.flatnonzero(context.of_format(lambda one: one.keys.failures_only)))
         else:
             rows = np.flatnonzero(records.file == file)
             touch(doubt, rows[records.failed[rows] | (records.failures[rows] > 0)] if only_failures else rows)
@@ -100,7 +100,7 @@ def in_verdicts(decided: VerdictView) -> None:
 def _raise_on_lots(scope: str, view: object, lots: LotsView) -> None:
     context, records = lots.context, lots.records
     doubted: dict[str, Array] = defaultdict(lambda: np.zeros(context.size, bool))
-    is_strict = context.of_reading(lambda one: one.keys.strict)
+    is_strict = context.of_format(lambda one: one.keys.strict)
     for rule, check in rules_with(scope, bool(is_strict.all())):
         for found in check(view):
             lot = found.lots if isinstance(found, AtLots) else records.lot[found.rows]
@@ -108,10 +108,10 @@ def _raise_on_lots(scope: str, view: object, lots: LotsView) -> None:
             is_open &= rule.when_declared | ~is_strict[lot]
             doubted[rule.id][lot] = True
             # The words of a question suit each lot's own files.
-            for place in np.unique(context.reading[lot[is_open]]).tolist():
-                reading, own = context.readings[place], is_open & (context.reading[lot] == place)
-                doubt = found.question if isinstance(found.question, Doubt) else found.question(reading)
+            for place in np.unique(context.format_index[lot[is_open]]).tolist():
+                file_format, own = context.file_formats[place], is_open & (context.format_index[lot] == place)
+                doubt = found.question if isinstance(found.question, Doubt) else found.question(file_format)
                 where = (
                     () if isinstance(found, AtLots) else (records.file[found.rows[own]], records.row[found.rows[own]])
                 )
-                context.by_lot.doubt(rule.sign(doubt, reading.keys), lot[own], *where)
+                context.by_lot.doubt(rule.sign(doubt, file_format.keys), lot[own], *where)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.findings.doubt import Answer, Doubt
-from ...ingest.file_format import Reading
+from ...ingest.file_format import FileFormat
 from ...ingest.words import topics
 from .unused_column import UnusedColumn
 
@@ -16,12 +16,16 @@ LEAST_SAMPLE = 4
 
 def ways_to_count(column: UnusedColumn) -> list[Answer]:
     table, keys = column.table, column.table.keys
-    if table.reading.form in ("readpoints", "summaries"):
+    if table.file_format.form in ("readpoints", "summaries"):
         answers = [column.as_role("failures", "it counts all the failures")]
-        if table.reading.form == "readpoints" and not table.has("withdrawn") and not column.is_about(topics.FAILING):
+        if (
+            table.file_format.form == "readpoints"
+            and not table.has("withdrawn")
+            and not column.is_about(topics.FAILING)
+        ):
             answers.append(column.as_role("withdrawn", "it counts units that were taken off"))
         return answers
-    if table.reading.form != "unit rows" or keys.failures_only:
+    if table.file_format.form != "unit rows" or keys.failures_only:
         return []
     answers, is_flag = [], np.isin(column.numbers, (0, 1)).all()
     if not table.has("count") and (not is_flag or not table.has("status")):
@@ -43,10 +47,10 @@ def _no_status(column: UnusedColumn) -> dict[str, str]:
     return {role: "" for role in ("status", "count") if column.table.keys.mapped.get(role)}
 
 
-def is_it_the_count(evidence: str, reading: Reading) -> Doubt:
-    header = reading.headers["count"]
+def is_it_the_count(evidence: str, file_format: FileFormat) -> Doubt:
+    header = file_format.headers["count"]
     answers = (
-        Answer(reading.keys.columns_line(count=""), "each row is one unit"),
-        Answer(reading.keys.columns_line(count=header), "it counts the like units of each row"),
+        Answer(file_format.keys.columns_line(count=""), "each row is one unit"),
+        Answer(file_format.keys.columns_line(count=header), "it counts the like units of each row"),
     )
     return Doubt(evidence, answers, header)

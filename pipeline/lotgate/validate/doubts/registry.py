@@ -27,7 +27,7 @@ from graphlib import TopologicalSorter
 from types import ModuleType
 from typing import Any
 
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...base.findings.doubt import Doubt
 from ...config.input_keys import InputKeys
 from . import rules
@@ -39,7 +39,7 @@ class Rule:
     module: ModuleType
 
     @property
-    def code(self) -> Caution:
+    def code(self) -> WarningCode:
         return self.module.CODE
 
     @property

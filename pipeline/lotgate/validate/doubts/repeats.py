@@ -126,7 +126,7 @@ def named_things(lots: LotsView, chosen: Array) -> Iterator[tuple[str, Named]]:
 
 def unsettled(lots: LotsView) -> Array:
     """The lots whose rows may repeat units, and on whose `repeats` the config is silent."""
-    is_open = lots.may_repeat & lots.context.of_reading(lambda one: one.keys.repeats is None)
+    is_open = lots.may_repeat & lots.context.of_format(lambda one: one.keys.repeats is None)
     for header, named in named_things(lots, is_open & lots.context.rows_are("units")):
         if not topics.is_only(header, topics.SYSTEMS):
             is_open &= ~named.are_distinct()

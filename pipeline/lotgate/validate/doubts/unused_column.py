@@ -12,9 +12,9 @@ from ...base.findings.doubt import Answer, Doubt
 from ...base.spans import greatest
 from ...base.tables.cells import Column, distinct_shapes, filled, is_text, mask, matches, sample_text
 from ...ingest.columns.dates import has_only_dates, holds_dates, read_dates
-from ...ingest.columns.mapped_sheet import Labelled
+from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.columns.numbers import MISSING, Context
-from ...ingest.file_format import Reading
+from ...ingest.file_format import FileFormat
 from ...ingest.files.problems import Unreadable
 from ...ingest.words import topics
 from ...ingest.words.headers import header_words
@@ -38,7 +38,7 @@ class UnusedColumn:
     """The fewest good units that a row can mean. A readpoint's units may include those that left at others."""
 
     @property
-    def table(self) -> Labelled:
+    def table(self) -> MappedSheet:
         return self.file.table
 
     @property
@@ -62,7 +62,9 @@ class UnusedColumn:
     def is_unexplained(self) -> bool:
         """Whether its header names no condition, thing, limit or measurement, so that only its values can speak."""
         is_known = self.is_about(rf"{topics.HARMLESS}|{topics.IDENTITY}|{topics.TRIALS}|{topics.ALLOWANCE}")
-        return self.place < self.table.reading.own_columns and bool(self.header) and not (is_known or self.is_measured)
+        return (
+            self.place < self.table.file_format.own_columns and bool(self.header) and not (is_known or self.is_measured)
+        )
 
     @property
     def holds_words(self) -> bool:
@@ -127,11 +129,11 @@ class UnusedColumn:
             f"{topics.PEOPLE_AND_PLACES}|{topics.ALLOWANCE}|purpose|objective"
         )
 
-    def as_role(self, role: str, reading: str) -> Answer:
-        return Answer(self.table.keys.columns_line(**{role: self.header}), reading)
+    def as_role(self, role: str, condition: str) -> Answer:
+        return Answer(self.table.keys.columns_line(**{role: self.header}), condition)
 
     def shows(self, rows: Array, what: str, *answers: Answer) -> Evidence:
-        return Evidence(not_used(self.header, what, self.table.reading, *answers), rows)
+        return Evidence(not_used(self.header, what, self.table.file_format, *answers), rows)
 
 
 def words_of(column: Column) -> tuple[Array, pa.Array]:
@@ -144,15 +146,15 @@ def words_of(column: Column) -> tuple[Array, pa.Array]:
     return codes, clean_words(text)
 
 
-def not_used(header: str, what: str, reading: Reading, *answers: Answer) -> Doubt:
+def not_used(header: str, what: str, file_format: FileFormat, *answers: Answer) -> Doubt:
     """`ignore` is always an answer."""
-    ignore = Answer(reading.keys.ignore_line(header), "it does not matter")
+    ignore = Answer(file_format.keys.ignore_line(header), "it does not matter")
     return Doubt(f"The column {header!r} was not used, but {what}.", (*answers, ignore), header)
 
 
 def unused_columns(file: FileView) -> Iterator[UnusedColumn]:
     table, columns = file.table, file.columns
-    if not table.reading.watched:
+    if not table.file_format.watched:
         return
     time = columns.total_life if columns.time is None else columns.time
     assert time is not None
@@ -168,9 +170,9 @@ def unused_columns(file: FileView) -> Iterator[UnusedColumn]:
         same_row = runs_of(table.sheet.rows)
         units = same_row.spread(same_row.sum(units) if columns.failures is None else same_row.max(units))
         failures = same_row.spread(same_row.sum(failures))
-    gone = _gone_from_lot(file) if table.reading.form == "readpoints" else failures
+    gone = _gone_from_lot(file) if table.file_format.form == "readpoints" else failures
     least_good = units - gone
-    for place in table.reading.watched:
+    for place in table.file_format.watched:
         yield UnusedColumn(file, place, time, units, failures, least_good)
 
 
@@ -179,7 +181,7 @@ def _gone_from_lot(file: FileView) -> Array:
     return np.bincount(file.lot, sum(np.nan_to_num(one, neginf=0) for one in counts if one is not None))[file.lot]
 
 
-def unused_dates(table: Labelled, places: list[int], day_first: bool | None = None) -> list[Array] | None:
+def unused_dates(table: MappedSheet, places: list[int], day_first: bool | None = None) -> list[Array] | None:
     """These columns in seconds, if they all hold dates whose order of day and month is clear or given."""
     if not all(holds_dates(table.sheet.column(place)) for place in places):
         return None

@@ -10,11 +10,11 @@ import numpy as np
 from ...base.findings.doubt import Clue, Doubt
 from ...base.spans import Spans
 from ...config.input_keys import InputKeys
-from ...ingest.columns.mapped_sheet import Labelled
+from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.columns.times import TimeReader
 from ...ingest.columns.validation import LogColumns
-from ...ingest.file_format import Reading
-from ...ingest.files.file_summary import Account
+from ...ingest.file_format import FileFormat
+from ...ingest.files.file_summary import FileSummary
 from ...ingest.layouts.layout import LotContext
 from ...ingest.layouts.records import Records
 from ...stats.arrays import Array
@@ -31,7 +31,7 @@ class Evidence(NamedTuple):
 class FileView:
     """One file, or several small ones that are stacked. Each is judged by itself, through `each` and `anywhere`."""
 
-    table: Labelled
+    table: MappedSheet
     columns: LogColumns
     times: TimeReader
 
@@ -86,15 +86,15 @@ class Copy(NamedTuple):
 
 @dataclass(frozen=True)
 class RunView:
-    pieces: Sequence[Sequence[Account]]
+    pieces: Sequence[Sequence[FileSummary]]
     """Those of each log."""
     keys: InputKeys
     passed_over: list[str]
     copies: list[Copy]
 
     @cached_property
-    def logs(self) -> list[Account]:
-        return [accounts[0] for accounts in self.pieces]
+    def logs(self) -> list[FileSummary]:
+        return [file_summaries[0] for file_summaries in self.pieces]
 
 
 class InFile(NamedTuple):
@@ -106,13 +106,13 @@ class InFile(NamedTuple):
 
 
 class AtRows(NamedTuple):
-    question: Doubt | Callable[[Reading], Doubt]
+    question: Doubt | Callable[[FileFormat], Doubt]
     rows: Array
     """Places in the view's `records`."""
 
 
 class AtLots(NamedTuple):
-    question: Doubt | Callable[[Reading], Doubt]
+    question: Doubt | Callable[[FileFormat], Doubt]
     lots: Array
 
 
@@ -141,7 +141,7 @@ class LotsView:
     def may_repeat(self) -> Array:
         """The lots whose rows may list a unit twice: neither the config nor a stated number says that they add up."""
         context, records = self.context, self.records
-        lots = context.of_reading(
+        lots = context.of_format(
             lambda one: (
                 not one.keys.adds_up
                 and (one.keys.layout != "units" or one.keys.repeats == "latest")

@@ -42,8 +42,8 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
         by_lot=by_lot,
         config=config,
         plan=assign_plans(table, roster, config, by_lot),
-        readings=files.readings,
-        reading=files.reading[by_lot.home],
+        file_formats=files.file_formats,
+        format_index=files.format_index[by_lot.home],
         in_log=roster.in_log,
         is_listed=roster.is_listed,
         listed_units=roster.units,
@@ -77,8 +77,8 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
         as_unit_rows=layout == LAYOUTS.index(unit_rows.LAYOUT),
         tested_at=particulars.tested_at,
     )
-    on_one_clock = context.of_reading(lambda one: one.keys.columns.start == "" or one.rows_are == "readpoints")
-    on_one_clock |= records.lots_with("start", context.size) & context.of_reading(
+    on_one_clock = context.of_format(lambda one: one.keys.columns.start == "" or one.rows_are == "readpoints")
+    on_one_clock |= records.lots_with("start", context.size) & context.of_format(
         lambda one: one.keys.start_is == "clock"
     )
     on_one_clock |= records.lots_with("unit_seconds", context.size)
@@ -89,16 +89,18 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
 def _refuse_undefined(records: Records, context: LotContext, layout: Array, files: Files) -> None:
     """Whatever no layout gives a meaning must not fall through to one that happens to run."""
     by_lot = context.by_lot
-    if len(context.readings) > 1:
-        meanings = [reading.meaning for reading in context.readings]
+    if len(context.file_formats) > 1:
+        meanings = [file_format.meaning for file_format in context.file_formats]
         meaning = np.array([meanings.index(one) for one in meanings])
         template = (
             "Its files are in different layouts, or are read under different keys, so their rows cannot be put "
             "together. Keep one layout for a lot."
         )
-        if len(set(meaning[files.reading[:-1]])) > 1:
+        if len(set(meaning[files.format_index[:-1]])) > 1:
             by_lot.refuse(
-                Error.LAYOUT_CONFLICT, varies(records.lot, meaning[files.reading[records.file]], context.size), template
+                Error.LAYOUT_CONFLICT,
+                varies(records.lot, meaning[files.format_index[records.file]], context.size),
+                template,
             )
     date_times.check(records, context)
     names = pa.array([one.name for one in LAYOUTS])
@@ -116,7 +118,9 @@ def _refuse_undefined(records: Records, context: LotContext, layout: Array, file
         "set failures_only."
     )
     by_lot.refuse(
-        Error.NOT_IN_LOG, ~context.in_log & ~context.of_reading(lambda reading: reading.keys.failures_only), template
+        Error.NOT_IN_LOG,
+        ~context.in_log & ~context.of_format(lambda file_format: file_format.keys.failures_only),
+        template,
     )
 
 

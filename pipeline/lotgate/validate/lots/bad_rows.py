@@ -33,8 +33,8 @@ def refuse_bad_rows(records: Records, context: LotContext, has_sockets: Array) -
 def _repeated_units(records: Records, context: LotContext, has_sockets: Array) -> Array:
     unit, names = records.names("unit")
     lot, file, row, by_lot = records.lot, records.file, records.row, context.by_lot
-    is_checked = (unit >= 0) & context.of_reading(
-        lambda reading: reading.keys.repeats is None and reading.rows_are != "readings"
+    is_checked = (unit >= 0) & context.of_format(
+        lambda file_format: file_format.keys.repeats is None and file_format.rows_are != "readings"
     )[lot]
     if (
         np.bincount(unit[is_checked]).max(initial=0) < 2

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...base.findings import Caution, Error
+from ...base.findings import Error, WarningCode
 from ...base.spans import any_of, greatest, least
 from ...base.tables.cells import numbers
 from ...ingest.layouts.layout import LotContext
@@ -90,7 +90,7 @@ def _of_rows(condition: Condition, records: Records, roster: Roster, context: Lo
         "lot's {name} in the lots file."
     )
     lacking = is_needed & any_of(records.lot, is_blank, size) & np.isfinite(low) & np.isnan(otherwise)
-    context.by_lot.warn(Caution.BLANK_CONDITION, lacking, template, name=condition.name)
+    context.by_lot.warn(WarningCode.BLANK_CONDITION, lacking, template, name=condition.name)
     values = np.where(is_blank, otherwise[records.lot], values)
     # Where the lots file is milder than every row, the two disagree, and the milder counts.
     return np.where(
@@ -161,7 +161,7 @@ def _settle(
     template = "Its plan needs its {name}. Give that in the lots file, map the log's column, or set stress.{key}."
     by_lot.refuse(Error.BAD_CONDITION, own & np.isnan(test), template, **values)
     template = "It was tested at a {name} of {low}{unit}, which is milder than use. Check that figure."
-    by_lot.warn(Caution.MILD_TEST, own & (low < stress[condition.use]), template, **values)
+    by_lot.warn(WarningCode.MILD_TEST, own & (low < stress[condition.use]), template, **values)
     return np.where(by_lot.invalid, np.nan, test)
 
 

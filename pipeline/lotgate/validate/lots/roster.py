@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...base.findings import Caution
+from ...base.findings import WarningCode
 from ...base.findings.by_lot import LotFindings
 from ...base.tables.cells import distinct, trim
 from ...ingest.columns.names import fold
@@ -96,7 +96,7 @@ def _warn_of_merging(by_lot: LotFindings, spellings: pa.Array, lot: Array) -> No
     order = pc.sort_indices(pa.table({"lot": lot, "name": spellings}), [("lot", "ascending"), ("name", "ascending")])
     lists = pa.ListArray.from_arrays(np.append(0, np.cumsum(sizes)), spellings.take(order))
     by_lot.warn(
-        Caution.MERGED_LOTS,
+        WarningCode.MERGED_LOTS,
         sizes > 1,
         "'{spellings}' differ only in case, outer spaces or Unicode form, and count as one lot. To keep them apart, "
         "set [input] merge_lots = false.",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...base.findings import Caution, Error
+from ...base.findings import Error, WarningCode
 from ...base.text import percent
 from ...config.loading import Config
 from ...ingest.layouts.layout import LotContext, LotSpans
@@ -26,7 +26,7 @@ def check_units(laid: LotSpans, context: LotContext, roster: Roster) -> None:
     changes_risks = (
         extra & context.plan_is(lambda plan: isinstance(plan.rule, CountRule)) & (on_test > context.planned_units)
     )
-    by_lot.warn(Caution.EXTRA_UNITS, extra & ~changes_risks, template, units=on_test, n=least)
+    by_lot.warn(WarningCode.EXTRA_UNITS, extra & ~changes_risks, template, units=on_test, n=least)
     for place in np.unique(context.plan[changes_risks]).tolist():
         _warn_of_risks(
             list(context.config.plans.values())[place], changes_risks & (context.plan == place), on_test, context
@@ -60,4 +60,4 @@ def _warn_of_risks(plan: ResolvedPlan, lots: Array, units: Array, context: LotCo
     )
     planned = percent(1 - float(binomial_at_most(rule.r - 1, rule.n, share)), 2)
     values = {"units": units, "n": rule.n, "good_lot": good_lot, "planned": planned, "risk": np.round(100 * risk, 1)}
-    context.by_lot.warn(Caution.EXTRA_UNITS, lots, template, **values)
+    context.by_lot.warn(WarningCode.EXTRA_UNITS, lots, template, **values)

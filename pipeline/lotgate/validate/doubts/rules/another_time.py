@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.spans import RUNNING
 from ....ingest.words import topics
 from ....ingest.words.headers import header_words
@@ -14,7 +14,7 @@ from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "another_time"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 YIELDS_TO = ("shorter_times", "failure_has_own_time", "second_block")
 _READPOINT = r"read ?(point|out)|check ?point|stress|exposure|aging|ageing|cumulative|elapsed|accumulated"
 _PLANNED = r"duration|length|planned|target|required|dauer"
@@ -29,7 +29,7 @@ def in_column(column: UnusedColumn) -> Iterator[Evidence]:
         not table.has("time")
         or "time" in table.keys.mapped
         or not file.has_plain_times
-        or table.reading.rows_are != "units"
+        or table.file_format.rows_are != "units"
     ):
         return
     own, other = (header_words(header) for header in (table.label("time"), column.header))

@@ -9,13 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import RUNNING, WITHDRAWN
 from ....base.tables.cells import numbers
 from ....ingest.columns.dates import holds_dates
-from ....ingest.columns.mapped_sheet import Labelled
-from ....ingest.file_format import Reading
+from ....ingest.columns.mapped_sheet import MappedSheet
+from ....ingest.file_format import FileFormat
 from ....ingest.words import topics
 from ....stats.arrays import Array
 from ....stats.segments import sort_into_runs
@@ -24,7 +24,7 @@ from ..unused_column import unused_dates
 from ..views import AtRows, FileView, LotsView
 
 ID = "daily_checks"
-CODE = Caution.COUNTED_TWICE
+CODE = WarningCode.COUNTED_TWICE
 YIELDS_TO = ("repeated_names",)
 _LEAST_CHECKS = 4
 """Fewer rows, unless they say that they are running, may well be units that were taken off in turn."""
@@ -35,13 +35,13 @@ _MOST_COLUMNS = 3
 
 def keeps(file: FileView) -> dict[str, Array]:
     table, names = file.table, file.table.sheet.names
-    if table.has("unit") or table.reading.form != "unit rows" or not file.has_plain_times:
+    if table.has("unit") or table.file_format.form != "unit rows" or not file.has_plain_times:
         return {}
-    found = ((names[at], moments) for at in table.reading.watched if (moments := _calendar(table, at)) is not None)
+    found = ((names[at], moments) for at in table.file_format.watched if (moments := _calendar(table, at)) is not None)
     return dict(islice(found, _MOST_COLUMNS))
 
 
-def _calendar(table: Labelled, place: int) -> Array | None:
+def _calendar(table: MappedSheet, place: int) -> Array | None:
     """Numbers that rise as time passes. Where the order of day and month is unclear, the one with the shorter span."""
     header = table.sheet.names[place]
     if holds_dates(table.sheet.column(place)):
@@ -62,7 +62,7 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records = lots.records
     if not (kept := lots.kept(ID, records)):
         return
-    is_open = unsettled(lots) | (lots.may_repeat & lots.context.of_reading(lambda one: one.keys.repeats == "latest"))
+    is_open = unsettled(lots) | (lots.may_repeat & lots.context.of_format(lambda one: one.keys.repeats == "latest"))
     rows = np.flatnonzero(is_open[records.lot] & ~records.failed & (records.fate != WITHDRAWN))
     order, each = sort_into_runs([records.lot[rows]], [records.time[rows]])
     rows = rows[order]
@@ -78,11 +78,12 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
         yield AtRows(_question, rows[each.spread(are_checks) & ~is_first])
 
 
-def _question(reading: Reading) -> Doubt:
+def _question(file_format: FileFormat) -> Doubt:
     evidence = (
         "Each survivor has a later date and more time than the one before, so the rows may be checks of one unit."
     )
-    if "lot" not in reading.headers:
+    if "lot" not in file_format.headers:
         return Doubt(f"{evidence} If they are, keep only the last.", (ADD,))
-    lines = f"{reading.keys.columns_line(lot=reading.headers['lot'], unit=reading.headers['lot'])}\n{LATEST.lines}"
+    header = file_format.headers["lot"]
+    lines = f"{file_format.keys.columns_line(lot=header, unit=header)}\n{LATEST.lines}"
     return Doubt(evidence, (Answer(lines, "each lot is one unit"), ADD))

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Doubt
 from ....base.spans import RUNNING, WITHDRAWN
-from ....ingest.file_format import Reading
+from ....ingest.file_format import FileFormat
 from ....ingest.layouts.exports import Exports
 from ....stats.arrays import Array
 from ..repeats import ADD, LATEST, in_own_places, unnamed_rows, unsettled
 from ..views import AtRows, LotsView
 
 ID = "earlier_export"
-CODE = Caution.COUNTED_TWICE
+CODE = WarningCode.COUNTED_TWICE
 YIELDS_TO = ("repeated_names",)
 _IN_STEP = 0.01
 """Units that run together gain the same time, to the rounding of their meters."""
@@ -48,7 +48,7 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
     ends, _ = each.first(time == each.spread(each.max(time)))
     is_earlier &= ~series.spread(in_own_places(records, rows[ends], series))
 
-    def question(reading: Reading) -> Doubt:
+    def question(file_format: FileFormat) -> Doubt:
         evidence = "Another file has the same units and failures, or more, so this one may be an earlier export."
         return Doubt(evidence, (LATEST, ADD))
 

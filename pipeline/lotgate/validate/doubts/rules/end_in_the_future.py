@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Doubt
 from ....base.spans import RUNNING
 from ....base.tables.cells import numbers
@@ -18,7 +18,7 @@ from ..unused_column import not_used, unused_dates
 from ..views import AtLots, FileView, LotsView
 
 ID = "end_in_the_future"
-CODE = Caution.ODD_TIMES
+CODE = WarningCode.ODD_TIMES
 WHEN_DECLARED = True
 _ANY_ZONE = 86_400
 """A date-time may have no zone, and a date no time of day."""
@@ -32,10 +32,10 @@ def keeps(file: FileView) -> dict[str, Array]:
     names, begins = table.sheet.names, "start(ed)?|begin|loaded"
     places = [
         at
-        for at in table.reading.watched
+        for at in table.file_format.watched
         if topics.is_about(names[at], begins) and topics.is_only(names[at], begins, "date|time|test|at|on")
     ][:1]
-    is_own = table.reading.form == "unit rows" and not (table.has("start") or file.keys.replacement)
+    is_own = table.file_format.form == "unit rows" and not (table.has("start") or file.keys.replacement)
     if not (places and is_own and (columns.note == RUNNING).any() and (dates := unused_dates(table, places))):
         return {}
     is_dated = (columns.note == RUNNING) & np.isfinite(dates[0])

@@ -4,7 +4,7 @@ survivor.
 
 from collections.abc import Iterator
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.tables.cells import matches
 from ....ingest.columns.numbers import MISSING
 from ....ingest.words import topics
@@ -14,7 +14,7 @@ from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "failure_counts"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("second_block",)
 _SMALL = 1000
@@ -23,8 +23,8 @@ _SMALL = 1000
 
 def in_column(column: UnusedColumn) -> Iterator[Evidence]:
     is_sure = column.is_about(topics.FAILING)
-    is_possible = column.is_about(topics.MAYBE_FAILING) or column.place in column.table.reading.among_failures
-    is_derived = column.table.reading.form != "unit rows" and column.is_about(DERIVED)
+    is_possible = column.is_about(topics.MAYBE_FAILING) or column.place in column.table.file_format.among_failures
+    is_derived = column.table.file_format.form != "unit rows" and column.is_about(DERIVED)
     if not (is_sure or is_possible) or is_derived or column.is_about(topics.ALLOWANCE):
         return
     is_tally = column.is_whole & ~column.file.anywhere(column.numbers > _SMALL)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.spans import any_of
 from ....base.tables.cells import matches
 from ....base.units import KNOWN
@@ -18,7 +18,7 @@ from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "failure_has_own_time"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("second_block",)
 _CODES = 20
@@ -28,7 +28,7 @@ _REMARK = r"(?i)(?:\b(?:at|after|bei|nach)\b|@) ?~?(?P<number>\d+(?:\.\d+)?) ?(?
 
 def in_column(column: UnusedColumn) -> Iterator[Evidence]:
     table, file = column.table, column.file
-    if table.reading.form != "unit rows" or table.has("failed_at") or not file.has_plain_times:
+    if table.file_format.form != "unit rows" or table.has("failed_at") or not file.has_plain_times:
         return
     if column.holds_words and not table.has("last_good") and matches(column.words, _REMARK).any():
         what = "gives an earlier time for a failure. If it failed then, correct the log"

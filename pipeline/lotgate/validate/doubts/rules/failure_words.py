@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.tables.cells import matches
 from ....ingest.columns.numbers import MISSING
 from ....ingest.words import topics
@@ -15,7 +15,7 @@ from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "failure_words"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("second_block", "failure_counts")
 _FAILED = rf"{FAILURE}|reject(s|ed)|shorted|(open|short) circuit|burn(t|ed) out|seized|inoperative|non ?functional"

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....ingest.words.statuses import CENSORING, FAILURE
 from ..views import InFile, RunView
 
 ID = "failures_in_another_file"
-CODE = Caution.SPLIT_LOT
+CODE = WarningCode.SPLIT_LOT
 WHEN_DECLARED = True
 _SURVIVORS, _FAILURES = (
     re.compile(rf"(?<![a-z])({words})(?![a-z])") for words in (f"{CENSORING}|pass(ed|es)?", FAILURE)

@@ -5,22 +5,22 @@ from collections.abc import Iterator
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
-from ....ingest.columns.mapped_sheet import Labelled
+from ....ingest.columns.mapped_sheet import MappedSheet
 from ....ingest.words import topics
 from ....ingest.words.statuses import are, clean_words
 from ..views import AtLots, LotsView
 
 ID = "failures_in_lots_file"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 WHEN_DECLARED = True
 _FAILING = rf"{topics.FAILING}|rejects?|rej"
 
 
-def keeps_of_lots_file(table: Labelled) -> dict[str, pa.Array]:
+def keeps_of_lots_file(table: MappedSheet) -> dict[str, pa.Array]:
     found = {}
-    for place in table.reading.watched:
+    for place in table.file_format.watched:
         header = table.sheet.names[place]
         if topics.is_about(header, _FAILING) and topics.is_only(header, _FAILING, topics.COUNTING, topics.COUNTED):
             codes, text = table.sheet.distinct(place)

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....ingest.words.statuses import FAILED, FAILURE
 from ..views import Evidence, FileView
 
 ID = "failures_in_title"
-CODE = Caution.UNCLEAR_LAYOUT
+CODE = WarningCode.UNCLEAR_LAYOUT
 WHEN_DECLARED = True
 _COUNT = re.compile(
     rf"^\W*(?:(?:total|number of|no\.? of|units) )?(?:{FAILURE})[ :=]+[1-9]\d*$|\b[1-9]\d* (?:units? |parts? )failed\b"

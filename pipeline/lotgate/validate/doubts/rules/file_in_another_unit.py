@@ -4,13 +4,13 @@ long.
 
 from collections.abc import Iterator
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.text import toml
 from ..views import InFile, RunView
 
 ID = "file_in_another_unit"
-CODE = Caution.UNKNOWN_UNIT
+CODE = WarningCode.UNKNOWN_UNIT
 _OTHER_UNIT = 10
 """Times that are this many times those of every other file are likely in a smaller unit."""
 _SMALLER = {

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
-from ....ingest.file_format import Reading
+from ....ingest.file_format import FileFormat
 from ....stats.segments import runs_of, sort_into_runs
 from ..views import AtRows, LotsView
 
 ID = "intervals_end_to_end"
-CODE = Caution.UNCLEAR_LAYOUT
+CODE = WarningCode.UNCLEAR_LAYOUT
 
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
@@ -20,12 +20,12 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
     if not records.has("start"):
         return
 
-    def is_open(reading: Reading) -> bool:
-        keys = reading.keys
-        is_stated = keys.start_is or keys.layout or keys.columns.start or "last_good" in reading.headers
-        return "start" in reading.headers and not is_stated
+    def is_open(file_format: FileFormat) -> bool:
+        keys = file_format.keys
+        is_stated = keys.start_is or keys.layout or keys.columns.start or "last_good" in file_format.headers
+        return "start" in file_format.headers and not is_stated
 
-    chosen = (context.of_reading(is_open) & lots.as_unit_rows & ~context.replaced)[records.lot]
+    chosen = (context.of_format(is_open) & lots.as_unit_rows & ~context.replaced)[records.lot]
     rows = np.flatnonzero(chosen & records.failed & (records.start < records.time))
     order, same = sort_into_runs([records.lot[rows], records.start[rows], records.time[rows]])
     firsts, counts = rows[order[same.starts]], same.sum(records.count[rows[order]])
@@ -34,11 +34,11 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
     # One socket's units also follow each other, but one at a time.
     is_tiled = (runs.sum(gap == 0) > 0) & (runs.sum(gap < 0) == 0) & (runs.max(counts) > 1)
 
-    def question(reading: Reading) -> Doubt:
-        start = reading.headers["start"]
+    def question(file_format: FileFormat) -> Doubt:
+        start = file_format.headers["start"]
         answers = (
-            Answer(reading.keys.columns_line(last_good=start, start=""), "the failures came between the two times"),
-            Answer(reading.keys.columns_line(start=start), "the units went on test then"),
+            Answer(file_format.keys.columns_line(last_good=start, start=""), "the failures came between the two times"),
+            Answer(file_format.keys.columns_line(start=start), "the units went on test then"),
         )
         evidence = f"Each failure's {start!r} is the end of the interval before it, as in a table of inspections."
         return Doubt(evidence, answers, start)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import any_of, varies
 from ....base.tables.cells import distinct
@@ -13,7 +13,7 @@ from ....ingest.columns.names import as_plain_numerals
 from ..views import AtLots, LotsView
 
 ID = "lot_number_spelt_twice"
-CODE = Caution.SPLIT_LOT
+CODE = WarningCode.SPLIT_LOT
 WHEN_DECLARED = True
 
 

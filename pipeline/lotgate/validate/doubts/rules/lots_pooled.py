@@ -8,14 +8,14 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import any_of
 from ....base.tables.cells import matches
 from ....base.verdicts import ACCEPT
 from ....ingest.columns.dates import holds_dates
 from ....ingest.columns.names import read_names
-from ....ingest.file_format import Reading
+from ....ingest.file_format import FileFormat
 from ....ingest.words import topics
 from ....ingest.words.headers import header_words
 from ....stats.arrays import Array
@@ -23,7 +23,7 @@ from ....stats.segments import sort_into_runs
 from ..views import AtRows, FileView, LotsView, VerdictView
 
 ID = "lots_pooled"
-CODE = Caution.SPLIT_LOT
+CODE = WarningCode.SPLIT_LOT
 _NO_LOT = (
     rf"{topics.PEOPLE_AND_PLACES}|{topics.MODES}|{topics.CONDITIONS}|{topics.FAILING}|{topics.ALLOWANCE}|{topics.TIME}|"
     r"deg\w*|stress|load|current|speed|power|notes?|comments?|remarks?|sex|gender|indicator|flag|status|result|"
@@ -39,7 +39,7 @@ def keeps(file: FileView) -> dict[str, pa.Array]:
         return {}
     places = [
         place
-        for place in table.reading.watched
+        for place in table.file_format.watched
         if place not in sheet.fractional
         and not topics.is_about(sheet.names[place], _NO_LOT)
         and header_words(sheet.names[place]).unit is None
@@ -60,9 +60,9 @@ def could_be_lots(lots: LotsView) -> Iterator[tuple[str, Array, Array]]:
         yield header, group, (count > 1) & (2 * count <= units) & ~any_of(records.lot, group < 0, size)
 
 
-def question(headers: list[str], reading: Reading) -> Doubt:
-    answers = [Answer(reading.keys.columns_line(lot=header), f"{header!r} names the lots") for header in headers]
-    answers.append(Answer(reading.keys.columns_line(lot=""), "each file is one lot"))
+def question(headers: list[str], file_format: FileFormat) -> Doubt:
+    answers = [Answer(file_format.keys.columns_line(lot=header), f"{header!r} names the lots") for header in headers]
+    answers.append(Answer(file_format.keys.columns_line(lot=""), "each file is one lot"))
     evidence = f"The file was read as one lot, but the column {' or '.join(map(repr, headers))} could name its lots."
     return Doubt(evidence, tuple(answers), headers[0])
 

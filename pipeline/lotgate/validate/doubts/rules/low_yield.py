@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....ingest.words import topics
 from ..counting import FEWER_GOOD
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "low_yield"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 WHEN_DECLARED = True
 _HALF_A_PERCENT = 0.005
 """Yields are often rounded to whole percents."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....ingest.words.statuses import SURVIVED
 from ..counting import is_it_the_count
 from ..views import Evidence, FileView
 
 ID = "merged_count"
-CODE = Caution.COUNTED_TWICE
+CODE = WarningCode.COUNTED_TWICE
 
 
 def in_file(file: FileView) -> Iterator[Evidence]:
@@ -20,4 +20,4 @@ def in_file(file: FileView) -> Iterator[Evidence]:
         and file.keys.columns.count is None
     ):
         evidence = f"A cell of {table.label('count')!r} is merged over several rows, so it may count them all together."
-        yield Evidence(is_it_the_count(evidence, table.reading), (file.columns.status == SURVIVED) & (count > 1))
+        yield Evidence(is_it_the_count(evidence, table.file_format), (file.columns.status == SURVIVED) & (count > 1))

@@ -7,21 +7,21 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import least
 from ....base.tables.cells import numbers
 from ....config.input_keys import InputKeys
-from ....ingest.columns.mapped_sheet import Labelled
+from ....ingest.columns.mapped_sheet import MappedSheet
 from ....ingest.columns.particulars import read_particular
-from ....ingest.file_format import NUMBER_ROLES, Reading
+from ....ingest.file_format import NUMBER_ROLES, FileFormat
 from ....ingest.words import topics
 from ....ingest.words.headers import same_name
 from ....plans.stress import CONDITIONS, conditions_of
 from ..views import AtLots, FileView, LotsView
 
 ID = "milder_test"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 WHEN_DECLARED = True
 _ABOUT = {
     "temperature": r"\w*temp|\w*temperatur\w*|deg(rees)? ?[cfk]?|celsius|kelvin|t ?[aj]|t c",
@@ -39,8 +39,8 @@ def keeps(file: FileView) -> dict[str, pa.Array]:
     return keeps_of_lots_file(file.table)
 
 
-def keeps_of_lots_file(table: Labelled) -> dict[str, pa.Array]:
-    ignored, taken = set(map(same_name, table.keys.ignore)), table.reading.of(*NUMBER_ROLES, "status", *_ABOUT)
+def keeps_of_lots_file(table: MappedSheet) -> dict[str, pa.Array]:
+    ignored, taken = set(map(same_name, table.keys.ignore)), table.file_format.of(*NUMBER_ROLES, "status", *_ABOUT)
     return {
         name: read_particular(table, role, place)
         for place, name in enumerate(table.sheet.names if table.keys.stressed else ())
@@ -78,8 +78,8 @@ def in_lots(lots: LotsView) -> Iterator[AtLots]:
                     yield AtLots(question, np.flatnonzero((context.plan == place) & (factor < _MILDER * credited)))
 
 
-def _question(header: str, condition: str, of_lots_file: InputKeys | None, reading: Reading) -> Doubt:
-    keys = of_lots_file or reading.keys
+def _question(header: str, condition: str, of_lots_file: InputKeys | None, file_format: FileFormat) -> Doubt:
+    keys = of_lots_file or file_format.keys
     answers = (
         Answer(keys.columns_line(**{condition: header}), f"it is the {condition} of the test"),
         Answer(keys.ignore_line(header), "it is not"),

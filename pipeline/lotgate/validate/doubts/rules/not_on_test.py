@@ -4,11 +4,11 @@ controls, or rows that are not valid.
 
 from collections.abc import Iterator
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.tables.cells import distinct, matches, trim
 from ....base.text import toml
-from ....ingest.columns.mapped_sheet import Labelled
+from ....ingest.columns.mapped_sheet import MappedSheet
 from ....ingest.words import topics
 from ....ingest.words.statuses import SURVIVED, are
 from ....stats.arrays import Array
@@ -16,7 +16,7 @@ from ..unused_column import UnusedColumn
 from ..views import Evidence, FileView
 
 ID = "not_on_test"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("odd_survivors",)
 _NOT_ON_TEST = (
@@ -61,7 +61,7 @@ def in_file(file: FileView) -> Iterator[Evidence]:
     table, names, status = file.table, file.columns.unit, file.columns.status
     if names is None or status is None or not table.has("unit") or "unit" in file.keys.mapped:
         return
-    codes, text = table.sheet.distinct(place := table.reading.places["unit"][0])
+    codes, text = table.sheet.distinct(place := table.file_format.places["unit"][0])
     if not (is_control := matches(text, rf"(?i)^({_CONTROL}|dummy)[-_ #]*\d{{0,2}}$")).any():
         return
     rows, header = is_control[codes], table.label("unit")
@@ -70,7 +70,7 @@ def in_file(file: FileView) -> Iterator[Evidence]:
     yield Evidence(Doubt(evidence, answers, header), rows & (status == SURVIVED) & ~file.everywhere(rows))
 
 
-def _skipping(table: Labelled, place: int, rows: Array) -> Answer:
+def _skipping(table: MappedSheet, place: int, rows: Array) -> Answer:
     marks = sorted(set(trim(distinct(table.sheet.column(place).filter(rows))[1]).to_pylist()))[:_MOST_WORDS]
     return Answer(
         f"skip_rows = {toml(table.keys.skip_rows | {table.sheet.label(place): marks})}", "they were not on test"

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.spans import any_of
 from ....base.tables.cells import matches, numbers
 from ....ingest.columns.numbers import MISSING
@@ -18,7 +18,7 @@ from ..unused_column import UnusedColumn, not_used, unused_columns
 from ..views import AtRows, Evidence, FileView, LotsView
 
 ID = "odd_survivors"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("failure_counts", "failure_words", "too_few_passed")
 _GOOD = r"ok(ay)?|pass(ed)?|good|go|accept(ed)?|intact|[✓✔✅]\x{fe0f}?|i\.? ?o\.?|gut|bon|conforme?"

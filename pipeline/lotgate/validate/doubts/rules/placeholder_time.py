@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....ingest.words.statuses import SURVIVED
 from ..views import Evidence, FileView
 
 ID = "placeholder_time"
-CODE = Caution.ODD_TIMES
+CODE = WarningCode.ODD_TIMES
 _FAR_BEYOND = 5
 """Times the next longest. A true time of nines lies among the others."""
 _NINES = 10.0 ** np.arange(4, 10) - 1

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import any_of, varies
 from ....base.verdicts import REJECT
@@ -19,14 +19,14 @@ from ....stats.segments import sort_into_runs
 from ..views import AtRows, FileView, VerdictView
 
 ID = "pooled_retest"
-CODE = Caution.POOLED_RETEST
+CODE = WarningCode.POOLED_RETEST
 WHEN_DECLARED = True
 _RETEST_IN_PATH = re.compile(r"re[-_ ]?(test|run|submi)|repeat|attempt|second|wiederh|nachpr", re.IGNORECASE)
 
 
 def keeps(file: FileView) -> dict[str, pa.Array]:
     sheet = file.table.sheet
-    places = [place for place in file.table.reading.watched if topics.is_only(sheet.names[place], topics.TRIALS)]
+    places = [place for place in file.table.file_format.watched if topics.is_only(sheet.names[place], topics.TRIALS)]
     return {sheet.names[place]: read_names(sheet, [place]) for place in places}
 
 
@@ -36,8 +36,8 @@ def in_verdicts(decided: VerdictView) -> Iterator[AtRows]:
     size, lot = context.size, records.lot
     # A count plan that accepts the pool accepts each part.
     is_open = decided.accepted & ~context.by_count & (decided.units != context.stated_units)
-    is_open &= context.of_reading(lambda one: one.keys.repeats is None and not one.keys.failures_only)
-    if (in_files := is_open & records.spans_files(size) & ~context.of_reading(lambda one: one.keys.strict)).any():
+    is_open &= context.of_format(lambda one: one.keys.repeats is None and not one.keys.failures_only)
+    if (in_files := is_open & records.spans_files(size) & ~context.of_format(lambda one: one.keys.strict)).any():
         is_named = np.array([bool(_RETEST_IN_PATH.search(name or "")) for name in context.by_lot.files])[records.file]
         in_files &= (decided.units > context.stated_units) | varies(lot, is_named, size)
         yield _rejecting(decided, in_files, records.file, "files")

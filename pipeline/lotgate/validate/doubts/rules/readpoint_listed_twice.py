@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import least
 from ....stats.segments import sort_into_runs
 from ..views import AtRows, LotsView
 
 ID = "readpoint_listed_twice"
-CODE = Caution.COUNTED_TWICE
+CODE = WarningCode.COUNTED_TWICE
 _QUESTION = Doubt(
     "A readpoint is listed twice.",
     (
@@ -23,7 +23,7 @@ _QUESTION = Doubt(
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records, context = lots.records, lots.context
-    if not (is_open := context.rows_are("readpoints") & context.of_reading(lambda one: one.keys.repeats is None)).any():
+    if not (is_open := context.rows_are("readpoints") & context.of_format(lambda one: one.keys.repeats is None)).any():
         return
     lot, oven = records.lot, records.names("oven")[0]
     is_first = records.time == least(lot, records.time, context.size, np.inf)[lot]

@@ -9,13 +9,13 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.tables.cells import sample_text
 from ....ingest.columns.dates import holds_dates
-from ....ingest.columns.mapped_sheet import Labelled
+from ....ingest.columns.mapped_sheet import MappedSheet
 from ....ingest.columns.names import read_names
-from ....ingest.file_format import Reading
+from ....ingest.file_format import FileFormat
 from ....ingest.layouts import sockets
 from ....ingest.words import topics
 from ....ingest.words.headers import header_words
@@ -23,7 +23,7 @@ from ..repeats import named_things
 from ..views import AtRows, FileView, LotsView
 
 ID = "repeated_names"
-CODE = Caution.COUNTED_TWICE
+CODE = WarningCode.COUNTED_TWICE
 _OF_SYSTEMS = f"{topics.IDENTITY}|aircraft|pump|truck|equipment"
 _OF_SERIALS = r"serial\w*|sn|s n|id|tag|barcode|dut|device"
 _OF_PLACES = r"socket|slot|position|channel|station|pos"
@@ -34,18 +34,18 @@ _MOST_COLUMNS = 6
 
 def keeps(file: FileView) -> dict[str, pa.Array]:
     table, names = file.table, file.table.sheet.names
-    if table.has("unit") or table.reading.rows_are != "units":
+    if table.has("unit") or table.file_format.rows_are != "units":
         return {}
     places = [
         at
-        for at in table.reading.watched
+        for at in table.file_format.watched
         if not topics.is_only(names[at], topics.TRIALS) and _may_name_units(table, at)
     ]
     places.sort(key=lambda place: not topics.is_about(names[place], topics.IDENTITY))
     return {names[place]: read_names(table.sheet, [place]) for place in places[:_MOST_COLUMNS]}
 
 
-def _may_name_units(table: Labelled, place: int) -> bool:
+def _may_name_units(table: MappedSheet, place: int) -> bool:
     header = table.sheet.names[place]
     is_other = (
         topics.is_about(header, rf"{topics.HARMLESS}|{topics.FAILING}|{topics.TIME}") or header_words(header).unit
@@ -96,8 +96,8 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
         yield AtRows(partial(_question, header, sockets.answer(context)), again[systems[records.lot[again]]])
 
 
-def _question(header: str, as_systems: Answer | None, reading: Reading) -> Doubt:
-    keys = reading.keys
+def _question(header: str, as_systems: Answer | None, file_format: FileFormat) -> Doubt:
+    keys = file_format.keys
     lines = keys.columns_line(unit=header) + ("" if keys.repeats else '\nrepeats = "latest"')
     answers = (
         as_systems or Answer(lines, "a unit's later rows replace its earlier ones"),
@@ -106,8 +106,8 @@ def _question(header: str, as_systems: Answer | None, reading: Reading) -> Doubt
     return Doubt(f"The column {header!r} was not used, but names the same thing in several rows.", answers, header)
 
 
-def _as_position(header: str, as_systems: Answer, reading: Reading) -> Doubt:
-    keys = reading.keys
+def _as_position(header: str, as_systems: Answer, file_format: FileFormat) -> Doubt:
+    keys = file_format.keys
     answers = (
         Answer(f"{as_systems.lines}\n{keys.columns_line(position=header)}", "each was watched until its last failure"),
         Answer(keys.ignore_line(header), "each row is a unit of its own"),

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....ingest.words import topics
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "row_for_each_measurement"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 _MEASURES = r"param(eter)?s?|measurements?|measurand|metrics?|characteristics?|merkmal"
 
 

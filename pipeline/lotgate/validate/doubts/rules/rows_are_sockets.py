@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import any_of, greatest, least
 from ....ingest.layouts import sockets
@@ -16,14 +16,14 @@ from ....stats.arrays import Array, at_most
 from ..views import AtRows, LotsView
 
 ID = "rows_are_sockets"
-CODE = Caution.COUNTED_TWICE
+CODE = WarningCode.COUNTED_TWICE
 WHEN_DECLARED = True
 
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records, context = lots.records, lots.context
     size, lot, failed = context.size, records.lot, records.failed
-    is_open = lots.as_unit_rows & context.of_reading(lambda one: one.keys.layout != "units")
+    is_open = lots.as_unit_rows & context.of_format(lambda one: one.keys.layout != "units")
     as_sockets = sockets.answer(context)
 
     def ask(chosen: Array, evidence: str, first: Answer = as_sockets) -> AtRows:

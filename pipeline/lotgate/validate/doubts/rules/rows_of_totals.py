@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....ingest.columns.totals_row import SUM
 from ....ingest.words import topics
 from ....ingest.words.statuses import are
@@ -12,7 +12,7 @@ from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "rows_of_totals"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 WHEN_DECLARED = True
 
 

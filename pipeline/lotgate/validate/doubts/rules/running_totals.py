@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....ingest.layouts import readpoints
 from ..views import AtRows, LotsView
 
 ID = "running_totals"
-CODE = Caution.UNCLEAR_LAYOUT
+CODE = WarningCode.UNCLEAR_LAYOUT
 WHEN_DECLARED = True
 _QUESTION = Doubt(
     "The failures never fall from one readpoint to the next, so they may be running totals.",

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
-from ....ingest.file_format import Reading
+from ....ingest.file_format import FileFormat
 from ..views import AtRows, VerdictView
 
 ID = "running_units_differ_in_age"
-CODE = Caution.UNCLEAR_LAYOUT
+CODE = WarningCode.UNCLEAR_LAYOUT
 WHEN_DECLARED = True
 
 
@@ -19,16 +19,16 @@ def in_verdicts(decided: VerdictView) -> Iterator[AtRows]:
     records = decided.lots.records
     lots = decided.needs_one_clock
 
-    def question(reading: Reading) -> Doubt:
+    def question(file_format: FileFormat) -> Doubt:
         evidence = (
             "Its running units differ in age, so they may have begun on different days, and the end of its log "
             "does not bear out its verdict. If they did, give each unit's start and time on one clock, and "
             "call those that left withdrawn."
         )
-        answer = Answer(reading.keys.columns_line(start=""), "they all began together")
-        if "start" in reading.headers:
+        answer = Answer(file_format.keys.columns_line(start=""), "they all began together")
+        if "start" in file_format.headers:
             answer = Answer('start_is = "clock"', "start and time are on one clock")
-        return Doubt(evidence, (answer,) * (reading.keys.start_is != "age"), holds="all")
+        return Doubt(evidence, (answer,) * (file_format.keys.start_is != "age"), holds="all")
 
     if lots.any():
         yield AtRows(question, np.flatnonzero(lots[records.lot] & ~records.failed))

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import any_of
 from ....base.tables.cells import matches
 from ....ingest.columns.names import read_names
-from ....ingest.file_format import Reading
+from ....ingest.file_format import FileFormat
 from ....ingest.layouts.survivor_looks import SurvivorLooks
 from ....ingest.words import topics
 from ..repeats import ADD, LATEST, all_differ, in_own_places, unnamed_rows, unsettled
 from ..views import AtRows, FileView, LotsView
 
 ID = "same_survivors"
-CODE = Caution.COUNTED_TWICE
+CODE = WarningCode.COUNTED_TWICE
 WHEN_DECLARED = True
 YIELDS_TO = ("repeated_names", "earlier_export", "count_is_no_count")
 _NEARLY = 0.9
@@ -31,7 +31,7 @@ _A_FLEET = 500
 def keeps(file: FileView) -> dict[str, pa.Array]:
     """The conditions and places of each row, which may set its units apart from the others."""
     sheet, about = file.table.sheet, f"{topics.CONDITIONS}|deg\\w*|stress|load|plant|site|cell"
-    places = [place for place in file.table.reading.unused if topics.is_about(sheet.names[place], about)]
+    places = [place for place in file.table.file_format.unused if topics.is_about(sheet.names[place], about)]
     # A measured value differs from row to row, and sets nothing apart.
     places = (
         [place for place in places if not matches(sheet.distinct(place)[1], r"[.,]\d\d*[1-9]$|[.,][1-9]$").any()]
@@ -43,7 +43,7 @@ def keeps(file: FileView) -> dict[str, pa.Array]:
 
 def in_lots(lots: LotsView) -> Iterator[AtRows]:
     records, context = lots.records, lots.context
-    is_latest = lots.may_repeat & context.of_reading(lambda one: one.keys.repeats == "latest")
+    is_latest = lots.may_repeat & context.of_format(lambda one: one.keys.repeats == "latest")
     if not (chosen := (unsettled(lots) | is_latest) & context.rows_are("units")).any():
         return
     if not (looks := SurvivorLooks.of(records, context, unnamed_rows(lots, chosen))).rows.size:
@@ -64,10 +64,10 @@ def in_lots(lots: LotsView) -> Iterator[AtRows]:
     yield AtRows(_question, looks.earlier_rows(may_be_one))
 
 
-def _question(reading: Reading) -> Doubt:
+def _question(file_format: FileFormat) -> Doubt:
     evidence = "About as many units survive at each time as at the time before, so they may be the same units."
-    if reading.keys.repeats == "latest":
+    if file_format.keys.repeats == "latest":
         evidence += " If they are, some are not accounted for: give those that left a row with the status withdrawn."
         return Doubt(evidence, (ADD,))
     as_readpoints = [Answer('layout = "readpoints"', "each row is an inspection of the same sample")]
-    return Doubt(evidence, (*as_readpoints * reading.may_be_readpoints, LATEST, ADD))
+    return Doubt(evidence, (*as_readpoints * file_format.may_be_readpoints, LATEST, ADD))

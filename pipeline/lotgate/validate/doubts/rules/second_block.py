@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.tables.cells import is_blank
 from ....ingest.words.headers import header_words
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "second_block"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 
 
 def _stem(header: str) -> str:

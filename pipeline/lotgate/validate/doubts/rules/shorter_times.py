@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....ingest.words import topics
 from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "shorter_times"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 WHEN_DECLARED = True
 YIELDS_TO = ("second_block",)
 
@@ -25,7 +25,7 @@ def in_column(column: UnusedColumn) -> Iterator[Evidence]:
         return
 
     def lacks(role: str) -> bool:
-        return table.reading.form == "unit rows" and not table.has(role) and role not in table.keys.mapped
+        return table.file_format.form == "unit rows" and not table.has(role) and role not in table.keys.mapped
 
     if column.is_about(topics.DOWNTIME):
         yield column.shows(column.numbers > 0, "may be time that the units did not run. If so, take it off their times")

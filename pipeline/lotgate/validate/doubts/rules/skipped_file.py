@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ..views import InFile, RunView
 
 ID = "skipped_file"
-CODE = Caution.SKIPPED_FILE
+CODE = WarningCode.SKIPPED_FILE
 WHEN_DECLARED = True
 _MOST_NAMED = 20
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import greatest
 from ....ingest.words import topics
@@ -13,7 +13,7 @@ from ..counting import LEAST_SAMPLE
 from ..views import Evidence, FileView
 
 ID = "time_of_whole_row"
-CODE = Caution.ODD_TIMES
+CODE = WarningCode.ODD_TIMES
 
 
 def in_file(file: FileView) -> Iterator[Evidence]:

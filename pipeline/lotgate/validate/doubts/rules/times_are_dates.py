@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.text import toml
 from ....ingest.columns.times import CALENDARS
@@ -12,7 +12,7 @@ from ....ingest.words import topics
 from ..views import Evidence, FileView
 
 ID = "times_are_dates"
-CODE = Caution.ODD_TIMES
+CODE = WarningCode.ODD_TIMES
 _FIRST_DAY, _LAST_DAY = 19_800_101, 20_991_231
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import least
 from ....ingest.words import topics
@@ -12,7 +12,7 @@ from ..unused_column import unused_dates
 from ..views import Evidence, FileView
 
 ID = "times_outrun_dates"
-CODE = Caution.ODD_TIMES
+CODE = WarningCode.ODD_TIMES
 WHEN_DECLARED = True
 _BEGINS, _ENDS = r"start(ed)?|begin|in", r"end(ed)?|stop(ped)?|finish(ed)?|out|completed"
 _DATED = r"date|time|test|at|on"
@@ -23,7 +23,7 @@ _SLACK, _TWO_DAYS = 1.1, 2 * 86_400
 def in_file(file: FileView) -> Iterator[Evidence]:
     table, columns, unit = file.table, file.columns, file.times.unit
     sheet, keys = table.sheet, file.keys
-    dated = [at for at in table.reading.watched if topics.is_only(sheet.names[at], _BEGINS, _ENDS, _DATED)]
+    dated = [at for at in table.file_format.watched if topics.is_only(sheet.names[at], _BEGINS, _ENDS, _DATED)]
     begins, ends = ([at for at in dated if topics.is_about(sheet.names[at], topic)] for topic in (_BEGINS, _ENDS))
     places = begins[:1] + ends[:1]
     if columns.time is None or not file.has_plain_times or len(places) < 2 or not unit or unit.measure != "time":
@@ -34,7 +34,7 @@ def in_file(file: FileView) -> Iterator[Evidence]:
     is_dated = np.isfinite(start) & np.isfinite(end)
     # A unit's time is its own. A readpoint's, a socket's or a snapshot's may count from rows that are elsewhere.
     is_own = (
-        table.reading.form == "unit rows"
+        table.file_format.form == "unit rows"
         and keys.repeats != "latest"
         and not (keys.replacement or keys.layout == "sockets")
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.text import toml
 from ....base.units import any_unit, known_unit
@@ -14,14 +14,14 @@ from ....stats.arrays import Array
 from ..views import Evidence, FileView
 
 ID = "unit_in_title"
-CODE = Caution.UNKNOWN_UNIT
+CODE = WarningCode.UNKNOWN_UNIT
 WHEN_DECLARED = True
 _UNIT = re.compile(r"\b(?:(?:times?|lives|life|values|data)(?: are| is)?(?: given)? in|units?(?: of time)?)[ :=]+(\w+)")
 
 
 def in_file(file: FileView) -> Iterator[Evidence]:
     table, stated = file.table, file.keys.time_unit
-    if not stated or file.times.bare_unit(table.reading.of("time", "total_life")[0]):
+    if not stated or file.times.bare_unit(table.file_format.of("time", "total_life")[0]):
         return
     found: dict[str, Array] = defaultdict(lambda: np.zeros(len(table.sheet.rows), bool))
     for lines, own in table.sheet.titled():

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....ingest.words import topics
 from ....stats.arrays import Array
 from ....stats.segments import sort_into_runs
@@ -12,17 +12,17 @@ from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "unnamed_count"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 YIELDS_TO = ("failure_counts", "too_few_passed")
 
 
 def _stands_alone(column: UnusedColumn) -> bool:
     """Whether it is the file's only unused column, under a header that says nothing."""
-    reading = column.table.reading
-    others = [place for place in reading.unused if place != column.place and place < reading.own_columns]
+    file_format = column.table.file_format
+    others = [place for place in file_format.unused if place != column.place and place < file_format.own_columns]
     is_known = column.is_about(rf"{topics.HARMLESS}|{topics.IDENTITY}|{topics.TRIALS}")
     return (
-        column.place < reading.own_columns
+        column.place < file_format.own_columns
         and column.holds_words
         and not (column.table.has("unit") or others or is_known)
     )

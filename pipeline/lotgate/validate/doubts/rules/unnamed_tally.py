@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....ingest.words import topics
 from ....stats.arrays import Array
 from ....stats.segments import sort_into_runs
@@ -15,7 +15,7 @@ from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "unnamed_tally"
-CODE = Caution.IGNORED_COLUMN
+CODE = WarningCode.IGNORED_COLUMN
 YIELDS_TO = ("failure_counts", "too_few_passed", "low_yield", "failure_words")
 
 
@@ -52,7 +52,7 @@ def in_column(column: UnusedColumn) -> Iterator[Evidence]:
 def _accounts_for_losses(column: UnusedColumn) -> Array:
     """At readpoints: whether each next sample is smaller by just the failures and this column's number."""
     file, columns = column.file, column.file.columns
-    if column.table.reading.form != "readpoints" or columns.units is None or columns.withdrawn is not None:
+    if column.table.file_format.form != "readpoints" or columns.units is None or columns.withdrawn is not None:
         return ~file.every_row
     order, lots = sort_into_runs([file.lot], [column.time])
     units, lost = columns.units[order], column.numbers[order]

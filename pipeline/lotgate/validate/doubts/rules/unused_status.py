@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....base.findings import Caution
+from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....ingest.words import topics
 from ....ingest.words.statuses import SURVIVED, are, meanings_of
@@ -15,7 +15,7 @@ from ..unused_column import UnusedColumn
 from ..views import Evidence
 
 ID = "unused_status"
-CODE = Caution.NO_STATUS
+CODE = WarningCode.NO_STATUS
 
 
 def in_column(column: UnusedColumn) -> Iterator[Evidence]:
@@ -25,7 +25,7 @@ def in_column(column: UnusedColumn) -> Iterator[Evidence]:
     is_result = topics.is_only(column.header, topics.RESULTS, "test|final|unit|bin|nogo") and column.is_about(
         "results?|outcome|verdict|judge?ment|disposition|go|ergebnis"
     )
-    if table.reading.form != "unit rows" or not (column.is_unexplained or is_result) or not column.holds_words:
+    if table.file_format.form != "unit rows" or not (column.is_unexplained or is_result) or not column.holds_words:
         return
     is_word, is_flag = meanings_of(column.words) >= SURVIVED, are(column.words, "[01yn]|yes|no|true|false")
     rows = column.everywhere(is_word) & column.rows(meanings_of(column.words) == SURVIVED)
