@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
     from .config.loading import Config
     from .ingest.inputs import Inputs
+    from .job import Job
     from .plans.planning import Plan
     from .report.model import Report
 
@@ -73,10 +74,12 @@ def audit(
     """
     from .config.loading import load_config
     from .ingest.inputs import gather
+    from .job import Job
 
-    checked = replace(load_config(config), as_of=parse_moment(as_of))
+    checked = load_config(config)
+    job = Job(checked, as_of=parse_moment(as_of))
     place = ledger_of(ledger, checked)
-    with auditing(gather(logs, lots, checked, ledger=place), checked, scheduler, place) as (report, commit):
+    with auditing(gather(logs, lots, checked, ledger=place), job, scheduler, place) as (report, commit):
         commit()
     return AuditResult(report)
 
@@ -95,22 +98,20 @@ def ledger_of(given: Location | None, config: Config) -> str | None:
 
 def auditing(
     inputs: Inputs,
-    config: Config,
+    job: Job,
     scheduler: str | None,
     ledger: str | None,
     say: Callable[[str], None] = lambda _: None,
 ) -> AbstractContextManager[tuple[Report, Callable[[], None]]]:
     """Gives the report, and the function that commits what the ledger has learnt from it."""
     if ledger is None:
-        return nullcontext((run(inputs, config, scheduler, say), lambda: None))
+        return nullcontext((run(inputs, job, scheduler, say), lambda: None))
     from .ledger.night import remembered
 
-    return remembered(ledger, config, lambda recalled: run(inputs, recalled, scheduler, say))
+    return remembered(ledger, job, lambda recalled: run(inputs, recalled, scheduler, say))
 
 
-def run(
-    inputs: Inputs, config: Config, scheduler: str | None = None, say: Callable[[str], None] = lambda _: None
-) -> Report:
+def run(inputs: Inputs, job: Job, scheduler: str | None = None, say: Callable[[str], None] = lambda _: None) -> Report:
     """`say` is told of each stage as it begins."""
     from .decide.partition import decide_partition
     from .decide.whole_run import join_partitions
@@ -118,14 +119,14 @@ def run(
     from .report.model import build_report
 
     if scheduler is None:
-        rows, listed, manifest = read_inputs(inputs, config.input, say)
+        rows, listed, manifest = read_inputs(inputs, job.config.input, say)
         say("Deciding")
-        parts = [decide_partition(rows, listed, manifest.files, config)]
+        parts = [decide_partition(rows, listed, manifest.files, job)]
         del rows
     else:
         from .decide.cluster import decide_on_cluster
 
-        parts, manifest = decide_on_cluster(inputs, config, scheduler, say)
-    lots, groups, findings = join_partitions(parts, manifest, config)
+        parts, manifest = decide_on_cluster(inputs, job, scheduler, say)
+    lots, groups, findings = join_partitions(parts, manifest, job)
     pieces = [*inputs.logs, *([inputs.lots] if inputs.lots else [])]
-    return replace(build_report(lots, groups, findings, manifest, config), pieces=pieces)
+    return replace(build_report(lots, groups, findings, manifest, job), pieces=pieces)

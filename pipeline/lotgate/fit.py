@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -55,7 +54,7 @@ def run_fit(logs: Any, config: Any, lots: Any, say: Callable[[str], None] = lamb
     from .ingest.files.problems import Unreadable
     from .ingest.inputs import gather
 
-    checked = replace(load_config(config or {}, need_plans=False), for_fit=True)
+    checked = load_config(config or {}, need_plans=False)
     inputs = gather(logs, lots, checked)
     try:
         source = read_units(inputs, checked, say)

@@ -46,10 +46,11 @@ def audit(
         from ..audit import auditing, ledger_of
         from ..config.loading import load_config, parse_gates
         from ..ingest.inputs import gather
+        from ..job import Job
         from ..report import folder, markdown, signatures
         from ..report.formats import write_report
 
-        checked = replace(load_config(config), as_of=parse_moment(as_of))
+        checked, moment = load_config(config), parse_moment(as_of)
         if fail_on:
             checked = replace(checked, fail_on=parse_gates(",".join(fail_on)), has_own_gates=True)
         folder.check_destination(out)
@@ -61,7 +62,7 @@ def audit(
         inputs = gather(logs, lots, checked, begun, place)
         if summary:
             markdown.check_path(summary, out, [config, lots, place, *(piece.source.location for piece in inputs.logs)])
-        with auditing(inputs, checked, scheduler, place, show) as (report, commit):
+        with auditing(inputs, Job(checked, as_of=moment), scheduler, place, show) as (report, commit):
             show("Writing the report")
             write_report(replace(report, keeps_files=keep_inputs), out, commit, key)
     if summary:

@@ -28,6 +28,7 @@ def check(
         from ..declare.questions import all_questions
         from ..ingest.files.problems import Unreadable
         from ..ingest.inputs import gather, read_inputs
+        from ..job import Job
         from ..report import wording
         from ..report.model import doubt_entries, findings_table, format_words
         from ..validate.lots.assembly import assemble
@@ -38,7 +39,7 @@ def check(
             rows, listed, manifest = read_inputs(inputs, checked.input, show)
         except Unreadable as error:
             raise all_questions(error, inputs.logs, checked) from None
-        each, findings = totals(assemble(rows, listed, manifest.files, checked), manifest)
+        each, findings = totals(assemble(rows, listed, manifest.files, Job(checked)), manifest)
     counts, listing = findings.severities(), findings_table(findings.listed())
     if as_json:
         parts = {

@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,6 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from ..base.errors import LotgateError, nearest
-from ..base.memory import Memory
 from ..base.text import toml_key, without_secrets
 from ..base.units import hours_in
 from ..plans.keys import LimitKeys, Table, parse_table
@@ -95,33 +93,12 @@ class Config:
     fail_on: tuple[str, ...]
     path: str | None = None
     sha256: str | None = None
-    now: datetime = field(default_factory=lambda: datetime.now(UTC).replace(microsecond=0))
-    """The run's time. No life can lie after it."""
-    as_of: datetime | None = None
-    """The time for which the run stands, if a scheduler names another."""
-    memory: Memory | None = None
-    """With a ledger, which also shows that the same lots are looked at again and again."""
     has_own_gates: bool = False
-    for_fit: bool = False
-    """A fit needs no plan, wants times as ages, and takes each unit at its own conditions."""
 
-    @property
-    def moment(self) -> datetime:
-        return self.as_of or self.now
-
-    def plan_name(self, key: str) -> str:
-        return self.memory.names.get(key, key) if self.memory else key
-
-    def with_memory(self, memory: Memory, earlier: dict[str, ResolvedPlan]) -> "Config":
-        plans, keys = self.plans | earlier, self.input.model_copy()
+    def with_plans(self, more: dict[str, ResolvedPlan]) -> "Config":
+        plans, keys = self.plans | more, self.input.model_copy()
         keys.note_stress(_stressed(plans))
-        return replace(
-            self,
-            memory=memory,
-            plans=plans,
-            input=keys,
-            fail_on=self.fail_on if self.has_own_gates else ("hold", "stale"),
-        )
+        return replace(self, plans=plans, input=keys)
 
     def per_lot(self, plan: Array, value: Callable[[ResolvedPlan], Any], otherwise: Any) -> Array:
         """A value of each lot's plan, given its place. `otherwise` stands in for None, and for a lot with no plan."""

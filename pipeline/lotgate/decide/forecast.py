@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..base.tables.cells import mask
-from ..config.loading import Config
+from ..job import Job
 from ..plans.rules import BoundaryRule, CountRule
 from ..stats import forecast
 from ..stats.arrays import TOLERANCE, Array
@@ -23,14 +23,14 @@ _LONGEST_PLAN = 600
 _A_CENTURY = 876_000
 
 
-def with_forecast(lots: pa.Table, groups: Groups, config: Config, hours: float, is_doubted: Array) -> pa.Table:
+def with_forecast(lots: pa.Table, groups: Groups, job: Job, hours: float, is_doubted: Array) -> pa.Table:
     """`is_doubted` are the lots whose failures speak against a constant rate."""
     plan = groups.plan_of_lot
-    is_pooled = mask(lots["all_failures"].is_valid()) & config.per_lot(plan, lambda one: one.is_exponential, False)
+    is_pooled = mask(lots["all_failures"].is_valid()) & job.config.per_lot(plan, lambda one: one.is_exponential, False)
     running = (
         is_pooled & ~is_doubted & mask(pc.equal(lots["disposition"], "testing")) & mask(pc.greater(lots["on_test"], 0))
     )
-    running &= config.per_lot(plan, lambda one: one.has_curve, False) & mask(pc.greater(lots["least_life"], 0))
+    running &= job.config.per_lot(plan, lambda one: one.has_curve, False) & mask(pc.greater(lots["least_life"], 0))
     if not running.any():
         return lots
     k, life = lots["all_failures"].to_numpy(), (lots["least_life"].to_numpy() + lots["most_life"].to_numpy()) / 2
@@ -46,7 +46,7 @@ def with_forecast(lots: pa.Table, groups: Groups, config: Config, hours: float, 
         at = np.flatnonzero(running & (plan == place))
         own = lots.select([*PROSPECTS, "acceleration", "time_to_accept", "span_flags"]).take(at)
         state = _State(a[at], b[at], k[at].astype(np.int64), life[at], *(column.to_numpy() for column in own.columns))
-        rule = list(config.plans.values())[place].rule
+        rule = list(job.config.plans.values())[place].rule
         if isinstance(rule, CountRule):
             chance[at], share = forecast.by_count(
                 state.a + state.k, state.b + state.life, state.on_test, state.room, state.life_left
@@ -55,7 +55,7 @@ def with_forecast(lots: pa.Table, groups: Groups, config: Config, hours: float, 
         elif isinstance(rule, BoundaryRule) and rule.boundary.r0 <= _LONGEST_PLAN:
             chance[at], wait[at] = _along_boundary(rule, state)
     has_date = wait * hours < _A_CENTURY
-    days = (config.moment.timestamp() + np.where(has_date, wait * hours * 3600, 0)) // 86_400
+    days = (job.moment.timestamp() + np.where(has_date, wait * hours * 3600, 0)) // 86_400
     due = pa.array(days.astype(np.int32), pa.date32(), mask=~has_date).cast(pa.string())
     for name, values in {
         "accept_chance": pa.array(chance, from_pandas=True),

@@ -15,10 +15,10 @@ from ..base.findings import Error, Findings, WarningCode
 from ..base.spans import greatest, least
 from ..base.tables.frames import to_frame
 from ..base.verdicts import ACCEPT, INVALID, LIMIT_METHODS, VERDICTS
-from ..config.loading import Config
 from ..ingest.file_index import Files
 from ..ingest.layouts.layout import LotContext
 from ..ingest.layouts.records import Records
+from ..job import Job
 from ..plans.phrasing import FIT_HOURS
 from ..stats.arrays import Array, ratio
 from ..validate import doubts
@@ -55,8 +55,8 @@ class Partition:
     findings: Findings
 
 
-def decide_partition(table: pa.Table, listed: pa.Table | None, files: Files, config: Config) -> Partition:
-    assembled = assemble(table, listed, files, config)
+def decide_partition(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -> Partition:
+    assembled, config = assemble(table, listed, files, job), job.config
     roster, records, context, own = assembled.roster, assembled.records, assembled.context, assembled.particulars
     by_lot, plan = context.by_lot, context.plan
     results, decided = decide_all(list(config.plans.values()), plan, assembled.spans, assembled.facts, ~by_lot.invalid)
@@ -100,7 +100,7 @@ def decide_partition(table: pa.Table, listed: pa.Table | None, files: Files, con
     is_reviewed = flagged("excluded") & columns["span_time"].is_valid().to_numpy()
     columns |= of_valid([name for name in results.column_names if name not in (*_FLAGS, *whole_log)])
     has_record = (roster.recorded >= 0) & (roster.recorded < INVALID)
-    plan_names = _words(list(map(config.plan_name, config.plans)), plan)
+    plan_names = _words(list(map(job.plan_name, config.plans)), plan)
     fit = ratio(FIT_HOURS, files.hours * columns["mean_lower"].to_numpy())
     excluded = np.zeros(len(plan), np.int64)
     excluded[decided] = results["excluded"].to_numpy()
@@ -129,7 +129,7 @@ def decide_partition(table: pa.Table, listed: pa.Table | None, files: Files, con
         "warned": by_lot.warned,
         "home": by_lot.home,
         **_files_of(records, len(plan), files),
-        **(_for_ledger(records, context) if config.memory else {}),
+        **(_for_ledger(records, context) if job.memory else {}),
     }
     lots = pa.table(columns)
     validate(IN_ORDER, to_frame(lots.select(list(DECISIONS.columns))))
@@ -139,7 +139,7 @@ def decide_partition(table: pa.Table, listed: pa.Table | None, files: Files, con
 
 
 def _raise_doubts(lots: Lots, files: Files, accepted: Array, flagged: Callable[[str], Array]) -> None:
-    by_lot, is_nightly = lots.context.by_lot, lots.context.config.memory is not None
+    by_lot, is_nightly = lots.context.by_lot, lots.context.job.memory is not None
     doubts.in_lots(lots.view, files.doubts)
     # A ledger shows that this is one look of many, so even a sign of ages is enough.
     needs_one_clock = flagged("needs_one_clock") | (flagged("may_need_one_clock") & is_nightly)

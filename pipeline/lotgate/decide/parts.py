@@ -26,7 +26,7 @@ def decide_parts(whole_lots: Lots, files: Files, lots: Array, part: Array) -> tu
     table = table.drop_columns([name for name in conditions if records.has(name)])
     for name, values in conditions.items():
         table = table.append_column(name, [values[records.lot[rows]]])
-    alone = assemble(table, None, files, context.config)
+    alone = assemble(table, None, files, context.job)
     is_whole = ~alone.context.by_lot.invalid & ~(alone.facts.units < context.stated_units[whole])
     results, decided = decide_all(
         list(context.config.plans.values()), alone.context.plan, alone.spans, alone.facts, is_whole

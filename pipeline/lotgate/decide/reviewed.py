@@ -39,11 +39,11 @@ def with_names(results: pa.Table, records: Records) -> pa.Table:
 
 def with_exclusions(results: pa.Table, decided: Array, lots: Lots) -> pa.Table:
     """Decide again the lots that have an excluded failure. Their spans stay as they were logged."""
-    config, size = lots.context.config, len(results)
+    job, config, size = lots.context.job, lots.context.config, len(results)
     results = results.append_column("as_logged", results["verdict"]).append_column(
         "excluded", [np.zeros(size, np.int64)]
     )
-    reviews = config.memory.of_action("exclude") if config.memory else {}
+    reviews = job.memory.of_action("exclude") if job.memory else {}
     if not reviews:
         return results
     row_of = np.full(lots.context.size + 1, -1)
@@ -75,8 +75,8 @@ def decide_without(lot: dict[str, Any], plan: ResolvedPlan, reviews: list[Review
 
 def cleared(lots: Lots) -> dict[int, dict[str, int]]:
     """For each lot's place, the doubts that a reviewer has answered, with the rows that then showed each."""
-    config = lots.context.config
-    reviews = config.memory.of_action("clear") if config.memory else {}
+    job, config = lots.context.job, lots.context.config
+    reviews = job.memory.of_action("clear") if job.memory else {}
     places = lots.roster.places_of(list(reviews), config.input.merge_lots).tolist() if reviews else []
     answered = [{doubt: rows for one in own for doubt, rows in one["doubts"].items()} for own in reviews.values()]
     return {place: doubts for place, doubts in zip(places, answered, strict=True) if place >= 0}

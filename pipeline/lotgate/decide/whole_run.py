@@ -9,17 +9,18 @@ import pyarrow.compute as pc
 from ..base.errors import LotgateError
 from ..base.findings import MOST_LISTED, Finding, Findings, WarningCode
 from ..base.tables.cells import mask, trim
-from ..config.loading import Config
 from ..ingest.columns.names import fold
 from ..ingest.manifest import Manifest
+from ..job import Job
 from . import model_check, shape_check
 from .forecast import PROSPECTS, with_forecast
 from .groups import WHOLE_LOG, Groups, pool
 from .partition import Partition
 
 
-def join_partitions(parts: list[Partition], manifest: Manifest, config: Config) -> tuple[pa.Table, Groups, Findings]:
+def join_partitions(parts: list[Partition], manifest: Manifest, job: Job) -> tuple[pa.Table, Groups, Findings]:
     """This empties `parts`, so that a large run holds its lots only once."""
+    config = job.config
     config.check_fit([manifest.time_unit, *(entry["read_as"].get("unknown unit") for entry in manifest.inputs)])
     findings = manifest.findings
     for part in parts:
@@ -40,7 +41,7 @@ def join_partitions(parts: list[Partition], manifest: Manifest, config: Config) 
         warned |= mask(pc.is_in(lots["lot"], groups.odd_lot.drop_null()))
     is_doubted = np.zeros(len(lots), bool)
     is_doubted[departing] = True
-    lots = with_forecast(lots, groups, config, manifest.files.hours, is_doubted)
+    lots = with_forecast(lots, groups, job, manifest.files.hours, is_doubted)
     lots = lots.append_column("warnings", _warnings(lots["lot"], findings))
     return (
         lots.drop_columns(["home", "wears_out", "warned", *WHOLE_LOG, *PROSPECTS]).append_column("warned", [warned]),

@@ -16,6 +16,7 @@ from ..ingest.files.pieces import Piece
 from ..ingest.files.problems import Unreadable
 from ..ingest.inputs import Inputs, read_inputs
 from ..ingest.manifest import Manifest
+from ..job import Job
 from ..validate.doubts.rules import lots_pooled
 from ..validate.lots.assembly import assemble
 
@@ -98,7 +99,7 @@ def read(pieces: list[Piece], keys: Keys) -> Read | Unreadable:
         return error
     if not len(rows):
         return Read(manifest, None, [])
-    lots = assemble(rows, None, manifest.files, config)
+    lots = assemble(rows, None, manifest.files, Job(config))
     headers = [header for header, _, is_split in lots_pooled.could_be_lots(lots.view) if is_split.any()]
     doubts = [lots_pooled.question(headers, lots.context.file_formats[0])] if headers else []
     each, findings = totals(lots, manifest)

@@ -19,8 +19,8 @@ from ..base.failures import failures_of
 from ..base.memory import Memory
 from ..base.tables.cells import distinct, mask, text_hashes
 from ..base.text import shell_word
-from ..config.loading import Config
 from ..ingest.columns.names import fold
+from ..job import Job
 from ..plans.claim import claim_of
 from ..report.model import Report
 from ..report.past import LedgerSnapshot, with_ledger
@@ -36,30 +36,28 @@ _GONE = "It was {disposition} in the ledger, and no log has it now. Restore its 
 
 
 @contextmanager
-def remembered(
-    place: str, config: Config, decide: Callable[[Config], Report]
-) -> Iterator[tuple[Report, Callable[[], None]]]:
+def remembered(place: str, job: Job, decide: Callable[[Job], Report]) -> Iterator[tuple[Report, Callable[[], None]]]:
     """Yield the report, and the function that commits its entries. Until then, nobody else can write.
 
     The logs are first decided with no lock, so that a review need not wait. If one came meanwhile, they are decided
     again.
     """
     with opened(place, may_create=True) as store:
-        night = _Night(store, config)
+        night = _Night(store, job)
         store.connection.rollback()
-        report = decide(night.config)
+        report = decide(night.job)
         store.lock()
         if store.head() != night.batch.head:
-            night = _Night(store, config)
-            report = decide(night.config)
+            night = _Night(store, job)
+            report = decide(night.job)
         snapshot = night.reconcile(report)
         store.append(night.batch)
         yield with_ledger(report, snapshot), store.commit
 
 
 class _Night:
-    def __init__(self, store: Store, config: Config) -> None:
-        self.store, self.batch = store, Batch(store.head(), stamp(config.moment), stamp(config.now))
+    def __init__(self, store: Store, job: Job) -> None:
+        self.store, self.batch = store, Batch(store.head(), stamp(job.moment), stamp(job.now))
         names = ("lot", "plan", "print", "disposition", "grown")
         columns = list(zip(*store.lots(*names), strict=True)) or [()] * len(names)
         self.known = pa.table(
@@ -70,11 +68,12 @@ class _Night:
         )
         self.states = store.states()
         pinned = self.known.select(["lot", "plan"]).drop_null()
-        self.plans = Plans.of(store, config, set(pc.unique(pinned["plan"]).to_pylist()))
+        self.plans = Plans.of(store, job.config, set(pc.unique(pinned["plan"]).to_pylist()))
         places = pc.index_in(pinned["plan"], pa.array(list(self.plans.ids.values()))).to_numpy()
         reviews = {lot: known.state.reviews for lot, known in self.states.items() if known.state.reviews}
         memory = Memory(pinned["lot"].combine_chunks(), places, self.plans.names, reviews)
-        self.config = config.with_memory(memory, self.plans.earlier)
+        self.job = job.with_memory(memory, self.plans.earlier)
+        self.config = self.job.config
         self.changes: list[dict[str, Any]] = []
 
     def reconcile(self, report: Report) -> LedgerSnapshot:
@@ -231,7 +230,7 @@ class _Night:
         """The running lots whose logs have stood still for too long, and since when all the logs have, if they have."""
         if (seconds := self.config.keys.ledger.stale_seconds) is None:
             return {}, None
-        limit = stamp(self.config.moment - timedelta(seconds=seconds))
+        limit = stamp(self.job.moment - timedelta(seconds=seconds))
         running = self.known.filter((pc.field("disposition") == "testing") & (pc.field("grown") < limit)).select(
             ["lot", "grown"]
         )

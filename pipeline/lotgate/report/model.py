@@ -20,7 +20,6 @@ from ..base.findings import Finding, Findings
 from ..base.tables.cells import mask
 from ..base.text import plural, toml_key, visible
 from ..base.verdicts import DISPOSITIONS, VERDICTS
-from ..config.loading import Config
 from ..decide.groups import Groups
 from ..decide.schemas import DECISIONS
 from ..decide.whole_run import with_lot_names
@@ -28,6 +27,7 @@ from ..ingest.columns.names import fold
 from ..ingest.files.pieces import Piece
 from ..ingest.files.sources import Source
 from ..ingest.manifest import Manifest
+from ..job import Job
 from ..plans.resolved import ResolvedPlan
 from ..stats.arrays import Array
 from .figures import brief
@@ -259,7 +259,8 @@ def failed_gates(gates: Iterable[str], counts: dict[str, int]) -> list[str]:
     return [gate for gate in gates if counts["warnings" if gate == "warning" else gate]]
 
 
-def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: Manifest, config: Config) -> Report:
+def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: Manifest, job: Job) -> Report:
+    config = job.config
     decisions = lots.select(list(DECISIONS.columns))
     evidence = lots.drop_columns(decisions.column_names[1:])
     counts = {
@@ -281,10 +282,10 @@ def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: M
     record = {
         "format_version": report_files.FORMAT_VERSION,
         "versions": {"lotgate": __version__, "python": platform.python_version(), **libraries},
-        "time": config.now.isoformat(timespec="seconds"),
-        **({"as_of": config.as_of.isoformat(timespec="seconds")} if config.as_of else {}),
-        "fail_on": list(config.fail_on),
-        "failed_on": failed_gates(config.fail_on, counts),
+        "time": job.now.isoformat(timespec="seconds"),
+        **({"as_of": job.as_of.isoformat(timespec="seconds")} if job.as_of else {}),
+        "fail_on": list(job.gates),
+        "failed_on": failed_gates(job.gates, counts),
         "counts": counts,
         "finding_counts": {str(code): count for code, count in sorted(findings.counts().items())},
         "time_after_decision": float(np.fmax(lots["end_time"].to_numpy() - lots["decision_time"].to_numpy(), 0).sum()),

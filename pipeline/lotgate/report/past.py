@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 
 from ..base.findings import MOST_LISTED, Error, Finding, WarningCode
 from ..base.memory import Memory
-from ..config.loading import Config
 from ..ingest.columns.names import fold
+from ..job import Job
 from ..plans.constants import Constants
 from ..plans.kinds import restore
 from .model import Report, disposition_counts, failed_gates, findings_table
@@ -68,14 +68,14 @@ class LedgerSnapshot:
             location=stored["location"],
         )
 
-    def recalled(self, config: Config, record: dict[str, Any]) -> Config:
-        """The config as it was on that night."""
+    def recalled(self, job: Job, record: dict[str, Any]) -> Job:
+        """The job as it was on that night."""
         earlier = {key: restore(Constants.from_dict(record["plans"][key])) for key in self.names}
-        keys = [*config.plans, *earlier]
+        keys = [*job.config.plans, *earlier]
         lots = pa.array([lot for own in self.pins.values() for lot in own], pa.string())
         places = np.repeat([keys.index(key) for key in self.pins], [len(own) for own in self.pins.values()])
         reviews = {lot: note["reviews"] for lot, note in self.notes.items() if "reviews" in note}
-        return config.with_memory(Memory(lots, places, self.names, reviews), earlier)
+        return job.with_memory(Memory(lots, places, self.names, reviews), earlier)
 
 
 def with_ledger(report: Report, snapshot: LedgerSnapshot) -> Report:

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 
 from ...base.errors import LotgateError
-from ...config.loading import Config
 from ...ingest.inputs import Inputs
 from ...ingest.manifest import Manifest
+from ...job import Job
 from ..partition import Partition
 
 
 def decide_on_cluster(
-    inputs: Inputs, config: Config, scheduler: str, say: Callable[[str], None]
+    inputs: Inputs, job: Job, scheduler: str, say: Callable[[str], None]
 ) -> tuple[list[Partition], Manifest]:
     try:
         import distributed  # noqa: F401
@@ -23,4 +23,4 @@ def decide_on_cluster(
 
     say("Joining the cluster")
     with connect(scheduler) as client:
-        return run_job(client, inputs, config, say)
+        return run_job(client, inputs, job, say)

@@ -10,12 +10,12 @@ import numpy as np
 
 from ...base.errors import LotgateError
 from ...config.input_keys import InputKeys
-from ...config.loading import Config
 from ...ingest.file_index import Files
 from ...ingest.files.file_summary import FileSummary
 from ...ingest.files.pieces import Piece
 from ...ingest.inputs import Inputs, read_listing
 from ...ingest.manifest import Manifest, agree, build_manifest
+from ...job import Job
 from ..partition import Partition
 from . import tasks
 from .connection import wait_for_any
@@ -27,7 +27,8 @@ _FILES_PER_TASK = 100
 Say = Callable[[str], None]
 
 
-def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list[Partition], Manifest]:
+def run_job(client: Any, inputs: Inputs, job: Job, say: Say) -> tuple[list[Partition], Manifest]:
+    config = job.config
     lots = read_listing(inputs, config.input)
     groups = [inputs.logs[first : first + _FILES_PER_TASK] for first in range(0, len(inputs.logs), _FILES_PER_TASK)]
     surveys = [client.submit(tasks.survey, group, config.input, PIECE_ROWS, pure=False) for group in groups]
@@ -37,7 +38,7 @@ def run_job(client: Any, inputs: Inputs, config: Config, say: Say) -> tuple[list
     logs = [(log.source, own) for log, own in zip(inputs.logs, file_summaries, strict=True)]
     manifest = build_manifest(logs, lots, config.input, inputs.passed_over, deepcopy(inputs.findings))
     listed = tasks.split(lots[1].table, config.input, shares) if lots else [None] * shares
-    results = _decide_all(client, readings, listed, (manifest.files, config), say)
+    results = _decide_all(client, readings, listed, (manifest.files, job), say)
     if any(arrived != stamps for _, arrived in results):
         raise LotgateError("a log changed while the cluster read it. No report was written. Run again.")
     return [share for share, _ in results], manifest
@@ -110,7 +111,7 @@ def _grouped(files: list[tuple[list[Piece], int]]) -> list[list[tuple[int, Piece
 
 
 def _decide_all(
-    client: Any, readings: list[list[Any]], listed: Sequence[bytes | None], run: tuple[Files, Config], say: Say
+    client: Any, readings: list[list[Any]], listed: Sequence[bytes | None], run: tuple[Files, Job], say: Say
 ) -> list[tuple[Partition, set[bytes]]]:
     """A few shares at a time, so that workers neither fetch far ahead nor hold finished results."""
     shared = client.compute(dask.delayed(run, traverse=False))

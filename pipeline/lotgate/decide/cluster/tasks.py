@@ -9,13 +9,13 @@ import pyarrow as pa
 
 from ...base.tables.cells import distinct
 from ...config.input_keys import InputKeys
-from ...config.loading import Config
 from ...ingest.columns.names import as_plain_numerals, fold
 from ...ingest.file_index import Files
 from ...ingest.files.file_summary import FileSummary
 from ...ingest.files.pieces import Piece, cut
 from ...ingest.files.problems import Unreadable
 from ...ingest.logs.reader import Guides, read_logs
+from ...job import Job
 from ...stats.segments import group_order
 from ..partition import Partition, decide_partition
 
@@ -70,7 +70,7 @@ def _unpack(data: bytes) -> pa.Table:
     return pa.ipc.open_stream(data).read_all()
 
 
-def decide_packed(parts: list[bytes], listed: bytes | None, run: tuple[Files, Config]) -> tuple[Partition, set[bytes]]:
+def decide_packed(parts: list[bytes], listed: bytes | None, run: tuple[Files, Job]) -> tuple[Partition, set[bytes]]:
     """The share's lots, and the stamps of the rows that reached it."""
     tables = list(map(_unpack, parts))
     stamps = {table.schema.metadata[b"stamp"] for table in tables}

@@ -14,6 +14,7 @@ from ...base.tables.cells import numbers
 from ...config.loading import Config
 from ...ingest.inputs import Inputs, read_inputs
 from ...ingest.manifest import Manifest
+from ...job import Job
 from ...plans.stress import CONDITIONS, Condition
 from ...stats.arrays import Array
 from ...validate.lots.assembly import Lots, assemble
@@ -58,7 +59,7 @@ class Source:
 
 def read_units(inputs: Inputs, config: Config, say: Callable[[str], None]) -> Source:
     rows, listed, manifest = read_inputs(inputs, config.input, say)
-    lots = assemble(rows, listed, manifest.files, config)
+    lots = assemble(rows, listed, manifest.files, Job(config, for_fit=True))
     spans, by_lot, size = lots.spans, lots.context.by_lot, lots.context.size
     no_ages = (
         "A fit needs the age of each unit, and this log gives only totals, or the failures of sockets or repaired "

@@ -20,7 +20,7 @@ def settle(spans: Spans, context: LotContext) -> tuple[Spans, Array, Array]:
     was_new = context.of_format(lambda file_format: file_format.keys.start_is == "clock")
     was_old = context.of_format(lambda file_format: file_format.keys.start_is == "age")
     unknown = late & ~was_new & ~was_old
-    if context.config.for_fit:
+    if context.job.for_fit:
         template = (
             'A unit has a late start, and a fit needs its age. Under [input], set `start_is = "clock"` if each unit '
             'was new at its start, or `start_is = "age"` if it was already that old.'

@@ -12,6 +12,7 @@ from ...base.findings import Error
 from ...base.findings.by_lot import LotFindings
 from ...base.spans import Facts, Spans
 from ...config.loading import Config
+from ...job import Job
 from ...plans.resolved import ResolvedPlan
 from ...plans.rules import CountRule, ReadpointRule
 from ...stats.arrays import Array
@@ -41,7 +42,7 @@ class LotContext:
     """What is known of each lot apart from its rows. Every array has one entry a lot."""
 
     by_lot: LotFindings
-    config: Config
+    job: Job
     plan: Array
     file_formats: Sequence[FileFormat]
     format_index: Array
@@ -51,6 +52,10 @@ class LotContext:
     """In the lots file, from which the rest comes."""
     listed_units: Array
     elapsed: Array
+
+    @property
+    def config(self) -> Config:
+        return self.job.config
 
     @property
     def size(self) -> int:

@@ -4,7 +4,7 @@ import os
 import tempfile
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path, PurePath, PureWindowsPath
@@ -16,12 +16,13 @@ from ...base.errors import LotgateError
 from ...base.findings import Findings
 from ...base.text import parse_moment, plural
 from ...config.input_keys import InputKeys
-from ...config.loading import Config, load_config
+from ...config.loading import load_config
 from ...ingest.files.pieces import Piece
 from ...ingest.files.remote import is_url
 from ...ingest.files.search import NoLogs, find_logs
 from ...ingest.files.sources import Source
 from ...ingest.inputs import Inputs
+from ...job import Job
 from ...plans.constants import Constants
 from .. import kept
 from ..past import with_ledger
@@ -83,8 +84,8 @@ def _verify(folder: Path, moved_to: list[Path], scheduler: str | None, scratch: 
         return result
     try:
         inputs = Inputs(pieces["log"], next(iter(pieces["lots"]), None), record.get("passed_over", []))
-        config, snapshot = config_as_stored(record), report.snapshot
-        again = run(inputs, snapshot.recalled(config, record) if snapshot else config, scheduler)
+        job, snapshot = job_as_stored(record), report.snapshot
+        again = run(inputs, snapshot.recalled(job, record) if snapshot else job, scheduler)
         again = with_ledger(again, snapshot) if snapshot else again
     except LotgateError as error:
         if scheduler:
@@ -118,13 +119,13 @@ def _input(entry: dict[str, Any], finder: "_Finder", folder: Path, scratch: Path
     return piece
 
 
-def config_as_stored(record: dict[str, Any]) -> Config:
+def job_as_stored(record: dict[str, Any]) -> Job:
     """With each plan that a search found as it was stored."""
     plans = {
         name: table | Constants(**record["plans"].get(name, {})).found_table()
         for name, table in record["config"].get("plans", {}).items()
     }
-    return replace(
+    return Job(
         load_config(record["config"] | {"plans": plans}),
         now=datetime.fromisoformat(record["time"]),
         as_of=parse_moment(record.get("as_of")),

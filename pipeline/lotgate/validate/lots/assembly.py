@@ -7,12 +7,12 @@ import pyarrow as pa
 
 from ...base.findings import Error
 from ...base.spans import Facts, Spans, varies
-from ...config.loading import Config
 from ...ingest.file_index import Files
 from ...ingest.layouts import LAYOUTS, date_times, sockets, unit_rows
 from ...ingest.layouts.latest import keep_latest
 from ...ingest.layouts.layout import LotContext, LotSpans
 from ...ingest.layouts.records import Records
+from ...job import Job
 from ...stats.arrays import Array
 from ..doubts.views import LotsView
 from .assignment import assign_plans
@@ -36,12 +36,12 @@ class Lots:
     """What the rules are shown."""
 
 
-def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Config) -> Lots:
-    roster, by_lot = enrol(table, listed, files, config.input.merge_lots)
+def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -> Lots:
+    roster, by_lot = enrol(table, listed, files, job.config.input.merge_lots)
     context = LotContext(
         by_lot=by_lot,
-        config=config,
-        plan=assign_plans(table, roster, config, by_lot),
+        job=job,
+        plan=assign_plans(table, roster, job, by_lot),
         file_formats=files.file_formats,
         format_index=files.format_index[by_lot.home],
         in_log=roster.in_log,
@@ -58,7 +58,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, config: Con
     if particulars.weight is not None:
         records = records.replacing(weight=particulars.weight)
     current = keep_latest(records, context, has_sockets)
-    if current.has("unit") or current.has("mode") or config.for_fit:
+    if current.has("unit") or current.has("mode") or job.for_fit:
         current = current.replacing(place=np.arange(len(current), dtype=np.int32))
     records = current.where(~by_lot.invalid[current.lot]) if by_lot.invalid.any() else current
     records = date_times.to_clock(records, context.size)

@@ -15,18 +15,20 @@ from ...base.findings.by_lot import LotFindings
 from ...base.tables.cells import distinct, mask, matches
 from ...config.loading import Config
 from ...ingest.columns.names import fold
+from ...job import Job
 from ...stats.arrays import Array
 from .roster import Roster
 
 
-def assign_plans(rows: pa.Table, roster: Roster, config: Config, by_lot: LotFindings) -> Array:
+def assign_plans(rows: pa.Table, roster: Roster, job: Job, by_lot: LotFindings) -> Array:
     """Each lot's place in the config's plans, or -1."""
+    config = job.config
     if not config.plans:  # `check` and `fit` need none.
         return np.full(len(roster.names), -1)
     kept = np.full(len(roster.names), -1)
-    if config.memory and config.memory.lots is not None:
-        places = roster.places_of(config.memory.lots, config.input.merge_lots)
-        kept[places[places >= 0]] = config.memory.plans[places >= 0]
+    if job.memory and job.memory.lots is not None:
+        places = roster.places_of(job.memory.lots, config.input.merge_lots)
+        kept[places[places >= 0]] = job.memory.plans[places >= 0]
     named, conflicting = roster.plan, np.zeros(len(roster.names), bool)
     if "plan" in rows.column_names:
         first, last = _plans_in_log(rows, roster)
@@ -45,7 +47,7 @@ def assign_plans(rows: pa.Table, roster: Roster, config: Config, by_lot: LotFind
     template = (
         "No plan applies to this lot. Set default_plan, give a plan a `lots` pattern, or name one in the lots file."
     )
-    by_lot.refuse(Error.NO_PLAN, (plan < 0) & (not config.for_fit), template)
+    by_lot.refuse(Error.NO_PLAN, (plan < 0) & (not job.for_fit), template)
     return plan
 
 

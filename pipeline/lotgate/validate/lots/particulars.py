@@ -48,7 +48,7 @@ def gather_particulars(records: Records, roster: Roster, context: LotContext) ->
         readings = _range(
             condition.name, records if of_rows is None else records.replacing(**{condition.name: of_rows}), roster
         )
-        for place, plan in enumerate(() if context.config.for_fit else context.config.plans.values()):
+        for place, plan in enumerate(() if context.job.for_fit else context.config.plans.values()):
             if condition in conditions_of(stress := plan.constants.get("stress", {})):
                 own = context.plan == place
                 test = _settle(condition, stress, own, readings, context)
@@ -68,7 +68,7 @@ def gather_particulars(records: Records, roster: Roster, context: LotContext) ->
                 )
     template = "Its conditions give an acceleration beyond the limits of 1e-6 and 1e6. Check their units."
     context.by_lot.refuse(Error.BAD_CONDITION, (factor < LEAST_FACTOR) | (factor > MOST_FACTOR), template)
-    if not context.config.for_fit:
+    if not context.job.for_fit:
         _check_readpoint_stress(factor, weight, records, context)
     return Particulars(_groups(records, roster), _dates(records, roster), factor, conditions, tested_at, weight)
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...base.findings import Error, WarningCode
 from ...base.text import percent
-from ...config.loading import Config
 from ...ingest.layouts.layout import LotContext, LotSpans
+from ...job import Job
 from ...plans.resolved import ResolvedPlan
 from ...plans.rules import CountRule
 from ...stats.arrays import Array
@@ -16,12 +16,12 @@ from .roster import Roster
 def check_units(laid: LotSpans, context: LotContext, roster: Roster) -> None:
     by_lot, on_test = context.by_lot, laid.on_test
     by_lot.refuse(Error.TOO_FEW_UNITS, laid.facts.units == 0, "Every row of this lot has a count of 0. Add its units.")
-    planned = context.listed_units if context.config.for_fit else context.planned_units  # Past tests had other plans.
+    planned = context.listed_units if context.job.for_fit else context.planned_units  # Past tests had other plans.
     most, least = np.fmax(planned, context.listed_units), np.fmin(planned, context.listed_units)
     template = "It has {units:unit} on test, fewer than the stated {n}. Add the missing rows, or correct n or units."
     by_lot.refuse(Error.TOO_FEW_UNITS, on_test < most, template, units=on_test, n=most)
     spares = context.config.per_lot(context.plan, lambda plan: plan.constants.get("spares"), 0)
-    extra = on_test > least + spares + _excluded(context.config, roster)
+    extra = on_test > least + spares + _excluded(context.job, roster)
     template = "It has {units} units on test, more than the stated {n}. Check for rows that are logged twice."
     changes_risks = (
         extra & context.plan_is(lambda plan: isinstance(plan.rule, CountRule)) & (on_test > context.planned_units)
@@ -33,11 +33,11 @@ def check_units(laid: LotSpans, context: LotContext, roster: Roster) -> None:
         )
 
 
-def _excluded(config: Config, roster: Roster) -> Array:
+def _excluded(job: Job, roster: Roster) -> Array:
     """A further unit may take the place of each failure that a reviewer has set aside."""
     counts = np.zeros(len(roster.names) + 1, np.int64)  # The last is for lots that have left the logs.
-    if config.memory and (reviews := config.memory.of_action("exclude")):
-        counts[roster.places_of(list(reviews), config.input.merge_lots)] = list(map(len, reviews.values()))
+    if job.memory and (reviews := job.memory.of_action("exclude")):
+        counts[roster.places_of(list(reviews), job.config.input.merge_lots)] = list(map(len, reviews.values()))
     return counts[:-1]
 
 

@@ -43,15 +43,15 @@ def keeps(file: FileView) -> dict[str, Array]:
 
 
 def in_lots(lots: LotsView) -> Iterator[AtLots]:
-    records, config = lots.logged, lots.context.config
+    records, job = lots.logged, lots.context.job
     for header, column in lots.kept(ID, records).items():
-        latest = max(config.now.timestamp(), config.moment.timestamp()) + EPOCH + _ANY_ZONE
+        latest = max(job.now.timestamp(), job.moment.timestamp()) + EPOCH + _ANY_ZONE
         what = "shows that running units have more time than has passed. If that is planned time, correct the log"
         yield AtLots(
             partial(not_used, header, what), np.unique(records.lot[numbers(records.table, column, np.nan) > latest])
         )
     if records.has("unit_seconds"):
-        now = lots.context.config.now.timestamp() + EPOCH
+        now = job.now.timestamp() + EPOCH
         is_ahead = ~np.isnan(records.unit_seconds) & (records.time > now + _ANY_ZONE)
         evidence = (
             "It has a date-time in the future. Give each running unit the time at which it was last seen working."
