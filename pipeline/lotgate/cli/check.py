@@ -52,7 +52,7 @@ def check(
         raise typer.Exit(bool(counts["errors"]))
     for entry in manifest.inputs[:_MOST_FILES]:
         say((entry["path"], "bold"))
-        for label, text in wording.file_format(entry):
+        for label, text in wording.how_read(entry):
             say(f"{label}:".ljust(9), " ", text, indent=2)
     _say_rest(len(manifest.inputs) - _MOST_FILES, "file")
     show_totals(each)

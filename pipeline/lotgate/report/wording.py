@@ -38,7 +38,7 @@ def _joined(value: Any) -> str:
     return ", ".join(value) if isinstance(value, list) else str(value)
 
 
-def file_format(entry: dict[str, Any]) -> list[tuple[str, str]]:
+def how_read(entry: dict[str, Any]) -> list[tuple[str, str]]:
     """How an input was understood, as labelled lines."""
     how = dict(entry["read_as"])
     columns, ignored = how.pop("columns"), how.pop("ignored")
