@@ -17,7 +17,7 @@ from ..ingest.files.problems import Unreadable
 from ..ingest.inputs import Inputs, read_inputs
 from ..ingest.manifest import Manifest
 from ..job import Job
-from ..validate.doubts.rules import lots_pooled
+from ..validate.doubts import wrong_lots
 from ..validate.lots.assembly import assemble
 
 Keys = dict[str, Any]
@@ -100,8 +100,8 @@ def read(pieces: list[Piece], keys: Keys) -> Read | Unreadable:
     if not len(rows):
         return Read(manifest, None, [])
     lots = assemble(rows, None, manifest.files, Job(config))
-    headers = [header for header, _, is_split in lots_pooled.could_be_lots(lots.view) if is_split.any()]
-    doubts = [lots_pooled.question(headers, lots.context.file_formats[0])] if headers else []
+    headers = [header for header, _, is_split in wrong_lots.could_be_lots(lots.view) if is_split.any()]
+    doubts = [wrong_lots.question(headers, lots.context.file_formats[0])] if headers else []
     each, findings = totals(lots, manifest)
     doubts += [doubt for doubt, _ in findings.questions()]
     questions = [Question(one.evidence, [_option(*answer, keys) for answer in one.answers]) for one in doubts]

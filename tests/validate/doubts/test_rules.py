@@ -10,7 +10,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from lotgate.validate.doubts.registry import all_rules
+from lotgate.validate.doubts.registry import RULES
 from tests.support import SHOW, run
 
 CASES = {path.stem: tomllib.loads(path.read_text("utf-8")) for path in Path(__file__).with_name("cases").iterdir()}
@@ -31,7 +31,7 @@ def workbook(text):
 
 
 def test_every_rule_has_cases_of_both_kinds():
-    assert CASES.keys() == {rule.id for rule in all_rules()}
+    assert CASES.keys() == {rule.id for rule in RULES}
     assert all(cases.keys() >= {"fires", "quiet"} for cases in CASES.values())
 
 

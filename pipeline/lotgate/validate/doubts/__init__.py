@@ -1,11 +1,14 @@
-"""Run the rules that raise doubts. A doubt is evidence for a second reading, with less life or more failures."""
+"""Run the rules that raise doubts. A doubt is evidence for a second reading, with less life or more failures.
+
+`rule.py` says what a rule is, and `registry.py` lists them all. They live in six families, by the kind of misreading:
+`hidden_failures`, `counted_twice`, `overstated_life`, `wrong_lots`, `wrong_status` and `wrong_layout`.
+"""
 
 import hashlib
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
+import pyarrow as pa
 
 from ...base.findings.doubt import Clue, Doubt
 from ...base.tables.cells import mask
@@ -13,105 +16,149 @@ from ...config.input_keys import InputKeys
 from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.files.file_summary import FileSummary
 from ...stats.arrays import Array
-from .registry import rules_with
+from .registry import rules_that_run
+from .rule import Kept, Rule
 from .unused_column import unused_columns
-from .views import AtLots, FileView, InFile, LotsView, RunView, VerdictView
+from .views import AtLots, AtRows, Evidence, FileView, InFile, LotsView, RunView, VerdictView
 
 
-def in_file(file: FileView) -> dict[str, Any]:
-    """Columns for the file's records: the rows that show each doubt, and what rules keep for later."""
-    found: dict[Clue | Doubt, Any] = {}
+def in_file(file: FileView) -> dict[str, Array | pa.Array]:
+    """Return columns for the file's records: the rows that show each doubt, and what rules keep for later."""
     if not len(file.table.sheet.rows):
         return {}
+    rules = rules_that_run(file.keys.strict)
+    doubted: dict[Doubt, Array] = {}
     for column in unused_columns(file):
-        found |= _evidence("in_column", column, file.keys)
-    found |= _evidence("in_file", file, file.keys)
-    return _as_columns(found | _kept("keeps", file, file.keys), file.table.file_summary)
+        doubted |= _doubted_rows(((rule, rule.in_column(column)) for rule in rules if rule.in_column), file.keys)
+    doubted |= _doubted_rows(((rule, rule.in_file(file)) for rule in rules if rule.in_file), file.keys)
+    clues = _clues((rule, rule.keeps(file)) for rule in rules if rule.keeps)
+    return _as_columns([*doubted.items(), *clues], file.table.file_summary)
 
 
-def in_lots_file(table: MappedSheet) -> dict[str, Any]:
-    return _as_columns(_kept("keeps_of_lots_file", table, table.keys), table.file_summary)
-
-
-def _evidence(scope: str, view: object, keys: InputKeys) -> dict[Clue | Doubt, Any]:
-    found: dict[Clue | Doubt, Any] = {}
-    for rule, check in rules_with(scope, keys.strict):
-        for doubt, rows in check(view):
-            for other, doubted in found.items():
-                if other.rule in rule.yields_to:
-                    rows = rows & ~doubted
-            if rows.any():
-                signed = rule.sign(doubt, keys)
-                found[signed] = rows | found.get(signed, False)
-    return found
-
-
-def _kept(scope: str, view: object, keys: InputKeys) -> dict[Clue | Doubt, Any]:
-    return {
-        Clue(rule.id, header): values
-        for rule, keep in rules_with(scope, keys.strict)
-        for header, values in keep(view).items()
-    }
-
-
-def _as_columns(found: dict[Clue | Doubt, Any], file_summary: FileSummary) -> dict[str, Any]:
-    """Equal clues get equal names in every file, and on every worker of a cluster."""
-    names = {hashlib.sha256(repr(clue).encode()).hexdigest()[:16]: clue for clue in found}
-    file_summary.clues |= names
-    return {name: found[clue] for name, clue in names.items()}
+def in_lots_file(table: MappedSheet) -> dict[str, Array | pa.Array]:
+    """Return columns for the lots file's records: what rules keep for later."""
+    rules = rules_that_run(table.keys.strict)
+    clues = _clues((rule, rule.keeps_of_lots_file(table)) for rule in rules if rule.keeps_of_lots_file)
+    return _as_columns(clues, table.file_summary)
 
 
 def in_run(run: RunView) -> list[InFile]:
-    return [
-        one._replace(doubt=rule.sign(one.doubt, run.keys))
-        for rule, check in rules_with("in_run", all(log.file_format.keys.strict for log in run.logs))
-        for one in check(run)
-        if rule.when_declared or one.file is None or not run.logs[one.file].file_format.keys.strict
-    ]
-
-
-def _raise_from_files(lots: LotsView, between_files: Sequence[InFile]) -> None:
-    """Put the doubts that rows and files carry on their lots."""
-    records, context = lots.logged, lots.context
-
-    def touch(doubt: Doubt, rows: Array) -> None:
-        context.by_lot.doubt(doubt, records.lot[rows], records.file[rows], records.row[rows])
-
-    carried = {clue: name for name, clue in lots.clues.items() if isinstance(clue, Doubt) and records.has(name)}
-    for doubt in sorted(carried, key=lambda one: one.message):
-        touch(doubt, np.flatnonzero(mask(records.table[carried[doubt]])))
-    for doubt, file, only_failures in between_files:
-        if file is None:
-            context.by_lot.doubt(doubt, np.flatnonzero(context.of_format(lambda one: one.keys.failures_only)))
-        else:
-            rows = np.flatnonzero(records.file == file)
-            touch(doubt, rows[records.failed[rows] | (records.failures[rows] > 0)] if only_failures else rows)
+    """Return the doubts that show only when the files are seen together."""
+    is_strict = [log.file_format.keys.strict for log in run.logs]
+    raised = []
+    for rule in rules_that_run(all(is_strict)):
+        if rule.in_run is None:
+            continue
+        for found in rule.in_run(run):
+            if rule.under_strict or found.file is None or not is_strict[found.file]:
+                raised.append(found._replace(doubt=rule.sign(found.doubt, run.keys)))
+    return raised
 
 
 def in_lots(lots: LotsView, between_files: Sequence[InFile]) -> None:
+    """Raise on the lots what their rows and files showed, and then what shows only in whole lots."""
+    _raise_from_rows(lots)
     _raise_from_files(lots, between_files)
-    _raise_on_lots("in_lots", lots, lots)
+    raiser = _LotRaiser(lots)
+    for rule in raiser.rules:
+        if rule.in_lots:
+            raiser.raise_all(rule, rule.in_lots(lots))
 
 
 def in_verdicts(decided: VerdictView) -> None:
-    _raise_on_lots("in_verdicts", decided, decided.lots)
+    """Raise the doubts that need the verdicts."""
+    raiser = _LotRaiser(decided.lots)
+    for rule in raiser.rules:
+        if rule.in_verdicts:
+            raiser.raise_all(rule, rule.in_verdicts(decided))
 
 
-def _raise_on_lots(scope: str, view: object, lots: LotsView) -> None:
-    context, records = lots.context, lots.records
-    doubted: dict[str, Array] = defaultdict(lambda: np.zeros(context.size, bool))
-    is_strict = context.of_format(lambda one: one.keys.strict)
-    for rule, check in rules_with(scope, bool(is_strict.all())):
-        for found in check(view):
-            lot = found.lots if isinstance(found, AtLots) else records.lot[found.rows]
-            is_open = ~np.any([doubted[other][lot] for other in rule.yields_to] or [np.zeros(len(lot), bool)], axis=0)
-            is_open &= rule.when_declared | ~is_strict[lot]
-            doubted[rule.id][lot] = True
-            # The words of a question suit each lot's own files.
-            for place in np.unique(context.format_index[lot[is_open]]).tolist():
-                file_format, own = context.file_formats[place], is_open & (context.format_index[lot] == place)
-                doubt = found.question if isinstance(found.question, Doubt) else found.question(file_format)
-                where = (
-                    () if isinstance(found, AtLots) else (records.file[found.rows[own]], records.row[found.rows[own]])
-                )
-                context.by_lot.doubt(rule.sign(doubt, file_format.keys), lot[own], *where)
+def _doubted_rows(by_rule: Iterable[tuple[Rule, Iterable[Evidence]]], keys: InputKeys) -> dict[Doubt, Array]:
+    """Return the rows that show each doubt, less those on which its rule yields to an earlier one."""
+    doubted: dict[Doubt, Array] = {}
+    for rule, evidence in by_rule:
+        for doubt, rows in evidence:
+            for earlier, earlier_rows in doubted.items():
+                if earlier.rule in rule.yields_to:
+                    rows = rows & ~earlier_rows
+            if rows.any():
+                signed = rule.sign(doubt, keys)
+                doubted[signed] = rows | doubted.get(signed, False)
+    return doubted
+
+
+def _clues(by_rule: Iterable[tuple[Rule, Kept]]) -> list[tuple[Clue, Array | pa.Array]]:
+    return [(Clue(rule.id, header), values) for rule, kept in by_rule for header, values in kept.items()]
+
+
+def _as_columns(
+    found: Iterable[tuple[Clue | Doubt, Array | pa.Array]], file_summary: FileSummary
+) -> dict[str, Array | pa.Array]:
+    """Name each column, and note the name in the summary. Equal clues get equal names in every file and worker."""
+    columns = {}
+    for clue, values in found:
+        name = hashlib.sha256(repr(clue).encode()).hexdigest()[:16]
+        file_summary.clues[name] = clue
+        columns[name] = values
+    return columns
+
+
+def _raise_at_logged_rows(lots: LotsView, doubt: Doubt, rows: Array) -> None:
+    records = lots.logged
+    lots.context.by_lot.doubt(doubt, records.lot[rows], records.file[rows], records.row[rows])
+
+
+def _raise_from_rows(lots: LotsView) -> None:
+    records = lots.logged
+    column_of: Mapping[Doubt, str] = {
+        clue: name for name, clue in lots.clues.items() if isinstance(clue, Doubt) and records.has(name)
+    }
+    for doubt in sorted(column_of, key=lambda doubt: doubt.message):
+        _raise_at_logged_rows(lots, doubt, np.flatnonzero(mask(records.table[column_of[doubt]])))
+
+
+def _raise_from_files(lots: LotsView, between_files: Sequence[InFile]) -> None:
+    records, context = lots.logged, lots.context
+    for doubt, file, only_failures in between_files:
+        if file is None:
+            lists_only_failures = context.of_format(lambda file_format: file_format.keys.failures_only)
+            context.by_lot.doubt(doubt, np.flatnonzero(lists_only_failures))
+            continue
+        rows = np.flatnonzero(records.file == file)
+        if only_failures:
+            rows = rows[records.failed[rows] | (records.failures[rows] > 0)]
+        _raise_at_logged_rows(lots, doubt, rows)
+
+
+class _LotRaiser:
+    """Raises the doubts of one scope on whole lots, and remembers which rule has doubted which lot."""
+
+    def __init__(self, lots: LotsView) -> None:
+        self._context, self._records = lots.context, lots.records
+        self._is_strict = lots.context.of_format(lambda file_format: file_format.keys.strict)
+        self._doubted_by: dict[str, Array] = {}
+        self.rules = rules_that_run(bool(self._is_strict.all()))
+
+    def raise_all(self, rule: Rule, findings: Iterable[AtRows | AtLots]) -> None:
+        for found in findings:
+            lot = found.lots if isinstance(found, AtLots) else self._records.lot[found.rows]
+            is_open = rule.under_strict | ~self._is_strict[lot]
+            for better in rule.yields_to:
+                if better in self._doubted_by:
+                    is_open &= ~self._doubted_by[better][lot]
+            self._doubted_by.setdefault(rule.id, np.zeros(self._context.size, bool))[lot] = True
+            self._raise_by_format(rule, found, lot, is_open)
+
+    def _raise_by_format(self, rule: Rule, found: AtRows | AtLots, lot: Array, is_open: Array) -> None:
+        """Raise the doubt once for each format, since the words of a question suit each lot's own files."""
+        context, records = self._context, self._records
+        for format_index in np.unique(context.format_index[lot[is_open]]).tolist():
+            file_format = context.file_formats[format_index]
+            chosen = is_open & (context.format_index[lot] == format_index)
+            doubt = found.question if isinstance(found.question, Doubt) else found.question(file_format)
+            signed = rule.sign(doubt, file_format.keys)
+            if isinstance(found, AtLots):
+                context.by_lot.doubt(signed, lot[chosen])
+            else:
+                rows = found.rows[chosen]
+                context.by_lot.doubt(signed, lot[chosen], records.file[rows], records.row[rows])

@@ -1,75 +1,98 @@
-"""Find the rules. A rule is a module of `rules/`.
+"""Every rule, in the order in which they run.
 
-Its `ID` is stored in reports, and in the ledger by the review `clear`, so it never changes.
-
-Its docstring says, for the manual, what it looks for. It has a `CODE`, and a function for each scope that it works in:
-
-    in_column(UnusedColumn)        one unused column of a file; yields `Evidence`
-    in_file(FileView)              a file's typed columns; yields `Evidence`
-    keeps(FileView)                returns values, by header, that travel with the rows to `in_lots` or `in_verdicts`
-    keeps_of_lots_file(Labelled)   the same, for the lots file
-    in_run(RunView)                all the files' accounts; yields `InFile`
-    in_lots(LotsView)              whole lots; yields `AtRows` or `AtLots`
-    in_verdicts(VerdictView)       the same, once they are decided
-
-A rule changes nothing that it is shown. It may also set:
-
-    WHEN_DECLARED   True if it runs under a strict format too, which is so unless the format answers its question
-    YIELDS_TO       rules that put the same question better: it is silent on the rows, or lots, that they doubt
+The order shows in the results: a lot that several doubts hold gives the first as its reason. A rule must also come
+after those to which it yields. So a new rule goes at the end.
 """
 
-import importlib
-import pkgutil
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache
-from graphlib import TopologicalSorter
-from types import ModuleType
-from typing import Any
+from .counted_twice.counts import (
+    COUNT_IS_NO_COUNT,
+    MERGED_COUNT,
+    NAMED_UNIT_WITH_COUNT,
+    ROW_FOR_EACH_MEASUREMENT,
+    ROWS_OF_TOTALS,
+)
+from .counted_twice.exports import EARLIER_EXPORT
+from .counted_twice.names import REPEATED_NAMES
+from .counted_twice.seen_again import DAILY_CHECKS, READPOINT_LISTED_TWICE, SAME_SURVIVORS
+from .counted_twice.sockets import ROWS_ARE_SOCKETS
+from .hidden_failures.counts import FAILURE_COUNTS, LOW_YIELD, TOO_FEW_PASSED, UNNAMED_COUNT, UNNAMED_TALLY
+from .hidden_failures.elsewhere import (
+    FAILURES_IN_LOTS_FILE,
+    FAILURES_IN_TITLE,
+    SKIPPED_COPY,
+    SKIPPED_FILE,
+    SKIPPED_SHEET,
+)
+from .hidden_failures.words import FAILURE_WORDS, ODD_SURVIVORS
+from .overstated_life.dates import END_IN_THE_FUTURE, TIMES_ARE_DATES, TIMES_OUTRUN_DATES
+from .overstated_life.other_times import ANOTHER_TIME, FAILURE_HAS_OWN_TIME, SHORTER_TIMES
+from .overstated_life.scale import FILE_IN_ANOTHER_UNIT, PLACEHOLDER_TIME, TIME_OF_WHOLE_ROW, UNIT_IN_TITLE
+from .overstated_life.stress import MILDER_TEST, NOT_ON_TEST
+from .rule import Rule
+from .wrong_layout import (
+    FORMAT_CHANGED,
+    GAPS_IN_SEVERAL_FILES,
+    INTERVALS_END_TO_END,
+    RUNNING_TOTALS,
+    RUNNING_UNITS_DIFFER_IN_AGE,
+    SECOND_BLOCK,
+)
+from .wrong_lots import FAILURES_IN_ANOTHER_FILE, LOT_COLUMN_LOST, LOT_NUMBER_SPELT_TWICE, LOTS_POOLED, POOLED_RETEST
+from .wrong_status import CODES_AGAINST_HEADER, ONE_FAILURE_OR_ALL, ONES_END_THE_TEST, UNUSED_STATUS
 
-from ...base.findings import WarningCode
-from ...base.findings.doubt import Doubt
-from ...config.input_keys import InputKeys
-from . import rules
+RULES: tuple[Rule, ...] = (
+    SECOND_BLOCK,
+    CODES_AGAINST_HEADER,
+    REPEATED_NAMES,
+    END_IN_THE_FUTURE,
+    FAILURES_IN_ANOTHER_FILE,
+    FAILURES_IN_LOTS_FILE,
+    FAILURES_IN_TITLE,
+    FILE_IN_ANOTHER_UNIT,
+    FORMAT_CHANGED,
+    GAPS_IN_SEVERAL_FILES,
+    INTERVALS_END_TO_END,
+    LOT_COLUMN_LOST,
+    LOT_NUMBER_SPELT_TWICE,
+    LOTS_POOLED,
+    LOW_YIELD,
+    MERGED_COUNT,
+    MILDER_TEST,
+    NAMED_UNIT_WITH_COUNT,
+    ONE_FAILURE_OR_ALL,
+    ONES_END_THE_TEST,
+    PLACEHOLDER_TIME,
+    POOLED_RETEST,
+    READPOINT_LISTED_TWICE,
+    ROW_FOR_EACH_MEASUREMENT,
+    ROWS_ARE_SOCKETS,
+    ROWS_OF_TOTALS,
+    RUNNING_TOTALS,
+    RUNNING_UNITS_DIFFER_IN_AGE,
+    SKIPPED_COPY,
+    SKIPPED_FILE,
+    SKIPPED_SHEET,
+    TIME_OF_WHOLE_ROW,
+    TIMES_ARE_DATES,
+    TIMES_OUTRUN_DATES,
+    UNIT_IN_TITLE,
+    UNUSED_STATUS,
+    FAILURE_COUNTS,
+    FAILURE_HAS_OWN_TIME,
+    SHORTER_TIMES,
+    COUNT_IS_NO_COUNT,
+    DAILY_CHECKS,
+    EARLIER_EXPORT,
+    FAILURE_WORDS,
+    ANOTHER_TIME,
+    SAME_SURVIVORS,
+    TOO_FEW_PASSED,
+    ODD_SURVIVORS,
+    UNNAMED_COUNT,
+    UNNAMED_TALLY,
+    NOT_ON_TEST,
+)
 
 
-@dataclass(frozen=True)
-class Rule:
-    id: str
-    module: ModuleType
-
-    @property
-    def code(self) -> WarningCode:
-        return self.module.CODE
-
-    @property
-    def words(self) -> str:
-        return " ".join(str(self.module.__doc__).partition("\n\n")[0].split())
-
-    @property
-    def when_declared(self) -> bool:
-        return getattr(self.module, "WHEN_DECLARED", False)
-
-    @property
-    def yields_to(self) -> tuple[str, ...]:
-        return getattr(self.module, "YIELDS_TO", ())
-
-    def sign(self, doubt: Doubt, keys: InputKeys) -> Doubt:
-        return replace(doubt, rule=self.id, code=self.code, section=doubt.section or keys.section)
-
-
-@cache
-def all_rules() -> list[Rule]:
-    """Each comes after those to which it yields."""
-    names = sorted(found.name for found in pkgutil.iter_modules(rules.__path__))
-    modules = [importlib.import_module(f"{rules.__name__}.{name}") for name in names]
-    by_id = {module.ID: Rule(module.ID, module) for module in modules}
-    return [
-        by_id[name] for name in TopologicalSorter({name: one.yields_to for name, one in by_id.items()}).static_order()
-    ]
-
-
-@cache
-def rules_with(scope: str, is_strict: bool) -> list[tuple[Rule, Callable[[Any], Any]]]:
-    running = [rule for rule in all_rules() if rule.when_declared or not is_strict]
-    return [(rule, getattr(rule.module, scope)) for rule in running if hasattr(rule.module, scope)]
+def rules_that_run(is_strict: bool) -> list[Rule]:
+    return [rule for rule in RULES if rule.under_strict or not is_strict]

@@ -1,0 +1,1 @@
+"""Rules for failures that the data shows, and the reading left out."""

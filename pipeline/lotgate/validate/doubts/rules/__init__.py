@@ -1,1 +1,0 @@
-"""One module a rule. `doubts/registry.py` says what a module may hold."""

@@ -1,0 +1,191 @@
+"""Rules for a table that may be laid out otherwise than it was read."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...base.findings import WarningCode
+from ...base.findings.doubt import Answer, Doubt
+from ...base.tables.cells import is_blank
+from ...ingest.file_format import FileFormat
+from ...ingest.layouts import readpoints
+from ...ingest.words.headers import header_words
+from ...stats.segments import runs_of, sort_into_runs
+from .rule import Rule
+from .unused_column import UnusedColumn
+from .views import AtRows, Evidence, FileView, LotsView, VerdictView
+
+
+def _format_changed(file: FileView) -> Iterator[Evidence]:
+    if headers := list(map(file.table.file_format.label, file.table.file_format.undeclared)):
+        names = ", ".join(repr(header[:60]) for header in headers[:10]) + (", …" if headers[10:] else "")
+        evidence = (
+            f"The format does not list the column{'s' * (len(headers) > 1)} {names}. Give a column that has a role "
+            "its place in columns."
+        )
+        answer = Answer(file.keys.line_with("unused", *headers), "there is no role to give")
+        yield Evidence(Doubt(evidence, (answer,), headers[0]), file.every_row)
+
+
+FORMAT_CHANGED = Rule(
+    id="format_changed",
+    code=WarningCode.FORMAT_CHANGED,
+    looks_for="A file has a header that its strict format does not list.",
+    under_strict=True,
+    in_file=_format_changed,
+)
+
+
+def _stem(header: str) -> str:
+    return re.sub(r" ?\d+$", "", header_words(header).plain)
+
+
+def _second_block(column: UnusedColumn) -> Iterator[Evidence]:
+    table = column.table
+    for role in ("time", "total_life", "status", "failures"):
+        if table.has(role) and _stem(table.label(role)) == _stem(column.header):
+            what = f"repeats the header {table.label(role)!r}. If it holds more units, move them under it"
+            yield column.shows(~is_blank(table.sheet.column(column.place)), what)
+            return
+
+
+SECOND_BLOCK = Rule(
+    id="second_block",
+    code=WarningCode.IGNORED_COLUMN,
+    looks_for="An unused column repeats the header of a used one, as where a second table stands beside the first.",
+    under_strict=False,
+    in_column=_second_block,
+)
+
+
+_QUESTION = Doubt(
+    "The gaps of one position are in several files, and the verdict depends on their order. Put them in one file, or "
+    "name the files so that they sort in order of time.",
+    (Answer('repeats = "add"', "the files, as lotgate check lists them, follow each other"),),
+)
+
+
+def _gaps_in_several_files(lots: LotsView) -> Iterator[AtRows]:
+    records, context = lots.records, lots.context
+    # Files are joined in the order of their names, in which week10 comes before week9.
+    is_open = context.of_format(lambda one: one.rows_are == "gaps" and one.keys.repeats is None)
+    if not (is_open := is_open & context.plan_is(lambda plan: plan.has_path)).any():
+        return
+    rows = np.flatnonzero(is_open[records.lot] & (records.count != 0))
+    order, systems = sort_into_runs(
+        [records.lot[rows], records.names("position")[0][rows]], [records.file[rows], records.row[rows]]
+    )
+    rows = rows[order]
+    is_split = records.file[rows[systems.starts]] != records.file[rows[systems.last]]
+    yield AtRows(_QUESTION, rows[systems.last[is_split & (systems.sum(records.failed[rows]) > 0)]])
+
+
+GAPS_IN_SEVERAL_FILES = Rule(
+    id="gaps_in_several_files",
+    code=WarningCode.UNCLEAR_LAYOUT,
+    looks_for="The gaps of one position are in several files, and the verdict depends on their order.",
+    under_strict=True,
+    in_lots=_gaps_in_several_files,
+)
+
+
+def _intervals_end_to_end(lots: LotsView) -> Iterator[AtRows]:
+    """Start and End may be the bounds of each failure. Then the intervals meet end to end, and never overlap."""
+    records, context = lots.records, lots.context
+    if not records.has("start"):
+        return
+
+    def is_open(file_format: FileFormat) -> bool:
+        keys = file_format.keys
+        is_stated = keys.start_is or keys.layout or keys.columns.start or "last_good" in file_format.headers
+        return "start" in file_format.headers and not is_stated
+
+    chosen = (context.of_format(is_open) & lots.as_unit_rows & ~context.replaced)[records.lot]
+    rows = np.flatnonzero(chosen & records.failed & (records.start < records.time))
+    order, same = sort_into_runs([records.lot[rows], records.start[rows], records.time[rows]])
+    firsts, counts = rows[order[same.starts]], same.sum(records.count[rows[order]])
+    runs = runs_of(records.lot[firsts])
+    gap = records.start[firsts] - runs.previous(records.time[firsts], np.nan)
+    # One socket's units also follow each other, but one at a time.
+    is_tiled = (runs.sum(gap == 0) > 0) & (runs.sum(gap < 0) == 0) & (runs.max(counts) > 1)
+
+    def question(file_format: FileFormat) -> Doubt:
+        start = file_format.headers["start"]
+        answers = (
+            Answer(file_format.keys.columns_line(last_good=start, start=""), "the failures came between the two times"),
+            Answer(file_format.keys.columns_line(start=start), "the units went on test then"),
+        )
+        evidence = f"Each failure's {start!r} is the end of the interval before it, as in a table of inspections."
+        return Doubt(evidence, answers, start)
+
+    yield AtRows(question, firsts[runs.starts[is_tiled]])
+
+
+INTERVALS_END_TO_END = Rule(
+    id="intervals_end_to_end",
+    code=WarningCode.UNCLEAR_LAYOUT,
+    looks_for="Start and End meet end to end, so they may be the inspections between which each failure came.",
+    under_strict=False,
+    in_lots=_intervals_end_to_end,
+)
+
+
+_QUESTION_OF_RUNNING_TOTALS = Doubt(
+    "The failures never fall from one readpoint to the next, so they may be running totals.",
+    (
+        Answer('failures_are = "new"', "each readpoint has only the failures since the last"),
+        Answer('failures_are = "cumulative"', "it has all so far"),
+    ),
+    holds="all",
+)
+
+
+def _running_totals(lots: LotsView) -> Iterator[AtRows]:
+    records, context = lots.records, lots.context
+    if (own := context.rows_are("readpoints")).any():
+        looks = readpoints.arrange(records.where(chosen := own[records.lot]), context)
+        yield AtRows(_QUESTION_OF_RUNNING_TOTALS, np.flatnonzero(chosen)[looks.rows[looks.may_be_totals]])
+
+
+RUNNING_TOTALS = Rule(
+    id="running_totals",
+    code=WarningCode.UNCLEAR_LAYOUT,
+    looks_for=(
+        "The failures never fall from one readpoint to the next, so they may be running totals. Neither reading "
+        "is the usual one, so this holds back every verdict."
+    ),
+    under_strict=True,
+    in_lots=_running_totals,
+)
+
+
+def _running_units_differ_in_age(decided: VerdictView) -> Iterator[AtRows]:
+    records = decided.lots.records
+    lots = decided.needs_one_clock
+
+    def question(file_format: FileFormat) -> Doubt:
+        evidence = (
+            "Its running units differ in age, so they may have begun on different days, and the end of its log "
+            "does not bear out its verdict. If they did, give each unit's start and time on one clock, and "
+            "call those that left withdrawn."
+        )
+        answer = Answer(file_format.keys.columns_line(start=""), "they all began together")
+        if "start" in file_format.headers:
+            answer = Answer('start_is = "clock"', "start and time are on one clock")
+        return Doubt(evidence, (answer,) * (file_format.keys.start_is != "age"), holds="all")
+
+    if lots.any():
+        yield AtRows(question, np.flatnonzero(lots[records.lot] & ~records.failed))
+
+
+RUNNING_UNITS_DIFFER_IN_AGE = Rule(
+    id="running_units_differ_in_age",
+    code=WarningCode.UNCLEAR_LAYOUT,
+    looks_for=(
+        "Running units differ in age, so they may have begun on different days, and the lot's verdict holds only "
+        "if they did not."
+    ),
+    under_strict=True,
+    in_verdicts=_running_units_differ_in_age,
+)
