@@ -1,32 +1,43 @@
 """Lots that no further testing can decide. Each is invalid, and is told of the plan that would have decided it."""
 
 import numpy as np
-import pyarrow as pa
 
 from ..base.findings import Error
 from ..base.spans import Spans
 from ..base.text import toml
-from ..ingest.layouts.layout import LotContext
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import CountRule, ReadpointRule
 from ..stats.arrays import Array
+from ..validate.lots.assembly import Lots
+from .lot_verdicts import Verdicts
 
 _MOST_READPOINTS = 12
 
 
-def refuse(
-    context: LotContext, spans: Spans, out_of_units: Array, stuck: Array, left_open: Array, reason: pa.Array
-) -> None:
-    by_lot = context.by_lot
-    template = "Every unit failed before the plan could decide. Test more units, or replace those that fail."
-    by_lot.refuse(Error.OUT_OF_UNITS, out_of_units & ~stuck, template)
-    for place in np.unique(context.plan[stuck]).tolist():
-        plan, own = list(context.config.plans.values())[place], stuck & (context.plan == place)
-        for lots, by_inspections in ((own & left_open, True), (own & ~left_open, False)):
-            if lots.any():
-                remedy = _for_inspections(plan, spans, lots) if by_inspections else _for_withdrawals(plan)
-                template = "{reason} No further testing can decide it. {remedy}"
-                by_lot.refuse(Error.UNDECIDABLE, lots, template, reason=reason, remedy=remedy)
+def refuse(verdicts: Verdicts, lots: Lots) -> None:
+    context, flags = lots.context, verdicts.flags
+    context.by_lot.refuse(
+        Error.OUT_OF_UNITS,
+        flags.out_of_units & ~flags.stuck,
+        "Every unit failed before the plan could decide. Test more units, or replace those that fail.",
+    )
+    if not flags.stuck.any():
+        return
+
+    plans = list(context.config.plans.values())
+    reason = verdicts.figures_of(["reason"], flags.stuck)["reason"].combine_chunks()
+    template = "{reason} No further testing can decide it. {remedy}"
+    for plan_index in np.unique(context.plan[flags.stuck]).tolist():
+        plan = plans[plan_index]
+        is_stuck = flags.stuck & (context.plan == plan_index)
+        by_inspections = is_stuck & flags.left_open
+        if by_inspections.any():
+            remedy = _for_inspections(plan, lots.spans, by_inspections)
+            context.by_lot.refuse(Error.UNDECIDABLE, by_inspections, template, reason=reason, remedy=remedy)
+        by_withdrawals = is_stuck & ~flags.left_open
+        if by_withdrawals.any():
+            remedy = _for_withdrawals(plan)
+            context.by_lot.refuse(Error.UNDECIDABLE, by_withdrawals, template, reason=reason, remedy=remedy)
 
 
 def _for_withdrawals(plan: ResolvedPlan) -> str:

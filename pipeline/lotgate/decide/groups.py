@@ -22,7 +22,7 @@ from ..stats.looks import least_hazard_for, most_hazard_for
 from ..stats.segments import Segments, group_order, run_sizes, runs_of, sort_into_runs
 from ..stats.trend import discoveries
 from ..validate.schemas.violations import validate
-from .engine.scheduling import as_table
+from .engine.results import as_table
 from .model_check import FALSE_WARNING_RATE
 from .schemas import GROUPS
 

@@ -1,51 +1,28 @@
-"""From the rows of whole lots to their decisions. A run does this once, or on a cluster once for each share of lots."""
+"""From the rows of whole lots to their table. A run does this once, or on a cluster once for each partition."""
 
-import json
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..base.findings import Error, Findings, WarningCode
+from ..base.findings import Findings
 from ..base.spans import greatest, least
 from ..base.tables.frames import to_frame
-from ..base.verdicts import ACCEPT, INVALID, LIMIT_METHODS, VERDICTS
+from ..base.verdicts import INVALID, LIMIT_METHODS, VERDICTS
 from ..ingest.file_index import Files
-from ..ingest.layouts.layout import LotContext
-from ..ingest.layouts.records import Records
 from ..job import Job
 from ..plans.phrasing import FIT_HOURS
 from ..stats.arrays import Array, ratio
-from ..validate import doubts
-from ..validate.doubts.views import VerdictView
 from ..validate.lots.assembly import Lots, assemble
 from ..validate.lots.fingerprint import fingerprints, whole_fingerprints
-from ..validate.lots.roster import Roster
 from ..validate.schemas.violations import validate
-from . import dead_ends, reviewed
-from .engine.limits import NONE
-from .engine.scheduling import decide_all
+from . import reviewed
+from .engine.results import Columns
 from .groups import WHOLE_LOG
-from .parts import decide_parts
+from .holding import hold_doubtful
+from .lot_verdicts import Verdicts, decide
 from .schemas import DECISIONS, IN_ORDER
-
-_FLAGS = [
-    "out_of_units",
-    "left_open",
-    "ran_on",
-    "gone_back",
-    "needs_one_clock",
-    "may_need_one_clock",
-    "stuck",
-    "verdict",
-    "as_logged",
-    "excluded",
-]
 
 
 @dataclass
@@ -56,182 +33,131 @@ class Partition:
 
 
 def decide_partition(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -> Partition:
-    assembled, config = assemble(table, listed, files, job), job.config
-    roster, records, context, own = assembled.roster, assembled.records, assembled.context, assembled.particulars
-    by_lot, plan = context.by_lot, context.plan
-    results, decided = decide_all(list(config.plans.values()), plan, assembled.spans, assembled.facts, ~by_lot.invalid)
-    pool = ThreadPoolExecutor(1)
-    prints = pool.submit(_fingerprints, records, roster, own.conditions, files)
-    pool.shutdown(wait=False)
-    results = reviewed.with_exclusions(reviewed.with_names(results, records), decided, assembled)
-    place = np.zeros(len(plan), np.int64)
-    place[decided] = np.arange(len(decided))
-
-    def spread(name: str) -> Array:
-        values = np.zeros(len(plan), np.int8)
-        values[decided] = results[name].to_numpy()
-        return values
-
-    def flagged(name: str) -> Array:
-        return spread(name) > 0
-
-    def of_valid(columns: list[str]) -> dict[str, Any]:
-        chosen = results.select(columns)
-        if by_lot.invalid.any() or (np.diff(decided) < 0).any():
-            chosen = chosen.take(pa.array(place, mask=by_lot.invalid))
-        return dict(zip(columns, chosen.columns, strict=True))
-
-    verdict = spread("verdict")
-    _refuse_unplaced(table, roster, files, verdict == ACCEPT, context)
-    _raise_doubts(assembled, files, verdict == ACCEPT, flagged)
-    # A lot that ends undecided has sound data. Its group would be flattered without it, and the ledger needs its past.
-    whole_log = [*WHOLE_LOG, *(name for name in results.column_names if name.startswith("span_"))]
-    columns = of_valid(whole_log) | {"all_units": of_valid(["units"])["units"]}
-    if (flagged("out_of_units") | flagged("stuck")).any():
-        reasons = results["reason"].take(place).combine_chunks()
-        dead_ends.refuse(
-            context, assembled.spans, flagged("out_of_units"), flagged("stuck"), flagged("left_open"), reasons
-        )
-    facts = assembled.facts
-    _warn(context, flagged, (spread("limit_method") == NONE) & (facts.replaced | facts.late | facts.untimed))
-    del assembled
-
-    verdict[by_lot.invalid] = INVALID
-    is_reviewed = flagged("excluded") & columns["span_time"].is_valid().to_numpy()
-    columns |= of_valid([name for name in results.column_names if name not in (*_FLAGS, *whole_log)])
-    has_record = (roster.recorded >= 0) & (roster.recorded < INVALID)
-    plan_names = _words(list(map(job.plan_name, config.plans)), plan)
-    fit = ratio(FIT_HOURS, files.hours * columns["mean_lower"].to_numpy())
-    excluded = np.zeros(len(plan), np.int64)
-    excluded[decided] = results["excluded"].to_numpy()
-    columns |= {
-        "lot": roster.names,
-        "plan": plan_names,
-        "plan_key": _words(list(config.plans), plan),
-        "kind": _words([one.kind for one in config.plans.values()], plan),
-        "verdict": _words(VERDICTS, verdict),
-        "reason": pc.coalesce(columns["reason"], by_lot.reasons.array()) if by_lot.invalid.any() else columns["reason"],
-        "limit_method": _words(LIMIT_METHODS, columns["limit_method"].fill_null(-1).to_numpy()),
-        "recorded": _words(VERDICTS, np.where(has_record, roster.recorded, -1)),
-        "mismatch": pa.array(roster.recorded != verdict, mask=~has_record),
-        "group": pc.coalesce(own.group, plan_names) if own.group.null_count < len(plan) else plan_names,
-        "acceleration": pa.array(own.acceleration, mask=by_lot.invalid),
-        "fit_upper": pa.array(np.where(context.plan_is(lambda one: one.is_exponential), fit, np.nan), from_pandas=True),
-        **reviewed.from_lots_file(verdict, roster, by_lot),
-        "excluded": excluded,
-        "verdict_as_logged": _words(VERDICTS, np.where(is_reviewed, spread("as_logged"), verdict)),
-        # These need the whole run.
-        **dict.fromkeys(("accept_chance", "time_to_decision"), pa.nulls(len(plan), pa.float64())),
-        "due": pa.nulls(len(plan), pa.string()),
-        **{name: pa.array(values, from_pandas=True) for name, values in ({"date": own.date} | own.conditions).items()},
-        "shown": roster.as_listed("shown", pa.list_(pa.string())),
-        "guessed": context.of_format(lambda file_format: not file_format.keys.strict),
-        "warned": by_lot.warned,
-        "home": by_lot.home,
-        **_files_of(records, len(plan), files),
-        **(_for_ledger(records, context) if job.memory else {}),
-    }
-    lots = pa.table(columns)
-    validate(IN_ORDER, to_frame(lots.select(list(DECISIONS.columns))))
-    for name, values in prints.result().items():
-        lots = lots.append_column(name, [values])
-    return Partition(lots, by_lot.found)
+    lots = assemble(table, listed, files, job)
+    verdicts = decide(lots)
+    verdicts = hold_doubtful(verdicts, lots)
+    return tabulate(verdicts, lots)
 
 
-def _raise_doubts(lots: Lots, files: Files, accepted: Array, flagged: Callable[[str], Array]) -> None:
-    by_lot, is_nightly = lots.context.by_lot, lots.context.job.memory is not None
-    doubts.in_lots(lots.view, files.doubts)
-    # A ledger shows that this is one look of many, so even a sign of ages is enough.
-    needs_one_clock = flagged("needs_one_clock") | (flagged("may_need_one_clock") & is_nightly)
-    parts = partial(decide_parts, lots, files)
-    doubts.in_verdicts(VerdictView(lots.view, accepted & ~by_lot.invalid, lots.facts.units, needs_one_clock, parts))
-    by_lot.hold_back(accepted, reviewed.cleared(lots) if is_nightly else None)
+def tabulate(verdicts: Verdicts, lots: Lots) -> Partition:
+    """Return a row for each lot, checked against the schema of the decisions."""
+    context = lots.context
+    columns = _figures(verdicts, lots)
+    columns |= _lot_and_plan(lots)
+    columns |= _verdict_and_record(verdicts, lots)
+    columns["fit_upper"] = _fit_upper(columns["mean_lower"], lots)
+    columns |= reviewed.from_lots_file(verdicts.verdict, lots.roster, context.by_lot)
+    columns |= _exclusions(verdicts)
+    columns |= _empty_forecast(context.size)
+    columns |= _particulars(lots)
+    columns |= _origin(lots)
+    if context.job.memory:
+        columns |= reviewed.for_ledger(lots.records, context)
+    columns |= _fingerprints(lots)
+
+    table = pa.table(columns)
+    validate(IN_ORDER, to_frame(table.select(list(DECISIONS.columns))))
+    return Partition(table, context.by_lot.found)
 
 
-def _for_ledger(records: Records, context: LotContext) -> dict[str, Any]:
-    """The failures of an invalid lot count too, since a waiver covers only those that its author saw."""
-    failures = np.where(np.isnan(records.failures), records.failed * records.count, records.failures)
-    doubts = np.full(context.size, None, object)
-    for lot, own in context.by_lot.open_doubts.items():
-        doubts[lot] = json.dumps(own, sort_keys=True)
-    return {
-        "logged_failures": np.bincount(records.lot, np.clip(np.nan_to_num(failures), 0, 1e9), context.size).astype(
-            np.int64
-        ),
-        "in_log": context.in_log | context.of_format(lambda file_format: file_format.keys.failures_only),
-        "is_listed": context.is_listed,
-        "doubts": pa.array(doubts, pa.string()),
-    }
+def _figures(verdicts: Verdicts, lots: Lots) -> Columns:
+    """Return the engine's figures. An invalid lot has none, and its reason is what made it invalid.
 
-
-def _fingerprints(records: Records, roster: Roster, conditions: dict[str, Array], files: Files) -> dict[str, Array]:
-    first = fingerprints(records, roster, conditions)
-    return {"fingerprint": first, "whole_fingerprint": whole_fingerprints(records, roster, files.clues, first)}
-
-
-def _files_of(records: Records, size: int, files: Files) -> dict[str, Array]:
-    """The places of the first and the last log on which each lot rests."""
-    if len(files.names) == 2:
-        return dict.fromkeys(("first_file", "last_file"), np.zeros(size, np.int32))
-    ends = least(records.lot, records.file, size, len(files.names)), greatest(records.lot, records.file, size, -1)
-    return {"first_file": ends[0].astype(np.int32), "last_file": ends[1].astype(np.int32)}
-
-
-def _words(words: list[str] | tuple[str, ...], places: Array) -> pa.Array:
-    return pa.array(words, pa.string()).take(pa.array(places, mask=places < 0))
-
-
-def _refuse_unplaced(table: pa.Table, roster: Roster, files: Files, accepted: Array, context: LotContext) -> None:
-    """A row that cannot be placed may be a failure in any lot of its file.
-
-    In the lots file it may be any lot's plan, and in a log of failures only it may be that of a lot with no row.
+    A lot that no testing can decide keeps those of its whole log: its group would be flattered without it, and the
+    ledger needs its past.
     """
-    if (files.unplaced < 0).all():
-        return
-    none = len(files.names)
-    blamed = np.full(len(accepted), none)
-    if files.unplaced[-1] >= 0:
-        blamed[:] = none - 1
-    blamed[context.of_format(lambda file_format: file_format.keys.failures_only)] = files.unplaced.max()
-    file = files.unplaced[table["file"].to_numpy()]
-    tainted = file >= 0
-    np.minimum.at(blamed, roster.of_row[tainted], file[tainted].astype(blamed.dtype))
-    context.by_lot.refuse(
-        Error.ROW_UNPLACED,
-        accepted & (blamed < none),
-        "It would be accepted, but {file} has a ragged row or one with no lot, which may be this lot's. "
-        "Correct that row.",
-        file=pa.array([*files.names, None], pa.string()).take(blamed),
-    )
+    names = verdicts.figures.column_names
+    of_whole_log = [*WHOLE_LOG, *(name for name in names if name.startswith("span_"))]
+    of_verdict = [name for name in names if name not in of_whole_log]
+    is_valid = verdicts.verdict != INVALID
+
+    columns = verdicts.figures_of(of_whole_log, verdicts.has_sound_data)
+    columns["all_units"] = verdicts.figures_of(["units"], verdicts.has_sound_data)["units"]
+    columns |= verdicts.figures_of(of_verdict, is_valid)
+    columns["limit_method"] = _words(LIMIT_METHODS, columns["limit_method"].fill_null(-1).to_numpy())
+    if not is_valid.all():
+        columns["reason"] = pc.coalesce(columns["reason"], lots.context.by_lot.reasons.array())
+    return columns
 
 
-def _warn(context: LotContext, flagged: Callable[[str], Array], lacks_ages: Array) -> None:
-    by_lot = context.by_lot
-    template = (
-        "The verdict depends on when, between inspections, the failures came. Further testing may settle it. For later "
-        "lots, use a plan with `readpoints`, or with a `stop_time` at a readpoint."
-    )
-    by_lot.warn(WarningCode.INSPECTION_UNDECIDED, flagged("left_open"), template)
-    template = (
-        "Its survivors were last seen at different times. If its units began on different days, the plan's "
-        "risks hold for "
-        "one audit only, and this verdict may change. Give each unit's start and time on one clock, or call "
-        "those that left withdrawn."
-    )
-    by_lot.warn(WarningCode.NO_CLOCK, flagged("may_need_one_clock"), template)
-    template = (
-        'The plan says terminated = "failure", but the log does not end at one. It is taken as stopped at a time.'
-    )
-    by_lot.warn(WarningCode.RAN_PAST_FAILURE, flagged("ran_on"), template)
-    template = (
-        "The accept is final, but the failures since then speak against it. Before the lot ships, check the shape "
-        "that the plan assumes, and that failures are logged at their true times."
-    )
-    by_lot.warn(WarningCode.LATER_FAILURES, flagged("gone_back"), template)
-    template = (
-        "No theorem gives limits under this shape, so they are empty. Log each unit, say what start_is, and set "
-        'looks = "any"; or assume a constant failure rate.'
-    )
-    by_lot.warn(
-        WarningCode.NO_LIMIT, lacks_ages & context.plan_is(lambda plan: plan.limits.shape != "exponential"), template
-    )
+def _lot_and_plan(lots: Lots) -> Columns:
+    context, particulars = lots.context, lots.particulars
+    plans = context.config.plans
+    plan_names = _words([context.job.plan_name(key) for key in plans], context.plan)
+    names_groups = particulars.group.null_count < context.size
+    return {
+        "lot": lots.roster.names,
+        "plan": plan_names,
+        "plan_key": _words(list(plans), context.plan),
+        "kind": _words([plan.kind for plan in plans.values()], context.plan),
+        "group": pc.coalesce(particulars.group, plan_names) if names_groups else plan_names,
+        "acceleration": pa.array(particulars.acceleration, mask=context.by_lot.invalid),
+    }
+
+
+def _verdict_and_record(verdicts: Verdicts, lots: Lots) -> Columns:
+    recorded = lots.roster.recorded
+    has_record = (recorded >= 0) & (recorded < INVALID)
+    return {
+        "verdict": _words(VERDICTS, verdicts.verdict),
+        "recorded": _words(VERDICTS, np.where(has_record, recorded, -1)),
+        "mismatch": pa.array(recorded != verdicts.verdict, mask=~has_record),
+    }
+
+
+def _fit_upper(mean_lower: pa.ChunkedArray, lots: Lots) -> pa.Array:
+    fit = ratio(FIT_HOURS, lots.files.hours * mean_lower.to_numpy())
+    has_constant_rate = lots.context.plan_is(lambda plan: plan.is_exponential)
+    return pa.array(np.where(has_constant_rate, fit, np.nan), from_pandas=True)
+
+
+def _exclusions(verdicts: Verdicts) -> Columns:
+    is_reviewed = (verdicts.excluded > 0) & verdicts.has_sound_data
+    return {
+        "excluded": verdicts.excluded,
+        "verdict_as_logged": _words(VERDICTS, np.where(is_reviewed, verdicts.as_logged, verdicts.verdict)),
+    }
+
+
+def _empty_forecast(size: int) -> Columns:
+    """Return the forecast's columns, which only the whole run can fill."""
+    return {
+        "accept_chance": pa.nulls(size, pa.float64()),
+        "time_to_decision": pa.nulls(size, pa.float64()),
+        "due": pa.nulls(size, pa.string()),
+    }
+
+
+def _particulars(lots: Lots) -> Columns:
+    numbers = {"date": lots.particulars.date, **lots.particulars.conditions}
+    columns = {name: pa.array(values, from_pandas=True) for name, values in numbers.items()}
+    columns["shown"] = lots.roster.as_listed("shown", pa.list_(pa.string()))
+    return columns
+
+
+def _origin(lots: Lots) -> Columns:
+    """Return how each lot was read, and the first and the last log on which it rests."""
+    context, records, file_count = lots.context, lots.records, len(lots.files.names)
+    if file_count == 2:  # One log, and the place of the lots file.
+        first_file = last_file = np.zeros(context.size, np.int32)
+    else:
+        first_file = least(records.lot, records.file, context.size, file_count).astype(np.int32)
+        last_file = greatest(records.lot, records.file, context.size, -1).astype(np.int32)
+    return {
+        "guessed": context.of_format(lambda file_format: not file_format.keys.strict),
+        "warned": context.by_lot.warned,
+        "home": context.by_lot.home,
+        "first_file": first_file,
+        "last_file": last_file,
+    }
+
+
+def _fingerprints(lots: Lots) -> Columns:
+    of_data = fingerprints(lots.records, lots.roster, lots.particulars.conditions)
+    of_everything = whole_fingerprints(lots.records, lots.roster, lots.files.clues, of_data)
+    return {"fingerprint": of_data, "whole_fingerprint": of_everything}
+
+
+def _words(words: list[str] | tuple[str, ...], codes: Array) -> pa.Array:
+    """Return the word for each code, or null for a negative one."""
+    return pa.array(words, pa.string()).take(pa.array(codes, mask=codes < 0))

@@ -4,13 +4,12 @@ import numpy as np
 import pyarrow as pa
 
 from ..base.verdicts import INVALID
-from ..ingest.file_index import Files
 from ..stats.arrays import Array
 from ..validate.lots.assembly import Lots, assemble
 from .engine.scheduling import decide_all
 
 
-def decide_parts(whole_lots: Lots, files: Files, lots: Array, part: Array) -> tuple[Array, Array]:
+def decide_parts(whole_lots: Lots, lots: Array, part: Array) -> tuple[Array, Array]:
     """Each part's first record, and its verdict. One with fewer units than its plan's is invalid."""
     records, context, conditions = whole_lots.view.records, whole_lots.context, whole_lots.particulars.conditions
     if not (rows := np.flatnonzero(lots[records.lot]) if lots.any() else records.lot[:0]).size:
@@ -26,7 +25,7 @@ def decide_parts(whole_lots: Lots, files: Files, lots: Array, part: Array) -> tu
     table = table.drop_columns([name for name in conditions if records.has(name)])
     for name, values in conditions.items():
         table = table.append_column(name, [values[records.lot[rows]]])
-    alone = assemble(table, None, files, context.job)
+    alone = assemble(table, None, whole_lots.files, context.job)
     is_whole = ~alone.context.by_lot.invalid & ~(alone.facts.units < context.stated_units[whole])
     results, decided = decide_all(
         list(context.config.plans.values()), alone.context.plan, alone.spans, alone.facts, is_whole

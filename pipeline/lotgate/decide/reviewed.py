@@ -1,5 +1,6 @@
 """What reviewers and the lots file add to a share's decisions: exclusions, and each lot's disposition."""
 
+import json
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..base.findings.by_lot import LotFindings
 from ..base.memory import Review
 from ..base.tables.cells import mask
 from ..base.verdicts import ACCEPT, CONTINUE, DISPOSITIONS, REJECT, VERDICTS
+from ..ingest.layouts.layout import LotContext
 from ..ingest.layouts.records import Records
 from ..plans.resolved import ResolvedPlan
 from ..stats.arrays import Array
@@ -19,7 +21,7 @@ from ..validate.lots.assembly import Lots
 from ..validate.lots.roster import Roster
 from .engine import exclusions
 from .engine.batch import decide
-from .engine.scheduling import as_table
+from .engine.results import as_table
 
 
 def with_names(results: pa.Table, records: Records) -> pa.Table:
@@ -66,7 +68,7 @@ def with_exclusions(results: pa.Table, decided: Array, lots: Lots) -> pa.Table:
 def decide_without(lot: dict[str, Any], plan: ResolvedPlan, reviews: list[Review]) -> pa.Table:
     """One lot's results. `lot` has its spans, and under `as_logged` the code of its verdict with nothing excluded."""
     spans, facts, applied = exclusions.without(lot, reviews)
-    columns = decide(plan, spans, facts)
+    columns = decide(plan, spans, facts).columns()
     words = [f"{one['by']} excluded {Failure(*one['failure']).words} ({one['reason']})." for one in applied]
     words += [f"As logged, the verdict is {VERDICTS[lot['as_logged']]}."] * bool(applied)
     reason = pa.array([" ".join([columns["reason"][0].as_py(), *words])])
@@ -100,4 +102,20 @@ def from_lots_file(verdict: Array, roster: Roster, by_lot: LotFindings) -> dict[
         "decided": pa.array(DISPOSITIONS).take(pa.array(decided, mask=decided < 0)),
         "decided_by": pc.if_else(is_decided, by, None),
         "decided_reason": pc.if_else(is_decided, reason, None),
+    }
+
+
+def for_ledger(records: Records, context: LotContext) -> dict[str, Any]:
+    """The failures of an invalid lot count too, since a waiver covers only those that its author saw."""
+    failures = np.where(np.isnan(records.failures), records.failed * records.count, records.failures)
+    doubts = np.full(context.size, None, object)
+    for lot, own in context.by_lot.open_doubts.items():
+        doubts[lot] = json.dumps(own, sort_keys=True)
+    return {
+        "logged_failures": np.bincount(records.lot, np.clip(np.nan_to_num(failures), 0, 1e9), context.size).astype(
+            np.int64
+        ),
+        "in_log": context.in_log | context.of_format(lambda file_format: file_format.keys.failures_only),
+        "is_listed": context.is_listed,
+        "doubts": pa.array(doubts, pa.string()),
     }

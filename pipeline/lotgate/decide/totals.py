@@ -7,7 +7,7 @@ from ..base.findings import Findings
 from ..ingest.manifest import Manifest
 from ..validate import doubts
 from ..validate.lots.assembly import Lots
-from .engine.scheduling import as_table
+from .engine.results import as_table
 from .whole_run import check_any_lots
 
 

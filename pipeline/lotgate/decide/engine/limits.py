@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...base.verdicts import ACCEPT, REJECT
 from ...plans.resolved import ResolvedPlan
@@ -15,6 +17,7 @@ from ...stats.arrays import Array, at_least
 from ...stats.limits import BarlowProschan, Binomial, Exponential, Interval, Lesser, Limits, chi_square
 from ...stats.stagewise import Stagewise
 from .outcome import Stop
+from .results import LifeLimits
 from .sample import Sample
 
 NONE, CHI_SQUARE, STAGEWISE, BARLOW_PROSCHAN, BINOMIAL, ANYTIME = range(-1, 5)
@@ -35,6 +38,35 @@ class Estimates:
         for lots, limits in self.parts:
             lower[lots], upper[lots] = choose(limits)
         return lower, upper
+
+
+def life_limits(plan: ResolvedPlan, sample: Sample, stop: Stop, verdict: Array) -> LifeLimits:
+    estimates = estimate(plan, sample, stop, verdict)
+    coverage, q = plan.limits.coverage, plan.q
+    mean = estimates.interval(lambda limits: limits.mean())
+    tolerance = estimates.interval(lambda limits: (limits.quantile(1 - coverage)[0], limits.quantile(coverage)[1]))
+    if q is None:
+        missing = np.full(len(verdict), np.nan)
+        quantile = missing, missing
+    else:
+        quantile = estimates.interval(lambda limits: limits.quantile(q))
+    return LifeLimits(*mean, *tolerance, *quantile, estimates.method)
+
+
+def explain_missing(reasons: pa.Array, limits: LifeLimits, shape: str) -> pa.Array:
+    """Add to each lot's reason the limits that its method cannot give under this shape."""
+    names = ("mean_lower", "mean_upper", "tolerance_lower", "tolerance_upper")
+    # Each set of missing limits is a number, with a bit for each name, so that its note is written only once.
+    missing = np.zeros(len(reasons), int)
+    for bit, name in enumerate(names):
+        missing[np.isnan(getattr(limits, name))] += 1 << bit
+    missing[limits.limit_method == NONE] = 0
+
+    notes = [""]
+    for bits in range(1, 1 << len(names)):
+        listed = " or ".join(name for bit, name in enumerate(names) if bits & (1 << bit))
+        notes.append(f" No theorem gives {listed} for shape {shape} on this evidence.")
+    return pc.binary_join_element_wise(reasons, pa.array(notes).take(missing), "")
 
 
 def estimate(plan: ResolvedPlan, sample: Sample, stop: Stop, verdict: Array | None = None) -> Estimates:

@@ -15,7 +15,7 @@ from ...base.units import hours_in
 from ...base.verdicts import LIMIT_METHODS, VERDICTS
 from ...decide.engine import evidence as spans_of
 from ...decide.engine.batch import decide
-from ...decide.engine.scheduling import as_table
+from ...decide.engine.results import as_table
 from ...decide.reviewed import decide_without
 from ...plans.constants import Constants
 from ...plans.kinds import restore
@@ -82,7 +82,7 @@ def _decided(evidence: dict[str, Any], plan: ResolvedPlan | None) -> Lot:
     lot = evidence["lot"]
     if plan is None or lot.get("verdict") == "invalid":
         return lot | {"verdict": "invalid"}
-    (logged,) = as_table(decide(plan, *spans_of.restore(lot))).to_pylist()
+    (logged,) = as_table(decide(plan, *spans_of.restore(lot)).columns()).to_pylist()
     again = logged | {"excluded": 0}
     if reviews := [one for one in note_of(lot).get("reviews", []) if one["action"] == "exclude"]:
         (again,) = decide_without(lot | {"as_logged": logged["verdict"]}, plan, reviews).to_pylist()

@@ -34,6 +34,7 @@ class Lots:
     particulars: Particulars
     view: LotsView
     """What the rules are shown."""
+    files: Files
 
 
 def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -> Lots:
@@ -83,7 +84,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -
     )
     on_one_clock |= records.lots_with("unit_seconds", context.size)
     facts = replace(laid.facts, acceleration=particulars.acceleration, on_one_clock=on_one_clock)
-    return Lots(roster, context, current, laid.spans, facts, particulars, view)
+    return Lots(roster, context, current, laid.spans, facts, particulars, view, files)
 
 
 def _refuse_undefined(records: Records, context: LotContext, layout: Array, files: Files) -> None:
