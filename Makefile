@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-floors lint schemas benchmark
+.PHONY: demo test test-long test-floors lint schemas benchmark
 
 # The simulated morning has a lot on hold, so the demo leaves that word out of its gate.
 demo: $(VENV)/.run
@@ -11,16 +11,17 @@ demo: $(VENV)/.run
 	$(BIN)/lotgate audit .demo/logs --config .demo/lotgate.toml --lots .demo/lots.csv --fail-on invalid,stale
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 -m "not long"
 
-# On the oldest versions that pyproject.toml allows. Left out: the extras, the long simulations, and tests whose own
-# tools are newer.
+test-long: $(VENV)/.dev
+	$(BIN)/pytest -n auto --maxprocesses 4 -m long
+
+# On the oldest versions that pyproject.toml allows. Left out: the extras, the long tests, and tests whose own tools
+# are newer.
 test-floors: .venv-floors/.done
-	.venv-floors/bin/pytest -n auto --maxprocesses 4 tests --ignore tests/decide/cluster --ignore tests/test_installed.py \
-		--ignore tests/plans/test_printed_tables.py --ignore tests/report/test_page.py \
-		--ignore tests/decide/engine/test_by_simulation.py --ignore tests/decide/engine/test_risks.py \
-		--ignore tests/decide/engine/test_any_look.py --ignore tests/ingest/layouts/test_every_form.py \
-		-k "not steady and not published_schema and not meet_them and not irwin_hall and not every_offered_line"
+	.venv-floors/bin/pytest -n auto --maxprocesses 4 -m "not long" tests \
+		--ignore tests/decide/cluster --ignore tests/test_installed.py --ignore tests/report/test_page.py \
+		-k "not published_schema and not meet_them and not irwin_hall"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -170,6 +170,7 @@ def test_the_htol_example_slips_where_its_simulation_does(cli):
     assert cli("init other --example hast").status == 2
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", process.PLANS)
 def test_steady_processes_raise_no_more_alarms_than_stated(name):
     for size in (3, 15):

@@ -97,6 +97,7 @@ def changes(log, keys):
         yield log.assign(**{roles["status"]: log[roles["status"]].mask(~log[roles["lot"]].duplicated(), "OK")})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("form", FORMATS, ids=lambda form: form.__name__)
 def test_honest_nights_raise_no_alarm_and_changed_ones_give_no_accept(write, form):
     for night in range(NIGHTS):

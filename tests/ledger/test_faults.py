@@ -40,6 +40,7 @@ def start(job, words, pause_after=None, **more):
 AUDIT = "audit logs --config config.toml --out report"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("moment", "kept"), [("lock", 2), ("append", 2), ("commit", 2002)])
 def test_a_kill_loses_no_entry_and_repeats_none(job, write, moment, kept):
     job.night(A=GOOD)
@@ -51,6 +52,7 @@ def test_a_kill_loses_no_entry_and_repeats_none(job, write, moment, kept):
     assert job.entries == 2002 and job.verifies("report")
 
 
+@pytest.mark.long
 def test_two_audits_and_a_review_at_once(job, write):
     job.night(A=BAD)
     write(rows(A=BAD, **MANY), "logs/log.csv")

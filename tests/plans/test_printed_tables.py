@@ -95,6 +95,7 @@ def test_sequential_codes():
         assert wald_failures(plan.theta1, plan.alpha, plan.beta) == pytest.approx(expected, abs=0.1), row
 
 
+@pytest.mark.long
 def test_nonparametric():
     for row in printed("nonparametric"):
         keys = {key: row[key] for key in ("shape", "target", "q", "c", "confidence")}

@@ -62,6 +62,7 @@ def hidden():
     return list(Path().glob(".lotgate-*"))
 
 
+@pytest.mark.long
 @posix
 def test_a_kill_at_any_step_leaves_one_whole_report(cli, site):
     cli(site.replace("out report", "out old"))
@@ -112,6 +113,7 @@ def test_a_run_that_cannot_start_leaves_the_earlier_report(cli, site, write):
     assert (cli(site).status, snapshot()) == (2, before)
 
 
+@pytest.mark.long
 def test_runs_that_share_a_folder_leave_one_whole_report(cli, site):
     script = (
         "import lotgate, sys\nr = lotgate.audit('logs', 'config.toml', *sys.argv[1:])\nfor _ in range(12): "

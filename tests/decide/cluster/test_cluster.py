@@ -127,6 +127,7 @@ def test_stress_groups_and_the_trend_on_the_cluster(cluster, cli):
     assert_same(result, "lots.csv", "lotgate.toml")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("stage", ["Reading", "Deciding"])
 def test_a_killed_worker_changes_nothing(cluster, messy, stage):
     config, killed = load_config(CONFIG), []

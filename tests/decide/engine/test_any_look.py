@@ -185,6 +185,7 @@ def test_a_sequential_accept_on_ages_must_hold_at_the_end_of_the_log():
     assert decide(log.replace({800: 2600}), plan)["verdict"] == "accept"
 
 
+@pytest.mark.long
 def test_nightly_looks_at_ages_keep_a_sequential_plan_s_risk():
     """Were every crossing believed, about 14% of these lots at theta1 would pass."""
     rng, size, n = np.random.default_rng(3), 2500, 100

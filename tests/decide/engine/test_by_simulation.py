@@ -87,6 +87,7 @@ def test_a_nonparametric_plan_stays_within_its_band(shape):
             assert least - 0.04 <= (run(log, keys).decisions.verdict == "accept").mean() <= most + 0.04
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shape", coverage.SHAPES)
 def test_each_limit_holds_as_often_as_it_claims(shape):
     lots = 4000 if shape == "exponential" else 1500
@@ -96,16 +97,19 @@ def test_each_limit_holds_as_often_as_it_claims(shape):
             assert worst["mean_lower"] <= 0.93  # These are exact, so they must not be timid either.
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shape", coverage.SHAPES[:-1])
 def test_anytime_limits_hold_at_every_look_at_once(shape):
     assert min(coverage.study_of_looks(200, shape).values()) >= 0.9 - 3 * (0.09 / 200) ** 0.5
 
 
+@pytest.mark.long
 def test_only_one_look_accepts_too_many_lots_in_a_nightly_job():
     assert coverage.ever_accepted("once", True, 600) > 0.2
     assert max(coverage.ever_accepted("any", has_starts, 600) for has_starts in (True, False)) <= 0.1
 
 
+@pytest.mark.long
 def test_the_study_can_tell_a_limit_that_fails():
     assert coverage.study_of_looks(300, "exponential", "once")["mean_lower"] < 0.8
     held = coverage.held(LAWS["Weibull 3"], "exponential", "r-th failure", 1000, np.random.default_rng(3), 0.9, 1)

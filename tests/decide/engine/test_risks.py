@@ -37,12 +37,14 @@ def test_the_grid_has_every_kind_and_layout():
     assert {name for habit in HABITS.values() for name in habit.layouts if name} == {one.name for one in LAYOUTS}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("cell", ONCE_WRONG + risks.cells()[::61], ids=str)
 def test_a_cell_keeps_its_risks_or_is_refused(cell):
     found = risks.measure(cell, PLANS[cell.plan], LOTS)
     assert (found and not risks.faults(found, LOTS)) or (found is None and cell not in ONCE_WRONG)
 
 
+@pytest.mark.long
 def test_the_grid_can_tell_a_risk_that_is_not_kept():
     lenient = PLANS["sequential"] | {"beta": 0.3}
     assert "consumer" in risks.faults(risks.measure(ONCE_WRONG[0], lenient, LOTS), LOTS)
@@ -73,6 +75,7 @@ def test_a_pool_of_lots_that_stopped_sequentially_or_ran_out_is_covered(size, n)
     assert max((found.mean_lower > 14_000).mean(), (found.mean_upper < 14_000).mean()) <= 0.1
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("theta1", [0.67, 0.8])
 def test_two_like_lots_under_a_long_plan_are_seldom_called_unlike(theta1):
     plan = {"kind": "sequential", "theta0": 1.0, "theta1": theta1, "alpha": 0.05, "beta": 0.05, "replacement": True}

@@ -88,6 +88,7 @@ def test_other_modes_count_as_withdrawals():
         assert (rows[mode]["shape"], rows[mode]["scale"]) == by_scipy(uncensored=time[is_it], right=time[~is_it])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "name",
     ["10 units, to failure 5", "20 units, to a time", "20 units, 4 readpoints", "3 temperatures of 6 units, to a time"],

@@ -152,6 +152,7 @@ def test_packed_files_past_the_limit(write, monkeypatch):
             run(write(content, name))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["log.csv", "log.parquet", "log.xlsx"])
 def test_random_damage_never_crashes(write, name):
     original = {"log.csv": PLAIN.encode(), "log.parquet": PARQUET, "log.xlsx": xlsx(Data=CELLS)}[name]

@@ -217,6 +217,7 @@ DIALECTS = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.long
 @settings(max_examples=80)
 @given(ROWS, DIALECTS)
 def test_random_logs_in_random_dialects(tmp_path_factory, rows, dialect):

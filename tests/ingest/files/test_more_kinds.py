@@ -300,6 +300,7 @@ print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 
 
+@pytest.mark.long
 def test_a_small_file_that_stands_for_gigabytes_is_refused_in_little_memory(write):
     names = []
     for number, make in enumerate(SWOLLEN.values()):

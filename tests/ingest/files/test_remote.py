@@ -97,12 +97,15 @@ def s3(s3_address, monkeypatch, tmp_path):
         *(f"CONTAINER_CREDENTIALS_{one}_URI" for one in ("RELATIVE", "FULL")),
     ):
         monkeypatch.delenv(f"AWS_{name}", raising=False)
-    monkeypatch.setattr(s3fs.S3FileSystem, "cachable", False)
     monkeypatch.setattr(s3fs.S3FileSystem, "retries", 1)
-    system = s3fs.S3FileSystem()
+    system = s3fs.S3FileSystem(skip_instance_cache=True)
     system.call_s3("create_bucket", Bucket="lab")
     for key in ("logs/", "logs/lot=A/", "logs/old_$folder$", "logs/lot=A/1.csv", "logs/lot=B/1.csv"):
         system.call_s3("put_object", Bucket="lab", Key=key, Body=b"time,status\n10,S\n" if "csv" in key else b"")
+    # A client is slow to make, so a test reuses its own. It must not inherit another test's endpoint or credentials.
+    s3fs.S3FileSystem.clear_instance_cache()
+    yield
+    s3fs.S3FileSystem.clear_instance_cache()
 
 
 @pytest.mark.parametrize("logs", ["s3://lab/logs", "s3://lab/logs/", "s3://lab", "s3://lab/logs/*/*.csv"])

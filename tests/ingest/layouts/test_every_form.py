@@ -218,6 +218,7 @@ def with_strays(log, rng):
     return log.assign(**{name: strays[name] for name in rng.permutation(list(strays))[:2]})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("form", "plainly", "settle"), FORMS, ids=[form[0].__name__ for form in FORMS])
 def test_no_form_earns_an_accept_that_the_plain_form_does_not(write, form, plainly, settle):
     replaced, accepts, held = plainly is plain_sockets, 0, 0
