@@ -17,7 +17,6 @@ from .archive import Group, Profile
 from .trial import BLANK, Keys, Option, Question, Read, Survey, merged, read
 
 _LAYOUTS = {"readpoints": "readpoints", "readpoints across": "readpoints", "life table": "life_table", "wide": "wide"}
-_SERIALS = r"serial\w*|sn|s n|barcode|uuid|vin|dut"
 
 
 @dataclass(frozen=True)
@@ -157,7 +156,7 @@ def _is_used(header: str, keys: Keys, file_format: FileFormat) -> bool:
 def _names_units(column: Profile, file_format: FileFormat) -> bool:
     """As `unit`, such a column changes no total, and a repeat in it becomes an error."""
     is_free = set(file_format.named(column.header)) & set(file_format.watched)
-    return bool(is_free) and topics.is_about(column.header, _SERIALS) and 1 < len(column.values) == column.filled
+    return bool(is_free) and topics.is_about(column.header, topics.SERIALS) and 1 < len(column.values) == column.filled
 
 
 def _words(group: Group, readings: list[FileFormat], file_format: FileFormat) -> Keys:

@@ -14,7 +14,7 @@ from ...ingest.file_format import FileFormat
 from ...ingest.files.problems import Unreadable
 from ...ingest.files.sheet import Sheet
 from ...ingest.layouts import readpoint_sheets, wide
-from ...ingest.words import topics
+from ...ingest.words import role_headers, topics
 from ...ingest.words.headers import same_name
 from ...stats.arrays import Array
 from .forms import form_of, may_be_readpoints
@@ -23,17 +23,6 @@ from .roles import RoleFinder
 from .status_codes import guess_words, share_times
 from .times import find_unit_column, settle_bounds, settle_readpoints
 from .vocabulary import RESEMBLES, read_header
-
-_USUAL = {
-    "group": r"group",
-    "by": r"((decided|approved|reviewed|signed) )?by|reviewer|approver",
-    "reason": r"reason|justification",
-    "date": r"(test |lot )?date",
-    "temperature": r"(test |stress )?temp(erature?)?( (deg ?)?[cfk])?",
-    "voltage": r"(test |stress )?voltage( [mk]?v)?",
-    "humidity": r"(test |stress |relative )?humidity( rh| pct)?|rh",
-}
-
 
 _OF_THE_CALENDAR = ("hour", "minute", "second")
 _BESIDE_READPOINTS = RoleSet(
@@ -147,7 +136,7 @@ def _with_words(sheet: Sheet, file_format: FileFormat) -> FileFormat:
 def _with_usual_particulars(file_format: FileFormat) -> FileFormat:
     """The lots file needs no mapping for these."""
     file_format = file_format.with_mapped_particulars()
-    for role, header in _USUAL.items():
+    for role, header in role_headers.PARTICULARS.items():
         named = [place for place in file_format.watched if re.fullmatch(header, topics.plain(file_format.names[place]))]
         if len(named) == 1 and role not in file_format.places and file_format.keys.mapped.get(role) != []:
             file_format = file_format.with_role(role, named[0])

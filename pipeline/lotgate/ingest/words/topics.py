@@ -1,10 +1,16 @@
-"""What the header of an unused column is about. A topic only says where to look: the values must show the doubt."""
+"""What a header is about. A topic only says where to look: the column's values must show the rest.
+
+A topic is a pattern for one word or phrase of a header, in lower case and without accents. `BESIDE_X` holds the words
+that may stand with the topic X, and leave its meaning as it is.
+"""
 
 import re
 import unicodedata
 from functools import lru_cache
 
 from .headers import header_words
+
+# Failures
 
 FAILING = (
     r"\w*fail\w*|defe[ck]t\w*|dead|deaths?|died|broken?|break(age|down)s?|fallouts?|casualt\w+|malfunction\w*|"
@@ -17,66 +23,176 @@ MAYBE_FAILING = (
     r"out of spec|crack(s|ed)|leaks|burn(t|ed)|burn ?outs?|blown|seized|damaged|destroyed|attrition|discounted"
 )
 """Only small whole numbers under these say anything."""
-RESULTS = r"results?|outcome|verdict|judge?ment|disposition|status|p|f|pf|pass|fail|ok|ng|nok|go|no|or|ergebnis"
+FAILING_OR_REJECTS = rf"{FAILING}|rejects?|rej"
+FAILURES = r"failures|failed|fails"
+"""The plain words, which may head a status as well as a count."""
 SYMBOLS = r"f|r|d|nf|n f"
 """As the textbooks and the pass/fail sheets write a number of failures."""
 ALLOWANCE = r"allow\w*|limit|max\w*|criteri\w+|threshold|rate|cost|prob\w*|target|accept\w*|expected|predicted|safe"
-MODES = r"modes?|causes?|mechanisms?|reasons?|symptoms?|ursache|ausfallart|modo|causa"
-PASSING = (
-    r"pass|passed|passes|passing|good|ok|surviv(ed|ors|ing)|working|alive|remaining|functional|intact|bestanden|gut|io"
-)
+"""With one of these, a header about failing does not report failures."""
+_HOW_IT_FAILED = r"modes?|causes?|mechanisms?|symptoms?|ursache|modo|causa"
+MODES = rf"{_HOW_IT_FAILED}|reasons?|ausfallart"
+CAUSES = rf"{_HOW_IT_FAILED}|damage|schaden\w*"
+"""Any entry under these suggests a failure. A reason may be one for a withdrawal."""
+BESIDE_CAUSES = r"root|of|primary|observed|probable"
+REPAIRS = r"repair\w*"
+
+# Results
+
+RESULT = r"results?"
+OUTCOMES = rf"{RESULT}|outcome|verdict|judge?ment|disposition|go|ergebnis"
+RESULTS = rf"{OUTCOMES}|status|p|f|pf|pass|fail|ok|ng|nok|no|or"
+"""Also the parts of such headers as "P/F" and "Go or No Go"."""
+BESIDE_RESULTS = r"test|final|unit"
+BESIDE_OUTCOMES = rf"{BESIDE_RESULTS}|bin|nogo"
+STILL_GOOD = r"pass|passed|passes|passing|good|ok|surviving|remaining|working"
+PASSING = rf"{STILL_GOOD}|survived|survivors|alive|functional|intact|bestanden|gut|io"
+BESIDE_PASSING = r"is|still|test"
+YIELD = r"yield|ausbeute|pass rate"
+BESIDE_YIELD = r"test|final|percent|pct"
+MEASURES = r"param(eter)?s?|measurements?|measurand|metrics?|characteristics?|merkmal"
+BESIDE_MEASURES = r"test|name"
+
+# Counts
+
+FREQUENCY = r"freq|frequency"
+"""A count of like units, or the speed of a fatigue test."""
 COUNTING = (
-    r"counts?|cnt|qty|quantit\w+|freq|frequency|weights?|wt|n|nb|num|number|pieces|pcs|units|multiplicity|reps|"
+    rf"counts?|cnt|qty|quantit\w+|{FREQUENCY}|weights?|wt|n|nb|num|number|pieces|pcs|units|multiplicity|reps|"
     r"replicates|anzahl|menge|stu(e?)ck\w*|stk|ha(e?)ufigkeit|nombre|effectifs?|cantidad|frecuencia|many"
 )
-COUNTED = r"of|de|in|how|no|total|unit|items|parts|samples|specimens|devices|cases|case|obs|events|group|row|state"
-AT_THE_END = r"out|end|final|after|post|left"
-METERS = r"meter|odometer|counter|mileage|miles|km"
-ENTRY = (
-    r"start\w*|entry|entered|trunc\w*|begin|install\w*|initial|prior|previous|already|offset|burn in|pre|purchase|"
-    r"delivery|receipt"
+BESIDE_COUNTING = (
+    r"of|de|in|how|no|total|unit|items|parts|samples|specimens|devices|cases|case|obs|events|group|row|state"
 )
+AT_THE_END = r"out|end|final|after|post|left"
+CUMULATIVE = r"cum\w*"
+SUMMED = rf"total|{CUMULATIVE}|accum\w*|sum|combined|aggregate"
+PPM = r"d?ppm"
+DERIVED = rf"{CUMULATIVE}|percent\w*|pct|fraction|{PPM}"
+"""Numbers that are worked out from the counts."""
+
+# Times
+
+TIME = r"time|age|zeit|duration|temps|tiempo|\w*stunden"
+METERS = r"meter|odometer|counter|mileage|miles|km"
+ENTERING = r"start\w*|entry|trunc\w*|begin|install\w*|initial|prior"
+ENTRY = rf"{ENTERING}|entered|previous|already|offset|burn in|pre|purchase|delivery|receipt"
+"""Time from before the test."""
 LAST_LOOK = r"inspect\w*|last|readout|lower|prev|previous|checked|from"
+BESIDE_LOOKS = r"at|seen"
+SCHEDULE = r"next|interval|every"
+"""With one of these, a header about inspections tells when they are due."""
+WHEN_FOUND = r"at|when|found"
 DOWNTIME = r"down ?time|down|off ?line|off|idle|outage|paused?|interrupt\w*|stillstand\w*|unpowered"
 TRUE_TIME = r"actual|powered|effective|net|energi[sz]ed|achieved|completed"
-TIME = r"time|age|zeit|duration|temps|tiempo|\w*stunden"
+SO_FAR = r"so far|to date"
+BESIDE_TRUE_TIME = rf"{SO_FAR}|elapsed|run|done"
+PLANNED = r"duration|length|planned|target|required|dauer"
+PROGRESS = r"elapsed|done|reached|accrued|accumulated"
+READPOINT = r"read ?(point|out)|check ?point"
+TIME_ON_TEST = rf"{READPOINT}|stress|exposure|aging|ageing|cumulative|elapsed|accumulated"
+
+# Dates
+
+DATE = r"date|datum|time ?stamp"
+DATE_OF_CHECK = rf"{DATE}|logged|checked"
+_STARTED = r"start(ed)?|begin"
+DATE_IN = rf"{_STARTED}|in"
+DATE_LOADED = rf"{_STARTED}|loaded"
+DATE_OUT = r"end(ed)?|stop(ped)?|finish(ed)?|out|completed"
+BESIDE_DATES = r"date|time|test|at|on"
+STEPS = r"day|week|wk|ww|month|shift|check|reading|inspection|visit"
+"""They are numbered as time passes."""
+_NUMBERED = r"no|nr|number|#"
+BESIDE_STEPS = rf"test|work|{_NUMBERED}"
+
+# Places, people and tests
 
 SYSTEMS = r"line|plant|site|cell"
 """A place, or a thing that is repaired."""
 PLACES = r"ovens?|chambers?|racks?|bench|site|lab|laboratory|leg|board|tray|fixture|rig|stand|ofen|kammer|four|horno"
-TRIALS = r"re ?test|attempt|trial|round|try|submission|test (run|no|number|id|#)|run( no| number| id)?|test|versuch"
+_BESIDE_PLACES = rf"test|id|{_NUMBERED}"
 PEOPLE_AND_PLACES = (
     rf"{PLACES}|operator|tech|technician|engineer|inspector|tester|user|by|owner|name of|"
     r"(last|first|sur) ?name|pru(e?)fer|bediener|shift|"
     r"plant|line|location|room|city|country|region|customer|vendor|supplier|maker|manufacturer"
 )
+TRIALS = r"re ?test|attempt|trial|round|try|submission|test (run|no|number|id|#)|run( no| number| id)?|test|versuch"
+TEST_LEG = r"test|leg"
+PURPOSE = r"purpose|objective"
+
+# Whether a unit was on test
+
+POWERED = r"powered|biased|energi[sz]ed"
+TESTED = rf"valid|included?|use|(on|under) test|stressed|{POWERED}|exposed"
+LEFT_OUT = r"excluded?|void|invalid|omit|unstressed|dummy"
+BESIDE_FLAGS = r"is"
+CONTROLS = r"controls?|ctr?l|cntr?l|ref|reference|baseline|golden|witness|kontrolle|referenz|temoin"
+BESIDE_CONTROLS = rf"{BESIDE_FLAGS}|unit|sample"
+
+# Conditions
+
 CONDITIONS = r"temp|temperatur\w*|volt\w*|vdd|vcc|bias|humid\w*|rh|pressure"
+_STRESSES = rf"{CONDITIONS}|deg\w*|stress|load"
+SETTINGS = rf"{_STRESSES}|plant|site|cell"
+"""What may set one part of a sample apart from another."""
+_CONDITION_ROLES = {
+    "temperature": r"\w*temp|\w*temperatur\w*|deg(rees)? ?[cfk]?|celsius|kelvin|t ?[aj]|t c",
+    "voltage": r"volts?|voltage|\w*spannung|v ?(dd|cc|stress|test|bias)|bias",
+    "humidity": r"humid\w*|\w*feuchte|rh",
+}
+_NOT_OF_THE_TEST = (
+    r"use|usage|field|ambient|room|storage|rated|nominal|delta|rise|drift|drop|out|output|read\w*|threshold"
+)
+
+# Names of things
+
+SOCKETS = r"socket|slot|position|channel|station"
+ON_A_BOARD = rf"{SOCKETS}|pos"
+"""Each board has the same ones."""
+_MACHINES = r"machine|engine|vehicle|system"
+_SERIAL = r"serial\w*|sn|barcode|dut"
+SERIALS = rf"{_SERIAL}|s n|uuid|vin"
+"""These surely name single units."""
+MAYBE_SERIALS = rf"{_SERIAL}|s n|id|tag|device"
+ID = r"id"
+IDENTITY = (
+    rf"{ID}|{_NUMBERED}|num|{_SERIAL}|tag|uuid|vin|asset|device|drive|disk|item|sample|specimen|{_MACHINES}|{SOCKETS}|"
+    r"\w*nummer|numero"
+)
+REPAIRABLE = rf"{IDENTITY}|aircraft|pump|truck|equipment"
+_LABEL_OF_A_HOLDER = r"(board|cell|product|package) (serial( no| number)?|sn|s n|barcode)|cell id"
+
+# What a column is not
+
+_CIRCUMSTANCES = rf"{PEOPLE_AND_PLACES}|{MODES}|{_STRESSES}|current|speed|power|notes?|comments?|remarks?|sex|gender"
+_AREAS = r"shelf|bay|cell|zone"
 HARMLESS = (
-    rf"{PEOPLE_AND_PLACES}|{MODES}|{CONDITIONS}|temp\w*|deg\w*|current|load|stress|"
-    r"speed|rpm|hz|power|resistance|torque|force|mass|size|length|width|thickness|diameter|capacity|cost|price|model|"
-    r"product|type|family|variant|part (no|number|num)|p n|pn|package|material|colou?r|grade|class|rev|revision|"
-    r"version|"
-    r"firmware|wafer|date|year|month|week|day|notes?|comments?|remarks?|description|rownames|row|index|unnamed|group|"
-    r"cell|zone|condition|level|project|order|spec|method|standard|sex|gender|smart|bin|code|spares?|step|shelf|"
-    r"bay|priority"
+    rf"{_CIRCUMSTANCES}|{_AREAS}|temp\w*|rpm|hz|resistance|torque|force|mass|size|length|width|thickness|diameter|"
+    r"capacity|cost|price|model|product|type|family|variant|part (no|number|num)|p n|pn|package|material|colou?r|"
+    r"grade|class|rev|revision|version|firmware|wafer|date|year|month|week|day|description|rownames|row|index|"
+    r"unnamed|group|condition|level|project|order|spec|method|standard|smart|bin|code|spares?|step|priority"
 )
 """Conditions and circumstances. That two rows share one says nothing of their being one unit."""
-IDENTITY = (
-    r"id|no|nr|num|number|#|serial\w*|sn|tag|barcode|uuid|vin|asset|dut|device|drive|disk|item|sample|specimen|"
-    r"machine|engine|vehicle|system|socket|slot|position|channel|station|\w*nummer|numero"
+NO_LOT = (
+    rf"{_CIRCUMSTANCES}|{_AREAS}|{FAILING}|{ALLOWANCE}|{TIME}|{SOCKETS}|{_MACHINES}|serial\w*|"
+    r"indicator|flag|status|result"
 )
+"""These say how or where units were tested, or what became of them. They do not say which were made together."""
+
 _PLACE_IN_PATH = re.compile(rf"(?<![a-z])(?:{PLACES})(?:[ _=-]*(?:\d+|[a-z](?![a-z]))|=[^/\\]+)")
 
 
 @lru_cache(maxsize=1 << 12)
 def plain(header: str) -> str:
-    """The header's words, without accents."""
+    """Return the header's words, without accents."""
     return re.sub("(?<=[a-z])[\u0300-\u036f]", "", unicodedata.normalize("NFD", header_words(header).plain))
 
 
 @lru_cache(maxsize=1 << 14)
-def is_about(header: str, topic: str) -> bool:
-    return bool(re.search(rf"(?<!\S)({topic})(?!\S)", plain(header)))
+def is_about(header: str, *topics: str) -> bool:
+    """Whether the header has a word from one of these topics."""
+    return bool(re.search(rf"(?<!\S)({'|'.join(topics)})(?!\S)", plain(header)))
 
 
 def is_only(header: str, *topics: str) -> bool:
@@ -84,10 +200,30 @@ def is_only(header: str, *topics: str) -> bool:
     return bool(re.fullmatch(rf"(({'|'.join(topics)})( |$))+", plain(header)))
 
 
+def is_just(header: str, topic: str, *beside: str) -> bool:
+    """Whether the header has a word from the topic, and no other words but those that may stand beside it."""
+    return is_about(header, topic) and is_only(header, topic, *beside)
+
+
 def names_a_place(header: str) -> bool:
-    return is_about(header, PLACES) and is_only(header, PLACES, "test|no|nr|number|id|#")
+    return is_just(header, PLACES, _BESIDE_PLACES)
+
+
+def labels_a_holder(header: str) -> bool:
+    """Whether it is such as "Board S/N". A board or a cell often holds several units, but it may be the product."""
+    return bool(re.fullmatch(_LABEL_OF_A_HOLDER, plain(header)))
+
+
+def condition_in(header: str) -> str:
+    """Return the condition of the test that the header names: temperature, voltage or humidity; or else ""."""
+    if is_about(header, _NOT_OF_THE_TEST):
+        return ""
+    for role, topic in _CONDITION_ROLES.items():
+        if is_about(header, topic):
+            return role
+    return "temperature" if re.search("[°℃]", header) else ""
 
 
 def place_in_path(path: str) -> str:
-    """The ovens or benches that a file's name or folders name."""
+    """Return the ovens or benches that a file's name or folders name."""
     return "/".join(_PLACE_IN_PATH.findall(path.casefold()))

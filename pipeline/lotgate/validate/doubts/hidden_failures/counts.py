@@ -49,7 +49,7 @@ FAILURE_COUNTS = Rule(
 
 
 def _too_few_passed(column: UnusedColumn) -> Iterator[Evidence]:
-    beside = (topics.PASSING, topics.COUNTING, topics.COUNTED, "is|still|test")
+    beside = (topics.PASSING, topics.COUNTING, topics.BESIDE_COUNTING, "is|still|test")
     if not column.is_about(topics.PASSING) or not topics.is_only(column.header, *beside):
         return
     survivors = column.least_good
@@ -115,7 +115,9 @@ def _unnamed_count(column: UnusedColumn) -> Iterator[Evidence]:
     table, file = column.table, column.file
     if table.has("count") or table.has("failures") or "count" in table.keys.mapped or column.is_measured:
         return
-    is_named = column.is_about(topics.COUNTING) and topics.is_only(column.header, topics.COUNTING, topics.COUNTED)
+    is_named = column.is_about(topics.COUNTING) and topics.is_only(
+        column.header, topics.COUNTING, topics.BESIDE_COUNTING
+    )
     if not (is_named or _stands_alone(column)) or not column.is_whole.any():
         return
     values, files = column.numbers, file.files

@@ -48,7 +48,9 @@ def _keep_of_lots_file_for_failures_in_lots_file(table: MappedSheet) -> dict[str
     found = {}
     for place in table.file_format.watched:
         header = table.sheet.names[place]
-        if topics.is_about(header, _FAILING) and topics.is_only(header, _FAILING, topics.COUNTING, topics.COUNTED):
+        if topics.is_about(header, _FAILING) and topics.is_only(
+            header, _FAILING, topics.COUNTING, topics.BESIDE_COUNTING
+        ):
             codes, text = table.sheet.distinct(place)
             words = clean_words(text)
             found[header] = pc.if_else(are(words, r"\d{1,9}"), words, "0").cast(pa.float64()).take(codes)
