@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from .text import percent
+from .numerals import percent
 
 Review = dict[str, Any]
 """`number`, `time`, `action`, `by`, `user` and `reason`, with what its action needs."""

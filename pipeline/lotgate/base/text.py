@@ -1,7 +1,6 @@
-"""Numbers and users' text as people should read them."""
+"""Users' text as people should read it. `numerals` prints numbers."""
 
 import json
-import math
 import re
 import shlex
 from collections.abc import Mapping
@@ -13,47 +12,6 @@ from .errors import LotgateError
 UNPRINTABLE = "[\\x00-\\x1f\\x7f-\\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]"
 """Control codes, marks that reorder text, and the two code points that XML forbids. Arrow can use this pattern too."""
 _UNPRINTABLE = re.compile(UNPRINTABLE + "|[\ud800-\udfff]")
-
-
-def number(value: float | None, digits: int = 6) -> str:
-    """A number to about `digits` significant figures, or a dash where there is none."""
-    if value is None or not math.isfinite(value):
-        return "–"
-    if 10 ** (digits - 1) <= abs(value) < 1e15:
-        return f"{value:.0f}"
-    return f"{value:.{digits}g}"
-
-
-def up(value: float | None, digits: int = 6) -> str:
-    """A bound that must be reached, rounded so that reaching the printed figure does reach it."""
-    return number(_rounded(value, digits, 1), digits)
-
-
-def down(value: float | None, digits: int = 6) -> str:
-    """A figure that has been reached, rounded so that it never claims more."""
-    return number(_rounded(value, digits, -1), digits)
-
-
-SLACK = 1e-10
-"""A figure this near to a round one is that one. It is well inside the tolerance with which lots are decided."""
-
-
-def _rounded(value: float | None, digits: int, side: int) -> float | None:
-    if not value or not math.isfinite(value):
-        return value
-    return rounded_to(value, min(max(digits - 1 - math.floor(math.log10(abs(value))), 0), 300), side)
-
-
-def rounded_to(value: float, decimals: int, side: int) -> float:
-    """Up for a `side` of 1, and down for -1. `tables.sentences` does the same on arrays."""
-    power = 10.0**decimals
-    return side * math.ceil(side * value * power - min(SLACK * abs(value) * power, 0.01)) / power
-
-
-def percent(share: float | None, digits: int = 3) -> str:
-    if share is None or not math.isfinite(share):
-        return "–"
-    return number(100 * share, digits) + "%"
 
 
 def plural(count: int, noun: str) -> str:

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..base.text import number, plural, visible
+from ..base.numerals import number
+from ..base.text import plural, visible
 from . import options
 from .terminal import heading, print_json, progress, say, table, verbatim
 

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ..base.text import down, number, percent, plural, up
+from ..base.numerals import down, number, percent, up
+from ..base.text import plural
 from ..fit import run_fit
 from . import options
 from .terminal import heading, print_json, progress, say, table, verbatim

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.text import down, number, percent, up
+from ..base.numerals import down, number, percent, up
 from ..plans import compare, curves, mission
 from ..plans.at_readpoints import bench_rows
 from ..plans.planning import Plan

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from ..base.findings import Findings, WarningCode
 from ..base.findings.by_lot import LotFindings
+from ..base.numerals import p_values
 from ..base.spans import any_of, greatest
 from ..base.tables.frames import to_frame
 from ..config.loading import Config
@@ -178,7 +179,7 @@ def _warn(groups: Groups, pooled: _Pooled, config: Config, findings: Findings) -
         "The lots of group '{group}' do not share one failure rate, p = {p}, so their pooled figure describes none of "
         "them. Lot '{lot}' stands out most. Find the cause, or group the lots otherwise."
     )
-    shown = pa.array([f"{one:.2g}" for one in p[is_unlike].tolist()], pa.string())
+    shown = p_values(p[is_unlike])
     by_lot.warn(
         WarningCode.UNLIKE_LOTS,
         is_unlike,

@@ -6,6 +6,7 @@ import pyarrow.compute as pc
 
 from ..base.findings import Findings, WarningCode
 from ..base.findings.by_lot import LotFindings
+from ..base.numerals import p_values
 from ..config.loading import Config
 from ..ingest.file_index import Files
 from ..stats.arrays import Array
@@ -30,7 +31,7 @@ def warn(lots: pa.Table, config: Config, files: Files) -> tuple[Findings, Array]
     ):
         which = which & (exponential | np.isin(shape, contrary))
         values = {
-            "p": pa.array(np.char.mod("%.2g", p).tolist(), pa.string()),
+            "p": p_values(p),
             "trend": trend,
             "better": better,
             "change": change,

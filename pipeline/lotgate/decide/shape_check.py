@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..base.findings import Finding, Findings, WarningCode
+from ..base.numerals import significant
 from ..config.loading import Config
 from ..stats.arrays import Array
 from ..stats.segments import runs_of
@@ -44,9 +45,9 @@ def warn(lots: pa.Table, groups: Groups, config: Config, findings: Findings) -> 
         for lot in chosen[pools.starts[p < _LEVEL]].tolist():
             group, plan = lots["group"][lot].as_py(), lots["plan"][lot].as_py()
             message = (
-                f"The failures of group {group!r} show a {word} Weibull shape than the {shape[lot]:g} of plan "
-                f"{plan!r}, so the plan's risks may not hold. Run `lotgate fit`, and correct weibull_shape for "
-                "later lots."
+                f"The failures of group {group!r} show a {word} Weibull shape than the {significant(shape[lot], 6)} "
+                f"of plan {plan!r}, so the plan's risks may not hold. Run `lotgate fit`, and correct weibull_shape "
+                "for later lots."
             )
             findings.note(Finding(WarningCode.SHAPE_CONTRADICTED, message, value=group))
 

@@ -1,7 +1,8 @@
 """The past is fixed: what tonight's log of a lot may not differ in from the one that the ledger has."""
 
 from ..base.failures import ROUNDING, Failure, unmatched
-from ..base.text import number, plural
+from ..base.numerals import number
+from ..base.text import plural
 from .state import Past
 
 _MOST_NAMED = 3

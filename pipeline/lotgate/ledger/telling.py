@@ -5,7 +5,8 @@ from typing import Any
 
 from ..base.failures import Failure
 from ..base.memory import attempt_words
-from ..base.text import number, plural
+from ..base.numerals import number
+from ..base.text import plural
 from .past import count
 from .reviews import find, folded
 from .store import Known, Store

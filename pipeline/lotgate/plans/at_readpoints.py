@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base.errors import LotgateError
-from ..base.text import number
+from ..base.numerals import number
 from ..stats import readpoints
 from ..stats.arrays import Array
 from ..stats.readpoints import POINTS, ReadpointTest

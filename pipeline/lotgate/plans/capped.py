@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..base.errors import LotgateError
-from ..base.text import down, up
+from ..base.numerals import down, up
 from ..stats.arrays import at_least
 from ..stats.capped import shortest_test
 from ..stats.scale import Scale

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..base.text import down, rounded_to, up
+from ..base.numerals import down, rounded_to, up
 from ..stats.distributions import beta_quantile
 from .curves import life_at
 from .mission import as_percent, complement

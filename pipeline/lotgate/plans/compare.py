@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..base.errors import LotgateError, nearest
-from ..base.text import up
+from ..base.numerals import up
 from . import handbook
 from .kinds import resolve
 from .phrasing import plain_keys

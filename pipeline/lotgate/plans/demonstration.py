@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from ..base.errors import LotgateError
-from ..base.text import number
+from ..base.numerals import number
 from ..stats.scale import Scale
 from .constants import Constants
 from .keys import Chance, Fit, KeySet, Life, LimitShape, Looks, PlanKeys, WeibullShape

@@ -1,6 +1,6 @@
 """Test until the r-th failure, and accept if the estimated mean life reaches a constant (ASTM E2696 §8)."""
 
-from ..base.text import up
+from ..base.numerals import up
 from ..stats.boundary import Boundary
 from ..stats.distributions import wait
 from ..stats.scale import Scale

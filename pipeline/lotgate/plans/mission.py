@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 
 from ..base.errors import LotgateError
-from ..base.text import down, number, percent
+from ..base.numerals import down, number, percent
 from ..stats.arrays import Array
 from ..stats.distributions import beta_quantile, gamma_quantile
 from ..stats.exponential_design import units_needed

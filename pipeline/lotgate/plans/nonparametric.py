@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from ..base.errors import LotgateError
-from ..base.text import number, percent, plural, up
+from ..base.numerals import number, percent, up
+from ..base.text import plural
 from ..stats.arrays import TOLERANCE, Array, bisect_scale, least_integer
 from ..stats.bounds import LifeClass
 from ..stats.distributions import beta_quantile, binomial_at_most

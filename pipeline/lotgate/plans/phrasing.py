@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from ..base.errors import LotgateError
-from ..base.text import number
+from ..base.numerals import number
 from ..base.units import hours_in
 from ..stats.scale import Scale
 from .constants import Constants

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import LotgateError
+from ..base.numerals import significant
 from ..base.text import toml, toml_key
 
 if TYPE_CHECKING:
@@ -234,6 +235,6 @@ def _each(function: Callable[[float], Any], values: Any, below: float = float("i
 
     values = np.asarray(values, float)
     if not ((values > 0) & (values < below)).all():
-        raise LotgateError(f"the value must be above 0 and below {below:g}.")
+        raise LotgateError(f"the value must be above 0 and below {significant(below, 6)}.")
     results = np.array([function(value) for value in values.ravel().tolist()], float).reshape(values.shape)
     return results if results.ndim else float(results)

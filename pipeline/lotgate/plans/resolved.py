@@ -7,7 +7,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..base.text import number, percent, plural
+from ..base.numerals import number, percent
+from ..base.text import plural
 from ..stats.arrays import Array
 from ..stats.scale import Scale
 from . import mission, stress

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ..base.errors import LotgateError
-from ..base.text import down, number, up
+from ..base.numerals import down, number, to_digits, up
 from ..stats.boundary import Boundary, horizon
 from ..stats.distributions import wait
 from ..stats.scale import Scale
@@ -81,7 +81,7 @@ def design(plan: Constants, scale: Scale) -> None:
 
 def _set_lines(plan: Constants, scale: Scale) -> None:
     # Rounding lets plans that differ only in θ0 share one solution.
-    ratio, alpha, beta = float(f"{handbook.life_ratio(plan, scale):.12g}"), plan.alpha, plan.beta
+    ratio, alpha, beta = to_digits(handbook.life_ratio(plan, scale), 12), plan.alpha, plan.beta
     h0, h1, s = wald_lines(ratio, alpha, beta)
     r0 = (plan.get("r0") or 3 * (plan.get("r") or handbook.failures_for(plan, ratio))) if plan.truncate else None
     _check_size(h0, h1, s, r0)

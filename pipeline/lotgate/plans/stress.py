@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import LotgateError
-from ..base.text import number
+from ..base.numerals import number, significant
 from ..stats.stress import BOLTZMANN, ZERO_CELSIUS, arrhenius, by_power, by_voltage
 
 LEAST_FACTOR, MOST_FACTOR = 1e-6, 1e6
@@ -108,7 +108,8 @@ def plan_factor(stress: Stress) -> float | None:
     factor = math.prod(float(one.factor(stress, stress[one.test])) for one in used)
     if not LEAST_FACTOR <= factor <= MOST_FACTOR:
         raise LotgateError(
-            f"the stress gives a factor of {factor:.3g}, beyond the limits of 1e-6 and 1e6. Check its units."
+            f"the stress gives a factor of {significant(factor, 3)}, beyond the limits of 1e-6 and 1e6. "
+            "Check its units."
         )
     return factor
 

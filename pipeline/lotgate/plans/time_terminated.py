@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from ..base.errors import LotgateError
-from ..base.text import number, up
+from ..base.numerals import number, up
 from ..stats import exponential_design as sizes
 from ..stats.boundary import Boundary
 from ..stats.distributions import beta_quantile, gamma_quantile, wait

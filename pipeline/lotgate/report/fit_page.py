@@ -8,7 +8,8 @@ import numpy as np
 from markupsafe import Markup
 
 from ..base.errors import LotgateError
-from ..base.text import percent, visible
+from ..base.numerals import percent
+from ..base.text import visible
 from ..decide.fitting.advice import config_lines
 from ..decide.fitting.estimates import Fits
 from ..decide.fitting.samples import heat_of

@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib import rc_context, ticker
 from matplotlib.figure import Figure
 
+from ..base.numerals import figure, number, significant
 from ..decide.fitting.samples import levels_of, temperature_of
 from ..stats.arrays import Array
 from ..stats.weibull import Ages, Law, life, maximise
 from ..stats.weibull_bounds import Posterior
-from .figures import figure
 
 _COLOURS = ("#1d3f72", "#17694a", "#d97706", "#b3261e", "#9333ea", "#6b7280")
 _MARKERS = "osD^vP"
@@ -68,7 +68,7 @@ def _plain_numbers(axis: Any, ratio: float) -> None:
     axis.set_major_locator(
         ticker.LogLocator(subs=(1, 2, 5) if ratio < 300 else (1,)) if ratio > 6 else ticker.MaxNLocator(5)
     )
-    axis.set_major_formatter(lambda value, _: figure(value) if value < 1e7 else f"{value:.3g}")
+    axis.set_major_formatter(lambda value, _: figure(value) if value < 1e7 else significant(value, 3))
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
@@ -96,7 +96,7 @@ def probability_plot(ages: Ages, law: Law, confidence: float, label: str) -> str
                 axes.fill_betweenx(_paper(along), *band, color=colour, alpha=0.13, linewidth=0)
         margin = min(np.exp(1 / law.shape[0]), 5)
         axes.set(xscale="log", xlim=(times.min() / margin, times.max() * margin), xlabel=label, ylabel="Failed")
-        axes.set_yticks(_paper(_PERCENTS / 100), [f"{one:g}%" for one in _PERCENTS])
+        axes.set_yticks(_paper(_PERCENTS / 100), [f"{number(one)}%" for one in _PERCENTS])
         axes.set_ylim(low, high)
         _plain_numbers(axes.xaxis, times.max() / times.min() * margin**2)
 

@@ -10,16 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from ..base.text import percent, plural, visible
+from ..base.numerals import figure, number, percent, tick, to_digits
+from ..base.text import plural, visible
 from ..base.units import hours_in
 from ..plans.phrasing import FIT_HOURS, fit_key
 from ..plans.resolved import ResolvedPlan
 from ..stats.across_lots import ALARM
 from ..stats.arrays import Array
-from .figures import Figures, day, figure, shows_fit
+from .figures import Figures, day, shows_fit
 from .model import Report, rows_at
 from .outlook import pareto
-from .svg import tick
 
 MOST_GROUPS = 12
 MOST_MARKS = 80
@@ -128,7 +128,7 @@ def _picture(report: Report, row: dict[str, Any], lots: Array, plan: ResolvedPla
             f"{count:,} lots, {words}. Each mark is the median estimate and limits of about {round(count / _BINS):,}."
         )
 
-    references, axis = _references(row, plan), f"{'Mean life' if q is None else f'B{100 * q:g} life'}"
+    references, axis = _references(row, plan), f"{'Mean life' if q is None else f'B{number(100 * q)} life'}"
     axis += f" ({figures.unit})" if figures.unit else ""
     if in_fit := bool(fit_key(plan.constants)) and plan.is_exponential:
         per_life = FIT_HOURS / (hours_in(figures.unit) or 1)
@@ -198,7 +198,7 @@ def _lines(references: dict[str, float], scale: _LogScale) -> list[Line]:
     """From the top down, with each label moved clear of the one above."""
     lines: list[Line] = []
     for label, value in sorted(references.items(), key=lambda pair: -pair[1]):
-        y, short = scale.y(value), figure(value) if value < 1e6 else tick(float(f"{value:.3g}"))
+        y, short = scale.y(value), figure(value) if value < 1e6 else tick(to_digits(value, 3))
         look = "pooled" if label == "pooled" else "good" if label.endswith("0") else "required"
         lines.append(Line(y, max(y, lines[-1].label_y + 12) if lines else y, f"{label} {short}", look))
     return lines

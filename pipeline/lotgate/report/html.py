@@ -12,12 +12,13 @@ import pyarrow.compute as pc
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ..base.text import percent, plural, visible
+from ..base.numerals import DOWN, NEAREST, UP, brief, decimals_for, figure, grouped, percent
+from ..base.text import plural, visible
 from ..plans.claim import claim_of
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
 from . import charts, group_chart, morning, outlook, svg, wording
-from .figures import DOWN, NEAREST, UP, Figures, brief, day, decimals_for, figure, grouped, lower_limit, shows_fit
+from .figures import Figures, day, lower_limit, shows_fit
 from .model import Report
 from .story import Lot, past_words, tell, trail_words
 

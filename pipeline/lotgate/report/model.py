@@ -17,6 +17,7 @@ from .._version import __version__
 from ..base import report_files
 from ..base.errors import LotgateError, nearest
 from ..base.findings import Finding, Findings
+from ..base.numerals import brief
 from ..base.tables.cells import mask
 from ..base.text import plural, toml_key, visible
 from ..base.verdicts import DISPOSITIONS, VERDICTS
@@ -30,7 +31,6 @@ from ..ingest.manifest import Manifest
 from ..job import Job
 from ..plans.resolved import ResolvedPlan
 from ..stats.arrays import Array
-from .figures import brief
 from .wording import with_unlisted
 
 if TYPE_CHECKING:

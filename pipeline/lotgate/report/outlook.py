@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..base.numerals import figure, whole_percent
 from ..base.units import hours_in
 from ..stats.arrays import Array
-from .figures import figure
 from .model import Report, rows_at
 from .morning import Listing
 from .story import chance_words
@@ -76,6 +76,6 @@ def pareto(report: Report, lots: Array) -> list[Bar]:
     so_far = np.cumsum([count for _, count in counts])
     most = max((count for _, count in counts), default=0) or 1
     return [
-        Bar(mode, round(100 * count / most, 1), f"{count:,} ({total / max(so_far[-1], 1):.0%})", "summary")
+        Bar(mode, round(100 * count / most, 1), f"{count:,} ({whole_percent(total / max(so_far[-1], 1))})", "summary")
         for (mode, count), total in zip(counts, so_far, strict=True)
     ]

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..base.failures import Failure
 from ..base.memory import attempt_words
-from ..base.text import down, number, percent, plural, up
+from ..base.numerals import down, number, percent, to_digits, up, whole_percent
+from ..base.text import plural
 from ..plans import stress
 from ..plans.claim import claim_of
 from ..plans.phrasing import fit_key
@@ -89,7 +90,7 @@ def outlook(lot: Lot, unit: str | None) -> str:
     """The forecast, if there is one."""
     if lot.get("accept_chance") is None:
         return ""
-    wait = f"{number(float(f'{lot[_WAIT]:.2g}'))}{f' {unit}' if unit else ''}"
+    wait = f"{number(to_digits(lot[_WAIT], 2))}{f' {unit}' if unit else ''}"
     when = f"around {lot['due']}, after about {wait} more" if lot["due"] else f"after about {wait} more"
     return (
         f"{plural(lot['failures'], 'failure')} so far. Chance of an accept: {chance_words(lot['accept_chance'])}. "
@@ -98,7 +99,7 @@ def outlook(lot: Lot, unit: str | None) -> str:
 
 
 def chance_words(chance: float) -> str:
-    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else whole_percent(chance)
 
 
 def acceleration_of(lot: Lot, plan: ResolvedPlan) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.text import number
+from ..base.numerals import tick
 from .charts import COLOURS, DASHES, Chart
 
 WIDTH, HEIGHT = 440, 270
@@ -67,10 +67,3 @@ def draw(chart: Chart) -> Drawing:
         list(zip(down(y_ticks), map(tick, y_ticks), strict=True)),
         strokes,
     )
-
-
-def tick(value: float) -> str:
-    """A round figure on an axis."""
-    if not 1e6 <= value < 1e12:
-        return f"{value:,.6g}" if value < 1e6 else f"{value:.3g}"
-    return f"{number(value / 1e6)}M" if value < 1e9 else f"{number(value / 1e9)}G"

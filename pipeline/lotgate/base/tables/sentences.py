@@ -8,20 +8,22 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...stats.arrays import Array
-from ..text import SLACK, down, number, up
+from ..numerals import DOWN, NEAREST, UP, number, numbers
+
+_ROUNDINGS = {"u": UP, "d": DOWN, None: NEAREST}
 
 
 def fill(template: str, lots: Array, **values: Any) -> pa.Array:
     """The template for the lots at these places. A value is a constant, or an array over all lots.
 
-    `{k:failure}` counts a noun; `{x!u}` and `{x!d}` round as `text.up` and `text.down` do.
+    `{k:failure}` counts a noun; `{x!u}` and `{x!d}` round up and down.
     Users' text goes in as a value, never into the template.
     """
     parts: list[Any] = []
-    for literal, name, noun, rounding in Formatter().parse(template):
+    for literal, name, noun, conversion in Formatter().parse(template):
         parts.append(literal)
         if name:
-            parts.append(_text(values[name], lots, rounding))
+            parts.append(_text(values[name], lots, _ROUNDINGS[conversion]))
         if name and noun:
             chosen = values[name][lots] if np.ndim(values[name]) else values[name]
             parts.append(pc.if_else(chosen == 1, f" {noun}", f" {noun}s"))
@@ -29,19 +31,14 @@ def fill(template: str, lots: Array, **values: Any) -> pa.Array:
     return pa.repeat(joined, len(lots)) if isinstance(joined, pa.Scalar) else joined
 
 
-def _text(value: Any, lots: Array, rounding: str | None) -> Any:
+def _text(value: Any, lots: Array, rounding: int) -> str | pa.Array:
+    if isinstance(value, str):
+        return value
     if isinstance(value, pa.Array):
         return value.take(lots).cast(pa.string())
-    if not np.ndim(value):
-        return value if isinstance(value, str) else {"u": up, "d": down, None: number}[rounding](value)
-    chosen = value[lots]
-    if chosen.dtype.kind == "f":
-        # Six significant figures. Dividing by an exact power of ten leaves a value that prints short.
-        power = 10.0 ** np.clip(5 - np.floor(np.log10(np.maximum(np.abs(chosen), 1e-17))), 0, 22)
-        side, scaled = -1 if rounding == "d" else 1, chosen * power
-        slack = np.minimum(SLACK * np.abs(scaled), 0.01) if rounding else 0.5
-        chosen = side * np.ceil(side * scaled - slack) / power + 0.0
-    return pa.array(chosen).cast(pa.string())
+    if np.ndim(value):
+        return numbers(value[lots], rounding)
+    return number(value, rounding=rounding)
 
 
 class Sentences:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...base.numerals import percent
 from ...base.tables.sentences import Sentences
-from ...base.text import percent
 from ...plans.nonparametric import target_words
 from ...plans.resolved import ResolvedPlan
 from ...plans.rules import GoalRule

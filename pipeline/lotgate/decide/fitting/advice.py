@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...base.text import down, number, percent, toml_key, up, visible
+from ...base.numerals import down, number, percent, up
+from ...base.text import toml_key, visible
 from ...plans.resolved import ResolvedPlan
 from .estimates import Fits
 

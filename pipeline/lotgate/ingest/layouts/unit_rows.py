@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...base.findings import WarningCode
+from ...base.numerals import number
 from ...base.spans import Facts, Spans
 from ...base.tables.cells import is_blank
-from ...base.text import number
 from ...stats.arrays import Array, at_least
 from ...validate.schemas.inputs import LOG
 from ..columns.mapped_sheet import MappedSheet

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from ...base.numerals import figure, grouped
 from ...base.text import visible
 from ...plans.claim import claim_of
 from ...plans.resolved import ResolvedPlan
 from .. import charts, svg
-from ..figures import Figures, day, figure, grouped
+from ..figures import Figures, day
 from ..story import Lot, past_words, tell
 
 _MOST_FAILURES = 8

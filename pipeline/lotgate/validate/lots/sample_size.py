@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.findings import Error, WarningCode
-from ...base.text import percent
+from ...base.numerals import percent
 from ...ingest.layouts.layout import LotContext, LotSpans
 from ...job import Job
 from ...plans.resolved import ResolvedPlan

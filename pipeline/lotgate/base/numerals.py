@@ -1,0 +1,155 @@
+"""How numbers are rounded and printed.
+
+- A sentence or the terminal shows six significant digits, and every digit before the point: `number`, `numbers`.
+- A page or a certificate shows three, with thousands separators: `figure`, `brief`.
+- A bound that must be reached is rounded `UP`, and a figure that has been reached is rounded `DOWN`. So a printed
+  figure never claims more than the data do.
+- A value that does not exist is a dash.
+"""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+    from ..stats.arrays import Array
+
+UP, NEAREST, DOWN = 1, 0, -1
+DASH = "–"
+_DIGITS = 6
+_SLACK = 1e-10
+"""A figure this near to a round one is that one. It is well inside the tolerance with which lots are decided."""
+_MOST_SLACK = 0.01
+"""As a share of the last digit that is printed."""
+
+
+def number(value: float | None, digits: int = _DIGITS, rounding: int = NEAREST) -> str:
+    """Return a number to `digits` significant digits, or to all that stand before the point."""
+    if value is None or not math.isfinite(value):
+        return DASH
+    if value and rounding != NEAREST:
+        decimals = digits - 1 - math.floor(math.log10(abs(value)))
+        value = rounded_to(value, min(max(decimals, 0), 300), rounding)
+    if 10 ** (digits - 1) <= abs(value) < 1e15:
+        return f"{value:.0f}"
+    return significant(value, digits)
+
+
+def numbers(values: "Array", rounding: int = NEAREST) -> "pa.Array":
+    """Return `number` of each finite value, with no loop over them.
+
+    Stored reasons hold this text, so two differences remain. A value just halfway is rounded down. And Arrow uses an
+    exponent below 1e-6 and from 1e10, where `number` does so below 1e-4 and from 1e15.
+    """
+    # These are imported on use, so that `lotgate --help` stays quick.
+    import numpy as np
+    import pyarrow as pa
+
+    if values.dtype.kind != "f":
+        return pa.array(values).cast(pa.string())
+    decimals = _DIGITS - 1 - np.floor(np.log10(np.maximum(np.abs(values), 1e-17)))
+    power = 10.0 ** np.clip(decimals, 0, 22)  # These powers are exact, so the quotient prints short.
+    scaled = values * power
+    if rounding == NEAREST:
+        whole = np.ceil(scaled - 0.5)
+    else:
+        slack = np.minimum(_SLACK * np.abs(scaled), _MOST_SLACK)
+        whole = rounding * np.ceil(rounding * scaled - slack)
+    return pa.array(whole / power + 0.0).cast(pa.string())  # Adding zero leaves no negative zero.
+
+
+def rounded_to(value: float, decimals: int, rounding: int) -> float:
+    """Round a value `UP` or `DOWN`."""
+    power = 10.0**decimals
+    scaled = value * power
+    slack = min(_SLACK * abs(scaled), _MOST_SLACK)
+    return rounding * math.ceil(rounding * scaled - slack) / power
+
+
+def up(value: float | None, digits: int = _DIGITS) -> str:
+    return number(value, digits, UP)
+
+
+def down(value: float | None, digits: int = _DIGITS) -> str:
+    return number(value, digits, DOWN)
+
+
+def significant(value: float, digits: int) -> str:
+    """Return no more than these digits, with an exponent if the value needs more."""
+    return f"{value:.{digits}g}"
+
+
+def to_digits(value: float, digits: int) -> float:
+    """Round a value to these significant digits."""
+    return float(significant(value, digits))
+
+
+def p_values(values: "Array") -> "pa.Array":
+    """Return each to two digits. This loops, so give it only those that will be shown."""
+    import pyarrow as pa
+
+    return pa.array([significant(value, 2) for value in values.tolist()], pa.string())
+
+
+def percent(share: float | None, digits: int = 3) -> str:
+    if share is None or not math.isfinite(share):
+        return DASH
+    return number(100 * share, digits) + "%"
+
+
+def whole_percent(share: float) -> str:
+    return f"{share:.0%}"
+
+
+def figure(value: float | None, rounding: int = NEAREST, decimals: int | None = None) -> str:
+    """Return three significant digits, or all that stand before the point. Given `decimals` are all shown."""
+    if value is None or not math.isfinite(value):
+        return DASH
+    if value >= 1e13 or 0 < value < 1e-6:
+        return significant(value, 3)
+    places = decimals_for([abs(value)]) if decimals is None else decimals
+    if rounding != NEAREST:
+        value = rounded_to(value, places, rounding)
+    text = f"{round(value, places) + 0.0:,.{max(places, 0)}f}"
+    if decimals is None and "." in text:
+        return text.rstrip("0").rstrip(".")
+    return text
+
+
+def brief(value: float | None, rounding: int = NEAREST) -> str:
+    """Return three significant digits however large the value is, for a figure that stands in a sentence."""
+    if value is None or value < 1e4:
+        return figure(value, rounding)
+    if value >= 1e9:
+        return figure(value / 1e9, rounding) + "\u00a0billion"
+    if value >= 1e6:
+        return figure(value / 1e6, rounding) + "\u00a0million"
+    return figure(value, rounding, decimals=2 - math.floor(math.log10(value)))
+
+
+def tick(value: float) -> str:
+    """Return a round figure for an axis."""
+    if value < 1e6:
+        return f"{value:,.6g}"
+    if value < 1e9:
+        return f"{number(value / 1e6)}M"
+    if value < 1e12:
+        return f"{number(value / 1e9)}G"
+    return significant(value, 3)
+
+
+def decimals_for(values: Iterable[float | None]) -> int:
+    """Return the decimals that a column shares, so that its points line up. Its middle value gets three digits."""
+    filled = sorted(value for value in values if value)
+    if not filled:
+        return 0
+    middle = filled[len(filled) // 2]
+    return min(max(2 - math.floor(math.log10(middle)), 0), 8)
+
+
+def grouped(sentence: str) -> str:
+    """Return a sentence with thousands separators in its long numbers. It must hold no user's text."""
+    return re.sub(r"(?<![\d.])\d{5,}", lambda digits: f"{int(digits[0]):,}", sentence)
