@@ -20,6 +20,7 @@ from lotgate.base.memory import Memory
 from lotgate.config.loading import load_config
 from lotgate.ingest.inputs import gather
 from lotgate.job import Job
+from lotgate.ledger.session import NoLedger
 from lotgate.plans.kinds import KINDS
 
 from .benches import HABITS, READPOINTS, STRESS, Bench
@@ -121,7 +122,9 @@ def audit(bench: Bench, habit, nights: list[int], table: dict, stress: str) -> p
     words = {"failed": ["failed"], "survived": ["survived"], "running": ["running"], "withdrawn": ["withdrawn"]}
     keys = {"strict": True, "columns": {role: role for role in log}} | words | habit.keys
     config = load_config({"plans": {"p": table}, "input": keys})
-    decisions = lotgate.AuditResult(run(gather(log, listed, config), Job(config, memory=Memory()))).decisions
+    decisions = lotgate.AuditResult(
+        run(gather(log, listed, config), Job(config, memory=Memory()), NoLedger())
+    ).decisions
     return decisions.set_index(decisions.lot.astype(int)).reindex(every)
 
 

@@ -20,8 +20,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .config.loading import Config
+    from .decide.decisions import Decisions
     from .ingest.inputs import Inputs
     from .job import Job
+    from .ledger.session import Session
     from .plans.planning import Plan
     from .report.model import Report
 
@@ -76,12 +78,11 @@ def audit(
     from .ingest.inputs import gather
     from .job import Job
 
-    checked = load_config(config)
-    job = Job(checked, as_of=parse_moment(as_of))
-    place = ledger_of(ledger, checked)
-    with auditing(gather(logs, lots, checked, ledger=place), job, scheduler, place) as (report, commit):
-        commit()
-    return AuditResult(report)
+    job = Job(load_config(config), as_of=parse_moment(as_of))
+    place = ledger_of(ledger, job.config)
+    inputs = gather(logs, lots, job.config, ledger=place)
+    with session_with(place) as session:
+        return AuditResult(run(inputs, job, session, scheduler))
 
 
 def ledger_of(given: Location | None, config: Config) -> str | None:
@@ -96,27 +97,60 @@ def ledger_of(given: Location | None, config: Config) -> str | None:
     )
 
 
-def auditing(
+def session_with(ledger: str | None) -> AbstractContextManager[Session]:
+    if ledger is None:
+        from .ledger.session import NoLedger
+
+        return nullcontext(NoLedger())
+    from .ledger.night import open_night
+
+    return open_night(ledger)
+
+
+def _say_nothing(stage: str) -> None:
+    """The library shows no progress."""
+
+
+def _only_commit(report: Report, commit: Callable[[], None]) -> None:
+    commit()
+
+
+def run(
     inputs: Inputs,
     job: Job,
-    scheduler: str | None,
-    ledger: str | None,
-    say: Callable[[str], None] = lambda _: None,
-) -> AbstractContextManager[tuple[Report, Callable[[], None]]]:
-    """Gives the report, and the function that commits what the ledger has learnt from it."""
-    if ledger is None:
-        return nullcontext((run(inputs, job, scheduler, say), lambda: None))
-    from .ledger.night import remembered
+    ledger: Session,
+    scheduler: str | None = None,
+    say: Callable[[str], None] = _say_nothing,
+    publish: Callable[[Report, Callable[[], None]], None] = _only_commit,
+) -> Report:
+    """Run the whole job.
 
-    return remembered(ledger, job, lambda recalled: run(inputs, recalled, scheduler, say))
+    `say` is told of each stage as it begins. `publish` writes the report, and calls its second argument to commit the
+    ledger just before the report takes its place.
+    """
+    from .report.model import build_report
+    from .report.past import with_ledger
+
+    # The logs are decided with no lock, so that a review need not wait. If one came meanwhile, they are decided again.
+    recalled = ledger.recall(job)
+    decisions = _decide(inputs, recalled, scheduler, say)
+    if ledger.lock():
+        recalled = ledger.recall(job)
+        decisions = _decide(inputs, recalled, scheduler, say)
+    snapshot = ledger.apply(decisions)
+
+    report = replace(build_report(decisions, recalled), pieces=[*inputs.logs, *([inputs.lots] if inputs.lots else [])])
+    if snapshot:
+        report = with_ledger(report, snapshot)
+    publish(report, ledger.commit)
+    return report
 
 
-def run(inputs: Inputs, job: Job, scheduler: str | None = None, say: Callable[[str], None] = lambda _: None) -> Report:
-    """`say` is told of each stage as it begins."""
+def _decide(inputs: Inputs, job: Job, scheduler: str | None, say: Callable[[str], None]) -> Decisions:
+    from .decide.decisions import Decisions
     from .decide.partition import decide_partition
     from .decide.whole_run import join_partitions
     from .ingest.inputs import read_inputs
-    from .report.model import build_report
 
     if scheduler is None:
         rows, listed, manifest = read_inputs(inputs, job.config.input, say)
@@ -127,6 +161,4 @@ def run(inputs: Inputs, job: Job, scheduler: str | None = None, say: Callable[[s
         from .decide.cluster import decide_on_cluster
 
         parts, manifest = decide_on_cluster(inputs, job, scheduler, say)
-    lots, groups, findings = join_partitions(parts, manifest, job)
-    pieces = [*inputs.logs, *([inputs.lots] if inputs.lots else [])]
-    return replace(build_report(lots, groups, findings, manifest, job), pieces=pieces)
+    return Decisions(*join_partitions(parts, manifest, job), manifest)

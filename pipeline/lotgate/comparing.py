@@ -45,6 +45,7 @@ def verify(
     object
         It is true if all is well. It has `passed`; `problems`, each a kind and a sentence; and `notes`.
     """
+    from .audit import run
     from .report.checking.targets import verify_all
 
     places = [Path(one) for one in ([logs] if isinstance(logs, str | PathLike) else logs)]
@@ -54,4 +55,5 @@ def verify(
         scheduler,
         fspath(ledger) if ledger else None,
         Path(signers) if signers else None,
+        run,
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -43,12 +44,13 @@ def audit(
 
         begun = None if scheduler else head_start.begin(logs)
 
-        from ..audit import auditing, ledger_of
+        from ..audit import ledger_of, run, session_with
         from ..config.loading import load_config, parse_gates
         from ..ingest.inputs import gather
         from ..job import Job
         from ..report import folder, markdown, signatures
         from ..report.formats import write_report
+        from ..report.model import Report
 
         checked, moment = load_config(config), parse_moment(as_of)
         if fail_on:
@@ -62,9 +64,13 @@ def audit(
         inputs = gather(logs, lots, checked, begun, place)
         if summary:
             markdown.check_path(summary, out, [config, lots, place, *(piece.source.location for piece in inputs.logs)])
-        with auditing(inputs, Job(checked, as_of=moment), scheduler, place, show) as (report, commit):
+
+        def publish(report: Report, commit: Callable[[], None]) -> None:
             show("Writing the report")
             write_report(replace(report, keeps_files=keep_inputs), out, commit, key)
+
+        with session_with(place) as session:
+            report = run(inputs, Job(checked, as_of=moment), session, scheduler, show, publish)
     if summary:
         markdown.write(report, summary)
     from . import summary as printing

@@ -24,10 +24,10 @@ def verify(
 ) -> None:
     """Check a report or a certificate, and compute it again. With --ledger, check the ledger's chain of hashes."""
     with progress() as show:
-        from ..report.checking.targets import verify_all
+        from .. import comparing
 
         show("Verifying")
-        result = verify_all(target, logs or [], scheduler, ledger, signers)
+        result = comparing.verify(target, logs or [], ledger=ledger, signers=signers, scheduler=scheduler)
     for kind, detail in result.problems:
         say((f"{kind}: ", "bold red"), detail)
     for note in result.notes:

@@ -5,7 +5,7 @@ Only the lots whose `print` differs are looked at one by one, so a night costs l
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
@@ -19,14 +19,14 @@ from ..base.failures import failures_of
 from ..base.memory import Memory
 from ..base.tables.cells import distinct, mask, text_hashes
 from ..base.text import shell_word
+from ..decide.decisions import Decisions
 from ..ingest.columns.names import fold
 from ..job import Job
 from ..plans.claim import claim_of
-from ..report.model import Report
-from ..report.past import LedgerSnapshot, with_ledger
 from ..stats.arrays import Array
 from .past import conflicts, count, has_grown
 from .plans import Plans
+from .snapshot import LedgerSnapshot
 from .state import CLOSING, OPEN, Past, State
 from .store import Batch, Known, Store, dumps, opened, stamp
 from .telling import earlier_attempts
@@ -36,28 +36,25 @@ _GONE = "It was {disposition} in the ledger, and no log has it now. Restore its 
 
 
 @contextmanager
-def remembered(place: str, job: Job, decide: Callable[[Job], Report]) -> Iterator[tuple[Report, Callable[[], None]]]:
-    """Yield the report, and the function that commits its entries. Until then, nobody else can write.
-
-    The logs are first decided with no lock, so that a review need not wait. If one came meanwhile, they are decided
-    again.
-    """
+def open_night(place: str) -> Iterator["Night"]:
     with opened(place, may_create=True) as store:
-        night = _Night(store, job)
-        store.connection.rollback()
-        report = decide(night.job)
-        store.lock()
-        if store.head() != night.batch.head:
-            night = _Night(store, job)
-            report = decide(night.job)
-        snapshot = night.reconcile(report)
-        store.append(night.batch)
-        yield with_ledger(report, snapshot), store.commit
+        yield Night(store)
 
 
-class _Night:
-    def __init__(self, store: Store, job: Job) -> None:
-        self.store, self.batch = store, Batch(store.head(), stamp(job.moment), stamp(job.now))
+class Night:
+    def __init__(self, store: Store) -> None:
+        self.store = store
+
+    def lock(self) -> bool:
+        self.store.lock()
+        return self.store.head() != self.batch.head
+
+    def commit(self) -> None:
+        self.store.commit()
+
+    def recall(self, job: Job) -> Job:
+        store = self.store
+        self.batch = Batch(store.head(), stamp(job.moment), stamp(job.now))
         names = ("lot", "plan", "print", "disposition", "grown")
         columns = list(zip(*store.lots(*names), strict=True)) or [()] * len(names)
         self.known = pa.table(
@@ -75,10 +72,11 @@ class _Night:
         self.job = job.with_memory(memory, self.plans.earlier)
         self.config = self.job.config
         self.changes: list[dict[str, Any]] = []
+        return self.job
 
-    def reconcile(self, report: Report) -> LedgerSnapshot:
-        self.plans.check_unit(unit := report.record["time_unit"])
-        lots, merge = self._tonight(report), self.config.input.merge_lots
+    def apply(self, decisions: Decisions) -> LedgerSnapshot:
+        self.plans.check_unit(unit := decisions.manifest.time_unit)
+        lots, merge = self._tonight(decisions.lots), self.config.input.merge_lots
         place = pc.index_in(fold(lots["lot"].combine_chunks(), merge), fold(self.known["lot"].combine_chunks(), merge))
         known = self.known.take(place)
         is_absent = ~mask(lots["in_log"]) & mask(place.is_valid())
@@ -107,17 +105,11 @@ class _Night:
                 if lot["plan_key"]:
                     self.plans.record(lot["plan_key"], self.config, unit, self.batch)
                 self._write(lot["name"], self._updated(lot), lot["reason"])
+        self.store.append(self.batch)
         return self._taken(known, is_absent)
 
-    def _tonight(self, report: Report) -> pa.Table:
-        lots = pa.table(
-            {
-                name: table[name]
-                for table in (report.decisions, report.evidence)
-                for name in table.column_names
-                if name in _USED or name.startswith("span_")
-            }
-        )
+    def _tonight(self, lots: pa.Table) -> pa.Table:
+        lots = lots.select([name for name in lots.column_names if name in _USED or name.startswith("span_")])
         ids = pa.array(list(self.plans.ids.values())).take(
             pc.index_in(lots["plan_key"], pa.array(list(self.plans.ids)))
         )

@@ -4,7 +4,7 @@ import platform
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from ..base.numerals import brief
 from ..base.tables.cells import mask
 from ..base.text import plural, toml_key, visible
 from ..base.verdicts import DISPOSITIONS, VERDICTS
+from ..decide.decisions import Decisions
 from ..decide.groups import Groups
 from ..decide.schemas import DECISIONS
 from ..decide.whole_run import with_lot_names
@@ -29,12 +30,10 @@ from ..ingest.files.pieces import Piece
 from ..ingest.files.sources import Source
 from ..ingest.manifest import Manifest
 from ..job import Job
+from ..ledger.snapshot import LedgerSnapshot
 from ..plans.resolved import ResolvedPlan
 from ..stats.arrays import Array
 from .wording import with_unlisted
-
-if TYPE_CHECKING:
-    from .past import LedgerSnapshot
 
 CONCERNS = (
     "released, but the plan rejects it",
@@ -60,7 +59,7 @@ class Report:
     findings: pa.Table
     plans: dict[str, ResolvedPlan]
     record: dict[str, Any]
-    snapshot: "LedgerSnapshot | None" = None
+    snapshot: LedgerSnapshot | None = None
     pieces: Sequence[Piece] = ()
     """Row for row with the record's inputs."""
     keeps_files: bool = False
@@ -259,7 +258,8 @@ def failed_gates(gates: Iterable[str], counts: dict[str, int]) -> list[str]:
     return [gate for gate in gates if counts["warnings" if gate == "warning" else gate]]
 
 
-def build_report(lots: pa.Table, groups: Groups, findings: Findings, manifest: Manifest, job: Job) -> Report:
+def build_report(decided: Decisions, job: Job) -> Report:
+    lots, groups, findings, manifest = decided.lots, decided.groups, decided.findings, decided.manifest
     config = job.config
     decisions = lots.select(list(DECISIONS.columns))
     evidence = lots.drop_columns(decisions.column_names[1:])

@@ -14,12 +14,12 @@ import pyarrow.parquet as pq
 
 from ..base import report_files
 from ..base.errors import LotgateError
+from ..ledger.snapshot import LedgerSnapshot
 from ..plans.constants import Constants
 from ..plans.kinds import restore
 from ..plans.resolved import ResolvedPlan
 from .folder import publishing
 from .model import findings_table, place_of_lot
-from .past import LedgerSnapshot
 from .record import read_record, sha256
 from .tables import read_csv
 from .wording import with_unlisted

@@ -9,11 +9,11 @@ from .. import signatures
 from ..certificates import document
 from ..certificates.check import check
 from ..record import DamagedRecord, read_record
-from .verify import Verification, verify
+from .verify import Audit, Verification, verify
 
 
 def verify_all(
-    target: Path | None, logs: list[Path], scheduler: str | None, ledger: str | None, signers: Path | None
+    target: Path | None, logs: list[Path], scheduler: str | None, ledger: str | None, signers: Path | None, audit: Audit
 ) -> Verification:
     if target is None and not ledger:
         raise LotgateError("there is nothing to verify. Name a report folder or a certificate, or give --ledger.")
@@ -21,7 +21,7 @@ def verify_all(
         raise LotgateError(f"{target}: there is no such file. Name a certificate that `lotgate certify` wrote.")
     result, folder = Verification(), None if target is None or target.is_file() else target
     if folder:
-        result, record = verify(folder, logs, scheduler), folder / report_files.RECORD
+        result, record = verify(folder, logs, scheduler, audit), folder / report_files.RECORD
         if signers or b'"signed": true' in record.read_bytes():
             _check_signature(record, record.read_bytes(), signers, result)
     elif target:

@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -10,7 +11,6 @@ from functools import cached_property
 from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
 
-from ...audit import run
 from ...base import report_files
 from ...base.errors import LotgateError
 from ...base.findings import Findings
@@ -23,14 +23,17 @@ from ...ingest.files.search import NoLogs, find_logs
 from ...ingest.files.sources import Source
 from ...ingest.inputs import Inputs
 from ...job import Job
+from ...ledger.session import NoLedger, Replay, Session
 from ...plans.constants import Constants
 from .. import kept
-from ..past import with_ledger
+from ..model import Report
 from ..record import DamagedRecord
 from ..stored import StoredReport
 from .comparison import compare, name_corrections
 
 _MOST_NAMED = 20
+Audit = Callable[[Inputs, Job, Session, str | None], Report]
+"""Runs an audit, on the scheduler that the last argument names."""
 
 
 @dataclass
@@ -47,13 +50,13 @@ class Verification:
         return self.passed
 
 
-def verify(folder: Path, moved_to: list[Path], scheduler: str | None = None) -> Verification:
+def verify(folder: Path, moved_to: list[Path], scheduler: str | None, audit: Audit) -> Verification:
     """`moved_to` are files or folders in which to look for the inputs first."""
     with tempfile.TemporaryDirectory() as scratch:
-        return _verify(folder, moved_to, scheduler, Path(scratch))
+        return _verify(folder, moved_to, scheduler, audit, Path(scratch))
 
 
-def _verify(folder: Path, moved_to: list[Path], scheduler: str | None, scratch: Path) -> Verification:
+def _verify(folder: Path, moved_to: list[Path], scheduler: str | None, audit: Audit, scratch: Path) -> Verification:
     result = Verification()
     try:
         report = StoredReport(folder)
@@ -84,9 +87,8 @@ def _verify(folder: Path, moved_to: list[Path], scheduler: str | None, scratch: 
         return result
     try:
         inputs = Inputs(pieces["log"], next(iter(pieces["lots"]), None), record.get("passed_over", []))
-        job, snapshot = job_as_stored(record), report.snapshot
-        again = run(inputs, snapshot.recalled(job, record) if snapshot else job, scheduler)
-        again = with_ledger(again, snapshot) if snapshot else again
+        ledger = Replay(report.snapshot, record["plans"]) if report.snapshot else NoLedger()
+        again = audit(inputs, job_as_stored(record), ledger, scheduler)
     except LotgateError as error:
         if scheduler:
             raise

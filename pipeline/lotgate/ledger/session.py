@@ -1,0 +1,53 @@
+"""What an audit asks of a ledger, and the two stand-ins for one."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from ..decide.decisions import Decisions
+from ..job import Job
+from .snapshot import LedgerSnapshot
+
+
+class Session(Protocol):
+    """One audit's dealings with the past. The audit calls these in order."""
+
+    def recall(self, job: Job) -> Job:
+        """Return the job with the plans that lots keep, and the reviews that stand."""
+
+    def lock(self) -> bool:
+        """Become the only writer. Return whether someone has written since `recall`."""
+
+    def apply(self, decisions: Decisions) -> LedgerSnapshot | None:
+        """Hold tonight's verdicts against the past, and return what the report takes from that."""
+
+    def commit(self) -> None:
+        """Keep what `apply` has learnt."""
+
+
+class NoLedger:
+    def recall(self, job: Job) -> Job:
+        return job
+
+    def lock(self) -> bool:
+        return False
+
+    def apply(self, decisions: Decisions) -> LedgerSnapshot | None:
+        return None
+
+    def commit(self) -> None:
+        """There is nothing to keep."""
+
+
+@dataclass(frozen=True)
+class Replay(NoLedger):
+    """The ledger as a stored report saw it, so that `verify` needs no ledger."""
+
+    snapshot: LedgerSnapshot
+    plans: dict[str, dict[str, object]]
+    """The constants of each plan, from run.json."""
+
+    def recall(self, job: Job) -> Job:
+        return self.snapshot.recalled(job, self.plans)
+
+    def apply(self, decisions: Decisions) -> LedgerSnapshot:
+        return self.snapshot
