@@ -150,15 +150,20 @@ def _decide(inputs: Inputs, job: Job, scheduler: str | None, say: Callable[[str]
     from .decide.decisions import Decisions
     from .decide.partition import decide_partition
     from .decide.whole_run import join_partitions
+    from .formats import formats_of
     from .ingest.inputs import read_inputs
+    from .validate.files.whole_input import validate_inputs
 
+    formats = formats_of(job.config.input)
     if scheduler is None:
-        rows, listed, manifest = read_inputs(inputs, job.config.input, say)
+        typed = read_inputs(inputs, formats, say)
+        valid = validate_inputs(typed)
+        manifest = valid.manifest
         say("Deciding")
-        parts = [decide_partition(rows, listed, manifest.files, job)]
-        del rows
+        parts = [decide_partition(valid.rows, valid.listed, manifest.files, job)]
+        del typed, valid
     else:
         from .decide.cluster import decide_on_cluster
 
-        parts, manifest = decide_on_cluster(inputs, job, scheduler, say)
+        parts, manifest = decide_on_cluster(inputs, formats, job, scheduler, say)
     return Decisions(*join_partitions(parts, manifest, job), manifest)

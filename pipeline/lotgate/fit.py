@@ -51,14 +51,18 @@ def run_fit(logs: Any, config: Any, lots: Any, say: Callable[[str], None] = lamb
     from .decide.fitting.estimates import estimate
     from .decide.fitting.units import read_units
     from .declare.questions import all_questions
+    from .formats import formats_of
     from .ingest.files.problems import Unreadable
-    from .ingest.inputs import gather
+    from .ingest.inputs import gather, read_inputs
+    from .validate.files.whole_input import validate_inputs
 
     checked = load_config(config or {}, need_plans=False)
     inputs = gather(logs, lots, checked)
     try:
-        source = read_units(inputs, checked, say)
+        valid = validate_inputs(read_inputs(inputs, formats_of(checked.input), say))
     except Unreadable as error:
         raise all_questions(error, inputs.logs, checked) from None
+    source = read_units(valid, checked)
+    del valid
     say("Fitting")
     return estimate(source)

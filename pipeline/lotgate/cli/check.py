@@ -27,20 +27,23 @@ def check(
         from ..config.loading import load_config
         from ..decide.totals import totals
         from ..declare.questions import all_questions
+        from ..formats import formats_of
         from ..ingest.files.problems import Unreadable
         from ..ingest.inputs import gather, read_inputs
         from ..job import Job
         from ..report import wording
         from ..report.model import doubt_entries, findings_table, format_words
+        from ..validate.files.whole_input import validate_inputs
         from ..validate.lots.assembly import assemble
 
         checked = load_config(config or {}, need_plans=False)
         inputs = gather(logs, lots, checked)
         try:
-            rows, listed, manifest = read_inputs(inputs, checked.input, show)
+            valid = validate_inputs(read_inputs(inputs, formats_of(checked.input), show))
         except Unreadable as error:
             raise all_questions(error, inputs.logs, checked) from None
-        each, findings = totals(assemble(rows, listed, manifest.files, Job(checked)), manifest)
+        manifest = valid.manifest
+        each, findings = totals(assemble(valid.rows, valid.listed, manifest.files, Job(checked)), manifest)
     counts, listing = findings.severities(), findings_table(findings.listed())
     if as_json:
         parts = {
@@ -60,10 +63,8 @@ def check(
     if findings.doubts:
         heading("Doubts: a lot that one touches cannot be accepted until it is settled")
     for doubt, count in findings.questions()[:_MOST_FINDINGS]:
-        say(
-            f"{doubt.evidence} ({plural(count, 'lot')}.)" + f" Under {doubt.section}, set:" * bool(doubt.answers),
-            indent=2,
-        )
+        lead_in = f" Under {doubt.section}, set:" if doubt.answers else ""
+        say(f"{doubt.evidence} ({plural(count, 'lot')}.){lead_in}", indent=2)
         for answer in doubt.answers:
             *first, last = answer.lines.split("\n")
             for line in (*first, f"{last}  # if {answer.condition}"):
@@ -95,12 +96,8 @@ def show_totals(each: Any, caveat: str = "") -> None:
 
 def _totals_row(lot: dict[str, Any]) -> list[str]:
     units, failures, most, least = (number(lot[name], 12) for name in _SUMS)
-    return [
-        lot["lot"],
-        units,
-        failures,
-        "invalid" if lot["failures"] is None else most if least == most else f"{least} to {most}",
-    ]
+    life = most if least == most else f"{least} to {most}"
+    return [lot["lot"], units, failures, "invalid" if lot["failures"] is None else life]
 
 
 def _say_rest(count: int, noun: str) -> None:

@@ -14,12 +14,14 @@ import pyarrow.compute as pc
 from ..base.tables.cells import mask, matches, trim
 from ..base.text import visible
 from ..config.input_keys import InputKeys, matches_path
-from ..ingest.files.pieces import Piece, naming, open_sheet
+from ..ingest.files.pieces import Piece
 from ..ingest.files.problems import Unreadable
 from ..ingest.files.sheet import Sheet
+from ..ingest.formats.choice import Formats
 from ..ingest.layouts.readpoint_sheets import timed_columns
-from ..ingest.logs.reader import Guides
+from ..ingest.logs.opening import open_sheet
 from ..ingest.words.headers import same_name
+from .guess.guesser import Guesser
 
 _SHOWN_VALUES = 4
 
@@ -72,10 +74,10 @@ class Group:
 def by_format(pieces: list[Piece], keys: InputKeys) -> list[Group]:
     """A file that cannot be opened is a group by itself, so that reading it gives its question."""
     groups: dict[object, Group] = defaultdict(Group)
-    guides = Guides(keys)
+    formats = Formats(keys, Guesser)
     for piece in pieces:
         try:
-            with naming(piece.source.name), open_sheet(piece, guides.of(piece.source)) as (sheet, _):
+            with open_sheet(piece, formats.of_log(piece.source)) as (sheet, _):
                 # At readpoints across, each new readpoint is a new column.
                 timed = timed_columns(sheet.names, keys)
                 names = frozenset(same_name(name) for place, name in enumerate(sheet.names) if place not in timed)

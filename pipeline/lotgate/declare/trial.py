@@ -14,11 +14,14 @@ from ..config.loading import load_config
 from ..decide.totals import totals
 from ..ingest.files.pieces import Piece
 from ..ingest.files.problems import Unreadable
+from ..ingest.formats.choice import Formats
 from ..ingest.inputs import Inputs, read_inputs
 from ..ingest.manifest import Manifest
 from ..job import Job
 from ..validate.doubts import wrong_lots
+from ..validate.files.whole_input import validate_inputs
 from ..validate.lots.assembly import assemble
+from .guess.guesser import Guesser
 
 Keys = dict[str, Any]
 """An `[input]` table with dotted names: `columns.lot`, `ignore.` or `skip_rows.` and a header, or a plain key."""
@@ -94,9 +97,10 @@ def _questions_of(error: Unreadable, keys: Keys) -> list[Question]:
 def read(pieces: list[Piece], keys: Keys) -> Read | Unreadable:
     config = load_config({"input": nested(keys)}, need_plans=False)
     try:
-        rows, _, manifest = read_inputs(Inputs(pieces, None), config.input, lambda _: None)
+        valid = validate_inputs(read_inputs(Inputs(pieces, None), Formats(config.input, Guesser)))
     except Unreadable as error:
         return error
+    rows, manifest = valid.rows, valid.manifest
     if not len(rows):
         return Read(manifest, None, [])
     lots = assemble(rows, None, manifest.files, Job(config))

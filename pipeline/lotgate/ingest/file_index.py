@@ -1,13 +1,12 @@
 """The little that deciding lots needs to know of a run's files. Every worker of a cluster gets a copy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
-from ..base.findings.doubt import Clue, Doubt
+from ..base.findings.doubt import Clue, Doubt, InFile
 from ..stats.arrays import Array
-from ..validate.doubts.views import InFile
 from .file_format import FileFormat
 
 
@@ -23,12 +22,13 @@ class Files:
     row_offset: Array
     file_formats: list[FileFormat]
     format_index: Array
-    """Each file's place in `readings`."""
+    """Each file's place in `file_formats`."""
     clues: dict[str, Clue | Doubt]
     """What each column stands for that a rule has added to the records, or to the lots file."""
-    doubts: list[InFile]
     hours: float
     """In the unit of life. NaN if that is no time."""
+    doubts: list[InFile] = field(default_factory=list)
+    """Validation adds these."""
 
     def number(self, rows: pa.Table) -> pa.Table:
         """Turn piece numbers and rows within pieces into file numbers and rows within files."""

@@ -4,11 +4,8 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
-
-import pyarrow as pa
 
 from ..base.errors import LotgateError
 from ..base.findings import Findings
@@ -21,9 +18,9 @@ from .files.pieces import Piece, naming
 from .files.problems import memory_bytes
 from .files.search import find_logs
 from .files.sources import Source
-from .logs.lots_file import LotsFile, read_lots_file
-from .logs.reader import read_logs
-from .manifest import Manifest, build_manifest
+from .formats.choice import Formats
+from .logs.lots_file import TypedLotsFile, read_lots_file
+from .logs.reader import Batch, read_logs
 
 TOO_LARGE = "Run it with --scheduler local, which needs lotgate[dask] and spills to disk."
 _LEAST_BYTES_PER_ROW = 60
@@ -71,26 +68,29 @@ def _path(value: Any) -> str:
     return os.fspath(value)
 
 
-def read_listing(inputs: Inputs, keys: InputKeys) -> tuple[Source, LotsFile] | None:
-    return None if inputs.lots is None else (inputs.lots.source, read_lots_file(inputs.lots, keys.under(None)))
+@dataclass(frozen=True)
+class TypedInputs:
+    """What ingest gives validation."""
+
+    inputs: Inputs
+    keys: InputKeys
+    lots: TypedLotsFile | None
+    logs: Iterator[Batch]
+    """Each batch is read when it is asked for, so these can be gone through only once."""
 
 
-def read_inputs(
-    inputs: Inputs, keys: InputKeys, say: Callable[[str], None]
-) -> tuple[pa.Table, pa.Table | None, Manifest]:
-    """The log's rows, the lots file's, and the account of both."""
-
+def read_inputs(inputs: Inputs, formats: Formats, say: Callable[[str], None] = lambda _: None) -> TypedInputs:
     def announced() -> Iterator[tuple[int, Piece]]:
         for number, piece in enumerate(inputs.logs):
             say(f"Reading file {number + 1:,} of {len(inputs.logs):,}")
             yield number, piece
 
     _check_fits([piece.source for piece in inputs.logs if piece.frame is None])
-    lots = read_listing(inputs, keys)
-    rows, file_summaries = read_logs(announced(), keys)
-    logs = [(piece.source, {number: file_summaries[number]}) for number, piece in enumerate(inputs.logs)]
-    manifest = build_manifest(logs, lots, keys, inputs.passed_over, deepcopy(inputs.findings))
-    return manifest.files.number(rows), lots[1].table if lots else None, manifest
+    return TypedInputs(inputs, formats.keys, read_listing(inputs, formats), read_logs(announced(), formats))
+
+
+def read_listing(inputs: Inputs, formats: Formats) -> TypedLotsFile | None:
+    return None if inputs.lots is None else read_lots_file(inputs.lots, formats.of_lots_file())
 
 
 def _check_fits(sources: list[Source]) -> None:

@@ -7,7 +7,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from lotgate.ingest.files import delimited, head_start, pieces
+from lotgate.ingest.files import delimited, head_start
+from lotgate.ingest.logs import opening
 
 PLAIN = "lot,time,status\nA,120,failed\nA,500,survived\n"
 
@@ -20,7 +21,7 @@ def audit(cli, write, monkeypatch):
 
 
 def test_a_plain_log_is_read_and_split_once(audit, monkeypatch):
-    monkeypatch.setattr(pieces, "unpack", None)
+    monkeypatch.setattr(opening, "unpack", None)
     monkeypatch.setattr(delimited, "split", None)
     assert audit(PLAIN).status == 0
     (entry,) = json.loads(Path("audit-report/run.json").read_text())["inputs"]

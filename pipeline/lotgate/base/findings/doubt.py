@@ -40,3 +40,13 @@ class Clue(NamedTuple):
 
     rule: str
     header: str
+
+
+class InFile(NamedTuple):
+    """A doubt that only shows when all the files of a run are seen together."""
+
+    doubt: Doubt
+    file: int | None
+    """It touches the lots of this file. None is every lot whose log lists only failures."""
+    only_failures: bool = False
+    """Whether it spares the lots that have no failure in the file."""

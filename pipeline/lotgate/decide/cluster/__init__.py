@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from ...base.errors import LotgateError
+from ...ingest.formats.choice import Formats
 from ...ingest.inputs import Inputs
 from ...ingest.manifest import Manifest
 from ...job import Job
@@ -10,7 +11,7 @@ from ..partition import Partition
 
 
 def decide_on_cluster(
-    inputs: Inputs, job: Job, scheduler: str, say: Callable[[str], None]
+    inputs: Inputs, formats: Formats, job: Job, scheduler: str, say: Callable[[str], None]
 ) -> tuple[list[Partition], Manifest]:
     try:
         import distributed  # noqa: F401
@@ -23,4 +24,4 @@ def decide_on_cluster(
 
     say("Joining the cluster")
     with connect(scheduler) as client:
-        return run_job(client, inputs, job, say)
+        return run_job(client, inputs, formats, job, say)

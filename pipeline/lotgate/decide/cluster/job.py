@@ -1,7 +1,6 @@
 """One audit on a cluster: survey the files, read and shuffle them, and decide each share of the lots."""
 
 from collections.abc import Callable, Sequence
-from copy import deepcopy
 from itertools import count
 from typing import Any
 
@@ -9,13 +8,15 @@ import dask
 import numpy as np
 
 from ...base.errors import LotgateError
-from ...config.input_keys import InputKeys
 from ...ingest.file_index import Files
 from ...ingest.files.file_summary import FileSummary
 from ...ingest.files.pieces import Piece
+from ...ingest.formats.choice import Formats
 from ...ingest.inputs import Inputs, read_listing
-from ...ingest.manifest import Manifest, agree, build_manifest
+from ...ingest.manifest import Manifest, agree
 from ...job import Job
+from ...validate.files.examination import validate_lots_file
+from ...validate.files.whole_input import validate_run
 from ..partition import Partition
 from . import tasks
 from .connection import wait_for_any
@@ -27,17 +28,16 @@ _FILES_PER_TASK = 100
 Say = Callable[[str], None]
 
 
-def run_job(client: Any, inputs: Inputs, job: Job, say: Say) -> tuple[list[Partition], Manifest]:
-    config = job.config
-    lots = read_listing(inputs, config.input)
+def run_job(client: Any, inputs: Inputs, formats: Formats, job: Job, say: Say) -> tuple[list[Partition], Manifest]:
+    listing = read_listing(inputs, formats)
+    lots = validate_lots_file(listing) if listing else None
     groups = [inputs.logs[first : first + _FILES_PER_TASK] for first in range(0, len(inputs.logs), _FILES_PER_TASK)]
-    surveys = [client.submit(tasks.survey, group, config.input, PIECE_ROWS, pure=False) for group in groups]
+    surveys = [client.submit(tasks.survey, group, formats, PIECE_ROWS, pure=False) for group in groups]
     files = [file for survey in _results(client, surveys, say, "Surveying") for file in survey]
     shares = max(sum(rows for _, rows in files) // SHARE_ROWS + 1, len(client.nthreads()))
-    readings, file_summaries, stamps = _read_all(client, inputs, files, config.input, shares, say)
-    logs = [(log.source, own) for log, own in zip(inputs.logs, file_summaries, strict=True)]
-    manifest = build_manifest(logs, lots, config.input, inputs.passed_over, deepcopy(inputs.findings))
-    listed = tasks.split(lots[1].table, config.input, shares) if lots else [None] * shares
+    readings, file_summaries, stamps = _read_all(client, inputs, files, formats, shares, say)
+    manifest = validate_run(inputs, file_summaries, lots, formats.keys)
+    listed = tasks.split(lots.rows, formats.keys, shares) if lots else [None] * shares
     results = _decide_all(client, readings, listed, (manifest.files, job), say)
     if any(arrived != stamps for _, arrived in results):
         raise LotgateError("a log changed while the cluster read it. No report was written. Run again.")
@@ -63,17 +63,18 @@ def _result(client: Any, future: Any) -> Any:
 
 
 def _read_all(
-    client: Any, inputs: Inputs, files: list[tuple[list[Piece], int]], keys: InputKeys, shares: int, say: Say
+    client: Any, inputs: Inputs, files: list[tuple[list[Piece], int]], formats: Formats, shares: int, say: Say
 ) -> tuple[list[list[Any]], list[dict[int, FileSummary]], set[bytes]]:
     """Each task's futures for the shares, each file's accounts, and the tasks' stamps."""
     numbers = count()
+    opaque_formats = dask.delayed(formats, traverse=False)
 
     def read(groups: list[list[tuple[int, Piece]]]) -> list[tuple[dict[int, int], tasks.Receipt, list[Any]]]:
         """For each group of pieces: their files by number, the receipt, and the futures for the shares."""
         numbered = [{next(numbers): one for one in group} for group in groups]
         task = dask.delayed(tasks.read, nout=shares + 1)
         opaque = [dask.delayed([(n, piece) for n, (_, piece) in group.items()], traverse=False) for group in numbered]
-        futures = client.compute([output for pieces in opaque for output in task(pieces, keys, shares)])
+        futures = client.compute([output for pieces in opaque for output in task(pieces, opaque_formats, shares)])
         receipts = _results(client, futures[:: shares + 1], say, "Reading")
         starts = range(0, len(futures), shares + 1)
         return [

@@ -12,11 +12,14 @@ from ...config.input_keys import InputKeys
 from ...ingest.columns.names import as_plain_numerals, fold
 from ...ingest.file_index import Files
 from ...ingest.files.file_summary import FileSummary
-from ...ingest.files.pieces import Piece, cut
+from ...ingest.files.pieces import Piece
 from ...ingest.files.problems import Unreadable
-from ...ingest.logs.reader import Guides, read_logs
+from ...ingest.formats.choice import Formats
+from ...ingest.logs.cutting import cut
+from ...ingest.logs.reader import read_logs
 from ...job import Job
 from ...stats.segments import group_order
+from ...validate.files.whole_input import validate_logs
 from ..partition import Partition, decide_partition
 
 
@@ -30,21 +33,24 @@ class Receipt:
     error: Unreadable | None = None
 
 
-def survey(files: list[Piece], keys: InputKeys, rows: int) -> list[tuple[list[Piece], int]]:
-    guides = Guides(keys)
+def survey(files: list[Piece], formats: Formats, rows: int) -> list[tuple[list[Piece], int]]:
+    """Return each file's pieces of about `rows` rows, and an estimate of all its rows."""
     return [
-        cut(one.source, guides.of(one.source), rows) if one.frame is None else ([one], len(one.frame)) for one in files
+        cut(file.source, formats.of_log(file.source), rows) if file.frame is None else ([file], len(file.frame))
+        for file in files
     ]
 
 
-def read(pieces: list[tuple[int, Piece]], keys: InputKeys, shares: int) -> tuple[Receipt | bytes, ...]:
-    """A receipt, and then each share's rows."""
+def read(pieces: list[tuple[int, Piece]], formats: Formats, shares: int) -> tuple[Receipt | bytes, ...]:
+    """Return a receipt, and then each share's rows."""
     try:
-        rows, file_summaries = read_logs(pieces, keys)
+        logs = validate_logs(read_logs(pieces, formats))
     except Unreadable as error:
         return Receipt({}, b"", error), *[b""] * shares
-    stamp = hashlib.sha256(repr([(number, one.facts) for number, one in file_summaries.items()]).encode()).digest()
-    return Receipt(file_summaries, stamp), *split(rows.replace_schema_metadata({"stamp": stamp}), keys, shares)
+    hashes = [(number, summary.facts) for number, summary in logs.summaries.items()]
+    stamp = hashlib.sha256(repr(hashes).encode()).digest()
+    rows = logs.rows.replace_schema_metadata({"stamp": stamp})
+    return Receipt(logs.summaries, stamp), *split(rows, formats.keys, shares)
 
 
 def split(table: pa.Table, keys: InputKeys, shares: int) -> list[bytes]:

@@ -1,6 +1,5 @@
 """From logs, read and doubted as for an audit, to each unit's age and temperature."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,11 +11,11 @@ from ...base.findings import Error, Findings
 from ...base.spans import any_of, greatest, least
 from ...base.tables.cells import numbers
 from ...config.loading import Config
-from ...ingest.inputs import Inputs, read_inputs
 from ...ingest.manifest import Manifest
 from ...job import Job
 from ...plans.stress import CONDITIONS, Condition
 from ...stats.arrays import Array
+from ...validate.files.whole_input import ValidInputs
 from ...validate.lots.assembly import Lots, assemble
 from ..totals import totals
 
@@ -57,9 +56,9 @@ class Source:
     config: Config
 
 
-def read_units(inputs: Inputs, config: Config, say: Callable[[str], None]) -> Source:
-    rows, listed, manifest = read_inputs(inputs, config.input, say)
-    lots = assemble(rows, listed, manifest.files, Job(config, for_fit=True))
+def read_units(valid: ValidInputs, config: Config) -> Source:
+    manifest = valid.manifest
+    lots = assemble(valid.rows, valid.listed, manifest.files, Job(config, for_fit=True))
     spans, by_lot, size = lots.spans, lots.context.by_lot, lots.context.size
     no_ages = (
         "A fit needs the age of each unit, and this log gives only totals, or the failures of sockets or repaired "

@@ -1,13 +1,10 @@
-"""The guide to a file whose format is not declared."""
+"""Find the format of a file for which the config declares none."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-import numpy as np
-
-from ...base.spans import varies
 from ...config.input_keys import InputKeys
 from ...ingest.columns.role_set import LOTS_FILE, RoleSet
 from ...ingest.file_format import FileFormat
@@ -17,12 +14,13 @@ from ...ingest.layouts import readpoint_sheets, wide
 from ...ingest.words import role_headers, topics
 from ...ingest.words.headers import same_name
 from ...stats.arrays import Array
+from . import likeness
 from .forms import form_of, may_be_readpoints
 from .headers import Headers
 from .roles import RoleFinder
-from .status_codes import guess_words, share_times
+from .status_codes import guess_words
 from .times import find_unit_column, settle_bounds, settle_readpoints
-from .vocabulary import RESEMBLES, read_header
+from .vocabulary import read_header
 
 _OF_THE_CALENDAR = ("hour", "minute", "second")
 _BESIDE_READPOINTS = RoleSet(
@@ -73,16 +71,8 @@ class Guesser:
         is_rival = bool(header.clear & roles) or header.plain in _OF_THE_CALENDAR
         return not is_rival or any(same_name(key) in map(same_name, found) for found in self.keys.mapped.values())
 
-    def traits(self, sheet: Sheet, file: Array) -> list[Array]:
-        """One number in every row is no count, and only survivors share their times."""
-        counting = [
-            at for at, name in enumerate(sheet.names) if re.fullmatch(RESEMBLES["count"], read_header(name).plain)
-        ]
-        sizes, used = np.bincount(file), self.likely_places(sheet.names, "count")
-        traits = [varies(file, sheet.distinct(at)[0], len(sizes)) | (sizes == 1) for at in counting if at not in used]
-        if not self.likely_places(sheet.names, "status") and (time := self.key_place(sheet.names)) is not None:
-            traits.append(share_times(sheet, time, file))
-        return traits
+    def alike(self, sheet: Sheet, file: Array) -> list[Array]:
+        return likeness.alike(sheet, file, self)
 
     def file_format_of(self, sheet: Sheet, own_columns: int) -> FileFormat:
         headers, _ = self._cached(tuple(sheet.names))

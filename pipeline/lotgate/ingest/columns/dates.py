@@ -1,7 +1,6 @@
 """Date-times, as seconds since 1900 in UTC."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +16,8 @@ EPOCH = 2_208_988_800
 """The start of 1970."""
 _LAST = 7_258_118_400
 """From then to the start of 2200."""
+SHORT_YEAR = 1 << 3
+"""The bit of `order_signs` for a year of two digits."""
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 DATE = (
     r"(?i)^(?P<a>\d{4}|\d\d?|[a-z]{3,9}\.?)(?P<sep>[-/.]|\.? )(?P<b>\d\d?|[a-z]{3,9})(?:[-/.]|[.,]? )(?P<c>\d{4}|\d\d?)"
@@ -201,11 +202,16 @@ def _settle_order(context: Context, columns: dict[int, _Written]) -> bool:
 
 
 def order_signs(column: Column) -> Array:
-    """For each row, bits for all that `_settle_order` looks at, and for a date that is none."""
-    one = _Written(column)
-    signs = (one.dotted | (one.a > 12), one.b > 12, one.a != one.b, one.c < 100)
-    bits: Any = sum((one.by_order & sign).astype(np.int64) << bit for bit, sign in enumerate(signs))
-    return bits[one.codes] | 16 * (one.seconds(True)[0] == UNREADABLE) | 32 * (one.seconds(False)[0] == UNREADABLE)
+    """Return, for each row, a bit for each thing that `_settle_order` looks at, and for a date that is none."""
+    dates = _Written(column)
+    has_short_year = dates.c < 100
+    shows_day_first = dates.dotted | (dates.a > 12)
+    shows_month_first = dates.b > 12
+    order_matters = dates.a != dates.b
+    of_order = (shows_day_first, shows_month_first, order_matters, has_short_year)
+    signs = [(dates.by_order & sign)[dates.codes] for sign in of_order]
+    signs += [dates.seconds(day_first)[0] == UNREADABLE for day_first in (True, False)]
+    return np.bitwise_or.reduce([sign.astype(np.int64) << bit for bit, sign in enumerate(signs)])
 
 
 def _ask_if_year_first(context: Context, columns: dict[int, _Written]) -> None:

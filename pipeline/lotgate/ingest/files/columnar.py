@@ -14,8 +14,6 @@ import pyarrow.parquet as pq
 
 from ...base.tables.cells import Column, is_text, matches
 from ...stats.arrays import Array
-from ..file_format import NUMBER_ROLES
-from .guide import HeaderGuide
 from .parquet_file import DAMAGE, best_as_codes, corrupt, open_parquet
 from .problems import Unreadable, check_columns
 from .sheet import Origin, Sheet
@@ -27,14 +25,18 @@ _MOST_CELLS_WHOLE = 100_000
 
 
 def read_parquet(
-    file: IO[bytes] | pa.NativeFile, guide: HeaderGuide, groups: range | None = None, ready: pa.Table | None = None
+    file: IO[bytes] | pa.NativeFile,
+    plain: pq.ParquetFile,
+    amounts: set[str],
+    groups: range | None = None,
+    ready: pa.Table | None = None,
 ) -> Sheet:
-    """Rows are numbered from 1. `groups` chooses row groups, and `ready` is what `read_ahead` gave."""
-    plain = open_parquet(file)
+    """Read a file that `open_parquet` has opened as `plain`. Rows are numbered from 1.
+
+    `amounts` names the columns of numbers, `groups` chooses row groups, and `ready` is what `read_ahead` gave.
+    """
     names = plain.schema_arrow.names
-    check_columns(len(names))
     chosen = range(plain.num_row_groups) if groups is None else groups
-    amounts = {names[at] for at in guide.likely_places(names, *NUMBER_ROLES)}
     parquet = open_parquet(file, metadata=plain.metadata, read_dictionary=best_as_codes(plain, chosen, amounts))
     count = sum(parquet.metadata.row_group(group).num_rows for group in chosen)
 
@@ -60,7 +62,9 @@ def read_parquet(
         return cells
 
     sheet = _as_sheet(plain.schema_arrow, column, count)
-    for name, index in _range_index(plain, guide).items():
+    for name, index in range_indexes(plain).items():
+        if len(index) != plain.metadata.num_rows:
+            continue
         first = sum(plain.metadata.row_group(group).num_rows for group in range(chosen.start))
         sheet = sheet.with_column(name, pa.array(index.start + index.step * np.arange(first, first + count)))
     return sheet
@@ -92,22 +96,17 @@ def read_table(table: pa.Table) -> Sheet:
     return _as_sheet(table.schema, cache(lambda place: _simplify(whole.column(place))), len(table))
 
 
-def _range_index(parquet: pq.ParquetFile, guide: HeaderGuide) -> dict[str, range]:
+def range_indexes(parquet: pq.ParquetFile) -> dict[str, range]:
     """pandas keeps an index of evenly spaced numbers in the metadata alone."""
     try:
         listed = (parquet.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-        found = {
+        return {
             str(one["name"]): range(one["start"], one["stop"], one["step"])
             for one in listed
             if isinstance(one, dict) and one["name"] not in (None, *parquet.schema_arrow.names)
         }
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         raise corrupt(error) from None
-    for name in [name for name, index in found.items() if len(index) != parquet.metadata.num_rows]:
-        if guide.holds_names(name):
-            raise Unreadable(f"its pandas index {name!r} does not fit its rows. Write it again after reset_index().")
-        del found[name]
-    return found
 
 
 def read_frame(table: pa.Table, kind: str) -> Sheet:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from typing import NamedTuple
 
 import pyarrow as pa
 
@@ -33,8 +34,15 @@ def wide_encoding(head: bytes) -> str | None:
     return "utf-16-le" if odd.count(0) > len(odd) / 2 > 4 * even.count(0) else None
 
 
-def to_utf8(data: bytes, legacy: str | None) -> tuple[bytes, str, bool]:
-    """The text, its encoding, and whether that was a guess. `legacy` is the config's word on text that is not Unicode.
+class Decoded(NamedTuple):
+    text: bytes
+    """In UTF-8."""
+    encoding: str
+    is_guessed: bool
+
+
+def to_utf8(data: bytes, legacy: str | None) -> Decoded:
+    """Decode a file. `legacy` is the config's word on text that is not Unicode.
 
     The whole file is judged, so that one legacy byte far down is read right.
     """
@@ -49,7 +57,7 @@ def to_utf8(data: bytes, legacy: str | None) -> tuple[bytes, str, bool]:
     if (place := text.find(b"\0")) >= 0:
         line = text.count(b"\n", 0, place) + 1
         raise Unreadable(f"line {line} holds a zero byte, so the file is corrupt or not text. Export it again.")
-    return text.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), encoding, guessed
+    return Decoded(text.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), encoding, guessed)
 
 
 def is_utf8(data: bytes) -> bool:

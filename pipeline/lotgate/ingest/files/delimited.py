@@ -12,24 +12,23 @@ import pyarrow.compute as pc
 from ...base.findings import WarningCode
 from ...base.tables.cells import is_blank, mask, matches, trim
 from ...stats.arrays import Array
-from .decoding import as_scalar, to_utf8
-from .dialect import Dialect, sniff
-from .guide import HeaderGuide
+from .decoding import Decoded, as_scalar
+from .dialect import Dialect
+from .dialect import width as named_width
 from .head_start import Cells
-from .header_search import width as named_width
 from .problems import LONGEST_LINE, MOST_SWOLLEN_CELLS, Unreadable, check_columns, check_sparse_cells
 from .sheet import FILLER, Origin, Sheet
 from .splitting import Splitting, split
 
 
-def read_delimited(data: bytes, guide: HeaderGuide, ready: Cells | None = None) -> Sheet:
-    text, encoding, guessed = to_utf8(data, guide.keys.encoding)
-    dialect = sniff(text, guide)
-    text, start = _normalise(text, dialect)
+def read_delimited(decoded: Decoded, dialect: Dialect, ready: Cells | None = None) -> Sheet:
+    """`ready` has this text's cells, if they were split ahead."""
+    _, encoding, guessed = decoded
+    text, start = _normalise(decoded.text, dialect)
     body = pa.py_buffer(text)[start:]
     has_quotes = text.find(b'"', start) >= 0
     splitting = Splitting(dialect.separator.character, dialect.width, has_quotes)
-    if ready and not (text is data and (ready.start, ready.how) == (start, splitting)):
+    if ready and not (text is decoded.text and (ready.start, ready.how) == (start, splitting)):
         ready = None
     if len(text) * dialect.width > MOST_SWOLLEN_CELLS:
         lines = ready.table.num_rows if ready else _count_lines(text, start, len(text))

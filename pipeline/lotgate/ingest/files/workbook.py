@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -17,8 +18,7 @@ from ...base.errors import nearest
 from ...base.findings import WarningCode
 from ...base.tables.cells import SPACES, Column
 from ...base.text import toml
-from . import header_search
-from .guide import HeaderGuide
+from ...stats.arrays import Array
 from .problems import Unreadable
 from .sheet import Origin, Sheet
 from .workbook_cells import Unseen, unseen_in
@@ -45,61 +45,75 @@ class _Measure(str):
     __slots__ = ()
 
 
-def read_workbook(data: bytes, guide: HeaderGuide) -> Sheet:
+@dataclass(frozen=True)
+class Workbook:
+    data: bytes
+    book: Any
+    grids: dict[str, list[list[Any]]]
+    """The cells of each sheet that may hold the table."""
+
+    def first_rows(self, count: int) -> dict[str, list[list[str]]]:
+        """Return the top of each sheet, as text."""
+        return {
+            name: [[_text(cell).strip(SPACES) for cell in row] for row in grid[:count]]
+            for name, grid in self.grids.items()
+        }
+
+
+@dataclass(frozen=True)
+class TablePlace:
+    """Where a workbook has its table."""
+
+    sheet: str
+    names: list[str]
+    header_row: int
+    """Counted from 1. It is 0 for a table with no header."""
+    units: list[str]
+    """From a row of units under the header."""
+    title: list[str]
+
+
+def open_workbook(data: bytes, wanted: str | int | None, key: str) -> Workbook:
+    """Load the sheet that the config names under `key`, or else every sheet."""
     from python_calamine import CalamineWorkbook
 
-    key = "sheet" if guide.is_log else "lots_sheet"
-    wanted = getattr(guide.keys, key)
     with _as_unreadable():
         check_size(data, _format_of(data))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names if wanted is None else [_named(book.sheet_names, wanted, key)]
         grids = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    sampled = header_search.rows_needed(guide)
-    tops = {name: [[_text(c).strip(SPACES) for c in row] for row in grid[:sampled]] for name, grid in grids.items()}
-    is_bare = guide.is_log and guide.keys.header_row == 0
-    if is_bare:
-        tops = {name: [header_search.numbered(len(top[0])), *top] for name, top in tops.items() if top}
-    found = (
-        {name: header_search.Found(0, True, True, 0, 1) for name in tops}
-        if is_bare
-        else {name: header for name, top in tops.items() if (header := header_search.find_header(top, guide))}
-    )
-    if not found:
-        raise Unreadable("the workbook is empty, or has no header row. Add a row that names the columns.")
-    tables = [name for name, header in found.items() if header.has_key]
-    if len(tables) > 1:
-        cause = f"the sheets {', '.join(map(repr, tables))} could each be the one to read."
-        raise Unreadable(cause, *(f"{key} = {toml(name)}" for name in tables[:10]))
-    name = (tables or list(found))[0]
-    header_search.check_nothing_lost(tops[name], found[name], guide)
-    place = found[name].place
-    units = [] if is_bare else header_search.units_below(tops[name], found[name], guide)
-    first = 0 if is_bare else place + 1 + bool(units)
+    return Workbook(data, book, grids)
+
+
+def read_workbook(workbook: Workbook, table: TablePlace, key: str) -> Sheet:
+    """`key` is the config's key for the sheet."""
+    grid, kind = workbook.grids[table.sheet], _format_of(workbook.data)
+    first = table.header_row + bool(table.units)
     with _as_unreadable():
-        unseen = unseen_in(data, _format_of(data), name)
-        spans = book.get_sheet_by_name(name).merged_cell_ranges or []
+        unseen = unseen_in(workbook.data, kind, table.sheet)
+        spans = workbook.book.get_sheet_by_name(table.sheet).merged_cell_ranges or []
     unseen.merged += [(top, bottom, left) for (top, left), (bottom, _) in spans if bottom > top]
-    merged = _restore(grids[name], first, unseen)
-    body = grids[name][first:]
+    merged = _restore(grid, first, unseen)
+    body = grid[first:]
 
     @cache
     def column(at: int) -> Column:
         return pa.chunked_array([[_text(row[at]) for row in body]], pa.string())
 
-    skipped = [other for other, grid in grids.items() if grid and other != name]
-    remedy = f"Set [input] {key} = {toml(name)} to confirm that."
+    def is_number(at: int, rows: Array) -> list[bool]:
+        return [type(grid[row - 1][at]) in (int, float, _Measure) for row in rows.tolist()]
+
+    skipped = [other for other, cells in workbook.grids.items() if cells and other != table.sheet]
+    remedy = f"Set [input] {key} = {toml(table.sheet)} to confirm that."
     return Sheet(
-        tops[name][place],
+        table.names,
         column,
         np.arange(first + 1, first + 1 + len(body), dtype=np.int32),
-        Origin(_format_of(data), sheet=name, header_row=place + 1 - is_bare),
+        Origin(kind, sheet=table.sheet, header_row=table.header_row),
         cautions=[(WarningCode.SKIPPED_SHEET, f"The sheet {other!r} was not read. {remedy}") for other in skipped],
-        units=units,
-        titles={0: header_search.title_above(tops[name], found[name])},
-        is_number=lambda at, numbers: [
-            type(grids[name][number - 1][at]) in (int, float, _Measure) for number in numbers.tolist()
-        ],
+        units=table.units,
+        titles={0: table.title},
+        is_number=is_number,
         skipped_sheets=skipped,
         merged=merged,
     )

@@ -5,9 +5,9 @@ import numpy as np
 from ...base.findings import Error, WarningCode
 from ...base.spans import any_of, least
 from ..columns.dates import EPOCH, holds_dates, read_dates
+from ..columns.log_columns import LogColumns
 from ..columns.mapped_sheet import MappedSheet
 from ..columns.times import TimeReader
-from ..columns.validation import LogColumns
 from ..file_format import TIME_ROLES
 from ..files.problems import Unreadable
 from .layout import LotContext

@@ -7,10 +7,9 @@ import numpy as np
 from ...base.spans import Spans, any_of
 from ...stats.arrays import Array
 from ...stats.segments import Segments, run_sizes
-from ...validate.schemas.inputs import LOG
+from ..columns.log_columns import LogColumns
 from ..columns.mapped_sheet import MappedSheet
 from ..columns.times import TimeReader
-from ..columns.validation import LogColumns
 from ..files.problems import Unreadable
 from . import sockets, unit_rows
 from .layout import Form, Layout, LotContext, LotSpans
@@ -49,7 +48,6 @@ FORM = Form(
     rows_are="gaps",
     roles=(*unit_rows.ROLES, "position"),
     required=1,
-    schema=LOG,
     read=_read,
 )
 LAYOUT = Layout("gaps", claims=lambda _, context: context.rows_are("gaps"), lay=_lay, has_sockets=True)

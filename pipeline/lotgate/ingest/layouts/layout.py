@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandera.pandas as pandera
 
 from ...base.findings import Error
 from ...base.findings.by_lot import LotFindings
@@ -16,10 +15,10 @@ from ...job import Job
 from ...plans.resolved import ResolvedPlan
 from ...plans.rules import CountRule, ReadpointRule
 from ...stats.arrays import Array
+from ..columns.log_columns import LogColumns
 from ..columns.mapped_sheet import MappedSheet
 from ..columns.role_set import RoleSet
 from ..columns.times import TimeReader
-from ..columns.validation import LogColumns
 from ..file_format import FileFormat, StatusWords
 from ..files.sheet import Sheet
 from ..words.statuses import FAILED, SURVIVED
@@ -30,7 +29,6 @@ from .records import Records
 class Form(RoleSet):
     """The columns in which a file writes a layout."""
 
-    schema: pandera.DataFrameSchema
     read: Callable[[MappedSheet, TimeReader], LogColumns]
     """Reads all but the names."""
     unfold: Callable[[Sheet, FileFormat], tuple[Sheet, FileFormat]] | None = None

@@ -7,7 +7,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...base.tables.cells import is_blank, matches, trim
-from ...validate.schemas.inputs import LOG
 from ..file_format import FileFormat
 from ..files.sheet import Sheet
 from . import unit_rows
@@ -36,6 +35,5 @@ FORM = Form(
     roles=_ROLES,
     required=3,
     unfold=_unfold,
-    schema=LOG,
     read=unit_rows.read,
 )

@@ -6,11 +6,10 @@ from ...base.spans import Spans
 from ...base.tables.cells import is_blank, narrow, numbers
 from ...stats.arrays import Array
 from ...stats.segments import sort_into_runs
-from ...validate.schemas.inputs import LOG
+from ..columns.log_columns import LogColumns
 from ..columns.mapped_sheet import MappedSheet
 from ..columns.numbers import parse_numbers, plain_numbers
 from ..columns.times import TimeReader
-from ..columns.validation import LogColumns
 from ..words.statuses import FAILED, SURVIVED
 from . import unit_rows
 from .layout import Form, Layout, LotContext, LotSpans
@@ -70,7 +69,6 @@ FORM = Form(
     rows_are="readings",
     roles=("time", "reading", "unit", "lot", "plan"),
     required=3,
-    schema=LOG,
     read=_read,
 )
 LAYOUT = Layout("readings", claims=lambda _, context: context.rows_are("readings"), lay=_lay)

@@ -12,11 +12,10 @@ from ...base.tables.cells import distinct, matches, narrow
 from ...base.units import known_unit
 from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
-from ...validate.schemas.inputs import READPOINTS
+from ..columns.log_columns import LogColumns
 from ..columns.mapped_sheet import MappedSheet
 from ..columns.numbers import UNREADABLE, parse_numbers, read_counts
 from ..columns.times import TimeReader
-from ..columns.validation import LogColumns
 from ..file_format import FileFormat
 from ..files.sheet import Sheet
 from ..words import topics
@@ -100,7 +99,6 @@ ACROSS = Form(
     roles=_ROLES,
     required=0,
     unfold=_unfold,
-    schema=READPOINTS,
     read=_read,
 )
 DOWN = Form(
@@ -108,6 +106,5 @@ DOWN = Form(
     rows_are="readpoints",
     roles=_ROLES,
     required=2,
-    schema=READPOINTS,
     read=_read,
 )

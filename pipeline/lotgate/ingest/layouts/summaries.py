@@ -6,11 +6,10 @@ from ...base.findings import Error
 from ...base.spans import Facts, Spans
 from ...plans.rules import GoalRule
 from ...stats.arrays import Array
-from ...validate.schemas.inputs import SUMMARY
+from ..columns.log_columns import LogColumns
 from ..columns.mapped_sheet import MappedSheet
 from ..columns.numbers import read_counts
 from ..columns.times import TimeReader
-from ..columns.validation import LogColumns
 from .layout import Form, Layout, LotContext, LotSpans
 from .records import Records
 
@@ -58,5 +57,5 @@ def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
     return LotSpans(spans, Facts.plain(units, replaced=context.replaced, all_failed=all_failed, untimed=own), units)
 
 
-FORM = Form(name="summaries", rows_are="summaries", roles=_ROLES, required=2, schema=SUMMARY, read=_read)
+FORM = Form(name="summaries", rows_are="summaries", roles=_ROLES, required=2, read=_read)
 LAYOUT = Layout("summaries", claims=lambda _, context: context.rows_are("summaries"), lay=_lay)

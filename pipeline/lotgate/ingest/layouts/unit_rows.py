@@ -7,12 +7,11 @@ from ...base.numerals import number
 from ...base.spans import Facts, Spans
 from ...base.tables.cells import is_blank
 from ...stats.arrays import Array, at_least
-from ...validate.schemas.inputs import LOG
+from ..columns.log_columns import LogColumns
 from ..columns.mapped_sheet import MappedSheet
 from ..columns.numbers import read_counts
 from ..columns.status_column import read_statuses
 from ..columns.times import TimeReader
-from ..columns.validation import LogColumns
 from ..words.statuses import BLANK, FAILED, SURVIVED, UNKNOWN
 from . import date_times, inspections, late_entry
 from .layout import Form, Layout, LotContext, LotSpans
@@ -136,7 +135,7 @@ def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
     return as_units(records.as_spans(), context)
 
 
-FORM = Form(name="unit rows", rows_are="units", roles=ROLES, required=1, schema=LOG, read=read)
+FORM = Form(name="unit rows", rows_are="units", roles=ROLES, required=1, read=read)
 LAYOUT = Layout(
     "unit rows", claims=lambda _, context: np.ones(context.size, bool), lay=_lay, takes=("start", "last_good")
 )

@@ -11,7 +11,6 @@ import pyarrow.compute as pc
 from ...base.tables.cells import is_blank, matches, narrow
 from ...base.units import KNOWN
 from ...config.input_keys import InputKeys
-from ...validate.schemas.inputs import LOG
 from ..file_format import FileFormat
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
@@ -92,6 +91,5 @@ FORM = Form(
     roles=("time", "lot", "plan"),
     required=0,
     unfold=_unfold,
-    schema=LOG,
     read=unit_rows.read,
 )

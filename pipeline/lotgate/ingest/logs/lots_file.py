@@ -3,31 +3,25 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 
 from ...base.errors import nearest
-from ...base.findings import Error
 from ...base.tables.cells import distinct
 from ...base.verdicts import DISPOSITIONS, RECORDED
-from ...config.input_keys import InputKeys
-from ...declare.guess.guesser import Guesser
 from ...stats.arrays import Array
-from ...validate import doubts
-from ...validate.schemas import inputs
-from ...validate.schemas.violations import violations
-from ..columns.cell_checks import broken_checks
+from ..columns.bounded import read_bounded
 from ..columns.mapped_sheet import MappedSheet
-from ..columns.names import fold, read_names
+from ..columns.names import read_names
 from ..columns.numbers import read_counts
 from ..columns.particulars import read_particulars
 from ..columns.times import TimeReader
-from ..columns.validation import as_category
-from ..files.file_summary import FileSummary
-from ..files.pieces import Piece, naming, open_sheet
+from ..files.pieces import Piece
 from ..files.problems import Unreadable
+from ..files.sources import Source
+from ..formats.finder import FormatFinder
 from ..words.statuses import clean_words, look_up
-from .mapping import label
+from .mapping import map_sheet
+from .opening import open_sheet
 
 _RECORDED_WORDS = (
     "accept,accepted,acc,a,pass,passed,p,release,released,ship,shipped,approve,approved,ok,go,conforming",
@@ -47,7 +41,7 @@ _RECORDED = dict.fromkeys(["", "na", "n/a", "-", *_DISPOSITION], -1) | _RECORDED
 
 
 @dataclass
-class _Columns:
+class LotColumns:
     lot: pa.Array
     plan: pa.Array
     units: Array
@@ -59,41 +53,26 @@ class _Columns:
 
 
 @dataclass(frozen=True)
-class LotsFile:
-    table: pa.Table
-    """The fields of `_Columns` and the particulars, with `row` and `fault`."""
-    file_summary: FileSummary
+class TypedLotsFile:
+    source: Source
+    table: MappedSheet
+    columns: LotColumns
+    particulars: dict[str, pa.Array]
+    """By role; and under `shown`, the columns for certificates."""
+    bounded: dict[int, Array]
+    """The numbers in each column to which the config's `checks` give a `min` or a `max`."""
 
 
-def read_lots_file(piece: Piece, keys: InputKeys) -> LotsFile:
-    guide = Guesser(keys, is_log=False)
-    with naming(piece.source.name), open_sheet(piece, guide) as (sheet, file_summary):
-        table = label(sheet, file_summary, guide, len(sheet.names))
-        columns, particulars = _read_columns(table), read_particulars(table)
-        particulars |= _shown(table)
-        particulars |= doubts.in_lots_file(table)
-        table.broken_checks = broken_checks(table, {})
-        table.warn()
-        codes, folded = distinct(pa.chunked_array([fold(columns.lot.cast(pa.string()), keys.merge_lots)]))
-        unnamed = np.asarray(columns.lot.is_null())
-        frame = pd.DataFrame(
-            {
-                "lot": as_category(np.where(unnamed, -1, codes), len(folded)),
-                "units": columns.units,
-                "elapsed": columns.elapsed,
-                "recorded": pd.Categorical.from_codes(columns.recorded, [*RECORDED, "unknown"]),
-            }
-        )
-        broken = sorted(violations(inputs.LOTS, frame), key=lambda one: one.code != Error.NO_LOT)
-        faults = table.report(broken, vars(columns))
-    return LotsFile(
-        pa.table(vars(columns) | particulars | {"row": table.sheet.rows, "fault": faults}).filter(~unnamed),
-        file_summary,
-    )
+def read_lots_file(piece: Piece, finder: FormatFinder) -> TypedLotsFile:
+    with open_sheet(piece, finder) as (sheet, file_summary):
+        table = map_sheet(sheet, file_summary, finder, len(sheet.names))
+        columns = _read_columns(table)
+        particulars = read_particulars(table) | _shown(table)
+        return TypedLotsFile(piece.source, table, columns, particulars, read_bounded(table, {}))
 
 
 def _shown(table: MappedSheet) -> dict[str, pa.Array]:
-    """The columns for certificates, as one list of texts for each lot."""
+    """Return the columns for certificates, as one list of texts for each lot."""
     columns = []
     for header in table.keys.shown:
         if not (places := table.file_format.named(header)):
@@ -105,13 +84,14 @@ def _shown(table: MappedSheet) -> dict[str, pa.Array]:
     if not columns:
         return {}
     rows = len(table.sheet.rows)
-    by_row = pa.concat_arrays(columns).take(np.arange(rows * len(columns)).reshape(-1, rows).T.ravel() if rows else [])
-    return {"shown": pa.ListArray.from_arrays(np.arange(rows + 1, dtype=np.int32) * len(columns), by_row)}
+    row_by_row = np.arange(len(columns) * rows).reshape(len(columns), rows).T.ravel()
+    offsets = np.arange(rows + 1, dtype=np.int32) * len(columns)
+    return {"shown": pa.ListArray.from_arrays(offsets, pa.concat_arrays(columns).take(row_by_row))}
 
 
-def _read_columns(table: MappedSheet) -> _Columns:
+def _read_columns(table: MappedSheet) -> LotColumns:
     sheet, places, count = table.sheet, table.file_format.places, len(table.sheet.rows)
-    columns = _Columns(
+    columns = LotColumns(
         lot=read_names(sheet, places["lot"], keep_spaces=True),
         plan=pa.nulls(count, pa.dictionary(pa.int32(), pa.string())),
         units=np.full(count, np.nan),

@@ -1,79 +1,92 @@
-"""Read a bundle's files together, in groups that are understood alike. One with findings of its own is left out."""
+"""Type the files of a bundle together, in groups that are read alike."""
 
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
 
 from ...base.findings import Findings
-from ...base.findings.doubt import Doubt
 from ...base.spans import greatest
-from ...declare.guess import likeness
-from ..columns import open_end
+from ...stats.arrays import Array
+from ..columns.log_columns import TypedLog
 from ..columns.names import filled_roles, read_names
-from ..columns.skipping import skipped_failures
-from ..columns.validation import TypedLog, validate_logs
-from ..files.bundles import Bundle
 from ..files.file_summary import FileSummary
-from ..files.guide import HeaderGuide
 from ..files.problems import Unreadable
+from ..formats.finder import FormatFinder
 from ..layouts import FORMS
-from .one_file import complete, plain_times, read_columns, with_partitions
-
-Read = tuple[pa.Table, dict[int, FileSummary]]
-"""Records, and the account of each file that they hold."""
-
-
-def read_bundle(bundle: Bundle, guide: HeaderGuide) -> Iterator[Read]:
-    own, sources = len(bundle.sheet.names), [member.source for member in bundle.members]
-    whole = replace(bundle, sheet=with_partitions(bundle.sheet, sources, bundle.member_of, guide))
-    for group in likeness.alike(whole.sheet, whole.member_of(whole.sheet.rows), guide):
-        with suppress(Unreadable):  # Read alone, the first of these files raises it under its own name.
-            yield from _read_group(whole.take(group), own, guide)
+from .bundles import Bundle
+from .cell_kinds import has_plain_numbers
+from .mapping import map_sheet
+from .one_file import note_lot_from_path, read_columns, with_partitions
 
 
-def _read_group(bundle: Bundle, own: int, guide: HeaderGuide) -> Iterator[Read]:
-    sheet, members, count = bundle.sheet, bundle.members, len(bundle.members)
-    shared = FileSummary("", {}, sheet.origin)
-    table, columns = read_columns(sheet, own, [one.source for one in members], bundle.member_of, shared, guide)
-    form = FORMS[table.file_format.form]
-    if form.unfold or not likeness.has_plain_numbers(table.sheet, table.file_format):
-        return
-    member, numbers = bundle.member_of(table.sheet.rows), np.array([one.number for one in members], np.int32)
-    notes, shared.findings = shared.findings, Findings()
-    unnamed = np.asarray(pa.chunked_array([columns.lot]).is_null())
-    records = validate_logs([TypedLog(numbers[member], table, columns)], form.schema)
-    of_record = member[~unnamed]
-    kept = np.bincount(member, minlength=count)
-    is_odd = kept == 0
-    is_odd[member[unnamed]] = is_odd[member[open_end.rows_at_risk(table, columns)]] = True
-    for place in table.file_format.of(*filled_roles(guide.keys)):  # A name is not filled down from the file before.
-        first_names = read_names(table.sheet.take(table.starts), [place], keep_spaces=True)
-        is_odd[member[table.starts[np.asarray(first_names.is_null())]]] = True
-    skipped = np.bincount(bundle.member_of(table.skipped.rows) if table.skipped else member[:0], minlength=count)
-    if table.skipped:
-        is_odd[bundle.member_of(table.skipped.rows[skipped_failures(table)])] = True
-    doubts = [name for name, clue in shared.clues.items() if isinstance(clue, Doubt)]
-    for name in {"fault", *doubts} & set(records.column_names):
-        is_odd[of_record[records[name].to_numpy() != 0]] = True
-    if doubts:  # A doubt has taken the place of a warning, which the other files may need.
-        if is_odd.any() and (~is_odd).sum() > 1:
-            yield from _read_group(bundle.take(np.flatnonzero(~is_odd)), own, guide)
-        return
-    longest = greatest(member, plain_times(columns), count, 0.0)
-    file_summaries = {}
-    for place in np.flatnonzero(~is_odd).tolist():
-        one = members[place]
-        own_notes = notes.for_file(one.source.name)
-        file_summaries[one.number] = file_summary = replace(
-            shared, name=one.source.name, facts=one.facts, findings=own_notes
-        )
-        file_summary.read, file_summary.blank = one.rows, one.rows - int(kept[place] + skipped[place])
-        file_summary.skipped, file_summary.bad, file_summary.has_unplaced_rows = int(skipped[place]), 0, False
-        complete(file_summary, table, one.source, float(longest[place]))
-    first = members[0].first_row
-    rows = (records["row"].to_numpy() - bundle.first_rows[of_record] + first).astype(np.int32)
-    records = records.drop_columns([name for name in ("row", "fault") if name in records.column_names])
-    yield records.append_column("row", [rows]).filter(~is_odd[of_record]), file_summaries
+@dataclass(frozen=True)
+class TypedStack:
+    """Small files as one typed log. Its summary holds what is true of every one of them."""
+
+    bundle: Bundle
+    log: TypedLog
+    finder: FormatFinder
+    member: Array
+    """Each row's place in the bundle's members."""
+
+    def only(self, chosen: Array) -> "TypedStack | None":
+        """Type the members at these places again, without the others."""
+        summary = self.log.table.file_summary
+        return _typed(self.bundle.take(chosen), summary.file_format.own_columns, self.finder, summary.entry)
+
+    def incomplete(self) -> Array:
+        """Return, for each member, whether it has no rows, or lacks a name that the file before it must not lend."""
+        table = self.log.table
+        is_incomplete = np.bincount(self.member, minlength=len(self.bundle.members)) == 0
+        for place in table.file_format.of(*filled_roles(table.keys)):
+            first_names = read_names(table.sheet.take(table.starts), [place], keep_spaces=True)
+            is_incomplete[self.member[table.starts[np.asarray(first_names.is_null())]]] = True
+        return is_incomplete
+
+    def summaries(self, chosen: Array, warnings: Findings) -> dict[int, FileSummary]:
+        """Return a summary of each member at these places, by its number. They must have no bad row."""
+        table, count = self.log.table, len(self.bundle.members)
+        kept = np.bincount(self.member, minlength=count)
+        skipped_rows = table.skipped.rows if table.skipped else np.zeros(0, int)
+        skipped = np.bincount(self.bundle.member_of(skipped_rows), minlength=count)
+        longest = greatest(self.member, self.log.columns.plain_times(), count, 0.0)
+        summaries = {}
+        for place in chosen.tolist():
+            member = self.bundle.members[place]
+            summaries[member.number] = replace(
+                table.file_summary,
+                name=member.source.name,
+                facts=member.facts,
+                findings=warnings.for_file(member.source.name),
+                read=member.rows,
+                blank=member.rows - int(kept[place] + skipped[place]),
+                skipped=int(skipped[place]),
+                bad=0,
+                has_unplaced_rows=False,
+                longest=float(longest[place]),
+            )
+            note_lot_from_path(summaries[member.number], member.source)
+        return summaries
+
+
+def read_bundle(bundle: Bundle, finder: FormatFinder, entry: int | None) -> Iterator[TypedStack]:
+    """Yield the bundle's groups. A member that is in none must be read alone."""
+    sources = [member.source for member in bundle.members]
+    whole = replace(bundle, sheet=with_partitions(bundle.sheet, sources, bundle.member_of, finder))
+    for group in finder.alike(whole.sheet, whole.member_of(whole.sheet.rows)):
+        if typed := _typed(whole.take(group), len(bundle.sheet.names), finder, entry):
+            yield typed
+
+
+def _typed(bundle: Bundle, own_columns: int, finder: FormatFinder, entry: int | None) -> TypedStack | None:
+    sources = [member.source for member in bundle.members]
+    numbers = np.array([member.number for member in bundle.members], np.int32)
+    try:
+        table = map_sheet(bundle.sheet, FileSummary("", {}, bundle.sheet.origin, entry=entry), finder, own_columns)
+        if FORMS[table.file_format.form].unfold or not has_plain_numbers(table.sheet, table.file_format):
+            return None
+        member = bundle.member_of(table.sheet.rows)
+        return TypedStack(bundle, read_columns(table, sources, numbers, member, finder), finder, member)
+    except Unreadable:
+        return None  # Read alone, the first of these files raises it under its own name.

@@ -8,15 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.findings.doubt import Clue, Doubt
+from ...base.findings.doubt import InFile as InFile
 from ...base.spans import Spans
 from ...config.input_keys import InputKeys
+from ...ingest.columns.log_columns import LogColumns
 from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.columns.times import TimeReader
-from ...ingest.columns.validation import LogColumns
 from ...ingest.file_format import FileFormat
 from ...ingest.files.file_summary import FileSummary
 from ...ingest.layouts.layout import LotContext
 from ...ingest.layouts.records import Records
+from ...ingest.manifest import Copy
 from ...stats.arrays import Array
 from ...stats.segments import Segments
 
@@ -76,14 +78,6 @@ class FileView:
         return np.unique(self.files.owner * (lot.max() + 1) + lot, return_inverse=True)[1]
 
 
-class Copy(NamedTuple):
-    """A file that has the same bytes as another."""
-
-    name: str
-    original: int
-    is_in_other_partition: bool
-
-
 @dataclass(frozen=True)
 class RunView:
     pieces: Sequence[Sequence[FileSummary]]
@@ -95,14 +89,6 @@ class RunView:
     @cached_property
     def logs(self) -> list[FileSummary]:
         return [file_summaries[0] for file_summaries in self.pieces]
-
-
-class InFile(NamedTuple):
-    doubt: Doubt
-    file: int | None
-    """It touches the lots of this file. None is every lot whose log lists only failures."""
-    only_failures: bool = False
-    """Whether it spares the lots that have no failure in the file."""
 
 
 class AtRows(NamedTuple):

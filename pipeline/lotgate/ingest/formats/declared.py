@@ -1,7 +1,8 @@
-"""The guide to a log of a strict format. It takes the config's word for everything, and guesses nothing."""
+"""The format of a log under `strict`. It takes the config's word for everything, and guesses nothing."""
 
 from collections.abc import Collection, Iterator, Sequence
 from difflib import get_close_matches
+from functools import partial
 
 from ...base.errors import nearest
 from ...config.input_keys import PARTICULARS, InputKeys
@@ -12,6 +13,7 @@ from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..layouts import gaps, life_table, readings, readpoint_sheets, summaries, unit_rows, wide
 from ..layouts.layout import Form
+from ..logs.cell_kinds import traits_of_cells
 from ..words.headers import places_named
 from ..words.statuses import BLANK
 
@@ -31,7 +33,7 @@ class Declared:
             *keys.unused,
             *keys.ignore,
             *keys.skip_rows,
-            *(one for all in self._mapped.values() for one in all),
+            *(header for headers in self._mapped.values() for header in headers),
         ]
         self._words = StatusWords({"": BLANK} | stated_words(keys))
 
@@ -64,8 +66,9 @@ class Declared:
     def takes_partition(self, key: str, names: Sequence[str]) -> bool:
         return bool(self._declared([key]))
 
-    def traits(self, sheet: Sheet, file: Array) -> list[Array]:
-        return []
+    def alike(self, sheet: Sheet, file: Array) -> list[Array]:
+        """The files share this format, so only what the parsers settle for a whole column can part them."""
+        return traits_of_cells(sheet, file, partial(self.likely_places, sheet.names), self.keys).groups()
 
     def file_format_of(self, sheet: Sheet, own_columns: int) -> FileFormat:
         form, names = self._form, sheet.names

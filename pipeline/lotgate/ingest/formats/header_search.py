@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...base.units import known_unit
-from .guide import HeaderGuide
-from .problems import Unreadable
+from ..files.dialect import width
+from ..files.problems import Unreadable
+from .finder import FormatFinder
 
 SEARCHED_ROWS = 200
 SAMPLED_ROWS = 20
@@ -32,16 +33,9 @@ class Found:
         return self.has_key, self.fits, self.roles, self.agreeing
 
 
-def rows_needed(guide: HeaderGuide) -> int:
+def rows_needed(finder: FormatFinder) -> int:
     """How many of a file's first rows the search may look at."""
-    return (guide.keys.header_row or SEARCHED_ROWS) + 3 * SAMPLED_ROWS
-
-
-def width(cells: Sequence[str]) -> int:
-    """The cells up to the last that holds anything."""
-    if cells and cells[-1]:
-        return len(cells)
-    return next((place + 1 for place in reversed(range(len(cells))) if cells[place]), 0)
+    return (finder.keys.header_row or SEARCHED_ROWS) + 3 * SAMPLED_ROWS
 
 
 def rows_below(rows: Rows, place: int) -> Rows:
@@ -49,49 +43,49 @@ def rows_below(rows: Rows, place: int) -> Rows:
     return [row for row in below if any(cell.strip("-=_:`~") for cell in row)][:SAMPLED_ROWS]
 
 
-def _is_data(row: Sequence[str], header: Sequence[str], key: int | None, guide: HeaderGuide) -> bool:
+def _is_data(row: Sequence[str], header: Sequence[str], key: int | None, finder: FormatFinder) -> bool:
     if not width(row) <= len(header) or len(row) < width(header):
         return False
-    return key is None or not guide.is_log or bool(_VALUE.fullmatch(row[key]))
+    return key is None or not finder.is_log or bool(_VALUE.fullmatch(row[key]))
 
 
-def judge(rows: Rows, place: int, guide: HeaderGuide) -> Found:
+def judge(rows: Rows, place: int, finder: FormatFinder) -> Found:
     """How well one row would serve as the header."""
     header, below = rows[place], rows_below(rows, place)
-    key = guide.key_place(header)
-    fitting = sum(_is_data(row, header, key, guide) for row in below)
-    agreeing = sum(_is_data(row, header, None, guide) for row in below) / max(len(below), 1)
+    key = finder.key_place(header)
+    fitting = sum(_is_data(row, header, key, finder) for row in below)
+    agreeing = sum(_is_data(row, header, None, finder) for row in below) / max(len(below), 1)
     # Without a key column the row is only wanted for the error, and the widest that fits is the likeliest.
-    roles = guide.score(header) if key is not None else width(header)
+    roles = finder.score(header) if key is not None else width(header)
     return Found(place, key is not None, 2 * fitting >= max(len(below), 1), roles, round(agreeing, 1))
 
 
-def is_plainly_first(rows: Rows, guide: HeaderGuide) -> bool:
+def is_plainly_first(rows: Rows, finder: FormatFinder) -> bool:
     """The usual case, which needs no search: a header of several known columns, and data right below it."""
-    found = judge(rows, 0, guide)
+    found = judge(rows, 0, finder)
     return (
         found.has_key
         and found.fits
         and found.roles > 1
         and not any(_NUMBER.fullmatch(cell) for cell in rows[0])
         and len(rows) > 1
-        and _is_data(rows[1], rows[0], guide.key_place(rows[0]), guide)
-        and guide.key_place(rows[1]) is None
+        and _is_data(rows[1], rows[0], finder.key_place(rows[0]), finder)
+        and finder.key_place(rows[1]) is None
     )
 
 
-def find_header(rows: Rows, guide: HeaderGuide) -> Found | None:
+def find_header(rows: Rows, finder: FormatFinder) -> Found | None:
     """The best row, and of equals the first."""
-    if guide.is_log and (stated := guide.keys.header_row):
-        return judge(rows, stated - 1, guide) if stated <= len(rows) else None
+    if finder.is_log and (stated := finder.keys.header_row):
+        return judge(rows, stated - 1, finder) if stated <= len(rows) else None
     best = None
     for place, row in enumerate(rows[:SEARCHED_ROWS]):
         numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
-        if not width(row) or (2 * numbers >= sum(map(bool, row)) and not guide.has_numbered_columns(row)):
+        if not width(row) or (2 * numbers >= sum(map(bool, row)) and not finder.has_numbered_columns(row)):
             continue
-        if best and best.has_key and guide.key_place(row) is None:
+        if best and best.has_key and finder.key_place(row) is None:
             continue
-        found = judge(rows, place, guide)
+        found = judge(rows, place, finder)
         # Of two equal candidates with no data between them, the first is a title.
         follows = best is not None and found.has_key and not any(map(width, rows[best.place + 1 : place]))
         if best is None or found.rank > best.rank or (follows and found.rank == best.rank and row != rows[best.place]):
@@ -99,12 +93,12 @@ def find_header(rows: Rows, guide: HeaderGuide) -> Found | None:
     return best
 
 
-def units_below(rows: Rows, found: Found, guide: HeaderGuide) -> list[str]:
+def units_below(rows: Rows, found: Found, finder: FormatFinder) -> list[str]:
     """The row under the header, if it holds nothing but the columns' units."""
     row = rows[found.place + 1] if found.place + 1 < len(rows) else []
     filled = [cell for cell in row if cell.strip("-–")]
-    key = guide.key_place(rows[found.place])
-    if key is None or key >= len(row) or not guide.is_log:
+    key = finder.key_place(rows[found.place])
+    if key is None or key >= len(row) or not finder.is_log:
         return []
     # A dash says that a column has no unit. A row of nothing else is filler, and one with a bare word may be a record.
     if not known_unit(row[key]) and not (
@@ -116,14 +110,14 @@ def units_below(rows: Rows, found: Found, guide: HeaderGuide) -> list[str]:
     return list(row) if all(known_unit(cell) or _UNIT_LIKE.fullmatch(cell) for cell in filled) else []
 
 
-def check_nothing_lost(rows: Rows, found: Found, guide: HeaderGuide) -> None:
+def check_nothing_lost(rows: Rows, found: Found, finder: FormatFinder) -> None:
     """Refuse to pass over a row above the header that looks like one of the table's own."""
     header = rows[found.place]
-    key = guide.key_place(header)
-    if key is None or not guide.is_log or guide.keys.header_row:
+    key = finder.key_place(header)
+    if key is None or not finder.is_log or finder.keys.header_row:
         return
     for place, row in enumerate(rows[: found.place]):
-        is_full = sum(map(bool, row)) == sum(map(bool, header)) and _is_data(row, header, key, guide)
+        is_full = sum(map(bool, row)) == sum(map(bool, header)) and _is_data(row, header, key, finder)
         if is_full and _NUMBER.fullmatch(row[key]) and not row[0].startswith("#") and not row[0].endswith(":"):
             raise Unreadable(
                 f"row {place + 1} looks like data, but lies above the header in row {found.place + 1}. Move it down, "

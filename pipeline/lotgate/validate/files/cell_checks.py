@@ -13,28 +13,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...base.findings import Error
-from ...base.tables.cells import mask, narrow, trim
+from ...base.tables.cells import mask, trim
 from ...base.text import toml, toml_key
 from ...config.input_keys import CheckKeys
+from ...ingest.columns.mapped_sheet import MappedSheet
+from ...ingest.columns.numbers import UNREADABLE
+from ...ingest.columns.status_column import cleaned
+from ...ingest.words.statuses import clean_words
 from ...stats.arrays import Array
-from ...validate.schemas.violations import Violation, rule, violations
-from ..file_format import FileFormat
-from ..words.statuses import clean_words
-from .mapped_sheet import MappedSheet
-from .numbers import UNREADABLE, parse_numbers, plain_numbers
-from .status_column import cleaned
+from ..schemas.violations import Violation, rule, violations
 
 _ROUNDING = 1e-9
 """A time that was converted and back may be this far past a bound that it meets."""
 
 
-def broken_checks(table: MappedSheet, lives: Mapping[int, Array]) -> list[Violation]:
-    """`lives` has the numbers of the columns that hold times, each in the unit in which it is written."""
+def broken_checks(table: MappedSheet, bounded: Mapping[int, Array]) -> list[Violation]:
+    """`bounded` has the numbers of each column that has a `min` or a `max`."""
     return [
         violation
         for header, check in table.keys.checks.items()
         for place in table.file_format.named(header)[:1]
-        for violation in (*_of_text(table, place, header, check), *_of_numbers(table, place, header, check, lives))
+        for violation in (*_of_text(table, place, header, check), *_of_numbers(table, place, header, check, bounded))
     ]
 
 
@@ -75,11 +74,10 @@ def _fits(pattern: re.Pattern[str], cells: pd.Series) -> pd.Series:
 
 
 def _of_numbers(
-    table: MappedSheet, place: int, header: str, check: CheckKeys, lives: Mapping[int, Array]
+    table: MappedSheet, place: int, header: str, check: CheckKeys, bounded: Mapping[int, Array]
 ) -> list[Violation]:
     if check.min is None and check.max is None:
         return []
-    values = np.where(np.isinf(lives[place]), np.nan, lives[place]) if place in lives else _numbers(table, place)
     rules: list[tuple[Any, str, tuple[Any, ...]]] = [
         ("gt", f"{header!r} must be a number. Correct the cell.", (UNREADABLE,))
     ]
@@ -90,24 +88,4 @@ def _of_numbers(
                 f"{_remedy(table, header, key, '…')}"
             )
             rules.append((name, words, (bound + side * _ROUNDING * abs(bound),)))
-    return _run(place, values, float, rules)
-
-
-def _numbers(table: MappedSheet, place: int) -> Array:
-    if (values := plain_numbers(table.context, place, table.sheet.column(place))) is not None:
-        return values
-    codes, text = table.sheet.distinct(place)
-    # A unit after the number, as in 125 °C, is left to the reader.
-    return parse_numbers(
-        table.context, place, codes, pc.replace_substring_regex(narrow(text), r"(\d) ?[°%\pL]+$", r"\1")
-    )[codes]
-
-
-def unbounded_time(file_format: FileFormat) -> str | None:
-    """Under a strict format, the header of the times, if no check gives their greatest value."""
-    if not file_format.keys.strict or not (
-        places := [at for at in file_format.of("time") if at < file_format.own_columns]
-    ):
-        return None
-    bounded = [header for header, check in file_format.keys.checks.items() if check.max is not None]
-    return None if any(places[0] in file_format.named(header) for header in bounded) else file_format.label(places[0])
+    return _run(place, bounded[place], float, rules)

@@ -5,10 +5,10 @@ import pyarrow.compute as pc
 
 from ...base.findings import Finding, WarningCode
 from ...base.tables.cells import as_text, distinct, mask, matches
+from ...ingest.columns.log_columns import LogColumns
+from ...ingest.columns.mapped_sheet import MappedSheet
+from ...ingest.words.statuses import FAILED
 from ...stats.arrays import Array
-from ..words.statuses import FAILED
-from .mapped_sheet import MappedSheet
-from .validation import LogColumns
 
 
 def rows_at_risk(table: MappedSheet, columns: LogColumns) -> Array:
