@@ -1,6 +1,7 @@
 """The forecast columns of the running lots. They stay empty wherever the forecast's assumptions do not hold."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 import pyarrow as pa
@@ -13,94 +14,137 @@ from ..stats import forecast
 from ..stats.arrays import TOLERANCE, Array
 from ..stats.distributions import beta_quantile
 from ..stats.segments import Segments, group_order, run_sizes
-from .engine.evidence import FLAGS
-from .groups import Groups
+from .engine.evidence import has_fact
+from .engine.results import Prospects
+from .groups import WHOLE_LOG, Groups, is_pooled
 
-PROSPECTS = ["on_test", "room", "life_left"]
-"""The lots' columns that only the forecast needs."""
 _LONGEST_PLAN = 600
 """In failures. The pass would take minutes for a longer one."""
-_A_CENTURY = 876_000
+_HOURS_IN_A_CENTURY = 876_000
+
+
+@dataclass(frozen=True)
+class _Running:
+    """Running lots that share a plan. Their groups' failure rates follow a gamma law, which is each lot's prior."""
+
+    prior_shape: Array
+    prior_rate: Array
+    failures: Array
+    life: Array
+    prospects: Prospects
+    acceleration: Array
+    time_to_accept: Array
+    is_replaced: Array
+
+    @property
+    def shape(self) -> Array:
+        """With `rate`, the gamma law of a lot's own failure rate, given its log so far."""
+        return self.prior_shape + self.failures
+
+    @property
+    def rate(self) -> Array:
+        return self.prior_rate + self.life
 
 
 def with_forecast(lots: pa.Table, groups: Groups, job: Job, hours: float, is_doubted: Array) -> pa.Table:
-    """`is_doubted` are the lots whose failures speak against a constant rate."""
-    plan = groups.plan_of_lot
-    is_pooled = mask(lots["all_failures"].is_valid()) & job.config.per_lot(plan, lambda one: one.is_exponential, False)
-    running = (
-        is_pooled & ~is_doubted & mask(pc.equal(lots["disposition"], "testing")) & mask(pc.greater(lots["on_test"], 0))
-    )
-    running &= job.config.per_lot(plan, lambda one: one.has_curve, False) & mask(pc.greater(lots["least_life"], 0))
-    if not running.any():
+    """Fill in the forecast. `is_doubted` are the lots whose failures speak against a constant rate."""
+    config, plan_of_lot = job.config, groups.plan_of_lot
+    in_pool = is_pooled(lots, plan_of_lot, config)
+    is_running = mask(pc.equal(lots["disposition"], "testing")) & mask(pc.greater(lots["on_test"], 0))
+    has_life = mask(pc.greater(lots["least_life"], 0))
+    has_curve = config.per_lot(plan_of_lot, lambda plan: plan.has_curve, False)
+    is_forecast = in_pool & is_running & has_life & has_curve & ~is_doubted
+    if not is_forecast.any():
         return lots
-    k, life = lots["all_failures"].to_numpy(), (lots["least_life"].to_numpy() + lots["most_life"].to_numpy()) / 2
-    pooled = np.flatnonzero(is_pooled & np.isin(groups.of_lot, groups.of_lot[running]))
-    pooled = pooled[group_order(groups.of_lot[pooled])]
-    runs, (a, b), (chance, wait) = (
-        Segments(run_sizes(groups.of_lot[pooled])),
-        np.zeros((2, len(lots))),
-        np.full((2, len(lots)), np.nan),
-    )
-    a[pooled], b[pooled] = map(runs.spread, forecast.fit_rates(runs, k[pooled], life[pooled]))
-    for place in np.unique(plan[running]).tolist():
-        at = np.flatnonzero(running & (plan == place))
-        own = lots.select([*PROSPECTS, "acceleration", "time_to_accept", "span_flags"]).take(at)
-        state = _State(a[at], b[at], k[at].astype(np.int64), life[at], *(column.to_numpy() for column in own.columns))
-        rule = list(job.config.plans.values())[place].rule
+
+    prior_shape, prior_rate = _priors(lots, groups, in_pool & np.isin(groups.of_lot, groups.of_lot[is_forecast]))
+    plans = list(config.plans.values())
+    chance, wait = np.full((2, len(lots)), np.nan)
+    for plan_index in np.unique(plan_of_lot[is_forecast]).tolist():
+        rows = np.flatnonzero(is_forecast & (plan_of_lot == plan_index))
+        running = _running(lots, rows, prior_shape[rows], prior_rate[rows])
+        rule = plans[plan_index].rule
         if isinstance(rule, CountRule):
-            chance[at], share = forecast.by_count(
-                state.a + state.k, state.b + state.life, state.on_test, state.room, state.life_left
-            )
-            wait[at] = share * state.time_to_accept
+            chance[rows], wait[rows] = _by_count(running)
         elif isinstance(rule, BoundaryRule) and rule.boundary.r0 <= _LONGEST_PLAN:
-            chance[at], wait[at] = _along_boundary(rule, state)
-    has_date = wait * hours < _A_CENTURY
-    days = (job.moment.timestamp() + np.where(has_date, wait * hours * 3600, 0)) // 86_400
-    due = pa.array(days.astype(np.int32), pa.date32(), mask=~has_date).cast(pa.string())
-    for name, values in {
+            chance[rows], wait[rows] = _along_boundary(rule, running)
+
+    columns = {
         "accept_chance": pa.array(chance, from_pandas=True),
         "time_to_decision": pa.array(wait, from_pandas=True),
-        "due": due,
-    }.items():
+        "due": _due_dates(job.moment, wait * hours),
+    }
+    for name, values in columns.items():
         lots = lots.set_column(lots.column_names.index(name), name, values)
     return lots
 
 
-class _State(NamedTuple):
-    a: Array
-    b: Array
-    k: Array
-    life: Array
-    on_test: Array
-    room: Array
-    life_left: Array
-    acceleration: Array
-    time_to_accept: Array
-    flags: Array
+def _failures_and_life(lots: pa.Table, rows: Array) -> tuple[Array, Array]:
+    """Return those of the whole logs. Where inspections leave the life open, it is taken midway."""
+    failures, least, most = (lots[name].to_numpy()[rows] for name in WHOLE_LOG)
+    return failures, (least + most) / 2
 
 
-def _along_boundary(rule: BoundaryRule, state: _State) -> tuple[Array, Array]:
-    is_replaced, shape, rate = (
-        state.flags.astype(int) >> FLAGS.index("replaced") & 1 > 0,
-        state.a + state.k,
-        state.b + state.life,
+def _priors(lots: pa.Table, groups: Groups, is_fitted: Array) -> tuple[Array, Array]:
+    """Return the shape and the rate of the gamma law that fits each of these lots' groups."""
+    rows = np.flatnonzero(is_fitted)
+    rows = rows[group_order(groups.of_lot[rows])]
+    runs = Segments(run_sizes(groups.of_lot[rows]))
+    shape_of_group, rate_of_group = forecast.fit_rates(runs, *_failures_and_life(lots, rows))
+    shape, rate = np.zeros((2, len(lots)))
+    shape[rows] = runs.spread(shape_of_group)
+    rate[rows] = runs.spread(rate_of_group)
+    return shape, rate
+
+
+def _running(lots: pa.Table, rows: Array, prior_shape: Array, prior_rate: Array) -> _Running:
+    def column(name: str) -> Array:
+        return lots[name].take(rows).to_numpy()
+
+    failures, life = _failures_and_life(lots, rows)
+    return _Running(
+        prior_shape=prior_shape,
+        prior_rate=prior_rate,
+        failures=failures.astype(np.int64),
+        life=life,
+        prospects=Prospects(column("on_test"), column("room"), column("life_left")),
+        acceleration=column("acceleration"),
+        time_to_accept=column("time_to_accept"),
+        is_replaced=has_fact(column("span_flags"), "replaced"),
     )
-    most = np.where(is_replaced, np.inf, state.k + np.round(state.on_test))
-    chance, end = forecast.along_boundary(
-        rule.boundary,
-        state.a,
-        state.b,
-        most,
-        state.k,
-        np.minimum(state.life, rule.boundary.accept_at[-1] * (1 - TOLERANCE)),
+
+
+def _by_count(lots: _Running) -> tuple[Array, Array]:
+    """Return each lot's chance of an accept, and its median clock time to a decision."""
+    ahead = lots.prospects
+    chance, share = forecast.by_count(lots.shape, lots.rate, ahead.on_test, ahead.room, ahead.life_left)
+    return chance, share * lots.time_to_accept
+
+
+def _along_boundary(rule: BoundaryRule, lots: _Running) -> tuple[Array, Array]:
+    """Return each lot's chance of an accept, and its median clock time to a decision."""
+    boundary, on_test = rule.boundary, lots.prospects.on_test
+    most_failures = np.where(lots.is_replaced, np.inf, lots.failures + np.round(on_test))
+    life_so_far = np.minimum(lots.life, boundary.accept_at[-1] * (1 - TOLERANCE))
+    chance, life_at_decision = forecast.along_boundary(
+        boundary, lots.prior_shape, lots.prior_rate, most_failures, lots.failures, life_so_far
     )
-    more = end - state.life
-    if not rule.early_accept:  # It runs on to its last failure, whatever its total life.
-        share = beta_quantile(0.5, np.maximum(rule.boundary.r0 - state.k, 1), shape)
-        more = rate * share / (1 - share)
+    failures_left = boundary.r0 - lots.failures
+    if rule.early_accept:
+        further_life = life_at_decision - lots.life
+    else:
+        # The test runs on to its last failure, whatever its total life.
+        share = beta_quantile(0.5, np.maximum(failures_left, 1), lots.shape)
+        further_life = lots.rate * share / (1 - share)
+
     # Where units are not replaced, life comes more slowly as they fail. This takes the failures at their expected pace.
-    lost = (
-        np.clip(more * shape / rate, 1e-9, np.minimum(state.on_test, rule.boundary.r0 - state.k) - 0.5) / state.on_test
-    )
-    slowing = np.where(is_replaced, 1, -np.log1p(-lost) / lost)
-    return chance, np.maximum(more, 0) * slowing / state.on_test / state.acceleration
+    expected_failures = further_life * lots.shape / lots.rate
+    share_lost = np.clip(expected_failures, 1e-9, np.minimum(on_test, failures_left) - 0.5) / on_test
+    slowing = np.where(lots.is_replaced, 1, -np.log1p(-share_lost) / share_lost)
+    return chance, np.maximum(further_life, 0) * slowing / on_test / lots.acceleration
+
+
+def _due_dates(now: datetime, hours_to_wait: Array) -> pa.Array:
+    has_date = hours_to_wait < _HOURS_IN_A_CENTURY
+    days = (now.timestamp() + np.where(has_date, hours_to_wait * 3600, 0)) // 86_400
+    return pa.array(days.astype(np.int32), pa.date32(), mask=~has_date).cast(pa.string())

@@ -8,12 +8,13 @@ import pyarrow.compute as pc
 
 from ..base.findings import Finding, Findings, WarningCode
 from ..base.numerals import significant
+from ..base.tables.cells import mask
 from ..config.loading import Config
 from ..stats.arrays import Array
 from ..stats.segments import runs_of
 from ..stats.weibull import Ages
 from ..stats.weibull_checks import shape_is_beyond
-from .engine.evidence import FLAGS, USUAL
+from .engine.evidence import USUAL, has_fact
 from .groups import Groups
 
 _MARGIN = 1.1
@@ -26,23 +27,22 @@ def warn(lots: pa.Table, groups: Groups, config: Config, findings: Findings) -> 
     shape = config.per_lot(groups.plan_of_lot, lambda plan: plan.constants.get("weibull_shape"), np.nan)
     if np.isnan(shape).all():
         return
-    flags = lots["span_flags"].fill_null(1 << FLAGS.index("untimed")).to_numpy()
-    has_ages = (flags >> FLAGS.index("untimed") & 1 == 0) & (flags >> FLAGS.index("replaced") & 1 == 0)
-    chosen = np.flatnonzero(~np.isnan(shape) & has_ages & (groups.of_lot >= 0))
+    chosen = np.flatnonzero(~np.isnan(shape) & _has_ages(lots) & (groups.of_lot >= 0))
     if not len(chosen):
         return
     chosen = chosen[np.lexsort((groups.plan_of_lot[chosen], groups.of_lot[chosen]))]
     pools = runs_of(groups.of_lot[chosen], groups.plan_of_lot[chosen])
-    ages = _ages(lots.select([name for name in lots.column_names if name.startswith(("span_", "accel"))]).take(chosen))
+    span_columns = [name for name in lots.column_names if name.startswith("span_")]
+    ages = _ages(lots.select([*span_columns, "acceleration"]).take(chosen))
 
     for side, word in ((1, "higher"), (-1, "lower")):
         limit = shape[chosen] * _MARGIN**side
         # Unlike lots lower the shape of the pool, and tests that stop at an early failure raise each lot's own. So
         # both views must agree.
-        p = np.maximum(
-            *(_test(ages, rate_of, limit, pools.owner, side) for rate_of in (pools.owner, np.arange(len(chosen))))
-        )
-        for lot in chosen[pools.starts[p < _LEVEL]].tolist():
+        p_with_one_rate = _test(ages, pools.owner, limit, pools.owner, side)
+        p_with_own_rates = _test(ages, np.arange(len(chosen)), limit, pools.owner, side)
+        is_contradicted = np.maximum(p_with_one_rate, p_with_own_rates) < _LEVEL
+        for lot in chosen[pools.starts[is_contradicted]].tolist():
             group, plan = lots["group"][lot].as_py(), lots["plan"][lot].as_py()
             message = (
                 f"The failures of group {group!r} show a {word} Weibull shape than the {significant(shape[lot], 6)} "
@@ -52,12 +52,19 @@ def warn(lots: pa.Table, groups: Groups, config: Config, findings: Findings) -> 
             findings.note(Finding(WarningCode.SHAPE_CONTRADICTED, message, value=group))
 
 
-def _test(ages: Ages, rate_of: Array, shape: Array, pool: Array, side: int) -> Array:
-    """Lots with the same `rate_of` share a failure rate. A pool with no failure has a p of NaN."""
-    own, p = rate_of[ages.group], np.full(pool[-1] + 1, np.nan)
-    rows = np.flatnonzero((np.bincount(own, ages.failed) > 0)[own])
+def _has_ages(lots: pa.Table) -> Array:
+    flags = lots["span_flags"].fill_null(0).to_numpy()
+    return mask(lots["span_flags"].is_valid()) & ~has_fact(flags, "untimed") & ~has_fact(flags, "replaced")
+
+
+def _test(ages: Ages, rate_of_lot: Array, shape: Array, pool: Array, side: int) -> Array:
+    """Return each pool's p-value, or NaN if it has no failure. Lots with the same `rate_of_lot` share a rate."""
+    p = np.full(pool[-1] + 1, np.nan)
+    rate_of_row = rate_of_lot[ages.group]
+    has_failure = np.bincount(rate_of_row, ages.failed) > 0
+    rows = np.flatnonzero(has_failure[rate_of_row])
     if len(rows):
-        kept = replace(ages, group=own).rows(rows)
+        kept = replace(ages, group=rate_of_row).rows(rows)
         lot = ages.group[rows[kept.groups.starts]]
         found = shape_is_beyond(kept, shape[lot], pool[lot], side)
         p[: len(found)] = found
@@ -65,9 +72,8 @@ def _test(ages: Ages, rate_of: Array, shape: Array, pool: Array, side: int) -> A
 
 
 def _ages(lots: pa.Table) -> Ages:
-    """A Weibull plan's spans are ages already. Each row's group is its lot."""
-    times = lots["span_time"].combine_chunks()
-    lot = pc.list_parent_indices(times).to_numpy()
+    """Return the spans as life in use, with each lot as a group. A Weibull plan's spans are ages already."""
+    lot = pc.list_parent_indices(lots["span_time"].combine_chunks()).to_numpy()
 
     def flat(name: str) -> Array:
         lists = lots[f"span_{name}"].combine_chunks()
@@ -76,7 +82,9 @@ def _ages(lots: pa.Table) -> Ages:
         return values
 
     factor = flat("weight") * lots["acceleration"].to_numpy()[lot]
-    entry, time = flat("start") * factor, flat("time") * factor
-    good, rows = np.fmax(np.fmin(flat("last_good") * factor, time), entry), time > entry
-    columns = lot, entry, good, time, flat("failed") > 0, flat("count"), np.zeros(len(lot))
-    return Ages(*(column[rows] for column in columns))
+    entry = flat("start") * factor
+    time = flat("time") * factor
+    last_good = np.fmax(np.fmin(flat("last_good") * factor, time), entry)
+    has_lived = time > entry
+    columns = lot, entry, last_good, time, flat("failed") > 0, flat("count"), np.zeros(len(lot))
+    return Ages(*(column[has_lived] for column in columns))

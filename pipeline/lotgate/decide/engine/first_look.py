@@ -35,45 +35,61 @@ class Crossing(NamedTuple):
 
 def first_crossing(rule: GoalRule, sample: Sample) -> Crossing:
     if rule.limits.shape == "exponential":
-        crossing, by_ages = _by_total_life(rule, sample), sample.lots.max(np.abs(sample.spans.offset)) > 0
+        crossing = _by_total_life(rule, sample)
+        needs_ages = sample.lots.max(np.abs(sample.spans.offset)) > 0
     else:
-        size, by_ages = len(sample.lots), sample.facts.has_ages
-        crossing = Crossing(*(np.zeros(size, kind) for kind in (bool, bool, float, np.int64, float)))
-    if (lots := np.flatnonzero(by_ages)).size:
-        for whole, part in zip(crossing, _by_ages(rule, sample.take(lots)), strict=True):
-            whole[lots] = part
+        crossing = _no_crossing(len(sample.lots))
+        needs_ages = sample.facts.has_ages
+    lots = np.flatnonzero(needs_ages)
+    if lots.size:
+        for of_all, of_these in zip(crossing, _by_ages(rule, sample.take(lots)), strict=True):
+            of_all[lots] = of_these
     return crossing
+
+
+def _no_crossing(size: int) -> Crossing:
+    return Crossing(
+        accepted=np.zeros(size, bool),
+        rejected=np.zeros(size, bool),
+        time=np.zeros(size),
+        failures=np.zeros(size, np.int64),
+        life=np.zeros(size),
+    )
 
 
 def _by_total_life(rule: GoalRule, sample: Sample) -> Crossing:
     history = sample.history
-    life, before, by_now = history.life, history.failures - history.failed, history.failures - history.just_after
-    sooner = ~at_most(life, rule.accept_line(before))
-    accepts = sooner | at_least(life, rule.accept_line(by_now))
+    life = history.life
+    before = history.failures - history.failed
+    by_now = history.failures - history.just_after
+    accepts_sooner = ~at_most(life, rule.accept_line(before))
+    accepts = accepts_sooner | at_least(life, rule.accept_line(by_now))
     rejects = (history.failed > 0) & ~at_least(life, np.nan_to_num(rule.reject_line(history.failures)))
     rejects &= history.lots.spread(sample.may_reject)
     event, decided = history.lots.first(accepts | rejects)
     accepted = decided & accepts[event]
 
-    failures = np.where(sooner, before, by_now)[event]
+    failures = np.where(accepts_sooner, before, by_now)[event]
     line = rule.accept_line(failures)
     rejecting = _rejecting_count(history, event, lambda k: ~at_least(life[event], rule.reject_line(k)))
     return Crossing(
-        accepted,
-        decided & ~accepted,
-        np.where(accepted, history.clock_at(line, event), history.time[event]),
-        np.where(accepted, failures, rejecting),
-        np.where(accepted, np.minimum(line, life[event]), life[event]),
+        accepted=accepted,
+        rejected=decided & ~accepted,
+        time=np.where(accepted, history.clock_at(line, event), history.time[event]),
+        failures=np.where(accepted, failures, rejecting),
+        life=np.where(accepted, np.minimum(line, life[event]), life[event]),
     )
 
 
 def _rejecting_count(history: Timeline, event: Array, rejects: Callable[[Array], Array]) -> Array:
-    """Tied failures count one by one."""
-    tied, last = np.maximum(history.failed[event], 1), np.maximum(history.failures[event], 1)
-    more = least_integer(
-        lambda more: (more >= tied) | rejects(last - tied + np.minimum(more, tied)), np.ones_like(tied), int(tied.max())
-    )
-    return last - tied + more
+    """Return the fewest failures at this event that reject, since tied failures count one by one."""
+    tied = np.maximum(history.failed[event], 1)
+    before = np.maximum(history.failures[event], 1) - tied
+
+    def is_enough(more: Array) -> Array:
+        return (more >= tied) | rejects(before + np.minimum(more, tied))
+
+    return before + least_integer(is_enough, np.ones_like(tied), int(tied.max()))
 
 
 @dataclass(frozen=True)
@@ -116,23 +132,29 @@ def _by_ages(rule: GoalRule, sample: Sample) -> Crossing:
     on_clock = replace(sample.spans.shifted(-sample.spans.offset), offset=sample.spans.start)
     looks = _Looks(rule, replace(sample, spans=on_clock))
     events = _events(looks)
-    before, by_now = events.failures - events.failed, events.failures - events.just_after
-    event, lots = events.lots.starts.copy(), np.arange(len(events.lots))
+    before = events.failures - events.failed
+    by_now = events.failures - events.just_after
+
+    # Each lot that is still open moves on to its next event that may decide it, and is looked at there.
+    event = events.lots.starts.copy()
+    lots = np.arange(len(events.lots))
     sooner, accepted, rejected = np.zeros((3, len(lots)), bool)
     while (lots := _leap(looks, events, event, lots)).size:
-        own, at = looks.take(lots), event[lots]
-        look = own.at(events.time[at], by_now[at])
-        sooner[lots] = own.accepts(own.at(events.time[at] * _JUST_BEFORE, before[at]))
-        accepted[lots] = sooner[lots] | own.accepts(look)
-        rejected[lots] = ~accepted[lots] & (events.failed[at] > 0) & own.rejects(replace(look, k=events.failures[at]))
+        these, at = looks.take(lots), event[lots]
+        look = these.at(events.time[at], by_now[at])
+        sooner[lots] = these.accepts(these.at(events.time[at] * _JUST_BEFORE, before[at]))
+        accepted[lots] = sooner[lots] | these.accepts(look)
+        rejected[lots] = ~accepted[lots] & (events.failed[at] > 0) & these.rejects(replace(look, k=events.failures[at]))
         lots = lots[~accepted[lots] & ~rejected[lots]]
         event[lots] += 1
 
     event = np.minimum(event, events.lots.last)
-    time, failures = events.time[event], np.where(sooner, before[event], by_now[event])
+    time = events.time[event]
+    failures = np.where(sooner, before[event], by_now[event])
+    # A lot that was accepted before its event crossed at some moment since the event before.
     if (lots := np.flatnonzero(sooner)).size:
-        own, since = looks.take(lots), events.lots.previous(events.time)[event[lots]]
-        found = bisect(lambda clock: ~own.accepts(own.at(clock, failures[lots])), since, time[lots], steps=36)
+        these, since = looks.take(lots), events.lots.previous(events.time)[event[lots]]
+        found = bisect(lambda clock: ~these.accepts(these.at(clock, failures[lots])), since, time[lots], steps=36)
         time[lots] = found * (1 + TOLERANCE)
     look = looks.at(time, failures)
     rejecting = _rejecting_count(events, event, lambda k: looks.rejects(replace(look, k=k)))
@@ -140,7 +162,10 @@ def _by_ages(rule: GoalRule, sample: Sample) -> Crossing:
 
 
 def _events(looks: _Looks) -> Timeline:
-    """With one more, when the oldest unit reaches the goal. Under dfr, a limit may fall again from there."""
+    """Return the lots' events, with one more when the oldest unit reaches the goal.
+
+    Under dfr, a limit may fall again from there.
+    """
     sample, spans = looks.sample, looks.sample.spans
     reaching = spans.start + looks.rule.goal / sample.span_scale.acceleration
     reaches = reaching < sample.ends
@@ -158,13 +183,14 @@ def _leap(looks: _Looks, events: Timeline, event: Array, lots: Array) -> Array:
     """
     width, found = events.lots.sizes.copy(), np.zeros(len(event), bool)
     while (lots := lots[~found[lots] & (event[lots] <= events.lots.last[lots])]).size:
-        own, first = looks.take(lots), event[lots]
+        these, first = looks.take(lots), event[lots]
         last = np.minimum(first + width[lots] - 1, events.lots.last[lots])
         fewest, most = events.failures[first] - events.failed[first], events.failures[last]
-        worst = own.at(events.time[first] * _JUST_BEFORE, most)
-        best = replace(own.at(events.time[last], fewest), n=worst.n, oldest=worst.oldest)
-        may_decide = own.accepts(best) | (own.rejects(worst) & (most > fewest))
+        worst = these.at(events.time[first] * _JUST_BEFORE, most)
+        best = replace(these.at(events.time[last], fewest), n=worst.n, oldest=worst.oldest)
+        may_decide = these.accepts(best) | (these.rejects(worst) & (most > fewest))
         found[lots] = may_decide & (first == last)
         event[lots] = np.where(may_decide, first, last + 1)
+        # A stretch that may decide is halved. After one that cannot, the next is twice as long.
         width[lots] = np.where(may_decide, (last - first + 2) // 2, 2 * (last - first + 1))
     return np.flatnonzero(found)

@@ -21,7 +21,7 @@ from .results import LifeLimits
 from .sample import Sample
 
 NONE, CHI_SQUARE, STAGEWISE, BARLOW_PROSCHAN, BINOMIAL, ANYTIME = range(-1, 5)
-"""Places in `schemas.decisions.LIMIT_METHODS`."""
+"""Places in `base.verdicts.LIMIT_METHODS`."""
 
 _WITH_ANYTIME = ("ifr", "ifra", "dfr", "dfra", "log_concave")
 _TABLES_LOCK = threading.Lock()
@@ -81,9 +81,9 @@ def estimate(plan: ResolvedPlan, sample: Sample, stop: Stop, verdict: Array | No
 
 
 def _anytime(plan: ResolvedPlan, sample: Sample, stop: Stop, lots: Array) -> Anytime:
-    own = sample if len(lots) == len(sample.lots) else sample.take(lots)
+    chosen = sample if len(lots) == len(sample.lots) else sample.take(lots)
     return Anytime.of(
-        plan.limits.shape, plan.limits.confidence, stop.failures[lots], own.lots, *own.ages_at(stop.time[lots])
+        plan.limits.shape, plan.limits.confidence, stop.failures[lots], chosen.lots, *chosen.ages_at(stop.time[lots])
     )
 
 
@@ -111,25 +111,37 @@ def _exponential(plan: ResolvedPlan, stop: Stop, verdict: Array | None) -> Estim
 
 
 def _by_shape(plan: ResolvedPlan, sample: Sample, stop: Stop) -> Estimates:
-    shape, confidence, history, facts = plan.limits.shape, plan.limits.confidence, sample.history, sample.facts
-    event, has_survivor = history.lots.first(history.left > 0)
-    withdrawn = has_survivor & ~at_least(history.time[event], stop.time)
-    time = np.where(withdrawn, history.time[event], stop.time)
+    shape, confidence = plan.limits.shape, plan.limits.confidence
+    history, facts = sample.history, sample.facts
+
+    # The evidence ends at the first withdrawal, if that came before the stop.
+    first_to_leave, has_survivor = history.lots.first(history.left > 0)
+    withdrawn = has_survivor & ~at_least(history.time[first_to_leave], stop.time)
+    time = np.where(withdrawn, history.time[first_to_leave], stop.time)
     failures = np.where(withdrawn, history.failures_by(time), stop.failures)
+    at_failure = stop.at_failure & ~withdrawn
+    end = sample.scale.axis(time)
+
     method = np.where(stop.as_planned & ~withdrawn, BARLOW_PROSCHAN, BINOMIAL)
-    method[facts.replaced | facts.late | facts.untimed | ((time == 0) & (failures == 0))] = NONE
-    ordered, counted = np.flatnonzero(method == BARLOW_PROSCHAN), np.flatnonzero(method == BINOMIAL)
-    first = sample.scale.axis(history.time[history.lots.first(history.failed > 0)[0]])
-    time, at_failure, n = sample.scale.axis(time), stop.at_failure & ~withdrawn, facts.units
+    lacks_ages = facts.replaced | facts.late | facts.untimed
+    has_no_evidence = (time == 0) & (failures == 0)
+    method[lacks_ages | has_no_evidence] = NONE
 
     def binomial(lots: Array) -> Binomial:
-        return Binomial(shape, confidence, *(one[lots] for one in (time, failures, n, at_failure)))
+        return Binomial(shape, confidence, end[lots], failures[lots], facts.units[lots], at_failure[lots])
 
-    parts: list[tuple[Array, Limits]] = [
-        (ordered, BarlowProschan(shape, confidence, *(one[ordered] for one in (stop.life, first, failures, n)))),
-        (counted, binomial(counted)),
-    ]
-    # The binomial limits stop at the first withdrawal. Failures after it must still be heard.
-    if shape in _WITH_ANYTIME and (unheard := counted[failures[counted] < stop.failures[counted]]).size:
+    def barlow_proschan(lots: Array) -> BarlowProschan:
+        event, _ = history.lots.first(history.failed > 0)
+        first_failure = sample.scale.axis(history.time[event])
+        return BarlowProschan(
+            shape, confidence, stop.life[lots], first_failure[lots], failures[lots], facts.units[lots]
+        )
+
+    ordered = np.flatnonzero(method == BARLOW_PROSCHAN)
+    counted = np.flatnonzero(method == BINOMIAL)
+    parts: list[tuple[Array, Limits]] = [(ordered, barlow_proschan(ordered)), (counted, binomial(counted))]
+    # Failures after the first withdrawal must still be heard.
+    unheard = counted[failures[counted] < stop.failures[counted]]
+    if shape in _WITH_ANYTIME and unheard.size:
         parts.append((unheard, Lesser(binomial(unheard), _anytime(plan, sample, stop, unheard))))
     return Estimates(method, parts)

@@ -1,7 +1,7 @@
 """What a rule makes of a batch of lots. Every array has one entry a lot, and NaN is a value that does not exist."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +22,14 @@ class Stop:
     """Whether the test was planned to stop at this failure, and at nothing else."""
 
 
+class Moment(NamedTuple):
+    """A point on each lot's path."""
+
+    time: Array
+    failures: Array
+    life: Array
+
+
 @dataclass(frozen=True)
 class Decision:
     verdict: Array
@@ -39,12 +47,12 @@ class Decision:
         accepted: Array,
         rejected: Array,
         reason: pa.Array,
-        moment: tuple[Array, Array, Array],
+        moment: Moment,
         wait: Array,
-        stuck: Any = False,
+        stuck: Array | bool = False,
     ) -> "Decision":
-        """`moment` is the time, failures and total life at the decision, and `wait` the time left if there is none."""
+        """`moment` is kept for the lots that are decided, and `wait`, the time left, for the others."""
         decided = accepted | rejected
-        verdict = np.where(rejected, REJECT, np.where(accepted, ACCEPT, CONTINUE)).astype(np.int8)
+        verdict = np.select([rejected, accepted], [REJECT, ACCEPT], CONTINUE).astype(np.int8)
         time, failures, life = (np.where(decided, values, np.nan) for values in moment)
         return cls(verdict, reason, time, failures, life, np.where(decided, np.nan, wait), stuck & ~decided)
