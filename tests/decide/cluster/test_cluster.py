@@ -101,6 +101,7 @@ def test_the_cluster_gives_the_default_paths_result(cluster, messy):
     assert expected.findings.message.str.contains("Only the first").any()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("is_settled", [False, True])
 def test_every_form_and_its_doubts_on_the_cluster(cluster, write, monkeypatch, is_settled):
     monkeypatch.setattr(job, "PIECE_ROWS", 150)

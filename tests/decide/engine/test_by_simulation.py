@@ -32,6 +32,7 @@ def assert_near(sample, expected):
     assert abs(sample.mean() - expected) <= 4 * sample.std() / len(sample) ** 0.5 + 1e-3 * expected
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("replacement", [False, True])
 @pytest.mark.parametrize("keys", PLANS, ids=[f"{n}-{plan['kind']}" for n, plan in enumerate(PLANS)])
 def test_lots_are_accepted_as_the_oc_curve_states(keys, replacement):
@@ -52,6 +53,7 @@ def test_lots_are_accepted_as_the_oc_curve_states(keys, replacement):
         assert decisions.decision_time.max() <= (plan.longest_time or np.inf) * (1 + 1e-9)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "keys", [PLANS[0] | {"early_accept": False}, PLANS[2], PLANS[4]], ids=lambda plan: plan["kind"]
 )
@@ -68,6 +70,7 @@ def test_the_risks_hold_under_a_weibull_shape_and_acceleration(keys):
     assert max(plan.true_alpha, plan.true_beta) <= 0.1 + 1e-9
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shape", ["ifr", "dfr", "any"])
 def test_a_nonparametric_plan_stays_within_its_band(shape):
     keys = {
@@ -116,6 +119,7 @@ def test_the_study_can_tell_a_limit_that_fails():
     assert held["mean_lower"] < 0.5
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("replacement", [False, True])
 @pytest.mark.parametrize("stop", list(coverage.STOPS)[1:])
 def test_exponential_lots_draw_no_more_warnings_than_stated(stop, replacement):

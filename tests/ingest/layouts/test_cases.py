@@ -73,6 +73,7 @@ def test_unsettled_it_is_read_rightly_or_some_offered_line_makes_it_so(audit, na
     assert reads_rightly({}, 2)
 
 
+@pytest.mark.long
 @having("never_accept")
 def test_every_offered_line_is_new_is_taken_and_settles_its_question(audit, name):
     try:
