@@ -22,6 +22,8 @@ from lotgate.config.loading import load_config
 from lotgate.decide.cluster import connection, job
 from lotgate.decide.engine.evidence import USUAL
 from lotgate.ingest.inputs import gather
+from lotgate.job import Job as Run
+from lotgate.ledger.session import NoLedger
 from tests.ingest.layouts import test_every_form as forms
 from tests.ledger.job import BAD, GOOD, RUNNING, Job
 
@@ -141,7 +143,7 @@ def test_a_killed_worker_changes_nothing(cluster, messy, stage):
             psutil.Process(victim).kill()
             killed.append(progress)
 
-    report = run(gather("logs", messy, config), config, cluster.scheduler_address, kill_midway)
+    report = run(gather("logs", messy, config), Run(config), NoLedger(), cluster.scheduler_address, kill_midway)
     assert killed
     assert_same(AuditResult(report), messy)
 
@@ -158,7 +160,9 @@ def test_a_log_replaced_after_it_was_hashed_stops_the_run(cluster, messy, monkey
 
     monkeypatch.setattr(job, "_grouped", replace_the_log)
     try:
-        report = run(gather("logs", messy, config := load_config(CONFIG)), config, cluster.scheduler_address)
+        report = run(
+            gather("logs", messy, config := load_config(CONFIG)), Run(config), NoLedger(), cluster.scheduler_address
+        )
     except LotgateError as error:
         assert name in str(error)
     else:
