@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, field_validator
 
 from ..base.errors import LotgateError
-from ..base.text import toml
+from ..base.settings import Settings
 from ..plans.keys import Table
 
 PARTICULARS = ("group", "date", "temperature", "voltage", "humidity")
@@ -224,24 +224,24 @@ class InputKeys(_ReadingKeys):
         """For the result of `under`: where a further line belongs."""
         return f"[[input.files]] for {self.files[0].match!r}" if self.files else "[input]"
 
-    def columns_line(self, **columns: str) -> str:
-        """The `columns` line with these roles set. A header that they take loses any other role."""
+    def columns_line(self, **columns: str) -> Settings:
+        """Return `columns` with these roles set. A header that they take loses any other role."""
         kept = self.columns.model_dump(exclude_none=True)
         taken = [name for role, name in columns.items() if role not in (*PARTICULARS, "mode")]
         kept = {role: name for role, name in kept.items() if not name or name not in taken}
-        return f"columns = {toml(kept | columns)}"
+        return Settings(columns=kept | columns)
 
-    def one_system_lines(self, failures: str, **more: str) -> str:
+    def one_system_lines(self, failures: str, **more: str) -> Settings:
         """For a log whose rows give one system's running time, and its failures then."""
         columns = self.columns_line(count=failures, status="", position="", **more)
-        return f'layout = "sockets"  # if the times are one system\'s running total\n{columns}'
+        return Settings(layout="sockets").when("the times are one system's running total") | columns
 
-    def ignore_line(self, *names: str) -> str:
+    def ignore_line(self, *names: str) -> Settings:
         return self.line_with("ignore", *names)
 
-    def line_with(self, key: str, *more: object) -> str:
-        """The line of a list, with further items."""
-        return f"{key} = {toml([*getattr(self, key), *more])}"
+    def line_with(self, key: str, *more: object) -> Settings:
+        """Return a list, with further items."""
+        return Settings(**{key: [*getattr(self, key), *more]})
 
     @property
     def adds_up(self) -> bool:
@@ -255,11 +255,11 @@ class InputKeys(_ReadingKeys):
             return name in (self.ignore if table == "ignore" else self.mapped if table == "columns" else self.skip_rows)
         return key in self.model_fields_set and getattr(self, key) not in (None, [])
 
-    def files_line(self, path: str, **keys: Any) -> str:
-        """The `files` line with a first entry for one file, which keeps what that file has now."""
+    def files_line(self, path: str, **keys: Any) -> Settings:
+        """Return `files` with a first entry for one file, which keeps what that file has now."""
         place = self.entry_for(path)
         entry = ({} if place is None else self.files[place].given()) | keys | {"match": path}
-        return f"files = {toml([{'match': path} | entry, *(one.given() for one in self.files)])}"
+        return Settings(files=[{"match": path} | entry, *(other.given() for other in self.files)])
 
     def check(self) -> None:
         """Refuse keys that contradict each other, at the top or for the files of any entry."""

@@ -1,6 +1,7 @@
 """Declarations as the text of a config."""
 
 from textwrap import wrap
+from typing import Any
 
 from ..base.text import toml, toml_key, visible
 from ..config.input_keys import STATUS_KEYS
@@ -22,7 +23,9 @@ def config_lines(declarations: list[Declaration]) -> list[str]:
             'unanswered = [["time_unit"]]',
             *_comment("Open: the logs differ in their unit. Which are the plans in?"),
         ]
-    lines += [f"{'# ' * (len(units) > 1)}time_unit = {toml(unit)}" for unit in units]
+        lines += [f"# time_unit = {toml(unit)}" for unit in units]
+    elif units:
+        lines.append(f"time_unit = {toml(units[0])}")
     groups = [one.group for one in declarations]
     for one in declarations:
         patterns = patterns_for(one.group, groups)
@@ -31,15 +34,19 @@ def config_lines(declarations: list[Declaration]) -> list[str]:
     return lines
 
 
-def lines_of(keys: Keys) -> list[str]:
-    """With a line for each role, so that an answer is a further line."""
-    lines = []
+def as_lines(keys: Keys) -> dict[str, Any]:
+    """Return each line's key and value. Each role has a line, so that an answer is a further line."""
+    lines: dict[str, Any] = {}
     for key, value in nested(keys).items():
         if key in ("columns", "checks", "skip_rows"):
-            lines += [f"{key}.{toml_key(name)} = {toml(item)}" for name, item in value.items()]
+            lines |= {f"{key}.{toml_key(name)}": item for name, item in value.items()}
         else:
-            lines.append(f"{key} = {toml(value)}")
+            lines[key] = value
     return lines
+
+
+def lines_of(keys: Keys) -> list[str]:
+    return [f"{key} = {toml(value)}" for key, value in as_lines(keys).items()]
 
 
 def _format(declaration: Declaration, keys: Keys) -> list[str]:

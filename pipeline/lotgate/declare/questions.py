@@ -3,11 +3,12 @@
 from contextlib import suppress
 
 from ..base.errors import LotgateError
+from ..base.settings import Settings
 from ..config.loading import Config
 from ..ingest.files.pieces import Piece
 from ..ingest.files.problems import Unreadable
 from .archive import by_format
-from .config_text import lines_of
+from .config_text import as_lines
 from .trial import BLANK, Survey, dotted
 
 _MOST_QUESTIONS = 40
@@ -29,10 +30,7 @@ def all_questions(first: Unreadable, pieces: list[Piece], config: Config) -> Lot
         for question in survey.open:
             if question.text not in known and (question.stops_reading or not is_blind):
                 known.add(question.text)
-                choices = [
-                    "\n".join(lines_of(one.keys)) + (f"  # if {one.condition}" if one.condition else "")
-                    for one in question.options
-                ]
+                choices = [Settings(**as_lines(option.keys)).when(option.condition) for option in question.options]
                 where = "" if question.stops_reading else f"{source.name}: "
                 lines.append(f"Also, {Unreadable(where + question.text, *choices)}")
     return LotgateError("\n".join(lines[:_MOST_QUESTIONS]))

@@ -1,7 +1,5 @@
 """Read some logs under some `[input]` keys, and find what that leaves open."""
 
-import re
-import tomllib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from ..base.findings import Error, Findings, WarningCode
+from ..base.settings import Settings
 from ..config.input_keys import STATUS_KEYS
 from ..config.loading import load_config
 from ..decide.totals import totals
@@ -80,17 +79,19 @@ def merged(keys: Keys, more: Keys) -> Keys:
     return kept | more | words
 
 
-def _option(lines: str, condition: str, keys: Keys) -> Option:
-    """Only what the lines add to the keys."""
-    said = dotted(tomllib.loads(lines))
-    comment = re.search(r"  # (?:if )?(.*)", lines)
-    news = {key: value for key, value in said.items() if keys.get(key) != value}
-    return Option(news or said, condition or (comment[1] if comment else ""))
+def _option(settings: Settings, condition: str, keys: Keys) -> Option:
+    """Return an option that has only what the settings add to the keys."""
+    offered = dotted(settings.values)
+    added = {key: value for key, value in offered.items() if keys.get(key) != value}
+    return Option(added or offered, condition)
 
 
 def _questions_of(error: Unreadable, keys: Keys) -> list[Question]:
     return [
-        Question(one.cause, [_option(lines, "", keys) for lines in one.choices], True) for one in (error, *error.more)
+        Question(
+            problem.cause, [_option(choice, choice.remark, keys) for choice in problem.choices], stops_reading=True
+        )
+        for problem in (error, *error.more)
     ]
 
 
@@ -108,7 +109,10 @@ def read(pieces: list[Piece], keys: Keys) -> Read | Unreadable:
     doubts = [wrong_lots.question(headers, lots.context.file_formats[0])] if headers else []
     each, findings = totals(lots, manifest)
     doubts += [doubt for doubt, _ in findings.questions()]
-    questions = [Question(one.evidence, [_option(*answer, keys) for answer in one.answers]) for one in doubts]
+    questions = [
+        Question(doubt.evidence, [_option(answer.settings, answer.condition, keys) for answer in doubt.answers])
+        for doubt in doubts
+    ]
     return Read(manifest, each, [*_from_findings(findings), *questions])
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.findings import Finding, Findings, WarningCode
+from ..base.settings import Settings
 from ..base.units import hours_in
 from ..config.input_keys import PARTICULARS, InputKeys
 from ..stats.arrays import Array
@@ -246,5 +247,5 @@ def _one_unit(entries: list[dict[str, Any]]) -> str | None:
     units = {unit: entry["path"] for entry in reversed(entries) if (unit := entry["read_as"].get("time_unit"))}
     if len(units) > 1:
         where = ", and ".join(f"{path} is in {unit}" for unit, path in reversed(units.items()))
-        raise Unreadable(f"{where}. Say which unit the plans are in.", *(f'time_unit = "{unit}"' for unit in units))
+        raise Unreadable(f"{where}. Say which unit the plans are in.", *(Settings(time_unit=unit) for unit in units))
     return next(iter(units), None)

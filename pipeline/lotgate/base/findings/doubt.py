@@ -3,12 +3,22 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from ..settings import Settings
+
 
 class Answer(NamedTuple):
-    lines: str
-    """For the config."""
+    settings: Settings
     condition: str
-    """What must be true for these lines to be right."""
+    """What must be true for these settings to be right."""
+
+    @property
+    def lines(self) -> str:
+        return str(self.settings)
+
+    @property
+    def phrase(self) -> str:
+        quoted = [f"`{line}`" for line in self.lines.split("\n")]
+        return f"{' and '.join(quoted)} if {self.condition}"
 
 
 @dataclass(frozen=True)
@@ -29,10 +39,10 @@ class Doubt:
 
     @property
     def message(self) -> str:
-        choices = [
-            " and ".join(f"`{line}`" for line in one.lines.split("\n")) + f" if {one.condition}" for one in self.answers
-        ]
-        return f"{self.evidence} Under {self.section}, set {'; or '.join(choices)}." if choices else self.evidence
+        if not self.answers:
+            return self.evidence
+        choices = "; or ".join(answer.phrase for answer in self.answers)
+        return f"{self.evidence} Under {self.section}, set {choices}."
 
 
 class Clue(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ...base.errors import nearest
 from ...base.findings import WarningCode
+from ...base.settings import Settings
 from ...base.tables.cells import sample_text
 from ...ingest.columns.role_set import RoleSet
 from ...ingest.file_format import ColumnWarning, FileFormat
@@ -17,7 +18,7 @@ from .headers import Headers
 from .status_codes import guess_words, holds_statuses, share_times, unknown_words
 from .vocabulary import RESEMBLES, RESEMBLES_IN_LOTS, read_header
 
-WIDE = 'layout = "wide"  # if each column holds times'
+WIDE = Settings(layout="wide").when("each column holds times")
 
 
 class RoleFinder:
@@ -85,7 +86,7 @@ class RoleFinder:
             warnings=self.warnings,
         )
 
-    def line(self, **columns: str) -> str:
+    def line(self, **columns: str) -> Settings:
         """The `columns` line of the config, with these roles added."""
         return self.keys.columns_line(**columns)
 
@@ -186,8 +187,8 @@ class RoleFinder:
             raise Unreadable(
                 f"there is no status, and the column {name!r} may say how many of each row's units failed. If it is "
                 "a share, or one of several such columns, add a column of all the failures.",
-                f'layout = "readpoints"\n{self.line(failures=name, units=count)}',
-                f"{self.keys.ignore_line(name)}  # if every unit failed",
+                Settings(layout="readpoints") | self.line(failures=name, units=count),
+                self.keys.ignore_line(name).when("every unit failed"),
             )
 
     def _note_lookalikes(self, sheet: Sheet, kind: RoleSet) -> None:

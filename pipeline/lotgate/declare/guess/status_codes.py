@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...base.settings import Settings
 from ...base.tables.cells import Column, distinct, matches, trim
 from ...config.input_keys import InputKeys
 from ...ingest.columns.status_column import stated_words
@@ -55,11 +56,11 @@ def guess_words(sheet: Sheet, place: int, keys: InputKeys, may_hold_modes: bool)
         label = sheet.label(place)
         raise Unreadable(
             f"column {label!r} holds numbers such as {words.filter(is_count)[0].as_py()}, so it may count failures.",
-            'layout = "readpoints"  # if more units were on test: give the plan '
-            f"n\n{keys.columns_line(failures=label)}",
-            f"{keys.columns_line(count=label, status='')}  # if every unit failed",
+            Settings(layout="readpoints").when("more units were on test: give the plan n")
+            | keys.columns_line(failures=label),
+            keys.columns_line(count=label, status="").when("every unit failed"),
             keys.one_system_lines(label),
-            f"{keys.columns_line(total_life='…', failures=label)}  # if each row holds a whole lot's totals",
+            keys.columns_line(total_life="…", failures=label).when("each row holds a whole lot's totals"),
         )
     coded = _read_codes(sheet.label(place), seen, stated)
     return replace(coded, meanings={"": BLANK, **seen, **coded.meanings, **stated})
@@ -74,11 +75,11 @@ def _read_codes(label: str, seen: dict[str, int], stated: dict[str, int]) -> Sta
     unstated, header = seen.keys() - stated.keys(), read_header(label)
     if {"c", "s"} <= unstated and not any(stated.get(word, meaning) >= FAILED for word, meaning in seen.items()):
         cause = f"column {label!r} holds C and S, and C could mean complete or censored."
-        raise Unreadable(cause, 'failed = ["C"]', 'survived = ["C"]')
+        raise Unreadable(cause, Settings(failed=["C"]), Settings(survived=["C"]))
     has_words = any(meaning >= SURVIVED for meaning in seen.values())
     if "2" in unstated and "0" not in seen and not has_words and not stated.keys() & {"0", "1"}:
         cause = f"column {label!r} holds the codes 1 and 2, which logs use both ways."
-        raise Unreadable(cause, 'failed = ["1"]\nsurvived = ["2"]', 'failed = ["2"]\nsurvived = ["1"]')
+        raise Unreadable(cause, Settings(failed=["1"], survived=["2"]), Settings(failed=["2"], survived=["1"]))
     zeros = (*_ZEROS, "f") if "t" in seen else _ZEROS  # Beside T, F is a truth value.
     words = StatusWords(choices={"status F": "false" if "f" in zeros else "failed"} if "f" in unstated else {})
     by_header = {"failed": FAILED, "survived": SURVIVED, None: None}[header.one_means]
@@ -95,8 +96,8 @@ def _read_codes(label: str, seen: dict[str, int], stated: dict[str, int]) -> Sta
         high, low = (next((word for word in group if word in seen), group[0]) for group in (_ONES, zeros))
         raise Unreadable(
             f"column {label!r} holds {high} or {low}, and under that header logs use them both ways.",
-            f'failed = ["{high}"]\nsurvived = ["{low}"]',
-            f'failed = ["{low}"]\nsurvived = ["{high}"]',
+            Settings(failed=[high], survived=[low]),
+            Settings(failed=[low], survived=[high]),
         )
     return replace(words, meanings=dict.fromkeys(_ONES, one) | dict.fromkeys(zeros, 1 - one))
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from ...base.findings import WarningCode
+from ...base.settings import Settings
 from ...base.tables.cells import Column, sample_text, trim
 from ...base.units import known_unit
 from ...ingest.columns.dates import holds_dates
@@ -56,7 +57,9 @@ def settle_bounds(sheet: Sheet, file_format: FileFormat) -> FileFormat:
         return file_format
     header = file_format.headers["time"]
     if read_header(header).means_gaps and file_format.keys.time_is is None:
-        raise Unreadable(f"column {header!r} may hold gaps between failures.", 'time_is = "gap"', 'time_is = "clock"')
+        raise Unreadable(
+            f"column {header!r} may hold gaps between failures.", Settings(time_is="gap"), Settings(time_is="clock")
+        )
     for role in [role for role in ("start", "last_good") if role in file_format.places and len(sheet.rows)]:
         # An empty lower bound still says that the times are upper bounds.
         if sheet.is_empty(*file_format.of(role)) and not topics.is_about(file_format.headers[role], "lower"):
@@ -81,7 +84,7 @@ def settle_readpoints(file_format: FileFormat) -> FileFormat:
             role: headers[role] for role in ("failures", "units") if role in headers
         }
         cause = f"the column {headers['time']!r} may be the life of all units together, or the time of a readpoint."
-        raise Unreadable(cause, keys.columns_line(**summary), 'layout = "readpoints"')
+        raise Unreadable(cause, keys.columns_line(**summary), Settings(layout="readpoints"))
     if "survivors" in headers and ("units" in headers or file_format.of("survivors") == file_format.of("withdrawn")):
         return file_format.without_role("survivors")
     return file_format

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...base.settings import Settings
 from ...base.tables.cells import Column, distinct, is_text, mask, matches, narrow, sample_text
 from ...base.units import PER_SECOND
 from ...stats.arrays import Array
@@ -64,7 +65,8 @@ def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[A
     zone = context.keys.timezone
     if has_local and has_zoned and not zone:
         raise Unreadable(
-            "some date-times have a zone and some have none.", 'timezone = "Europe/Berlin"  # where the log was kept'
+            "some date-times have a zone and some have none.",
+            Settings(timezone="Europe/Berlin").meaning("where the log was kept"),
         )
     if has_local or has_zoned:
         context.settled["time zone"] = "as written" if not has_local else zone or "none"
@@ -107,7 +109,7 @@ def _stated(column: Column, date_format: str | None) -> tuple[Array, Array]:
             pd.Series(text.to_pylist(), dtype=object), format=date_format, errors="coerce", utc=True
         )
     except (ValueError, re.error) as error:
-        raise Unreadable(f"date_format cannot be used ({error}).", 'date_format = "%d.%m.%Y %H:%M"') from None
+        raise Unreadable(f"date_format cannot be used ({error}).", Settings(date_format="%d.%m.%Y %H:%M")) from None
     seconds, _ = _typed(pa.chunked_array([pa.array(stamps)]))
     seconds = np.where(np.isnan(seconds) & ~matches(text, MISSING), UNREADABLE, seconds)[codes]
     return seconds, np.isfinite(seconds) & ("%z" in date_format.lower())
@@ -184,7 +186,10 @@ def _settle_order(context: Context, columns: dict[int, _Written]) -> bool:
                 "not say how to read it."
             )
             raise Unreadable(
-                cause, "day_first = true", "day_first = false", 'date_format = "…"  # in the codes of strptime'
+                cause,
+                Settings(day_first=True),
+                Settings(day_first=False),
+                Settings(date_format="…").meaning("in the codes of strptime"),
             )
     _ask_if_year_first(context, columns)
     # No one writes the month first between dots.
@@ -195,7 +200,9 @@ def _settle_order(context: Context, columns: dict[int, _Written]) -> bool:
             if day_first == month_first:
                 example = context.example(place, one.codes, one.text, either)
                 raise Unreadable(
-                    f"{example} could have its day or its month first.", "day_first = true", "day_first = false"
+                    f"{example} could have its day or its month first.",
+                    Settings(day_first=True),
+                    Settings(day_first=False),
                 )
             context.settled["dates"] = "day first" if day_first else "month first"
     return day_first
@@ -226,7 +233,7 @@ def _ask_if_year_first(context: Context, columns: dict[int, _Written]) -> None:
         mark, clock = re.sub(r"\d", "", example)[0], ["", " %H:%M", " %H:%M:%S"][min(example.count(":"), 2)]
         raise Unreadable(
             f"{context.example(place, one.codes, one.text, one.by_order)} could have its year first or last.",
-            f'date_format = "%y{mark}%m{mark}%d{clock}"',
-            "day_first = true",
-            "day_first = false",
+            Settings(date_format=f"%y{mark}%m{mark}%d{clock}"),
+            Settings(day_first=True),
+            Settings(day_first=False),
         )

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...base.settings import Settings
 from ...base.tables.cells import Column, distinct, filled, is_text, mask, matches, narrow, on_all_cores
 from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
@@ -104,8 +105,8 @@ def _settle_mark(
     if mark is None:
         raise Unreadable(
             f"{context.example(place, codes, text, either)} could have a decimal mark or a thousands separator.",
-            'decimal = "."',
-            'decimal = ","',
+            Settings(decimal="."),
+            Settings(decimal=","),
         )
     name = "point" if mark == "." else "comma"
     context.settled[f"decimal mark in {context.sheet.label(place)}"] = f"mostly {name}" if points and commas else name

@@ -79,7 +79,7 @@ def _dates(table: MappedSheet, place: int) -> Array:
         problem = ""
     except Unreadable as error:
         seconds = np.full(len(table.sheet.rows), np.nan)
-        problem = f"{error.cause} Under [input], set `{'` or `'.join(error.choices)}`."
+        problem = f"{error.cause} Under [input], set `{'` or `'.join(map(str, error.choices))}`."
     seconds = np.where(seconds < 2 * 86_400, UNREADABLE, seconds)  # A spreadsheet shows 0 as the start of 1900.
     if (bad := np.flatnonzero(seconds == UNREADABLE)).size:
         problem = f"Row {table.sheet.rows[bad[0]]} has no date that can be read. Write dates as 2026-03-31."

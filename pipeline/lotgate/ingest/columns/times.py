@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...base.settings import Settings
 from ...base.tables.cells import distinct, mask, matches, narrow
-from ...base.text import toml
 from ...base.units import HOURS, MINUTES, PER_SECOND, SECONDS, Unit, any_unit, known_unit
 from ...stats.arrays import Array
 from ..files.problems import Unreadable
@@ -53,7 +53,7 @@ class TimeReader:
         if header.unit and not header.unit_is_known and header.unit != self._stated:
             if self._stated and not self._context.keys.column_unit:
                 cause = f"the unit in the header {label!r} is not known, so it cannot be converted to time_unit."
-                raise Unreadable(cause, f"column_unit = {toml(self._stated.name)}  # the unit of that column")
+                raise Unreadable(cause, Settings(column_unit=self._stated.name).meaning("the unit of that column"))
             if self._shared is None:
                 self.unknown_unit = header.unit.name
             return self._shared
@@ -82,7 +82,7 @@ class TimeReader:
             if ((first <= low) & (high <= last)).any():
                 raise Unreadable(
                     f"the numbers in column {self._context.sheet.label(place)!r} may be date-times, counted in {unit}.",
-                    *(f"time_unit = {toml(own)}\ncolumn_unit = {toml(one)}" for one in (unit, own)),
+                    *(Settings(time_unit=own, column_unit=counted_in) for counted_in in (unit, own)),
                 )
 
     def from_seconds(self, seconds: Array, place: int) -> Array:
@@ -118,7 +118,7 @@ class TimeReader:
             if len({unit for unit in units if unit} | ({HOURS} if is_clock.any() else set())) + has_bare > 1:
                 example = self._context.example(place, codes, text, np.isfinite(values) & ~is_bare | is_clock)
                 cause = f"the times are in more than one unit, as {example}."
-                raise Unreadable(cause, 'time_unit = "h"  # the unit of the plans, and of bare numbers')
+                raise Unreadable(cause, Settings(time_unit="h").meaning("the unit of the plans, and of bare numbers"))
         named = next((unit for unit in units if unit), None)
         kinds = list(dict.fromkeys(own := list(zip(map(bool, suffixes.to_pylist()), units, strict=True))))
         kind_of = np.array(list(map(kinds.index, own)), int)[suffix_codes]
@@ -151,6 +151,6 @@ class TimeReader:
                 f"{self._context.example(place, codes, text, short)} could be hours and minutes, or minutes "
                 "and seconds."
             )
-            raise Unreadable(cause, 'column_unit = "h"', 'column_unit = "min"')
+            raise Unreadable(cause, Settings(column_unit="h"), Settings(column_unit="min"))
         self.unit = self.unit or HOURS
         return self._convert(np.where(is_short & (bare == MINUTES), seconds / 60, seconds), SECONDS, place)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from ...base.settings import Settings
 from .problems import Unreadable
 
 _MARKS = {
@@ -74,7 +75,7 @@ def _decode(data: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         cause = f"line {line} is not {encoding} text: the file is cut off, corrupt or in another encoding."
-        raise Unreadable(cause, 'encoding = "…"') from None
+        raise Unreadable(cause, Settings(encoding="…")) from None
 
 
 def _from_code_page(data: bytes, legacy: str | None) -> tuple[bytes, str]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...base.errors import LotgateError
+from ...base.settings import Settings
 
 LONGEST_LINE = 1 << 20
 MOST_COLUMNS = 2_000
@@ -21,9 +22,9 @@ MOST_SWOLLEN_CELLS = 10_000_000
 
 
 class Unreadable(LotgateError):
-    """Raised without the file's name, which the caller adds. `choices` are the `[input]` lines that would settle it."""
+    """Raised without the file's name, which the caller adds. `choices` are the `[input]` keys that would settle it."""
 
-    def __init__(self, cause: str, *choices: str) -> None:
+    def __init__(self, cause: str, *choices: Settings) -> None:
         super().__init__(cause, *choices)
         self.cause, self.choices = cause, choices
         self.more: list[Unreadable] = []
@@ -40,7 +41,7 @@ class Unreadable(LotgateError):
     def _words(self) -> str:
         if not self.choices:
             return self.cause
-        lines = "\n  or\n".join("    " + choice.replace("\n", "\n    ") for choice in self.choices)
+        lines = "\n  or\n".join("    " + str(choice).replace("\n", "\n    ") for choice in self.choices)
         return f"{self.cause} Settle it under [input] in the config:\n{lines}"
 
     def in_file(self, name: str) -> "Unreadable":

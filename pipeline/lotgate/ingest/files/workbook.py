@@ -16,6 +16,7 @@ import pyarrow as pa
 
 from ...base.errors import nearest
 from ...base.findings import WarningCode
+from ...base.settings import Settings
 from ...base.tables.cells import SPACES, Column
 from ...base.text import toml
 from ...stats.arrays import Array
@@ -169,7 +170,7 @@ def _named(names: list[str], wanted: str | int, key: str) -> str:
         if name.strip().casefold() == str(wanted).strip().casefold():
             return name
     raise Unreadable(
-        f"it has no sheet {wanted!r}.{nearest(str(wanted), names)}", *(f"{key} = {toml(n)}" for n in names[:10])
+        f"it has no sheet {wanted!r}.{nearest(str(wanted), names)}", *(Settings(**{key: name}) for name in names[:10])
     )
 
 

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from functools import partial
 
 from ...base.errors import nearest
+from ...base.settings import Settings
 from ...config.input_keys import PARTICULARS, InputKeys
 from ...stats.arrays import Array
 from ..columns.status_column import stated_words
@@ -109,8 +110,11 @@ class Declared:
         for role in [role for role in form.roles[: form.required] if role not in self._mapped]:
             yield Unreadable(f"the strict format maps no column to {role}. {listing}", keys.columns_line(**{role: "…"}))
         if keys.layout is None and "survivors" in self._mapped and "units" not in self._mapped:
-            lines = ('layout = "readpoints"  # if they stay on test', 'layout = "life_table"  # if they leave it')
-            yield Unreadable("the format does not say what becomes of each row's survivors.", *lines)
+            yield Unreadable(
+                "the format does not say what becomes of each row's survivors.",
+                Settings(layout="readpoints").when("they stay on test"),
+                Settings(layout="life_table").when("they leave it"),
+            )
         if form is readpoint_sheets.ACROSS and not self._unfolding(names[:own_columns]):
             yield Unreadable(
                 f"no header is a readpoint, and the format maps no time. {listing}",
@@ -127,7 +131,7 @@ class Declared:
                     yield Unreadable(f"two columns are named {header!r}. Rename the one that is not the {role}.")
                 elif not found and role not in _IN_LOTS_FILE:
                     likeliest = get_close_matches(header, free, n=1, cutoff=0) or ["…"]
-                    line = f"{keys.columns_line(**{role: likeliest[0]})}  # if the column was renamed"
+                    line = keys.columns_line(**{role: likeliest[0]}).when("the column was renamed")
                     yield Unreadable(
                         f"the format maps {role} to the column {header!r}, which is missing. {listing}", line
                     )

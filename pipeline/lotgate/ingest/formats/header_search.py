@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...base.settings import Settings
 from ...base.units import known_unit
 from ..files.dialect import width
 from ..files.problems import Unreadable
@@ -122,7 +123,7 @@ def check_nothing_lost(rows: Rows, found: Found, finder: FormatFinder) -> None:
             raise Unreadable(
                 f"row {place + 1} looks like data, but lies above the header in row {found.place + 1}. Move it down, "
                 "or confirm that all above the header is a title.",
-                f"header_row = {found.place + 1}",
+                Settings(header_row=found.place + 1),
             )
 
 

@@ -1,6 +1,6 @@
 """Find a workbook's table from the first rows of its sheets."""
 
-from ...base.text import toml
+from ...base.settings import Settings
 from ..files.problems import Unreadable
 from ..files.workbook import TablePlace
 from . import header_search
@@ -26,5 +26,5 @@ def _only_sheet(with_header: list[str], with_key_column: list[str], key: str) ->
         raise Unreadable("the workbook is empty, or has no header row. Add a row that names the columns.")
     if len(with_key_column) > 1:
         cause = f"the sheets {', '.join(map(repr, with_key_column))} could each be the one to read."
-        raise Unreadable(cause, *(f"{key} = {toml(name)}" for name in with_key_column[:10]))
+        raise Unreadable(cause, *(Settings(**{key: name}) for name in with_key_column[:10]))
     return (with_key_column or with_header)[0]

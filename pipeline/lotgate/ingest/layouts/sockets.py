@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base.findings import Error
 from ...base.findings.doubt import Answer
+from ...base.settings import Settings
 from ...base.spans import Facts, Spans, any_of, greatest
 from ...stats.arrays import Array, at_most
 from ...stats.segments import sort_into_runs
@@ -89,7 +90,8 @@ def answer(context: LotContext) -> Answer:
     suits = all(
         one.get("replacement", True) and "weibull_shape" not in one and one["kind"] != "nonparametric" for one in tables
     )
-    return Answer("replacement = true" if suits else 'layout = "sockets"', "each survived row is a socket or system")
+    settings = Settings(replacement=True) if suits else Settings(layout="sockets")
+    return Answer(settings, "each survived row is a socket or system")
 
 
 LAYOUT = Layout("sockets", _claims, _lay, takes=("start", "last_good"), has_sockets=True)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...base.findings.doubt import Answer, Doubt
+from ...base.settings import Settings
 from ...ingest.file_format import FileFormat
 from ...ingest.words import topics
 from .unused_column import UnusedColumn
@@ -34,10 +35,10 @@ def ways_to_count(column: UnusedColumn) -> list[Answer]:
         columns = keys.columns_line(
             failures=column.header, units=table.label("count") if table.has("count") else "", **_no_status(column)
         )
-        answers.append(Answer(f'layout = "readpoints"\n{columns}', "it counts the failures among each row's units"))
+        answers.append(Answer(Settings(layout="readpoints") | columns, "it counts the failures among each row's units"))
     if is_flag and table.has("status") and not keys.failed and not keys.survived:
         answers.append(
-            Answer(f'{keys.columns_line(status=column.header)}\nfailed = ["1"]\nsurvived = ["0"]', "1 is a failure")
+            Answer(keys.columns_line(status=column.header) | Settings(failed=["1"], survived=["0"]), "1 is a failure")
         )
     return answers
 

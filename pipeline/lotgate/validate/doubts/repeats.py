@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.findings.doubt import Answer
+from ...base.settings import Settings
 from ...base.tables.cells import matches
 from ...ingest.layouts.records import Records
 from ...ingest.words import topics
@@ -13,8 +14,8 @@ from ...stats.arrays import Array
 from ...stats.segments import Segments, sort_into_runs
 from .views import LotsView
 
-LATEST = Answer('repeats = "latest"', "later records replace earlier ones")
-ADD = Answer('repeats = "add"', "they are further units")
+LATEST = Answer(Settings(repeats="latest"), "later records replace earlier ones")
+ADD = Answer(Settings(repeats="add"), "they are further units")
 NAMES = "repeated_names"
 """The rule that keeps the columns which may name units."""
 _TOGETHER = 0.75

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base.findings import WarningCode
 from ...base.findings.doubt import Answer, Doubt
+from ...base.settings import Settings
 from ...base.tables.cells import is_blank
 from ...ingest.file_format import FileFormat
 from ...ingest.layouts import readpoints
@@ -62,7 +63,7 @@ SECOND_BLOCK = Rule(
 _QUESTION = Doubt(
     "The gaps of one position are in several files, and the verdict depends on their order. Put them in one file, or "
     "name the files so that they sort in order of time.",
-    (Answer('repeats = "add"', "the files, as lotgate check lists them, follow each other"),),
+    (Answer(Settings(repeats="add"), "the files, as lotgate check lists them, follow each other"),),
 )
 
 
@@ -134,8 +135,8 @@ INTERVALS_END_TO_END = Rule(
 _QUESTION_OF_RUNNING_TOTALS = Doubt(
     "The failures never fall from one readpoint to the next, so they may be running totals.",
     (
-        Answer('failures_are = "new"', "each readpoint has only the failures since the last"),
-        Answer('failures_are = "cumulative"', "it has all so far"),
+        Answer(Settings(failures_are="new"), "each readpoint has only the failures since the last"),
+        Answer(Settings(failures_are="cumulative"), "it has all so far"),
     ),
     holds="all",
 )
@@ -172,7 +173,7 @@ def _running_units_differ_in_age(decided: VerdictView) -> Iterator[AtRows]:
         )
         answer = Answer(file_format.keys.columns_line(start=""), "they all began together")
         if "start" in file_format.headers:
-            answer = Answer('start_is = "clock"', "start and time are on one clock")
+            answer = Answer(Settings(start_is="clock"), "start and time are on one clock")
         return Doubt(evidence, (answer,) * (file_format.keys.start_is != "age"), holds="all")
 
     if lots.any():

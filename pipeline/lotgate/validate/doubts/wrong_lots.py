@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from ...base.findings import WarningCode
 from ...base.findings.doubt import Answer, Doubt
+from ...base.settings import Settings
 from ...base.spans import any_of, varies
 from ...base.tables.cells import distinct, matches
 from ...base.verdicts import ACCEPT, REJECT
@@ -122,7 +123,7 @@ def _rejecting(decided: VerdictView, lots: Array, part: Array, parts: str) -> At
         "If so, give the retest a lot name of its own."
     )
     return AtRows(
-        Doubt(evidence, (Answer('repeats = "add"', "they are parts of one test"),)), firsts[verdict == REJECT]
+        Doubt(evidence, (Answer(Settings(repeats="add"), "they are parts of one test"),)), firsts[verdict == REJECT]
     )
 
 
@@ -224,7 +225,7 @@ def _lot_number_spelt_twice(lots: LotsView) -> Iterator[AtLots]:
     has_failure = any_of(records.lot, records.failed | (records.failures > 0), context.size)
     others_failed = np.bincount(number, has_failure)[number] > has_failure
     evidence = "A lot with failures, in another file, has the same number, as 007, 7 and 7.0 do. Spell it one way."
-    answer = Answer("merge_lots = false", "they are different lots")
+    answer = Answer(Settings(merge_lots=False), "they are different lots")
     chosen = np.flatnonzero(others_failed & varies(number, by_lot.home, len(numbers))[number])
     yield AtLots(Doubt(evidence, (answer,), section="[input]"), chosen)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.findings import WarningCode
 from ...base.findings.doubt import Answer, Doubt
+from ...base.settings import Settings
 from ...base.spans import any_of, greatest
 from ...ingest.file_format import FileFormat
 from ...ingest.words import topics
@@ -98,8 +99,8 @@ def _ones_end_the_test(lots: LotsView) -> Iterator[AtRows]:
 
     def question(file_format: FileFormat) -> Doubt:
         answers = (
-            Answer('failed = ["0"]\nsurvived = ["1"]', "1 is a survivor"),
-            Answer('failed = ["1"]\nsurvived = ["0"]', "1 is a failure"),
+            Answer(Settings(failed=["0"], survived=["1"]), "1 is a survivor"),
+            Answer(Settings(failed=["1"], survived=["0"]), "1 is a failure"),
         )
         header = file_format.headers["status"]
         evidence = f"Under {header!r}, 1 was read as a failure, but the rows with 1 all end the test, as survivors do."
@@ -141,8 +142,8 @@ def _one_failure_or_all(lots: LotsView) -> Iterator[AtRows]:
 
     def question(file_format: FileFormat) -> Doubt:
         answers = (
-            Answer('layout = "readpoints"', "1 is one failure among them"),
-            Answer('layout = "units"', "they all failed"),
+            Answer(Settings(layout="readpoints"), "1 is one failure among them"),
+            Answer(Settings(layout="units"), "they all failed"),
         )
         evidence = (
             f"A 1 under {file_format.headers['status']!r} stands beside a whole sample's count, "

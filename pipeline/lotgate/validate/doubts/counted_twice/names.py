@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
+from ....base.settings import Settings
 from ....base.tables.cells import sample_text
 from ....ingest.columns.dates import holds_dates
 from ....ingest.columns.mapped_sheet import MappedSheet
@@ -95,9 +96,11 @@ def _repeated_names(lots: LotsView) -> Iterator[AtRows]:
 
 def _question(header: str, as_systems: Answer | None, file_format: FileFormat) -> Doubt:
     keys = file_format.keys
-    lines = keys.columns_line(unit=header) + ("" if keys.repeats else '\nrepeats = "latest"')
+    settings = keys.columns_line(unit=header)
+    if not keys.repeats:
+        settings |= Settings(repeats="latest")
     answers = (
-        as_systems or Answer(lines, "a unit's later rows replace its earlier ones"),
+        as_systems or Answer(settings, "a unit's later rows replace its earlier ones"),
         Answer(keys.ignore_line(header), "each row is a unit of its own"),
     )
     return Doubt(f"The column {header!r} was not used, but names the same thing in several rows.", answers, header)
@@ -106,7 +109,7 @@ def _question(header: str, as_systems: Answer | None, file_format: FileFormat) -
 def _as_position(header: str, as_systems: Answer, file_format: FileFormat) -> Doubt:
     keys = file_format.keys
     answers = (
-        Answer(f"{as_systems.lines}\n{keys.columns_line(position=header)}", "each was watched until its last failure"),
+        Answer(as_systems.settings | keys.columns_line(position=header), "each was watched until its last failure"),
         Answer(keys.ignore_line(header), "each row is a unit of its own"),
     )
     return Doubt(f"The column {header!r} was not used, but names systems that fail at rising times.", answers, header)

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
+from ....base.settings import Settings
 from ....base.spans import RUNNING, WITHDRAWN, any_of, least
 from ....base.tables.cells import matches, numbers
 from ....ingest.columns.dates import holds_dates
@@ -83,8 +84,8 @@ def _question(file_format: FileFormat) -> Doubt:
     if "lot" not in file_format.headers:
         return Doubt(f"{evidence} If they are, keep only the last.", (ADD,))
     header = file_format.headers["lot"]
-    lines = f"{file_format.keys.columns_line(lot=header, unit=header)}\n{LATEST.lines}"
-    return Doubt(evidence, (Answer(lines, "each lot is one unit"), ADD))
+    settings = file_format.keys.columns_line(lot=header, unit=header) | LATEST.settings
+    return Doubt(evidence, (Answer(settings, "each lot is one unit"), ADD))
 
 
 DAILY_CHECKS = Rule(
@@ -150,7 +151,7 @@ def _question_of_same_survivors(file_format: FileFormat) -> Doubt:
     if file_format.keys.repeats == "latest":
         evidence += " If they are, some are not accounted for: give those that left a row with the status withdrawn."
         return Doubt(evidence, (ADD,))
-    as_readpoints = [Answer('layout = "readpoints"', "each row is an inspection of the same sample")]
+    as_readpoints = [Answer(Settings(layout="readpoints"), "each row is an inspection of the same sample")]
     return Doubt(evidence, (*as_readpoints * file_format.may_be_readpoints, LATEST, ADD))
 
 
@@ -170,8 +171,8 @@ SAME_SURVIVORS = Rule(
 _QUESTION = Doubt(
     "A readpoint is listed twice.",
     (
-        Answer('repeats = "latest"', "the later row replaces the earlier"),
-        Answer('repeats = "add"', "they are of different units"),
+        Answer(Settings(repeats="latest"), "the later row replaces the earlier"),
+        Answer(Settings(repeats="add"), "they are of different units"),
     ),
 )
 

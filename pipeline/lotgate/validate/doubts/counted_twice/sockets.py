@@ -6,6 +6,7 @@ import numpy as np
 
 from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
+from ....base.settings import Settings
 from ....base.spans import any_of, greatest, least
 from ....ingest.layouts import sockets
 from ....ingest.layouts.sockets import is_end
@@ -22,7 +23,7 @@ def _rows_are_sockets(lots: LotsView) -> Iterator[AtRows]:
     as_sockets = sockets.answer(context)
 
     def ask(chosen: Array, evidence: str, first: Answer = as_sockets) -> AtRows:
-        doubt = Doubt(evidence, (first, Answer('layout = "units"', "each row is a unit of its own")))
+        doubt = Doubt(evidence, (first, Answer(Settings(layout="units"), "each row is a unit of its own")))
         return AtRows(doubt, np.flatnonzero(chosen[lot] & failed) if chosen.any() else lot[:0])
 
     def is_full() -> Array:
@@ -34,7 +35,9 @@ def _rows_are_sockets(lots: LotsView) -> Iterator[AtRows]:
         has_successor = any_of(lot, (start > 0) & at_most(first_failure[lot], start), size)
         evidence = "Failed units are replaced, yet no row starts after a failure."
         yield ask(
-            replaced & ~has_successor & (runs_on | is_full()), evidence, as_sockets._replace(lines='layout = "sockets"')
+            replaced & ~has_successor & (runs_on | is_full()),
+            evidence,
+            as_sockets._replace(settings=Settings(layout="sockets")),
         )
     is_open &= ~context.replaced
     if records.has("note"):

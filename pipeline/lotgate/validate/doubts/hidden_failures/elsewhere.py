@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
+from ....base.settings import Settings
 from ....ingest.columns.mapped_sheet import MappedSheet
 from ....ingest.words import topics
 from ....ingest.words.statuses import FAILED, FAILURE, are, clean_words
@@ -27,7 +28,7 @@ def _failures_in_title(file: FileView) -> Iterator[Evidence]:
         rows[own] = any(_COUNT.search(line.casefold()) for line in lines)
     if file.keys.header_row is None and rows.any():
         has_failed = np.asarray(columns.status == FAILED) if columns.failures is None else columns.failures > 0
-        answer = Answer(f"header_row = {sheet.origin.header_row}", "nothing above the header matters")
+        answer = Answer(Settings(header_row=sheet.origin.header_row), "nothing above the header matters")
         evidence = "A line above the header counts failures, but no row has one. If it is right, add their rows."
         yield Evidence(Doubt(evidence, (answer,)), rows & ~file.anywhere(has_failed))
 
@@ -125,8 +126,8 @@ def _skipped_copy(run: RunView) -> Iterator[InFile]:
         own = keys.under(logs[original].entry)
         if (own.failures_only or is_in_other_partition) and own.repeats is None:
             answers = (
-                Answer('repeats = "add"', "its failures are further ones"),
-                Answer('repeats = "latest"', "it is a copy"),
+                Answer(Settings(repeats="add"), "its failures are further ones"),
+                Answer(Settings(repeats="latest"), "it is a copy"),
             )
             sign = "the logs list only failures" if own.failures_only else "it lies in another partition"
             evidence = f"{name} was passed over as a copy of {logs[original].name}, but {sign}."

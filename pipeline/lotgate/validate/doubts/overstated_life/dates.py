@@ -7,9 +7,9 @@ import numpy as np
 
 from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
+from ....base.settings import Settings
 from ....base.spans import RUNNING, least
 from ....base.tables.cells import numbers
-from ....base.text import toml
 from ....ingest.columns.dates import EPOCH
 from ....ingest.columns.times import CALENDARS
 from ....ingest.words import topics
@@ -39,7 +39,7 @@ def _times_are_dates(file: FileView) -> Iterator[Evidence]:
     for first, last in counted:
         are_dates |= (first <= low) & (high <= last)
     evidence = f"The column {header!r} may hold dates. If so, write them as 2026-03-31, beside a column of starts."
-    answer = Answer(f"column_unit = {toml(file.keys.time_unit or 'h')}", "they are times, in that unit")
+    answer = Answer(Settings(column_unit=file.keys.time_unit or "h"), "they are times, in that unit")
     yield Evidence(Doubt(evidence, (answer,), header), are_dates & (time > 0))
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
+from ....base.settings import Settings
 from ....base.spans import greatest
-from ....base.text import toml
 from ....base.units import any_unit, known_unit
 from ....ingest.words import topics
 from ....ingest.words.statuses import FAILED, SURVIVED
@@ -92,7 +92,7 @@ def _unit_in_title(file: FileView) -> Iterator[Evidence]:
             if named and named != any_unit(stated):
                 found[named.name][own] = True
     for name, rows in found.items():
-        answers = tuple(Answer(f"column_unit = {toml(one)}", f"its times are in {one}") for one in (name, stated))
+        answers = tuple(Answer(Settings(column_unit=one), f"its times are in {one}") for one in (name, stated))
         evidence = f"A line above the header gives the times in {name}, but the header names no unit."
         yield Evidence(Doubt(evidence, answers), rows)
 
@@ -133,7 +133,7 @@ def _file_in_another_unit(run: RunView) -> Iterator[InFile]:
         if log.time_unit or not (named or longest[place] >= _OTHER_UNIT * usual > 0):
             continue
         answers = tuple(
-            Answer(f"time_unit = {toml(unit)}\n{keys.files_line(log.name, column_unit=one)}", f"its times are in {one}")
+            Answer(Settings(time_unit=unit) | keys.files_line(log.name, column_unit=one), f"its times are in {one}")
             for one in (_SMALLER.get(unit), unit)
             if one
         )

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
+from ....base.settings import Settings
 from ....base.spans import least
 from ....base.tables.cells import distinct, matches, numbers, trim
-from ....base.text import toml
 from ....config.input_keys import InputKeys
 from ....ingest.columns.mapped_sheet import MappedSheet
 from ....ingest.columns.particulars import read_particular
@@ -154,9 +154,7 @@ def _not_on_test_in_file(file: FileView) -> Iterator[Evidence]:
 
 def _skipping(table: MappedSheet, place: int, rows: Array) -> Answer:
     marks = sorted(set(trim(distinct(table.sheet.column(place).filter(rows))[1]).to_pylist()))[:_MOST_WORDS]
-    return Answer(
-        f"skip_rows = {toml(table.keys.skip_rows | {table.sheet.label(place): marks})}", "they were not on test"
-    )
+    return Answer(Settings(skip_rows=table.keys.skip_rows | {table.sheet.label(place): marks}), "they were not on test")
 
 
 NOT_ON_TEST = Rule(
