@@ -60,10 +60,8 @@ def _ask(question: Question, group: Group) -> Option | None:
     say()
     say((question.text, "bold"))
     for number, option in enumerate(question.options, 1):
-        say(
-            f"{number}. {', '.join(lines_of(option.keys))}{f', if {option.condition}' if option.condition else ''}",
-            indent=2,
-        )
+        condition = f", if {option.condition}" if option.condition else ""
+        say(f"{number}. {', '.join(lines_of(option.keys))}{condition}", indent=2)
     numbers = [str(number + 1) for number in range(len(question.options))]
     while (answer := _input("Its number, or Enter to leave it open")) not in ("", *numbers):
         say(f"Type one of {', '.join(numbers)}.")

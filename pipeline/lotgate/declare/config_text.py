@@ -70,15 +70,12 @@ def unbounded(declaration: Declaration) -> str | None:
 def notes_on(declaration: Declaration) -> list[str]:
     """What the format says by leaving a key out."""
     keys = declaration.keys
-    asked = {key for question in declaration.questions for option in question.options for key in option.keys}
+    asked = {key for question in declaration.questions for key in question.keys}
     notes = []
     if not keys.get("columns.lot") and "columns.lot" not in asked and keys.get("layout") != "wide":
         notes.append("No column names the lots, so each file is one lot. If one does, set columns.lot.")
-    is_plain = declaration.result is not None and declaration.result.manifest.file_summaries[0].file_format.form in (
-        "unit rows",
-        "gaps",
-    )
-    if is_plain and not {"columns.status", "columns.failed_at"} & {*keys, *asked}:
+    form = declaration.result.manifest.file_summaries[0].file_format.form if declaration.result else None
+    if form in ("unit rows", "gaps") and not {"columns.status", "columns.failed_at"} & {*keys, *asked}:
         notes.append("No column gives the status, so each row is a failure, unless its time is written as 500+.")
     if keys.get("columns.status") and "failed" not in {*keys, *asked}:
         notes.append("These logs show no failure. List the word for one under failed, or it will be an error.")

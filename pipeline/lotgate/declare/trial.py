@@ -41,6 +41,11 @@ class Question:
     options: list[Option]
     stops_reading: bool = False
 
+    @property
+    def keys(self) -> set[str]:
+        """Those that some option sets."""
+        return {key for option in self.options for key in option.keys}
+
 
 @dataclass(frozen=True)
 class Read:
@@ -119,9 +124,8 @@ def read(pieces: list[Piece], keys: Keys) -> Read | Unreadable:
 def _from_findings(findings: Findings) -> Iterator[Question]:
     """Errors and warnings that one line of the config would settle."""
     listed = findings.listed()
-    for word in dict.fromkeys(
-        (one.value or "").strip() for one in listed if one.code == Error.UNKNOWN_STATUS and one.row
-    ):
+    unknown = [finding.value or "" for finding in listed if finding.code == Error.UNKNOWN_STATUS and finding.row]
+    for word in dict.fromkeys(map(str.strip, unknown)):
         if word:
             options = [Option({"failed": [word]}, "it is a failure"), Option({"survived": [word]}, "it is a survivor")]
             yield Question(f"The status {word!r} is not known.", options)
@@ -155,11 +159,16 @@ class Survey:
     open: list[Question] = field(default_factory=list)
     result: Read | None = None
 
+    @property
+    def keys(self) -> Keys:
+        """All the answers so far."""
+        return merged(self.provisional, self.answered)
+
     def run(self, ask: Callable[[Question], Option | None], stand_ins: Sequence[str] = ()) -> "Survey":
         """`stand_ins` are headers that may fill a role for the time being."""
         seen = set()
         for _ in range(_MOST_ROUNDS):
-            keys = merged(self.provisional, self.answered)
+            keys = self.keys
             result = read(self.pieces, keys)
             self.result = result if isinstance(result, Read) else None
             questions = result.questions if isinstance(result, Read) else _questions_of(result, keys)
