@@ -8,9 +8,9 @@ import pyarrow.compute as pc
 
 from ..base.errors import LotgateError
 from ..base.findings import MOST_LISTED, Finding, Findings, WarningCode
+from ..base.lot_names import fold
 from ..base.tables.cells import mask, trim
 from ..config.loading import Config
-from ..ingest.columns.names import fold
 from ..ingest.manifest import Manifest
 from ..job import Job
 from ..stats.arrays import Array

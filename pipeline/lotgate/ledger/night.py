@@ -16,11 +16,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..base.failures import failures_of
+from ..base.lot_names import fold
 from ..base.memory import Memory
 from ..base.tables.cells import distinct, mask, text_hashes
 from ..base.text import shell_word
 from ..decide.decisions import Decisions
-from ..ingest.columns.names import fold
 from ..job import Job
 from ..plans.claim import claim_of
 from ..stats.arrays import Array

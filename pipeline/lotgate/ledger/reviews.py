@@ -2,13 +2,13 @@
 
 import math
 import re
-import unicodedata
 from copy import deepcopy
 from dataclasses import dataclass
 from datetime import datetime
 
 from ..base.errors import LotgateError, nearest
 from ..base.failures import ROUNDING, Failure, unmatched
+from ..base.lot_names import fold_name
 from ..base.memory import Review
 from .state import CLOSING, State
 from .store import Batch, Known, Store, stamp, system_user
@@ -49,16 +49,12 @@ class Request:
             )
 
 
-def folded(name: str) -> str:
-    return unicodedata.normalize("NFD", name.strip()).casefold()
-
-
 def find(store: Store, lot: str) -> tuple[str, Known]:
     """A lot by any spelling that only it has."""
     lot = lot.encode(errors="replace").decode()
     if not (found := store.states([lot])):
         names = [name for (name,) in store.lots("lot")]
-        if len(alike := [name for name in names if folded(name) == folded(lot)]) != 1:
+        if len(alike := [name for name in names if fold_name(name) == fold_name(lot)]) != 1:
             around = alike or [name for name in names if name[:1].lower() == lot[:1].lower()][-1000:]
             raise LotgateError(f"the ledger has no lot {lot!r}.{nearest(lot, around)} `lotgate status` lists its lots.")
         found = store.states(alike)
@@ -125,10 +121,10 @@ def _apply(store: Store, lot: str, state: State, request: Request) -> Review:
 
 def _check_retest(store: Store, lot: str, new_lot: str) -> None:
     closures = {name: known.state.closure for name, known in store.states().items()}
-    leads_to = {folded(name): folded(one["as"]) for name, one in closures.items() if one and "as" in one}
-    later: str | None = folded(new_lot)
+    leads_to = {fold_name(name): fold_name(one["as"]) for name, one in closures.items() if one and "as" in one}
+    later: str | None = fold_name(new_lot)
     for _ in range(len(leads_to) + 1):
-        if later == folded(lot):
+        if later == fold_name(lot):
             raise LotgateError(
                 f"lot {lot} cannot be retested as {new_lot}, which is itself or an earlier attempt. Give the "
                 f"new test a new name."
@@ -140,7 +136,9 @@ def _failure(lot: str, state: State, request: Request) -> Failure:
     left = unmatched(state.logged, [Failure(*one["failure"]) for one in state.excluded])
     if any(one.high < 0 for one in left):
         raise LotgateError(f"lot {lot} is logged as a summary, which has no failure to point to. Log each unit.")
-    fitting = [one for one in left if request.unit is None or folded(one.unit or "") == folded(request.unit) != ""]
+    fitting = [
+        one for one in left if request.unit is None or fold_name(one.unit or "") == fold_name(request.unit) != ""
+    ]
     if (time := request.time) is not None:
         fitting = [
             one for one in fitting if any(math.isclose(time, at, rel_tol=10 * ROUNDING) for at in (one.high, one.clock))

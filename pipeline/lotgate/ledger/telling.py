@@ -4,11 +4,12 @@ from collections import defaultdict
 from typing import Any
 
 from ..base.failures import Failure
+from ..base.lot_names import fold_name
 from ..base.memory import attempt_words
 from ..base.numerals import number
 from ..base.text import plural
 from .past import count
-from .reviews import find, folded
+from .reviews import find
 from .store import Known, Store
 
 
@@ -65,7 +66,8 @@ def _progress(past: dict[str, Any]) -> str:
 
 def attempts_of(store: Store, lot: str) -> list[str]:
     own = next(
-        (attempts for name, attempts in earlier_attempts(store.states()).items() if folded(name) == folded(lot)), []
+        (attempts for name, attempts in earlier_attempts(store.states()).items() if fold_name(name) == fold_name(lot)),
+        [],
     )
     return attempt_words(own, find(store, lot)[1].state.risk)
 
@@ -82,11 +84,11 @@ def earlier_attempts(states: dict[str, Known]) -> dict[str, list[dict[str, Any]]
                 "by": closure["by"],
                 "reason": closure["reason"],
             }
-            before[folded(closure["as"])].append((closure["as"], attempt))
+            before[fold_name(closure["as"])].append((closure["as"], attempt))
 
     def chain(name: str, seen: frozenset[str]) -> list[dict[str, Any]]:
-        own = [attempt for _, attempt in before.get(folded(name), []) if attempt["lot"] not in seen]
+        own = [attempt for _, attempt in before.get(fold_name(name), []) if attempt["lot"] not in seen]
         return [one for attempt in own for one in (*chain(attempt["lot"], seen | {attempt["lot"]}), attempt)]
 
-    spelt = {folded(name): name for name in states}
+    spelt = {fold_name(name): name for name in states}
     return {spelt.get(key) or own[0][0]: chain(key, frozenset()) for key, own in before.items()}

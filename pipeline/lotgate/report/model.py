@@ -17,6 +17,7 @@ from .._version import __version__
 from ..base import report_files
 from ..base.errors import LotgateError, nearest
 from ..base.findings import Finding, Findings
+from ..base.lot_names import fold
 from ..base.numerals import brief
 from ..base.tables.cells import mask
 from ..base.text import plural, toml_key, visible
@@ -25,7 +26,6 @@ from ..decide.decisions import Decisions
 from ..decide.groups import Groups
 from ..decide.schemas import DECISIONS
 from ..decide.whole_run import with_lot_names
-from ..ingest.columns.names import fold
 from ..ingest.files.pieces import Piece
 from ..ingest.files.sources import Source
 from ..ingest.manifest import Manifest

@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..base.lot_names import fold
 from ..base.tables.cells import mask
 from ..base.text import plural, shell_word
-from ..ingest.columns.names import fold
 from ..stats.arrays import Array
 from .model import RELEASED, Report
 from .past import changes_of

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..base.findings import MOST_LISTED, Error, Finding, WarningCode
-from ..ingest.columns.names import fold
+from ..base.lot_names import fold
 from ..ledger.snapshot import LedgerSnapshot
 from .model import Report, disposition_counts, failed_gates, findings_table
 

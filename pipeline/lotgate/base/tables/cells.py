@@ -9,13 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...stats.arrays import Array
+from ..lot_names import SPACES
 
 Column: TypeAlias = pa.ChunkedArray
 _MANY, _FEW = 10_000, 4
 
 _HASHED_BYTES = 256
 _AS_TWOS = bytes.maketrans(b"3456789", b"2222222")
-SPACES = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
 
 def is_text(kind: pa.DataType) -> bool:

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ...base.lot_names import fold
 from ...base.tables.cells import distinct
 from ...config.input_keys import InputKeys
-from ...ingest.columns.names import as_plain_numerals, fold
+from ...ingest.columns.names import as_plain_numerals
 from ...ingest.file_index import Files
 from ...ingest.files.file_summary import FileSummary
 from ...ingest.files.pieces import Piece

@@ -1,4 +1,4 @@
-"""Columns of names, and which spellings of a lot's name are the same lot."""
+"""Columns of names."""
 
 from collections.abc import Sequence
 
@@ -49,15 +49,6 @@ def _whole_floats_as_written(column: pa.ChunkedArray) -> pa.ChunkedArray:
     is_whole = pc.and_(pc.equal(pc.floor(column), column), pc.less(pc.abs(column), 2.0**62))
     whole = pc.if_else(is_whole, column, None).cast(pa.int64(), safe=False).cast(pa.string())
     return as_text(pc.coalesce(whole, pc.if_else(pc.is_nan(column), None, column).cast(pa.string())))
-
-
-def fold(names: pa.Array, merge: bool) -> pa.Array:
-    """A key that the spellings of one lot share: those that differ in case, outer spaces or Unicode form."""
-    if not merge:
-        return names
-    if pc.all(pc.string_is_ascii(names), min_count=0).as_py():
-        return pc.ascii_lower(trim(names))
-    return pc.utf8_normalize(pc.utf8_lower(pc.utf8_upper(pc.utf8_normalize(trim(names), "NFD"))), "NFD")
 
 
 def as_plain_numerals(names: pa.Array) -> pa.Array:

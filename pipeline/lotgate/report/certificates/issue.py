@@ -18,6 +18,7 @@ import pyarrow.compute as pc
 from ..._version import __version__
 from ...base import report_files
 from ...base.errors import LotgateError
+from ...base.lot_names import fold_name
 from ...plans.resolved import ResolvedPlan
 from ...stats.arrays import Array
 from .. import signatures
@@ -70,7 +71,6 @@ class Issuer:
     def _since_the_audit(self, ledger: str | None) -> dict[str, dict[str, Any]]:
         """The lots that the ledger has held or closed, which may have been after this report was written."""
         from ...ledger.night import note_for
-        from ...ledger.reviews import folded
         from ...ledger.store import opened
 
         snapshot, named = self.report.snapshot, self.report.record["config"].get("ledger", {})
@@ -81,7 +81,7 @@ class Issuer:
                 raise LotgateError("its URL needs a password.")
             with opened(place) as store:
                 names = [name for name, word in store.lots("lot", "disposition") if word != "release"]
-                return {folded(name): note_for(known.state) for name, known in store.states(names).items()}
+                return {fold_name(name): note_for(known.state) for name, known in store.states(names).items()}
         except LotgateError as error:
             if ledger:
                 raise
@@ -98,9 +98,7 @@ class Issuer:
 
     def page(self, lot: Lot) -> tuple[str, bool]:
         """With whether it is a certificate, and not only a record."""
-        if (later := self._since.get(unicodedata.normalize("NFD", lot["lot"].strip()).casefold())) and later[
-            "disposition"
-        ] != lot.get("disposition"):
+        if (later := self._since.get(fold_name(lot["lot"]))) and later["disposition"] != lot.get("disposition"):
             note = note_of(lot)
             # Exclusions and plans stay as the audit applied them.
             reviews = [

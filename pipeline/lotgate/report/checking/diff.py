@@ -5,8 +5,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...base import report_files
+from ...base.lot_names import fold
 from ...base.tables.cells import mask
-from ...ingest.columns.names import fold
 from ...stats.arrays import Array
 from ..stored import StoredReport
 from .differences import differing_columns, same_value

@@ -8,11 +8,11 @@ import pyarrow as pa
 
 from ...base.findings import Error, WarningCode
 from ...base.findings.doubt import Doubt
+from ...base.lot_names import fold
 from ...base.tables.cells import distinct
 from ...base.verdicts import RECORDED
 from ...ingest.columns.log_columns import TypedLog
 from ...ingest.columns.mapped_sheet import MappedSheet
-from ...ingest.columns.names import fold
 from ...ingest.files.pieces import naming
 from ...ingest.logs.lots_file import LotColumns, TypedLotsFile
 from ...ingest.logs.one_file import code_on_all_cores

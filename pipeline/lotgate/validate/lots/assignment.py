@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 
 from ...base.findings import Error
 from ...base.findings.by_lot import LotFindings
+from ...base.lot_names import fold
 from ...base.tables.cells import distinct, mask, matches
 from ...config.loading import Config
-from ...ingest.columns.names import fold
 from ...job import Job
 from ...stats.arrays import Array
 from .roster import Roster

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from ...base.findings import WarningCode
 from ...base.findings.by_lot import LotFindings
+from ...base.lot_names import fold
 from ...base.tables.cells import distinct, trim
-from ...ingest.columns.names import fold
 from ...ingest.file_index import Files
 from ...stats.arrays import Array
 
