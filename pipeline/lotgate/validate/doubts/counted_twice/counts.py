@@ -14,10 +14,10 @@ from ....ingest.words import topics
 from ....ingest.words.headers import header_words
 from ....ingest.words.statuses import SURVIVED, are
 from ..counting import is_it_the_count
-from ..repeats import unsettled
 from ..rule import Rule
 from ..unused_column import UnusedColumn
 from ..views import AtRows, Evidence, FileView, LotsView
+from .repeats import unsettled
 
 _SLOWEST = 5
 """In Hz. Lives in cycles are seldom shared by so many units in every row."""

@@ -10,9 +10,9 @@ from ....base.spans import RUNNING, WITHDRAWN
 from ....ingest.file_format import FileFormat
 from ....ingest.layouts.exports import Exports
 from ....stats.arrays import Array
-from ..repeats import ADD, LATEST, in_own_places, unnamed_rows, unsettled
 from ..rule import Rule
 from ..views import AtRows, LotsView
+from .repeats import ADD, LATEST, in_own_places, unnamed_rows, unsettled
 
 _IN_STEP = 0.01
 """Units that run together gain the same time, to the rounding of their meters."""

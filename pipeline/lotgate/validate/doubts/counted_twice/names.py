@@ -18,9 +18,9 @@ from ....ingest.file_format import FileFormat
 from ....ingest.layouts import sockets
 from ....ingest.words import topics
 from ....ingest.words.headers import header_words
-from ..repeats import named_things
 from ..rule import Rule
 from ..views import AtRows, FileView, LotsView
+from .repeats import named_things
 
 _OF_SYSTEMS = f"{topics.IDENTITY}|aircraft|pump|truck|equipment"
 _OF_SERIALS = r"serial\w*|sn|s n|id|tag|barcode|dut|device"

@@ -20,10 +20,10 @@ from ....ingest.layouts.survivor_looks import SurvivorLooks
 from ....ingest.words import topics
 from ....stats.arrays import Array
 from ....stats.segments import sort_into_runs
-from ..repeats import ADD, LATEST, all_differ, in_own_places, unnamed_rows, unsettled
 from ..rule import Rule
 from ..unused_column import unused_dates
 from ..views import AtRows, FileView, LotsView
+from .repeats import ADD, LATEST, all_differ, in_own_places, unnamed_rows, unsettled
 
 _LEAST_CHECKS = 4
 """Fewer rows, unless they say that they are running, may well be units that were taken off in turn."""

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...base.findings.doubt import Answer
-from ...base.settings import Settings
-from ...base.tables.cells import matches
-from ...ingest.layouts.records import Records
-from ...ingest.words import topics
-from ...stats.arrays import Array
-from ...stats.segments import Segments, sort_into_runs
-from .views import LotsView
+from ....base.findings.doubt import Answer
+from ....base.settings import Settings
+from ....base.tables.cells import matches
+from ....ingest.layouts.records import Records
+from ....ingest.words import topics
+from ....stats.arrays import Array
+from ....stats.segments import Segments, sort_into_runs
+from ..views import LotsView
 
 LATEST = Answer(Settings(repeats="latest"), "later records replace earlier ones")
 ADD = Answer(Settings(repeats="add"), "they are further units")
