@@ -25,6 +25,14 @@ class _Raised(NamedTuple):
     rows: Array
     """How many show it."""
 
+    def where(self, chosen: Array) -> "_Raised":
+        return _Raised(self.doubt, self.lot[chosen], self.file[chosen], self.row[chosen], self.rows[chosen])
+
+
+_FILE_SHIFT, _ROW_SHIFT = 40, 8
+_ROW_MASK, _FAULT_MASK = 0xFFFFFFFF, 0xFF
+"""A bad row's file, row and fault are packed in one number, so that a lot's least is its first."""
+
 
 class LotFindings:
     """Arrays here, and values for templates, run over all lots. `home` is the first file that has each lot."""
@@ -49,7 +57,7 @@ class LotFindings:
         self.warn_any(code, which & ~self.invalid, template, **values)
 
     def warn_any(self, code: WarningCode, which: Array, template: str, **values: Any) -> None:
-        """Invalid lots too."""
+        """Warn of these lots, even of those that are invalid."""
         self._report(code, which, template, **values)
         if (lots := np.flatnonzero(which)).size:
             self._keep(code, lots, fill(template, lots, **values))
@@ -77,10 +85,12 @@ class LotFindings:
 
     def doubt(self, doubt: Doubt, lot: Array, file: Array | None = None, row: Array | None = None) -> None:
         """Raise a doubt on these lots, or on the lots of these rows. `hold_back` then acts on it."""
-        if len(lot):
-            file = self.home[lot] if file is None else file
-            firsts = _first_rows(lot, file, np.zeros(len(lot), int) if row is None else row)
-            self._doubts.append(_Raised(doubt, *firsts, np.bincount(lot)[firsts[0]]))
+        if not len(lot):
+            return
+        file = self.home[lot] if file is None else file
+        row = np.zeros(len(lot), int) if row is None else row
+        lots, first_file, first_row = _first_rows(lot, file, row)
+        self._doubts.append(_Raised(doubt, lots, first_file, first_row, np.bincount(lot)[lots]))
 
     def hold_back(self, accepted: Array | None, cleared: Mapping[int, Mapping[str, int]] | None = None) -> None:
         """A lot in doubt that would be accepted becomes invalid. Any other keeps its verdict, with a warning.
@@ -89,38 +99,51 @@ class LotFindings:
         reviewers have answered for each lot. A doubt that more rows have come to show is a new one.
         """
         sound = ~self.invalid
-        for doubt, lot, file, row, rows in self._merged_doubts():
+        for raised in self._merged_doubts():
             if cleared is not None:
-                name, pairs = (
-                    f"{doubt.rule} {doubt.column or ''}".strip(),
-                    list(zip(lot.tolist(), rows.tolist(), strict=True)),
-                )
-                is_open = np.array([count > cleared.get(one, {}).get(name, 0) for one, count in pairs])
-                for one, count in compress(pairs, is_open & sound[lot]):
-                    self.open_doubts[one][name] = max(count, self.open_doubts[one].get(name, 0))
-                lot, file, row = lot[is_open], file[is_open], row[is_open]
-            is_at_stake = accepted is None or doubt.holds == "all" or accepted[lot] == (doubt.holds == "accepts")
-            held = sound[lot] & is_at_stake
-            finding = Finding(WarningCode(doubt.code), doubt.message, column=doubt.column, rule=doubt.rule)
-            for chosen, holds_lot in ((held, True), (sound[lot] & ~held, False)):
-                self._report_rows(replace(finding, holds_lot=holds_lot), lot[chosen], file[chosen], row[chosen])
-            opening = (
-                "It can be read in two ways." if doubt.holds != "accepts" else "It would be accepted, but is in doubt."
-            )
-            self._make_invalid(lot[held & ~self.invalid[lot]], f"{opening} {doubt.message}")
-            self.warned[spared := lot[sound[lot] & ~held]] = True
-            self._keep(doubt.code, spared, pa.repeat(doubt.message, len(spared)))
-            self.found.doubts += Counter({doubt: int(sound[lot].sum())})
+                raised = self._not_cleared(raised, cleared, sound)
+            raised = raised.where(sound[raised.lot])
+            is_held = _is_at_stake(raised, accepted)
+            self._hold(raised.where(is_held))
+            self._warn_of(raised.where(~is_held))
+            self.found.doubts += Counter({raised.doubt: len(raised.lot)})
+
+    def _not_cleared(self, raised: _Raised, cleared: Mapping[int, Mapping[str, int]], sound: Array) -> _Raised:
+        """Return the doubt on the lots for which no review has answered it, and note it in their `open_doubts`."""
+        name = f"{raised.doubt.rule} {raised.doubt.column or ''}".strip()
+        rows_by_lot = list(zip(raised.lot.tolist(), raised.rows.tolist(), strict=True))
+        is_open = np.array([rows > cleared.get(lot, {}).get(name, 0) for lot, rows in rows_by_lot])
+        for lot, rows in compress(rows_by_lot, is_open & sound[raised.lot]):
+            self.open_doubts[lot][name] = max(rows, self.open_doubts[lot].get(name, 0))
+        return raised.where(is_open)
+
+    def _hold(self, raised: _Raised) -> None:
+        self._report_doubt(raised, holds_lot=True)
+        holds_accepts = raised.doubt.holds == "accepts"
+        opening = "It would be accepted, but is in doubt." if holds_accepts else "It can be read in two ways."
+        not_yet_held = raised.lot[~self.invalid[raised.lot]]
+        self._make_invalid(not_yet_held, f"{opening} {raised.doubt.message}")
+
+    def _warn_of(self, raised: _Raised) -> None:
+        self._report_doubt(raised, holds_lot=False)
+        self.warned[raised.lot] = True
+        self._keep(raised.doubt.code, raised.lot, pa.repeat(raised.doubt.message, len(raised.lot)))
+
+    def _report_doubt(self, raised: _Raised, holds_lot: bool) -> None:
+        doubt = raised.doubt
+        code = WarningCode(doubt.code)
+        finding = Finding(code, doubt.message, column=doubt.column, rule=doubt.rule, holds_lot=holds_lot)
+        self._report_rows(finding, raised.lot, raised.file, raised.row)
 
     def _merged_doubts(self) -> Iterator[_Raised]:
-        """One that was raised twice touches each lot once."""
+        """Yield each doubt once, so that one which was raised twice touches each lot once."""
         parts = defaultdict(list)
-        for doubt, *where in self._doubts:
-            parts[doubt].append(where)
-        for doubt, places in parts.items():
-            lot, file, row, rows = map(np.concatenate, zip(*places, strict=True))
-            firsts = _first_rows(lot, file, row)
-            yield _Raised(doubt, *firsts, np.bincount(lot, rows).astype(int)[firsts[0]])
+        for raised in self._doubts:
+            parts[raised.doubt].append((raised.lot, raised.file, raised.row, raised.rows))
+        for doubt, arrays in parts.items():
+            lot, file, row, rows = map(np.concatenate, zip(*arrays, strict=True))
+            lots, first_file, first_row = _first_rows(lot, file, row)
+            yield _Raised(doubt, lots, first_file, first_row, np.bincount(lot, rows).astype(int)[lots])
 
     def _make_invalid(self, lots: Array, reason: str) -> None:
         which = np.zeros(len(self.lots), bool)
@@ -142,20 +165,29 @@ class LotFindings:
             return
         none = np.iinfo(np.int64).max
         first = np.full(len(self.lots), none)
-        np.minimum.at(first, lot, (file.astype(np.int64) << 40) | (row.astype(np.int64) << 8) | fault)
+        packed = (file.astype(np.int64) << _FILE_SHIFT) | (row.astype(np.int64) << _ROW_SHIFT) | fault
+        np.minimum.at(first, lot, packed)
         which = (first != none) & ~self.invalid
-        first[~which] = 1
+        first[~which] = 1  # Any file and fault that exist will do for the lots of which nothing is said.
         self.reasons.say(
             which,
             "Row {row} of {file} has an error: {cause}.",
-            row=(first >> 8) & 0xFFFFFFFF,
-            file=pa.array(self.files, pa.string()).take(first >> 40),
-            cause=pa.array([code.replace("_", " ") for code in ERRORS]).take((first & 0xFF) - 1),
+            row=(first >> _ROW_SHIFT) & _ROW_MASK,
+            file=pa.array(self.files, pa.string()).take(first >> _FILE_SHIFT),
+            cause=pa.array([code.replace("_", " ") for code in ERRORS]).take((first & _FAULT_MASK) - 1),
         )
         self.invalid |= which
 
 
+def _is_at_stake(raised: _Raised, accepted: Array | None) -> Array:
+    """For each of its lots, whether the doubt's second reading could change the verdict."""
+    if accepted is None or raised.doubt.holds == "all":
+        return np.ones(len(raised.lot), bool)
+    return accepted[raised.lot] if raised.doubt.holds == "accepts" else ~accepted[raised.lot]
+
+
 def _first_rows(lot: Array, file: Array, row: Array) -> tuple[Array, Array, Array]:
+    """Return each lot once, with the file and the row in which it first comes."""
     order = np.lexsort((row, file, lot))
     firsts = order[np.diff(lot[order], prepend=-1) != 0]
     return lot[firsts], file[firsts], row[firsts]

@@ -7,12 +7,12 @@ from itertools import compress
 import numpy as np
 import pyarrow as pa
 
+from ...ingest.words.topics import condition_in
 from ...stats.arrays import Array
 from ...stats.trend import discoveries
 from ...stats.weibull import Ages, Law, life, maximise
 from ...stats.weibull_bounds import Posterior
 from ...stats.weibull_checks import bends, shapes_differ
-from ...validate.doubts.overstated_life.stress import condition_in
 from ..engine.results import as_table
 from ..model_check import FALSE_WARNING_RATE
 from .samples import Samples, heat_of, levels_of, take_samples

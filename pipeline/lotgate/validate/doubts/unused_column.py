@@ -18,7 +18,7 @@ from ...ingest.file_format import FileFormat
 from ...ingest.files.problems import Unreadable
 from ...ingest.words import topics
 from ...ingest.words.headers import header_words
-from ...ingest.words.statuses import FAILED, are, clean_words
+from ...ingest.words.statuses import FAILED, NOTHING, SURVIVED, are, clean_words, meanings_of
 from ...stats.arrays import Array
 from ...stats.segments import runs_of
 from .views import Evidence, FileView
@@ -45,8 +45,14 @@ class UnusedColumn:
     def header(self) -> str:
         return self.table.sheet.label(self.place)
 
-    def is_about(self, topic: str) -> bool:
-        return topics.is_about(self.header, topic)
+    def is_about(self, *any_of: str) -> bool:
+        return topics.is_about(self.header, *any_of)
+
+    def is_only(self, *allowed: str) -> bool:
+        return topics.is_only(self.header, *allowed)
+
+    def is_just(self, topic: str, *beside: str) -> bool:
+        return topics.is_just(self.header, topic, *beside)
 
     @property
     def is_time(self) -> bool:
@@ -61,7 +67,7 @@ class UnusedColumn:
     @property
     def is_unexplained(self) -> bool:
         """Whether its header names no condition, thing, limit or measurement, so that only its values can speak."""
-        is_known = self.is_about(rf"{topics.HARMLESS}|{topics.IDENTITY}|{topics.TRIALS}|{topics.ALLOWANCE}")
+        is_known = self.is_about(topics.HARMLESS, topics.IDENTITY, topics.TRIALS, topics.ALLOWANCE)
         return (
             self.place < self.table.file_format.own_columns and bool(self.header) and not (is_known or self.is_measured)
         )
@@ -87,10 +93,16 @@ class UnusedColumn:
 
     @property
     def words(self) -> pa.Array:
-        """Each is cleaned, and its digits above 2 may stand as 2."""
+        """The column's distinct cells. Each is cleaned, and its digits above 2 may stand as 2."""
         return self._distinct[1]
 
+    @property
+    def reports_nothing(self) -> Array:
+        """For each word, whether it is blank, a "no" or a survivor's status."""
+        return matches(self.words, MISSING) | are(self.words, NOTHING) | (meanings_of(self.words) == SURVIVED)
+
     def rows(self, of_words: Array) -> Array:
+        """Turn a value for each word into a value for each row."""
         return of_words[self._distinct[0]]
 
     def says(self, pattern: str) -> Array:
@@ -99,14 +111,16 @@ class UnusedColumn:
 
     @cached_property
     def numbers(self) -> Array:
-        """NaN for anything else. Of `2/77`, the first number."""
+        """Each row's number, or NaN if it has none or a negative one. Of `2/77`, it is the first."""
         cells = self.table.sheet.column(self.place)
         if pa.types.is_floating(cells.type):
-            return np.where((values := filled(cells, np.nan)) >= 0, values, np.nan)
+            values = filled(cells, np.nan)
+            return np.where(values >= 0, values, np.nan)
         if not matches(self.words, _NUMBER).any():
             return np.broadcast_to(np.nan, len(cells))
         codes, text = self.table.sheet.distinct(self.place)
-        digits = pc.replace_substring(pc.struct_field(pc.extract_regex(clean_words(text), _NUMBER), "number"), ",", ".")
+        written = pc.struct_field(pc.extract_regex(clean_words(text), _NUMBER), "number")
+        digits = pc.replace_substring(written, ",", ".")
         return digits.cast(pa.float64()).to_numpy(zero_copy_only=False)[codes]
 
     @cached_property
@@ -125,9 +139,7 @@ class UnusedColumn:
 
     @property
     def may_speak_of_units(self) -> bool:
-        return self.holds_words and not self.is_about(
-            f"{topics.PEOPLE_AND_PLACES}|{topics.ALLOWANCE}|purpose|objective"
-        )
+        return self.holds_words and not self.is_about(topics.PEOPLE_AND_PLACES, topics.ALLOWANCE, topics.PURPOSE)
 
     def as_role(self, role: str, condition: str) -> Answer:
         return Answer(self.table.keys.columns_line(**{role: self.header}), condition)
@@ -141,13 +153,14 @@ def words_of(column: Column) -> tuple[Array, pa.Array]:
     if len(column) > _MANY_ROWS and has_only_dates(column):
         lengths = pc.binary_length(column) if is_text(column.type) else column.is_valid()
         is_filled = mask(lengths.cast(pa.bool_()))
-        return (~is_filled).view(np.int8), pa.array([*sample_text(column, 1), ""][: 2 - int(is_filled.all())])
+        words = [*sample_text(column, 1), ""]
+        return (~is_filled).view(np.int8), pa.array(words[:1] if is_filled.all() else words)
     codes, text = distinct_shapes(column)
     return codes, clean_words(text)
 
 
 def not_used(header: str, what: str, file_format: FileFormat, *answers: Answer) -> Doubt:
-    """`ignore` is always an answer."""
+    """Return a doubt about an unused column, with `ignore` as its last answer."""
     ignore = Answer(file_format.keys.ignore_line(header), "it does not matter")
     return Doubt(f"The column {header!r} was not used, but {what}.", (*answers, ignore), header)
 
@@ -158,34 +171,50 @@ def unused_columns(file: FileView) -> Iterator[UnusedColumn]:
         return
     time = columns.total_life if columns.time is None else columns.time
     assert time is not None
-    if columns.failures is not None:
-        units, failures = np.full(len(time), np.nan) if columns.units is None else columns.units, columns.failures
-        units = np.where(np.isnan(units), failures + 1, units)
-    else:
-        units = np.ones(len(time)) if columns.count is None else columns.count
-        failures = np.where(columns.status == FAILED, units, 0)
-    if columns.failures is not None or columns.count is not None:
-        units, failures = (np.nan_to_num(values, neginf=0) for values in (units, failures))
-    if len(time) > 1 and not np.diff(table.sheet.rows).all():  # An unused cell speaks for its whole row of the file.
-        same_row = runs_of(table.sheet.rows)
-        units = same_row.spread(same_row.sum(units) if columns.failures is None else same_row.max(units))
-        failures = same_row.spread(same_row.sum(failures))
+    units, failures = _units_and_failures(file, len(time))
     gone = _gone_from_lot(file) if table.file_format.form == "readpoints" else failures
     least_good = units - gone
     for place in table.file_format.watched:
         yield UnusedColumn(file, place, time, units, failures, least_good)
 
 
+def _units_and_failures(file: FileView, size: int) -> tuple[Array, Array]:
+    """Return how many units, and how many failures, each row was read as holding."""
+    columns, file_rows = file.columns, file.table.sheet.rows
+    if columns.failures is not None:
+        failures = columns.failures
+        stated = np.full(size, np.nan) if columns.units is None else columns.units
+        units = np.where(np.isnan(stated), failures + 1, stated)
+    else:
+        units = np.ones(size) if columns.count is None else columns.count
+        failures = np.where(columns.status == FAILED, units, 0)
+    if columns.failures is not None or columns.count is not None:
+        units, failures = _or_zero(units), _or_zero(failures)
+    if size > 1 and not np.diff(file_rows).all():  # An unused cell speaks for its whole row of the file.
+        same_row = runs_of(file_rows)
+        units = same_row.spread(same_row.sum(units) if columns.failures is None else same_row.max(units))
+        failures = same_row.spread(same_row.sum(failures))
+    return units, failures
+
+
+def _or_zero(counts: Array) -> Array:
+    """Take a blank or unreadable count as 0."""
+    return np.nan_to_num(counts, neginf=0)
+
+
 def _gone_from_lot(file: FileView) -> Array:
-    counts = (file.columns.failures, file.columns.withdrawn)
-    return np.bincount(file.lot, sum(np.nan_to_num(one, neginf=0) for one in counts if one is not None))[file.lot]
+    """Return, for each row, how many units of its lot failed or were withdrawn at any readpoint."""
+    gone = sum(_or_zero(counts) for counts in (file.columns.failures, file.columns.withdrawn) if counts is not None)
+    return np.bincount(file.lot, gone)[file.lot]
 
 
 def unused_dates(table: MappedSheet, places: list[int], day_first: bool | None = None) -> list[Array] | None:
-    """These columns in seconds, if they all hold dates whose order of day and month is clear or given."""
+    """Return these columns in seconds, if they all hold dates whose order of day and month is clear or given."""
     if not all(holds_dates(table.sheet.column(place)) for place in places):
         return None
-    changes = {"timezone": "UTC", "strict": False} | ({} if day_first is None else {"day_first": day_first})
+    changes: dict[str, str | bool] = {"timezone": "UTC", "strict": False}
+    if day_first is not None:
+        changes["day_first"] = day_first
     try:
         return read_dates(Context(table.keys.model_copy(update=changes), table.sheet), places)[0]
     except Unreadable:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from ...base.findings.doubt import Clue, Doubt
 from ...base.findings.doubt import InFile as InFile
@@ -13,6 +14,7 @@ from ...base.spans import Spans
 from ...config.input_keys import InputKeys
 from ...ingest.columns.log_columns import LogColumns
 from ...ingest.columns.mapped_sheet import MappedSheet
+from ...ingest.columns.names import read_names
 from ...ingest.columns.times import TimeReader
 from ...ingest.file_format import FileFormat
 from ...ingest.files.file_summary import FileSummary
@@ -52,12 +54,16 @@ class FileView:
 
     def each(self, reduction: np.ufunc, values: Array) -> Array:
         """For each row, the reduction over its own file."""
-        starts, found = self.table.starts, reduction.reduceat(values, self.table.starts)
-        return (
-            np.broadcast_to(found, len(values))
-            if len(starts) == 1
-            else np.repeat(found, np.diff(starts, append=len(values)))
-        )
+        starts = self.table.starts
+        of_files = reduction.reduceat(values, starts)
+        if len(starts) == 1:
+            return np.broadcast_to(of_files, len(values))
+        return np.repeat(of_files, np.diff(starts, append=len(values)))
+
+    def names_in(self, places: Sequence[int]) -> dict[str, pa.Array]:
+        """Return each of these columns as names, under its header."""
+        sheet = self.table.sheet
+        return {sheet.names[place]: read_names(sheet, [place]) for place in places}
 
     def anywhere(self, rows: Array) -> Array:
         return self.each(np.logical_or, rows)
@@ -81,7 +87,7 @@ class FileView:
 @dataclass(frozen=True)
 class RunView:
     pieces: Sequence[Sequence[FileSummary]]
-    """Those of each log."""
+    """For each log, the summaries of the pieces in which it was read."""
     keys: InputKeys
     passed_over: list[str]
     copies: list[Copy]
@@ -120,30 +126,37 @@ class LotsView:
 
     def kept(self, rule: str, records: Records) -> dict[str, str]:
         """For each header, the column of these records that the rule with this id kept."""
-        own = {clue.header: name for name, clue in self.clues.items() if isinstance(clue, Clue) and clue.rule == rule}
-        return {header: own[header] for header in sorted(own) if records.has(own[header])}
+        columns = {
+            clue.header: name for name, clue in self.clues.items() if isinstance(clue, Clue) and clue.rule == rule
+        }
+        return {header: columns[header] for header in sorted(columns) if records.has(columns[header])}
+
+    def has_repeats(self, setting: str | None) -> Array:
+        """For each lot, whether its format sets `repeats` so. None is for a format that does not set it."""
+        return self.context.of_format(lambda file_format: file_format.keys.repeats == setting)
 
     @cached_property
     def may_repeat(self) -> Array:
         """The lots whose rows may list a unit twice: neither the config nor a stated number says that they add up."""
-        context, records = self.context, self.records
-        lots = context.of_format(
-            lambda one: (
-                not one.keys.adds_up
-                and (one.keys.layout != "units" or one.keys.repeats == "latest")
-                and not one.keys.failures_only
-                and one.rows_are in ("units", "gaps")
-            )
-        )
+        context = self.context
+        lots = context.of_format(_may_list_a_unit_twice)
         if lots.any() and (context.stated_units > 0).any():
-            counted = (
-                records.count * ~(records.failed & self.has_sockets[records.lot])
-                if self.has_sockets.any()
-                else records.count
-            )
-            is_plain = not records.has("count") and not self.has_sockets.any()
-            lots &= np.bincount(records.lot, None if is_plain else counted, context.size) != context.stated_units
+            lots &= self._units_if_rows_add_up() != context.stated_units
         return lots
+
+    def _units_if_rows_add_up(self) -> Array:
+        records, size = self.records, self.context.size
+        if self.has_sockets.any():
+            is_replaced = records.failed & self.has_sockets[records.lot]
+            return np.bincount(records.lot, records.count * ~is_replaced, size)
+        return np.bincount(records.lot, records.count if records.has("count") else None, size)
+
+
+def _may_list_a_unit_twice(file_format: FileFormat) -> bool:
+    keys = file_format.keys
+    if keys.adds_up or keys.failures_only or file_format.rows_are not in ("units", "gaps"):
+        return False
+    return keys.layout != "units" or keys.repeats == "latest"
 
 
 @dataclass(frozen=True)

@@ -17,16 +17,24 @@ from .rule import Rule
 from .unused_column import UnusedColumn
 from .views import AtRows, Evidence, FileView, LotsView, VerdictView
 
+_MOST_HEADERS = 10
+_LONGEST_HEADER = 60
+
 
 def _format_changed(file: FileView) -> Iterator[Evidence]:
-    if headers := list(map(file.table.file_format.label, file.table.file_format.undeclared)):
-        names = ", ".join(repr(header[:60]) for header in headers[:10]) + (", …" if headers[10:] else "")
-        evidence = (
-            f"The format does not list the column{'s' * (len(headers) > 1)} {names}. Give a column that has a role "
-            "its place in columns."
-        )
-        answer = Answer(file.keys.line_with("unused", *headers), "there is no role to give")
-        yield Evidence(Doubt(evidence, (answer,), headers[0]), file.every_row)
+    file_format = file.table.file_format
+    headers = [file_format.label(place) for place in file_format.undeclared]
+    if not headers:
+        return
+    shown = [repr(header[:_LONGEST_HEADER]) for header in headers[:_MOST_HEADERS]]
+    if len(headers) > _MOST_HEADERS:
+        shown.append("…")
+    noun = "column" if len(headers) == 1 else "columns"
+    evidence = (
+        f"The format does not list the {noun} {', '.join(shown)}. Give a column that has a role its place in columns."
+    )
+    answer = Answer(file.keys.line_with("unused", *headers), "there is no role to give")
+    yield Evidence(Doubt(evidence, (answer,), headers[0]), file.every_row)
 
 
 FORMAT_CHANGED = Rule(
@@ -38,17 +46,17 @@ FORMAT_CHANGED = Rule(
 )
 
 
-def _stem(header: str) -> str:
-    return re.sub(r" ?\d+$", "", header_words(header).plain)
-
-
 def _second_block(column: UnusedColumn) -> Iterator[Evidence]:
     table = column.table
     for role in ("time", "total_life", "status", "failures"):
-        if table.has(role) and _stem(table.label(role)) == _stem(column.header):
+        if table.has(role) and _without_number(table.label(role)) == _without_number(column.header):
             what = f"repeats the header {table.label(role)!r}. If it holds more units, move them under it"
             yield column.shows(~is_blank(table.sheet.column(column.place)), what)
             return
+
+
+def _without_number(header: str) -> str:
+    return re.sub(r" ?\d+$", "", header_words(header).plain)
 
 
 SECOND_BLOCK = Rule(
@@ -60,26 +68,24 @@ SECOND_BLOCK = Rule(
 )
 
 
-_QUESTION = Doubt(
-    "The gaps of one position are in several files, and the verdict depends on their order. Put them in one file, or "
-    "name the files so that they sort in order of time.",
-    (Answer(Settings(repeats="add"), "the files, as lotgate check lists them, follow each other"),),
-)
-
-
 def _gaps_in_several_files(lots: LotsView) -> Iterator[AtRows]:
+    """Files are joined in the order of their names, in which week10 comes before week9."""
     records, context = lots.records, lots.context
-    # Files are joined in the order of their names, in which week10 comes before week9.
-    is_open = context.of_format(lambda one: one.rows_are == "gaps" and one.keys.repeats is None)
-    if not (is_open := is_open & context.plan_is(lambda plan: plan.has_path)).any():
+    is_open = context.rows_are("gaps") & lots.has_repeats(None) & context.plan_is(lambda plan: plan.has_path)
+    if not is_open.any():
         return
     rows = np.flatnonzero(is_open[records.lot] & (records.count != 0))
-    order, systems = sort_into_runs(
-        [records.lot[rows], records.names("position")[0][rows]], [records.file[rows], records.row[rows]]
-    )
+    position, _ = records.names("position")
+    order, systems = sort_into_runs([records.lot[rows], position[rows]], [records.file[rows], records.row[rows]])
     rows = rows[order]
     is_split = records.file[rows[systems.starts]] != records.file[rows[systems.last]]
-    yield AtRows(_QUESTION, rows[systems.last[is_split & (systems.sum(records.failed[rows]) > 0)]])
+    has_failed = systems.sum(records.failed[rows]) > 0
+    evidence = (
+        "The gaps of one position are in several files, and the verdict depends on their order. Put them in one "
+        "file, or name the files so that they sort in order of time."
+    )
+    answer = Answer(Settings(repeats="add"), "the files, as lotgate check lists them, follow each other")
+    yield AtRows(Doubt(evidence, (answer,)), rows[systems.last[is_split & has_failed]])
 
 
 GAPS_IN_SEVERAL_FILES = Rule(
@@ -96,31 +102,32 @@ def _intervals_end_to_end(lots: LotsView) -> Iterator[AtRows]:
     records, context = lots.records, lots.context
     if not records.has("start"):
         return
+    is_open = context.of_format(_start_was_guessed) & lots.as_unit_rows & ~context.replaced
+    rows = np.flatnonzero(is_open[records.lot] & records.failed & (records.start < records.time))
+    order, same_interval = sort_into_runs([records.lot[rows], records.start[rows], records.time[rows]])
+    intervals = rows[order[same_interval.starts]]
+    failures = same_interval.sum(records.count[rows[order]])
+    by_lot = runs_of(records.lot[intervals])
+    gap = records.start[intervals] - by_lot.previous(records.time[intervals], np.nan)
+    some_meet, none_overlap = by_lot.sum(gap == 0) > 0, by_lot.sum(gap < 0) == 0
+    has_several_at_once = by_lot.max(failures) > 1  # One socket's units also follow each other, but one at a time.
+    yield AtRows(_is_it_the_start, intervals[by_lot.starts[some_meet & none_overlap & has_several_at_once]])
 
-    def is_open(file_format: FileFormat) -> bool:
-        keys = file_format.keys
-        is_stated = keys.start_is or keys.layout or keys.columns.start or "last_good" in file_format.headers
-        return "start" in file_format.headers and not is_stated
 
-    chosen = (context.of_format(is_open) & lots.as_unit_rows & ~context.replaced)[records.lot]
-    rows = np.flatnonzero(chosen & records.failed & (records.start < records.time))
-    order, same = sort_into_runs([records.lot[rows], records.start[rows], records.time[rows]])
-    firsts, counts = rows[order[same.starts]], same.sum(records.count[rows[order]])
-    runs = runs_of(records.lot[firsts])
-    gap = records.start[firsts] - runs.previous(records.time[firsts], np.nan)
-    # One socket's units also follow each other, but one at a time.
-    is_tiled = (runs.sum(gap == 0) > 0) & (runs.sum(gap < 0) == 0) & (runs.max(counts) > 1)
+def _start_was_guessed(file_format: FileFormat) -> bool:
+    keys = file_format.keys
+    is_stated = keys.start_is or keys.layout or keys.columns.start or "last_good" in file_format.headers
+    return "start" in file_format.headers and not is_stated
 
-    def question(file_format: FileFormat) -> Doubt:
-        start = file_format.headers["start"]
-        answers = (
-            Answer(file_format.keys.columns_line(last_good=start, start=""), "the failures came between the two times"),
-            Answer(file_format.keys.columns_line(start=start), "the units went on test then"),
-        )
-        evidence = f"Each failure's {start!r} is the end of the interval before it, as in a table of inspections."
-        return Doubt(evidence, answers, start)
 
-    yield AtRows(question, firsts[runs.starts[is_tiled]])
+def _is_it_the_start(file_format: FileFormat) -> Doubt:
+    start = file_format.headers["start"]
+    answers = (
+        Answer(file_format.keys.columns_line(last_good=start, start=""), "the failures came between the two times"),
+        Answer(file_format.keys.columns_line(start=start), "the units went on test then"),
+    )
+    evidence = f"Each failure's {start!r} is the end of the interval before it, as in a table of inspections."
+    return Doubt(evidence, answers, start)
 
 
 INTERVALS_END_TO_END = Rule(
@@ -132,29 +139,27 @@ INTERVALS_END_TO_END = Rule(
 )
 
 
-_QUESTION_OF_RUNNING_TOTALS = Doubt(
-    "The failures never fall from one readpoint to the next, so they may be running totals.",
-    (
-        Answer(Settings(failures_are="new"), "each readpoint has only the failures since the last"),
-        Answer(Settings(failures_are="cumulative"), "it has all so far"),
-    ),
-    holds="all",
-)
-
-
 def _running_totals(lots: LotsView) -> Iterator[AtRows]:
     records, context = lots.records, lots.context
-    if (own := context.rows_are("readpoints")).any():
-        looks = readpoints.arrange(records.where(chosen := own[records.lot]), context)
-        yield AtRows(_QUESTION_OF_RUNNING_TOTALS, np.flatnonzero(chosen)[looks.rows[looks.may_be_totals]])
+    has_readpoints = context.rows_are("readpoints")
+    if not has_readpoints.any():
+        return
+    is_readpoint = has_readpoints[records.lot]
+    looks = readpoints.arrange(records.where(is_readpoint), context)
+    evidence = "The failures never fall from one readpoint to the next, so they may be running totals."
+    answers = (
+        Answer(Settings(failures_are="new"), "each readpoint has only the failures since the last"),
+        Answer(Settings(failures_are="cumulative"), "it has all so far"),
+    )
+    yield AtRows(Doubt(evidence, answers, holds="all"), np.flatnonzero(is_readpoint)[looks.rows[looks.may_be_totals]])
 
 
 RUNNING_TOTALS = Rule(
     id="running_totals",
     code=WarningCode.UNCLEAR_LAYOUT,
     looks_for=(
-        "The failures never fall from one readpoint to the next, so they may be running totals. Neither reading "
-        "is the usual one, so this holds back every verdict."
+        "The failures never fall from one readpoint to the next, so they may be running totals. Neither reading is "
+        "the usual one, so this holds back every verdict."
     ),
     under_strict=True,
     in_lots=_running_totals,
@@ -163,29 +168,31 @@ RUNNING_TOTALS = Rule(
 
 def _running_units_differ_in_age(decided: VerdictView) -> Iterator[AtRows]:
     records = decided.lots.records
-    lots = decided.needs_one_clock
+    if decided.needs_one_clock.any():
+        yield AtRows(_did_they_begin_together, np.flatnonzero(decided.needs_one_clock[records.lot] & ~records.failed))
 
-    def question(file_format: FileFormat) -> Doubt:
-        evidence = (
-            "Its running units differ in age, so they may have begun on different days, and the end of its log "
-            "does not bear out its verdict. If they did, give each unit's start and time on one clock, and "
-            "call those that left withdrawn."
-        )
+
+def _did_they_begin_together(file_format: FileFormat) -> Doubt:
+    evidence = (
+        "Its running units differ in age, so they may have begun on different days, and the end of its log "
+        "does not bear out its verdict. If they did, give each unit's start and time on one clock, and "
+        "call those that left withdrawn."
+    )
+    if file_format.keys.start_is == "age":
+        return Doubt(evidence, holds="all")
+    if "start" in file_format.headers:
+        answer = Answer(Settings(start_is="clock"), "start and time are on one clock")
+    else:
         answer = Answer(file_format.keys.columns_line(start=""), "they all began together")
-        if "start" in file_format.headers:
-            answer = Answer(Settings(start_is="clock"), "start and time are on one clock")
-        return Doubt(evidence, (answer,) * (file_format.keys.start_is != "age"), holds="all")
-
-    if lots.any():
-        yield AtRows(question, np.flatnonzero(lots[records.lot] & ~records.failed))
+    return Doubt(evidence, (answer,), holds="all")
 
 
 RUNNING_UNITS_DIFFER_IN_AGE = Rule(
     id="running_units_differ_in_age",
     code=WarningCode.UNCLEAR_LAYOUT,
     looks_for=(
-        "Running units differ in age, so they may have begun on different days, and the lot's verdict holds only "
-        "if they did not."
+        "Running units differ in age, so they may have begun on different days, and the lot's verdict holds only if "
+        "they did not."
     ),
     under_strict=True,
     in_verdicts=_running_units_differ_in_age,

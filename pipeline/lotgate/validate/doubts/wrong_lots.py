@@ -14,7 +14,8 @@ from ...base.spans import any_of, varies
 from ...base.tables.cells import distinct, matches
 from ...base.verdicts import ACCEPT, REJECT
 from ...ingest.columns.dates import holds_dates
-from ...ingest.columns.names import as_plain_numerals, read_names
+from ...ingest.columns.mapped_sheet import MappedSheet
+from ...ingest.columns.names import as_plain_numerals
 from ...ingest.file_format import FileFormat
 from ...ingest.files.file_summary import FileSummary
 from ...ingest.words import topics
@@ -22,55 +23,58 @@ from ...ingest.words.headers import header_words, same_name
 from ...ingest.words.statuses import CENSORING, FAILURE
 from ...stats.arrays import Array
 from ...stats.segments import sort_into_runs
-from .rule import Rule
+from .rule import Kept, Rule
 from .views import AtLots, AtRows, FileView, InFile, LotsView, RunView, VerdictView
 
-_NO_LOT = (
-    rf"{topics.PEOPLE_AND_PLACES}|{topics.MODES}|{topics.CONDITIONS}|{topics.FAILING}|{topics.ALLOWANCE}|{topics.TIME}|"
-    r"deg\w*|stress|load|current|speed|power|notes?|comments?|remarks?|sex|gender|indicator|flag|status|result|"
-    r"socket|slot|position|channel|station|shelf|bay|cell|zone|cost|machine|engine|vehicle|system|serial\w*"
-)
-"""These say how or where units were tested, or what became of them. They do not say which were made together."""
 _MOST_COLUMNS = 4
+_RETEST_IN_PATH = re.compile(r"re[-_ ]?(test|run|submi)|repeat|attempt|second|wiederh|nachpr", re.IGNORECASE)
+_SURVIVORS_IN_PATH = re.compile(rf"(?<![a-z])({CENSORING}|pass(ed|es)?)(?![a-z])")
+_FAILURES_IN_PATH = re.compile(rf"(?<![a-z])({FAILURE})(?![a-z])")
 
 
-def _keep_for_lots_pooled(file: FileView) -> dict[str, pa.Array]:
-    table, sheet = file.table, file.table.sheet
+def _keep_possible_lots(file: FileView) -> Kept:
+    table = file.table
     if table.has("lot") or "lot" in file.keys.mapped:
         return {}
-    places = [
-        place
-        for place in table.file_format.watched
-        if place not in sheet.fractional
-        and not topics.is_about(sheet.names[place], _NO_LOT)
-        and header_words(sheet.names[place]).unit is None
-        and not matches(sheet.distinct(place)[1], r"^-?\d*[.,]\d+$").any()
-        and not holds_dates(sheet.column(place))
-    ]
-    return {sheet.names[place]: read_names(sheet, [place]) for place in places[:_MOST_COLUMNS]}
+    places = [place for place in table.file_format.watched if _may_name_lots(table, place)]
+    return file.names_in(places[:_MOST_COLUMNS])
+
+
+def _may_name_lots(table: MappedSheet, place: int) -> bool:
+    sheet, header = table.sheet, table.sheet.names[place]
+    if place in sheet.fractional or topics.is_about(header, topics.NO_LOT) or header_words(header).unit is not None:
+        return False
+    _, cells = sheet.distinct(place)
+    return not matches(cells, r"^-?\d*[.,]\d+$").any() and not holds_dates(sheet.column(place))
 
 
 def could_be_lots(lots: LotsView) -> Iterator[tuple[str, Array, Array]]:
-    """Each header, each record's group under it, and the lots that it splits into groups of two units or more."""
+    """Yield each header, each record's group under it, and the lots that it splits into groups of two units or more."""
     records, size = lots.records, lots.context.size
     for header, column in lots.kept(LOTS_POOLED.id, records).items():
         group, _ = records.names(column)
-        order, groups = sort_into_runs([records.lot, group])
-        count = np.bincount(records.lot[order[groups.starts]], minlength=size)
+        order, runs = sort_into_runs([records.lot, group])
+        groups = np.bincount(records.lot[order[runs.starts]], minlength=size)
         units = np.bincount(records.lot, np.nan_to_num(records.count, nan=2), size)
-        yield header, group, (count > 1) & (2 * count <= units) & ~any_of(records.lot, group < 0, size)
+        has_blanks = any_of(records.lot, group < 0, size)
+        yield header, group, (groups > 1) & (2 * groups <= units) & ~has_blanks
 
 
 def question(headers: list[str], file_format: FileFormat) -> Doubt:
+    """Ask whether one of these columns names the lots."""
     answers = [Answer(file_format.keys.columns_line(lot=header), f"{header!r} names the lots") for header in headers]
     answers.append(Answer(file_format.keys.columns_line(lot=""), "each file is one lot"))
     evidence = f"The file was read as one lot, but the column {' or '.join(map(repr, headers))} could name its lots."
     return Doubt(evidence, tuple(answers), headers[0])
 
 
+def _may_be_pools(decided: VerdictView) -> Array:
+    """Return the accepted lots, less those with just their stated number of units, which are one sample."""
+    return decided.accepted & (decided.units != decided.lots.context.stated_units)
+
+
 def _lots_pooled(decided: VerdictView) -> Iterator[AtRows]:
-    # A lot that has just its stated number of units is one lot.
-    is_open = decided.accepted & (decided.units != decided.lots.context.stated_units)
+    is_open = _may_be_pools(decided)
     for header, group, is_split in could_be_lots(decided.lots):
         firsts, verdict = decided.decide_parts(is_open & is_split, group)
         yield AtRows(partial(question, [header]), firsts[verdict != ACCEPT])
@@ -84,47 +88,46 @@ LOTS_POOLED = Rule(
         "groups would not be accepted alone."
     ),
     under_strict=False,
-    keeps=_keep_for_lots_pooled,
+    keeps=_keep_possible_lots,
     in_verdicts=_lots_pooled,
 )
 
 
-_RETEST_IN_PATH = re.compile(r"re[-_ ]?(test|run|submi)|repeat|attempt|second|wiederh|nachpr", re.IGNORECASE)
-
-
-def _keep_for_pooled_retest(file: FileView) -> dict[str, pa.Array]:
-    sheet = file.table.sheet
-    places = [place for place in file.table.file_format.watched if topics.is_only(sheet.names[place], topics.TRIALS)]
-    return {sheet.names[place]: read_names(sheet, [place]) for place in places}
+def _keep_trials(file: FileView) -> Kept:
+    names, watched = file.table.sheet.names, file.table.file_format.watched
+    return file.names_in([place for place in watched if topics.is_only(names[place], topics.TRIALS)])
 
 
 def _pooled_retest(decided: VerdictView) -> Iterator[AtRows]:
     """A test must be a whole sample, or be named as a test."""
-    records, context = decided.lots.records, decided.lots.context
+    lots = decided.lots
+    records, context = lots.records, lots.context
     size, lot = context.size, records.lot
-    # A count plan that accepts the pool accepts each part.
-    is_open = decided.accepted & ~context.by_count & (decided.units != context.stated_units)
-    is_open &= context.of_format(lambda one: one.keys.repeats is None and not one.keys.failures_only)
-    if (in_files := is_open & records.spans_files(size) & ~context.of_format(lambda one: one.keys.strict)).any():
-        is_named = np.array([bool(_RETEST_IN_PATH.search(name or "")) for name in context.by_lot.files])[records.file]
-        in_files &= (decided.units > context.stated_units) | varies(lot, is_named, size)
-        yield _rejecting(decided, in_files, records.file, "files")
-    for column in decided.lots.kept(POOLED_RETEST.id, records).values():
+    is_open = _may_be_pools(decided) & lots.has_repeats(None)
+    is_open &= ~context.by_count  # A count plan that accepts the pool accepts each part.
+    is_open &= ~context.of_format(lambda file_format: file_format.keys.failures_only)
+
+    in_files = is_open & records.spans_files(size) & ~context.of_format(lambda file_format: file_format.keys.strict)
+    if in_files.any():
+        is_called_retest = np.array([bool(_RETEST_IN_PATH.search(name or "")) for name in context.by_lot.files])
+        in_files &= (decided.units > context.stated_units) | varies(lot, is_called_retest[records.file], size)
+        yield _rejecting_parts(decided, in_files, records.file, "files")
+
+    for column in lots.kept(POOLED_RETEST.id, records).values():
         trial, _ = records.names(column)
-        order, tests = sort_into_runs([lot, trial])
-        is_grouped = any_of(lot[order], tests.rank > 0, size)
-        yield _rejecting(decided, is_open & varies(lot, trial, size) & is_grouped, trial, "tests")
+        order, trials = sort_into_runs([lot, trial])
+        has_trial_of_several_rows = any_of(lot[order], trials.rank > 0, size)
+        yield _rejecting_parts(decided, is_open & varies(lot, trial, size) & has_trial_of_several_rows, trial, "tests")
 
 
-def _rejecting(decided: VerdictView, lots: Array, part: Array, parts: str) -> AtRows:
+def _rejecting_parts(decided: VerdictView, lots: Array, part: Array, parts_are: str) -> AtRows:
     firsts, verdict = decided.decide_parts(lots, part)
     evidence = (
-        f"One of its {parts} rejects it when taken alone, so a retest may be pooled with the test that rejected. "
+        f"One of its {parts_are} rejects it when taken alone, so a retest may be pooled with the test that rejected. "
         "If so, give the retest a lot name of its own."
     )
-    return AtRows(
-        Doubt(evidence, (Answer(Settings(repeats="add"), "they are parts of one test"),)), firsts[verdict == REJECT]
-    )
+    answer = Answer(Settings(repeats="add"), "they are parts of one test")
+    return AtRows(Doubt(evidence, (answer,)), firsts[verdict == REJECT])
 
 
 POOLED_RETEST = Rule(
@@ -135,35 +138,34 @@ POOLED_RETEST = Rule(
         "pooled with the test that rejected."
     ),
     under_strict=True,
-    keeps=_keep_for_pooled_retest,
+    keeps=_keep_trials,
     in_verdicts=_pooled_retest,
 )
 
 
-_SURVIVORS, _FAILURES = (
-    re.compile(rf"(?<![a-z])({words})(?![a-z])") for words in (f"{CENSORING}|pass(ed|es)?", FAILURE)
-)
-
-
 def _failures_in_another_file(run: RunView) -> Iterator[InFile]:
-    """Files that name their own lots, and whose names differ only by a word for failures and one for survivors."""
-    logs, keys = run.logs, run.keys
-
-    def named(pattern: re.Pattern[str]) -> dict[str, int]:
-        own = [(place, log.name.casefold()) for place, log in enumerate(logs) if log.lot is not None]
-        return {pattern.sub("*", name): place for place, name in own if pattern.search(name)}
-
-    survivors = named(_SURVIVORS)
-    failures = named(_FAILURES) if survivors else {}
-    for name, place in survivors.items():
-        own = keys.under(logs[place].entry)
-        if name in failures and own.columns.lot is None:
+    of_survivors = _files_called(run, _SURVIVORS_IN_PATH)
+    of_failures = _files_called(run, _FAILURES_IN_PATH) if of_survivors else {}
+    for rest_of_name, file in of_survivors.items():
+        log = run.logs[file]
+        keys = run.keys.under(log.entry)
+        if rest_of_name in of_failures and keys.columns.lot is None:
+            other = run.logs[of_failures[rest_of_name]]
             evidence = (
-                f"{logs[place].name} was read as a lot of its own, but {logs[failures[name]].name} may hold its "
-                "failures. If so, give both a column of lots."
+                f"{log.name} was read as a lot of its own, but {other.name} may hold its failures. "
+                "If so, give both a column of lots."
             )
-            answer = Answer(own.columns_line(lot=""), "each file is a lot")
-            yield InFile(Doubt(evidence, (answer,), section=own.section), place)
+            answer = Answer(keys.columns_line(lot=""), "each file is a lot")
+            yield InFile(Doubt(evidence, (answer,), section=keys.section), file)
+
+
+def _files_called(run: RunView, word: re.Pattern[str]) -> dict[str, int]:
+    """Return the files that name their own lots and have this word in their names, each by the rest of its name."""
+    return {
+        word.sub("*", log.name.casefold()): file
+        for file, log in enumerate(run.logs)
+        if log.lot is not None and word.search(log.name.casefold())
+    }
 
 
 FAILURES_IN_ANOTHER_FILE = Rule(
@@ -179,29 +181,31 @@ FAILURES_IN_ANOTHER_FILE = Rule(
 
 
 def _lot_column_lost(run: RunView) -> Iterator[InFile]:
-    def others(log: FileSummary) -> frozenset[str]:
-        return frozenset(same_name(header) for role, header in log.file_format.headers.items() if role != "lot")
-
     if all(log.lot is None for log in run.logs):
         return
-    with_lots = {
-        others(log): log
+    first_with_lots = {
+        _headers_but_the_lot(log): log
         for log in reversed(run.logs)
         if log.lot is None and log.file_format.places["lot"][0] < log.file_format.own_columns
     }
-    for place, log in enumerate(run.logs):
+    for file, log in enumerate(run.logs):
         keys = log.file_format.keys
-        if log.lot is not None and "lot" not in keys.mapped and (like := with_lots.get(others(log))):
-            evidence = (
-                f"{log.name} lacks the column {like.file_format.headers['lot']!r} that {like.name} has, "
-                "so it was read as "
-                "one lot. If it holds several, restore that column."
-            )
-            answer = Answer(
-                run.keys.files_line(log.name, columns=keys.columns.model_dump(exclude_none=True) | {"lot": ""}),
-                "it is one lot",
-            )
-            yield InFile(Doubt(evidence, (answer,)), place)
+        if log.lot is None or "lot" in keys.mapped:
+            continue
+        alike = first_with_lots.get(_headers_but_the_lot(log))
+        if alike is None:
+            continue
+        evidence = (
+            f"{log.name} lacks the column {alike.file_format.headers['lot']!r} that {alike.name} has, "
+            "so it was read as one lot. If it holds several, restore that column."
+        )
+        columns = keys.columns.model_dump(exclude_none=True) | {"lot": ""}
+        answer = Answer(run.keys.files_line(log.name, columns=columns), "it is one lot")
+        yield InFile(Doubt(evidence, (answer,)), file)
+
+
+def _headers_but_the_lot(log: FileSummary) -> frozenset[str]:
+    return frozenset(same_name(header) for role, header in log.file_format.headers.items() if role != "lot")
 
 
 LOT_COLUMN_LOST = Rule(
@@ -217,17 +221,19 @@ def _lot_number_spelt_twice(lots: LotsView) -> Iterator[AtLots]:
     """A spreadsheet drops the zeros of 007, and a data frame writes 101 as 101.0. One file would do so throughout."""
     records, context = lots.logged, lots.context
     by_lot = context.by_lot
-    if len(by_lot.files) < 3 or not context.config.input.merge_lots:
+    has_several_logs = len(by_lot.files) > 2  # The last entry is for the lots file.
+    if not has_several_logs or not context.config.input.merge_lots:
         return
-    if (plain := as_plain_numerals(by_lot.lots)) is by_lot.lots:
+    plain_names = as_plain_numerals(by_lot.lots)
+    if plain_names is by_lot.lots:
         return
-    number, numbers = distinct(pa.chunked_array([plain]))
+    number, numbers = distinct(pa.chunked_array([plain_names]))
     has_failure = any_of(records.lot, records.failed | (records.failures > 0), context.size)
-    others_failed = np.bincount(number, has_failure)[number] > has_failure
+    other_spelling_failed = np.bincount(number, has_failure)[number] > has_failure
+    is_in_several_files = varies(number, by_lot.home, len(numbers))[number]
     evidence = "A lot with failures, in another file, has the same number, as 007, 7 and 7.0 do. Spell it one way."
-    answer = Answer(Settings(merge_lots=False), "they are different lots")
-    chosen = np.flatnonzero(others_failed & varies(number, by_lot.home, len(numbers))[number])
-    yield AtLots(Doubt(evidence, (answer,), section="[input]"), chosen)
+    doubt = Doubt(evidence, (Answer(Settings(merge_lots=False), "they are different lots"),), section="[input]")
+    yield AtLots(doubt, np.flatnonzero(other_spelling_failed & is_in_several_files))
 
 
 LOT_NUMBER_SPELT_TWICE = Rule(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....base.findings import WarningCode
-from ....base.findings.doubt import Doubt
+from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import greatest, least, varies
 from ....base.tables.cells import is_blank
 from ....ingest.columns.totals_row import SUM
@@ -13,7 +13,7 @@ from ....ingest.file_format import FileFormat
 from ....ingest.words import topics
 from ....ingest.words.headers import header_words
 from ....ingest.words.statuses import SURVIVED, are
-from ..counting import is_it_the_count
+from ....stats.arrays import Array
 from ..rule import Rule
 from ..unused_column import UnusedColumn
 from ..views import AtRows, Evidence, FileView, LotsView
@@ -23,47 +23,56 @@ _SLOWEST = 5
 """In Hz. Lives in cycles are seldom shared by so many units in every row."""
 
 
+def _is_it_the_count(evidence: str, file_format: FileFormat) -> Doubt:
+    header = file_format.headers["count"]
+    answers = (
+        Answer(file_format.keys.columns_line(count=""), "each row is one unit"),
+        Answer(file_format.keys.columns_line(count=header), "it counts the like units of each row"),
+    )
+    return Doubt(evidence, answers, header)
+
+
 def _count_is_no_count(lots: LotsView) -> Iterator[AtRows]:
-    """One count in every row may be the size of the sample, or the speed of a fatigue test."""
     records, context = lots.records, lots.context
     size, lot = context.size, records.lot
-    chosen = lots.may_repeat & context.of_format(
-        lambda file_format: (
-            "count" in file_format.headers
-            and file_format.keys.columns.count is None
-            and file_format.keys.layout is None
-        )
-    )
-    if not records.has("count") or not chosen.any():
+    is_open = lots.may_repeat & context.of_format(_count_and_layout_were_guessed)
+    if not records.has("count") or not is_open.any():
         return
-    chosen &= unsettled(lots)
-    count, rows = greatest(lot, records.count, size, 0.0), np.bincount(lot, minlength=size)
-    is_size = (rows > 2) & (count == rows)
+    is_open &= unsettled(lots)
+    count = greatest(lot, records.count, size, 0.0)
+    rows = np.bincount(lot, minlength=size)
+    may_be_size = (rows > 2) & (count == rows)
+    may_be_speed = context.of_format(_count_may_be_speed)
+    is_doubted = ~varies(lot, records.count, size) & (count > 1) & (may_be_size | may_be_speed)
+    if may_be_speed.any():
+        is_doubted |= may_be_speed & (least(lot, records.count, size, np.inf) >= _SLOWEST)
+    yield AtRows(_is_it_a_size_or_speed, np.flatnonzero((is_open & is_doubted)[lot]))
 
-    def may_be_speed(file_format: FileFormat) -> bool:
-        unit = header_words(file_format.headers.get("time", "")).unit
-        return topics.is_about(file_format.headers.get("count", ""), "freq|frequency") and bool(
-            unit and unit.measure != "time"
-        )
 
-    is_speed = context.of_format(may_be_speed)
-    is_same = ~varies(lot, records.count, size) & (count > 1) & (is_size | is_speed)
-    chosen &= is_same | (is_speed & (least(lot, records.count, size, np.inf) >= _SLOWEST) if is_speed.any() else False)
+def _count_and_layout_were_guessed(file_format: FileFormat) -> bool:
+    keys = file_format.keys
+    return "count" in file_format.headers and keys.columns.count is None and keys.layout is None
 
-    def question(file_format: FileFormat) -> Doubt:
-        header = file_format.headers["count"]
-        evidence = f"{header!r} is never 1 in this lot, and may be a sample size or a speed, not a count of like units."
-        return is_it_the_count(evidence, file_format)
 
-    yield AtRows(question, np.flatnonzero(chosen[lot]))
+def _count_may_be_speed(file_format: FileFormat) -> bool:
+    """Whether it is called a frequency, beside lives in cycles or the like."""
+    unit = header_words(file_format.headers.get("time", "")).unit
+    is_frequency = topics.is_about(file_format.headers.get("count", ""), topics.FREQUENCY)
+    return is_frequency and bool(unit and unit.measure != "time")
+
+
+def _is_it_a_size_or_speed(file_format: FileFormat) -> Doubt:
+    header = file_format.headers["count"]
+    evidence = f"{header!r} is never 1 in this lot, and may be a sample size or a speed, not a count of like units."
+    return _is_it_the_count(evidence, file_format)
 
 
 COUNT_IS_NO_COUNT = Rule(
     id="count_is_no_count",
     code=WarningCode.COUNTED_TWICE,
     looks_for=(
-        "Every row of a lot has the same count, which may be the size of the sample, or the frequency of a "
-        "fatigue test."
+        "Every row of a lot has the same count, which may be the size of the sample, or the frequency of a fatigue "
+        "test."
     ),
     under_strict=False,
     yields_to=("repeated_names",),
@@ -71,16 +80,22 @@ COUNT_IS_NO_COUNT = Rule(
 )
 
 
+def _count_was_guessed(file: FileView) -> bool:
+    return file.columns.count is not None and file.table.has("count") and file.keys.columns.count is None
+
+
+def _doubt_groups_of_survivors(file: FileView, rows: Array, evidence: str) -> Evidence:
+    """Doubt those of the rows in which the guessed count adds life."""
+    assert file.columns.count is not None
+    adds_life = (file.columns.status == SURVIVED) & (file.columns.count > 1)
+    return Evidence(_is_it_the_count(evidence, file.table.file_format), rows & adds_life)
+
+
 def _merged_count(file: FileView) -> Iterator[Evidence]:
-    table, count = file.table, file.columns.count
-    if (
-        count is not None
-        and table.has("count")
-        and table.place("count") in table.sheet.merged
-        and file.keys.columns.count is None
-    ):
+    table = file.table
+    if _count_was_guessed(file) and table.place("count") in table.sheet.merged:
         evidence = f"A cell of {table.label('count')!r} is merged over several rows, so it may count them all together."
-        yield Evidence(is_it_the_count(evidence, table.file_format), (file.columns.status == SURVIVED) & (count > 1))
+        yield _doubt_groups_of_survivors(file, file.every_row, evidence)
 
 
 MERGED_COUNT = Rule(
@@ -93,10 +108,10 @@ MERGED_COUNT = Rule(
 
 
 def _named_unit_with_count(file: FileView) -> Iterator[Evidence]:
-    table, count = file.table, file.columns.count
-    if count is not None and table.has("count") and table.has("unit") and file.keys.columns.count is None:
-        rows = (count > 1) & ~is_blank(table.sheet.column(table.place("unit"))) & (file.columns.status == SURVIVED)
-        yield Evidence(is_it_the_count("A row names one unit, but has a count above 1.", table.file_format), rows)
+    table = file.table
+    if _count_was_guessed(file) and table.has("unit"):
+        is_named = ~is_blank(table.sheet.column(table.place("unit")))
+        yield _doubt_groups_of_survivors(file, is_named, "A row names one unit, but has a count above 1.")
 
 
 NAMED_UNIT_WITH_COUNT = Rule(
@@ -111,14 +126,15 @@ NAMED_UNIT_WITH_COUNT = Rule(
 def _rows_of_totals(column: UnusedColumn) -> Iterator[Evidence]:
     if not column.holds_words:
         return
-    is_place = topics.is_only(column.header, topics.PLACES)
-    is_sum = are(column.words, rf"\W*({SUM})\W*") | (are(column.words, "all|both|combined") & is_place)
-    if is_sum.any():
-        rows = column.rows(is_sum)
-        smallest = column.file.each(np.fmin, np.where(rows, np.nan, column.units))
-        yield column.shows(
-            rows & (column.units > smallest), "marks rows that may be totals of the others. If they are, remove them"
-        )
+    means_total = are(column.words, rf"\W*({SUM})\W*")
+    if column.is_only(topics.PLACES):
+        means_total = means_total | are(column.words, "all|both|combined")
+    if not means_total.any():
+        return
+    is_total = column.rows(means_total)
+    smallest_other = column.file.each(np.fmin, np.where(is_total, np.nan, column.units))
+    what = "marks rows that may be totals of the others. If they are, remove them"
+    yield column.shows(is_total & (column.units > smallest_other), what)
 
 
 ROWS_OF_TOTALS = Rule(
@@ -130,15 +146,17 @@ ROWS_OF_TOTALS = Rule(
 )
 
 
-_MEASURES = r"param(eter)?s?|measurements?|measurand|metrics?|characteristics?|merkmal"
-
-
 def _row_for_each_measurement(column: UnusedColumn) -> Iterator[Evidence]:
-    if column.holds_words and not column.table.has("unit") and topics.is_only(column.header, _MEASURES, "test|name"):
-        word = column.table.sheet.distinct(column.place)[0]
-        is_several = column.file.each(np.minimum, word) != column.file.each(np.maximum, word)
-        what = "may list the same units once for each thing measured. If so, keep one row for them"
-        yield column.shows(column.survived & (column.units > 1) & is_several, what)
+    if (
+        not column.holds_words
+        or column.table.has("unit")
+        or not column.is_only(topics.MEASURES, topics.BESIDE_MEASURES)
+    ):
+        return
+    measure, _ = column.table.sheet.distinct(column.place)
+    names_several = column.file.each(np.minimum, measure) != column.file.each(np.maximum, measure)
+    what = "may list the same units once for each thing measured. If so, keep one row for them"
+    yield column.shows(column.survived & (column.units > 1) & names_several, what)
 
 
 ROW_FOR_EACH_MEASUREMENT = Rule(

@@ -5,124 +5,112 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-import pyarrow as pa
 
 from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
-from ....base.settings import Settings
 from ....base.tables.cells import sample_text
 from ....ingest.columns.dates import holds_dates
 from ....ingest.columns.mapped_sheet import MappedSheet
-from ....ingest.columns.names import read_names
 from ....ingest.file_format import FileFormat
 from ....ingest.layouts import sockets
 from ....ingest.words import topics
 from ....ingest.words.headers import header_words
-from ..rule import Rule
+from ....stats.arrays import Array
+from ..rule import Kept, Rule
 from ..views import AtRows, FileView, LotsView
-from .repeats import named_things
+from .repeats import LATEST, OWN_UNITS, Named, named_things
 
-_OF_SYSTEMS = f"{topics.IDENTITY}|aircraft|pump|truck|equipment"
-_OF_SERIALS = r"serial\w*|sn|s n|id|tag|barcode|dut|device"
-_OF_PLACES = r"socket|slot|position|channel|station|pos"
-"""Each board has the same ones."""
 _MOST_COLUMNS = 6
 """Each one travels with the records."""
+_FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
+_SAME_THING = "names the same thing in several rows"
 
 
-def _keep_for_repeated_names(file: FileView) -> dict[str, pa.Array]:
-    table, names = file.table, file.table.sheet.names
+def _keep_names(file: FileView) -> Kept:
+    table = file.table
     if table.has("unit") or table.file_format.rows_are != "units":
         return {}
-    places = [
-        at
-        for at in table.file_format.watched
-        if not topics.is_only(names[at], topics.TRIALS) and _may_name_units(table, at)
-    ]
-    places.sort(key=lambda place: not topics.is_about(names[place], topics.IDENTITY))
-    return {names[place]: read_names(table.sheet, [place]) for place in places[:_MOST_COLUMNS]}
+    places = [place for place in table.file_format.watched if _may_name_units(table, place)]
+    likeliest_first = sorted(places, key=lambda place: not topics.is_about(table.sheet.names[place], topics.IDENTITY))
+    return file.names_in(likeliest_first[:_MOST_COLUMNS])
 
 
 def _may_name_units(table: MappedSheet, place: int) -> bool:
     header = table.sheet.names[place]
-    is_other = (
-        topics.is_about(header, rf"{topics.HARMLESS}|{topics.FAILING}|{topics.TIME}") or header_words(header).unit
-    )
-    if (is_other and not topics.is_only(header, topics.SYSTEMS) and not _labels_a_holder(header)) or (
-        place in table.sheet.fractional and not topics.is_about(header, topics.IDENTITY)
-    ):
+    if topics.is_only(header, topics.TRIALS):
+        return False
+    is_other = topics.is_about(header, topics.HARMLESS, topics.FAILING, topics.TIME) or header_words(header).unit
+    if is_other and not topics.is_only(header, topics.SYSTEMS) and not topics.labels_a_holder(header):
+        return False
+    if place in table.sheet.fractional and not topics.is_about(header, topics.IDENTITY):
         return False
     column = table.sheet.column(place)
     sample = sample_text(column, 50)
-    return (
-        bool(sample)
-        and not any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", text) for text in sample)
-        and not holds_dates(column)
-    )
-
-
-def _labels_a_holder(header: str) -> bool:
-    """A board or a cell often holds several units. With a serial number, it may be the product."""
-    label = r"serial( no| number)?|sn|s n|barcode"
-    return bool(re.fullmatch(rf"(board|cell|product|package) ({label})|cell id", topics.plain(header)))
+    return bool(sample) and not any(map(_FRACTION.fullmatch, sample)) and not holds_dates(column)
 
 
 def _repeated_names(lots: LotsView) -> Iterator[AtRows]:
-    records, context = lots.records, lots.context
-    columns = list(named_things(lots, lots.may_repeat & context.rows_are("units")))
-    is_named = np.any([named.are_distinct() for _, named in columns], axis=0)
+    columns = list(named_things(lots, lots.may_repeat & lots.context.rows_are("units")))
+    has_serials = np.any([named.are_distinct() for _, named in columns], axis=0)
     for header, named in columns:
-        things, again = named.things, named.rows[named.things.rank > 0]
-        if _labels_a_holder(header):
-            twice = named.are_entered_twice() & ~is_named
-            yield AtRows(partial(_question, header, None), again[twice[records.lot[again]]])
+        if topics.labels_a_holder(header):
+            yield _logged_again(header, named, named.are_entered_twice() & ~has_serials)
             continue
-        systems = named.are_systems() & ~context.replaced
+        are_systems = named.are_systems() & ~lots.context.replaced
         if topics.is_only(header, topics.SYSTEMS):  # More often a place, so it takes two that look repaired.
-            systems &= named.per_lot((things.sizes > 1) & ~records.failed[named.rows[things.last]]) > 1
+            are_systems &= named.per_lot((named.things.sizes > 1) & named.ends_as_survivor) > 1
         else:
-            snapshots = named.are_snapshots(topics.is_about(header, topics.IDENTITY), lots.has_sockets) & ~systems
-            yield AtRows(partial(_question, header, None), again[snapshots[records.lot[again]]])
-            if topics.is_about(header, _OF_SYSTEMS):
-                unended = named.are_repaired_to_the_last() & ~context.replaced
-                unended &= (named.per_lot(things.sizes > 0) > 1) | topics.is_about(header, topics.SYSTEMS)
-                yield AtRows(partial(_as_position, header, sockets.answer(context)), again[unended[records.lot[again]]])
-            if not topics.is_about(header, _OF_PLACES):
-                is_serial = topics.is_about(header, _OF_SERIALS) | (named.per_lot(~named.is_label) == 0)
-                twice = named.are_entered_twice() & is_serial & ~is_named & ~systems & ~snapshots
-                yield AtRows(partial(_question, header, None), again[twice[records.lot[again]]])
-        yield AtRows(partial(_question, header, sockets.answer(context)), again[systems[records.lot[again]]])
+            yield from _other_repeats(lots, header, named, are_systems, has_serials)
+        as_systems = partial(_question, header, _SAME_THING, sockets.answer(lots.context))
+        yield AtRows(as_systems, named.later_rows(are_systems))
 
 
-def _question(header: str, as_systems: Answer | None, file_format: FileFormat) -> Doubt:
-    keys = file_format.keys
-    settings = keys.columns_line(unit=header)
-    if not keys.repeats:
-        settings |= Settings(repeats="latest")
-    answers = (
-        as_systems or Answer(settings, "a unit's later rows replace its earlier ones"),
-        Answer(keys.ignore_line(header), "each row is a unit of its own"),
-    )
-    return Doubt(f"The column {header!r} was not used, but names the same thing in several rows.", answers, header)
+def _other_repeats(
+    lots: LotsView, header: str, named: Named, are_systems: Array, has_serials: Array
+) -> Iterator[AtRows]:
+    """Look for snapshots of units, for systems whose watch has no end, and for units that were entered twice."""
+    are_snapshots = named.are_snapshots(topics.is_about(header, topics.IDENTITY), lots.has_sockets) & ~are_systems
+    yield _logged_again(header, named, are_snapshots)
+    if topics.is_about(header, topics.REPAIRABLE):
+        are_unended = named.are_repaired_to_the_last() & ~lots.context.replaced
+        are_unended &= (named.names_per_lot > 1) | topics.is_about(header, topics.SYSTEMS)
+        yield AtRows(partial(_as_positions, header, sockets.answer(lots.context)), named.later_rows(are_unended))
+    if not topics.is_about(header, topics.ON_A_BOARD):
+        may_be_serials = topics.is_about(header, topics.MAYBE_SERIALS) | (named.per_lot(~named.is_label) == 0)
+        is_explained = has_serials | are_systems | are_snapshots
+        yield _logged_again(header, named, named.are_entered_twice() & may_be_serials & ~is_explained)
 
 
-def _as_position(header: str, as_systems: Answer, file_format: FileFormat) -> Doubt:
-    keys = file_format.keys
-    answers = (
-        Answer(as_systems.settings | keys.columns_line(position=header), "each was watched until its last failure"),
-        Answer(keys.ignore_line(header), "each row is a unit of its own"),
-    )
-    return Doubt(f"The column {header!r} was not used, but names systems that fail at rising times.", answers, header)
+def _logged_again(header: str, named: Named, lots: Array) -> AtRows:
+    return AtRows(partial(_as_units, header), named.later_rows(lots))
+
+
+def _as_units(header: str, file_format: FileFormat) -> Doubt:
+    settings = file_format.keys.columns_line(unit=header)
+    if not file_format.keys.repeats:
+        settings |= LATEST.settings
+    return _question(header, _SAME_THING, Answer(settings, "a unit's later rows replace its earlier ones"), file_format)
+
+
+def _as_positions(header: str, as_systems: Answer, file_format: FileFormat) -> Doubt:
+    settings = as_systems.settings | file_format.keys.columns_line(position=header)
+    answer = Answer(settings, "each was watched until its last failure")
+    return _question(header, "names systems that fail at rising times", answer, file_format)
+
+
+def _question(header: str, what: str, answer: Answer, file_format: FileFormat) -> Doubt:
+    ignore = Answer(file_format.keys.ignore_line(header), OWN_UNITS)
+    return Doubt(f"The column {header!r} was not used, but {what}.", (answer, ignore), header)
 
 
 REPEATED_NAMES = Rule(
     id="repeated_names",
     code=WarningCode.COUNTED_TWICE,
     looks_for=(
-        "An unused column names the same thing in several rows of a lot: a system that was repaired, or a unit "
-        "that was logged again."
+        "An unused column names the same thing in several rows of a lot: a system that was repaired, or a unit that "
+        "was logged again."
     ),
     under_strict=False,
-    keeps=_keep_for_repeated_names,
+    keeps=_keep_names,
     in_lots=_repeated_names,
 )

@@ -12,9 +12,9 @@ from ....base.spans import any_of
 from ....base.tables.cells import matches, numbers
 from ....ingest.columns.numbers import MISSING
 from ....ingest.words import topics
-from ....ingest.words.statuses import FAILURE, NEGATION, NOTHING, SURVIVED, are, meanings_of
+from ....ingest.words.statuses import FAILURE, NEGATION, SURVIVED, are, meanings_of
 from ....stats.arrays import Array
-from ..rule import Rule
+from ..rule import Kept, Rule
 from ..unused_column import UnusedColumn, not_used, unused_columns
 from ..views import AtRows, Evidence, FileView, LotsView
 
@@ -29,14 +29,6 @@ _INNOCENT = (
     rf"\b({_FAILED}) not (seen|found|observed|confirmed)\b",
 )
 """Phrases that hold a word for failing, and say that no unit failed."""
-_SAYS_FAILED = "says that units failed which were read as survivors. If it is right, correct the log"
-
-
-def _mentions_failure(words: pa.Array) -> Array:
-    pattern = rf"(^|[^a-z0-9])({_FAILED})($|[^a-z0-9])"
-    if not (found := matches(words, pattern)).any():
-        return found
-    return matches(pc.replace_substring_regex(words, "|".join(_INNOCENT), " "), pattern)
 
 
 def _failure_words(column: UnusedColumn) -> Iterator[Evidence]:
@@ -44,13 +36,26 @@ def _failure_words(column: UnusedColumn) -> Iterator[Evidence]:
         return
     words, meanings = column.words, meanings_of(column.words)
     is_status = column.everywhere((meanings >= SURVIVED) | matches(words, MISSING))
-    rows = column.rows((are(words, FAILURE) | _mentions_failure(words)) & (meanings != SURVIVED))
+    says_failed = column.rows((are(words, FAILURE) | _mentions_failure(words)) & (meanings != SURVIVED))
     if not column.is_about(topics.HARMLESS):
-        rows |= column.says("f") & is_status
-        is_fraction = column.anywhere(are(words, r"0 ?/ ?\d+")) | column.is_about("results?")
-        rows |= is_fraction & column.says(r"[1-9]\d* ?/ ?\d+")
-    answers = [column.as_role("status", "it is the status")] if is_status.all() and column.table.has("status") else []
-    yield column.shows(rows & column.survived, _SAYS_FAILED, *answers)
+        says_failed |= column.says("f") & is_status
+        # Such as 2/77 is failures out of a sample, if the header or a 0/77 says so.
+        holds_fractions = column.anywhere(are(words, r"0 ?/ ?\d+")) | column.is_about(topics.RESULT)
+        says_failed |= holds_fractions & column.says(r"[1-9]\d* ?/ ?\d+")
+    answers = []
+    if is_status.all() and column.table.has("status"):
+        answers.append(column.as_role("status", "it is the status"))
+    what = "says that units failed which were read as survivors. If it is right, correct the log"
+    yield column.shows(says_failed & column.survived, what, *answers)
+
+
+def _mentions_failure(words: pa.Array) -> Array:
+    pattern = rf"(^|[^a-z0-9])({_FAILED})($|[^a-z0-9])"
+    found = matches(words, pattern)
+    if not found.any():
+        return found
+    without_innocent_phrases = pc.replace_substring_regex(words, "|".join(_INNOCENT), " ")
+    return matches(without_innocent_phrases, pattern)
 
 
 FAILURE_WORDS = Rule(
@@ -62,69 +67,80 @@ FAILURE_WORDS = Rule(
     in_column=_failure_words,
 )
 
-
 _GOOD = r"ok(ay)?|pass(ed)?|good|go|accept(ed)?|intact|[✓✔✅]\x{fe0f}?|i\.? ?o\.?|gut|bon|conforme?"
 _BAD = (
     r"bad|reject|rej|no ?go|scrap(ped)?|replaced|repaired|crack(ed)?|leak(ed|ing|age)?|burn(t|ed)|blown|melted|stuck|"
     r"worn out|out of (spec|tolerance)|oos|[✗✘❌]|schlecht|mauvais"
 )
 _NEITHER = r"pending|hold|tbd|due|fair|marginal|excellent|unknown|untested|not (yet )?[a-z]+|\?+|[-+.,:\d]+ ?\S{0,3}"
-_CAUSES = r"modes?|causes?|mechanisms?|symptoms?|damage|ursache|schaden\w*|modo|causa"
 _MAY_SAY_FAILED = "sets some survivors apart in words that may mean a failure. If they do, correct the log"
 
+_IS_SILENT, _IS_GOOD, _IS_BAD, _IS_OTHER, _IS_NEITHER = range(5)
+"""The kinds of word. An other word is an unknown one, which may stand out. One that is neither never does."""
 
-_SILENT, _IS_GOOD, _IS_BAD, _IS_OTHER, _IS_NEITHER = range(5)
+
+def _odd_survivors_in_column(column: UnusedColumn) -> Iterator[Evidence]:
+    kind = _kinds_of_word(column)
+    if kind is not None:
+        yield column.shows(_stand_out(kind, column.survived, column.header, column.file.anywhere), _MAY_SAY_FAILED)
 
 
-def _kinds(column: UnusedColumn) -> Array | None:
-    """Of each row's word; or None if no word here could stand out."""
+def _keep_kinds_of_word(file: FileView) -> Kept:
+    """Under a strict format, the contrast counts even if the rows are in different files."""
+    if not file.keys.strict:
+        return {}
+    kinds = {column.header: _kinds_of_word(column) for column in unused_columns(file)}
+    return {header: kind for header, kind in kinds.items() if kind is not None}
+
+
+def _odd_survivors_across_files(lots: LotsView) -> Iterator[AtRows]:
+    records, size = lots.records, lots.context.size
+    kept = lots.kept(ODD_SURVIVORS.id, records)
+    if not kept:
+        return
+    in_several_files = records.spans_files(size)
+    if not in_several_files.any():
+        return
+
+    def anywhere_in_lot(rows: Array) -> Array:
+        return any_of(records.lot, rows, size)[records.lot]
+
+    survived = ~records.failed & ~(records.failures > 0)
+    for header, column in kept.items():
+        is_odd = _stand_out(numbers(records.table, column, _IS_SILENT), survived, header, anywhere_in_lot)
+        yield AtRows(partial(not_used, header, _MAY_SAY_FAILED), np.flatnonzero(is_odd & in_several_files[records.lot]))
+
+
+def _kinds_of_word(column: UnusedColumn) -> Array | None:
+    """Return the kind of each row's word, or None if no word here could stand out."""
     if not column.may_speak_of_units:
         return None
     words = column.words
-    if not column.is_unexplained and not _is_cause(column.header):
-        return (
-            column.rows(np.where(is_bad, _IS_BAD, _SILENT).astype(np.int8))
-            if (is_bad := are(words, _BAD)).any()
-            else None
+    is_bad = are(words, _BAD)
+    if column.is_unexplained or _is_cause(column.header):
+        is_neither = are(words, _NEITHER) | matches(words, rf"\b({_GOOD}|{NEGATION})\b")
+        kinds = np.select(
+            [is_bad, are(words, _GOOD), column.reports_nothing, is_neither],
+            [_IS_BAD, _IS_GOOD, _IS_SILENT, _IS_NEITHER],
+            _IS_OTHER,
         )
-    is_silent = matches(words, MISSING) | are(words, NOTHING) | (meanings_of(words) == SURVIVED)
-    is_neither = are(words, _NEITHER) | matches(words, rf"\b({_GOOD}|{NEGATION})\b")
-    tests = {_IS_BAD: are(words, _BAD), _IS_GOOD: are(words, _GOOD), _SILENT: is_silent, _IS_NEITHER: is_neither}
-    kinds = np.select(list(tests.values()), list(tests), _IS_OTHER).astype(np.int8)
-    return column.rows(kinds) if np.isin(kinds, (_IS_GOOD, _IS_BAD, _IS_OTHER)).any() else None
+    else:  # The header explains any other word.
+        kinds = np.where(is_bad, _IS_BAD, _IS_SILENT)
+    if not np.isin(kinds, (_IS_GOOD, _IS_BAD, _IS_OTHER)).any():
+        return None
+    return column.rows(kinds.astype(np.int8))
 
 
 def _is_cause(header: str) -> bool:
-    return topics.is_only(header, _CAUSES, "root|of|primary|observed|probable")
+    return topics.is_only(header, topics.CAUSES, topics.BESIDE_CAUSES)
 
 
 def _stand_out(kind: Array, survived: Array, header: str, anywhere: Callable[[Array], Array]) -> Array:
     """These words mean a failure only by contrast: every tested unit may be scrapped, and have a mode of operation."""
-    by_contrast = anywhere(kind == _IS_GOOD) | _is_cause(header)
-    is_odd = (kind == _IS_BAD) | (by_contrast & (kind == _IS_OTHER))
-    is_usual = np.where(by_contrast, kind <= _IS_GOOD, kind != _IS_BAD)
+    other_words_are_odd = anywhere(kind == _IS_GOOD) | _is_cause(header)
+    is_odd = (kind == _IS_BAD) | (other_words_are_odd & (kind == _IS_OTHER))
+    is_usual = np.where(other_words_are_odd, (kind == _IS_SILENT) | (kind == _IS_GOOD), kind != _IS_BAD)
     return is_odd & survived & anywhere(is_usual & survived)
-
-
-def _odd_survivors_in_column(column: UnusedColumn) -> Iterator[Evidence]:
-    if (kind := _kinds(column)) is not None:
-        yield column.shows(_stand_out(kind, column.survived, column.header, column.file.anywhere), _MAY_SAY_FAILED)
-
-
-def _keep_for_odd_survivors(file: FileView) -> dict[str, Array]:
-    """Under a strict format, the contrast counts even if the rows are in different files."""
-    kinds = {one.header: _kinds(one) for one in (unused_columns(file) if file.keys.strict else ())}
-    return {header: kind for header, kind in kinds.items() if kind is not None}
-
-
-def _odd_survivors_in_lots(lots: LotsView) -> Iterator[AtRows]:
-    records, size = lots.records, lots.context.size
-    if not (kept := lots.kept(ODD_SURVIVORS.id, records)) or not (in_several := records.spans_files(size)).any():
-        return
-    for header, column in kept.items():
-        survived, kind = ~records.failed & ~(records.failures > 0), numbers(records.table, column, _SILENT)
-        rows = _stand_out(kind, survived, header, lambda chosen: any_of(records.lot, chosen, size)[records.lot])
-        yield AtRows(partial(not_used, header, _MAY_SAY_FAILED), np.flatnonzero(rows & in_several[records.lot]))
 
 
 ODD_SURVIVORS = Rule(
@@ -137,6 +153,6 @@ ODD_SURVIVORS = Rule(
     under_strict=True,
     yields_to=("failure_counts", "failure_words", "too_few_passed"),
     in_column=_odd_survivors_in_column,
-    keeps=_keep_for_odd_survivors,
-    in_lots=_odd_survivors_in_lots,
+    keeps=_keep_kinds_of_word,
+    in_lots=_odd_survivors_across_files,
 )

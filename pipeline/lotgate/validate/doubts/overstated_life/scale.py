@@ -1,4 +1,4 @@
-"""Times that may be far too long: in a smaller unit, summed over units, or mere placeholders."""
+"""Times that may be far too long: mere placeholders, sums over units, or in a smaller unit."""
 
 import re
 from collections import defaultdict
@@ -14,30 +14,39 @@ from ....base.units import any_unit, known_unit
 from ....ingest.words import topics
 from ....ingest.words.statuses import FAILED, SURVIVED
 from ....stats.arrays import Array
-from ..counting import LEAST_SAMPLE
 from ..rule import Rule
 from ..views import Evidence, FileView, InFile, RunView
 
+_NINES = 10.0 ** np.arange(4, 10) - 1
 _FAR_BEYOND = 5
 """Times the next longest. A true time of nines lies among the others."""
-_NINES = 10.0 ** np.arange(4, 10) - 1
+_LEAST_SAMPLE = 4
+"""Almost any time is a multiple of a smaller count."""
+
+
+def _guessed_times(file: FileView) -> Array | None:
+    """Return the times, if they are plain numbers from a column that the config does not name."""
+    return file.columns.time if file.has_plain_times and file.keys.columns.time is None else None
+
+
+def _is_it_time_on_test(file: FileView, rows: Array, what: str) -> Evidence:
+    header = file.table.label("time")
+    answer = Answer(file.keys.columns_line(time=header), "it is each unit's own time on test")
+    return Evidence(Doubt(f"The column {header!r} {what}.", (answer,), header), rows)
 
 
 def _placeholder_time(file: FileView) -> Iterator[Evidence]:
-    time, keys = file.columns.time, file.keys
-    if time is None or not file.has_plain_times or keys.columns.time is not None or np.fmax.reduce(time) < _NINES[0]:
+    time = _guessed_times(file)
+    if time is None or np.fmax.reduce(time) < _NINES[0]:
         return
-    if not (rows := np.isin(time, _NINES) & (file.columns.status == SURVIVED)).any():
+    survives_to_nines = np.isin(time, _NINES) & (file.columns.status == SURVIVED)
+    if not survives_to_nines.any():
         return
-    longest, header = file.each(np.fmax, time), file.table.label("time")
-    rows &= (time == longest) & (_FAR_BEYOND * file.each(np.fmax, np.where(time < longest, time, 0)) < longest)
-    evidence = (
-        f"The column {header!r} has a time of all nines, far beyond the rest. If it only means no failure, give the "
-        "true time."
-    )
-    yield Evidence(
-        Doubt(evidence, (Answer(keys.columns_line(time=header), "it is each unit's own time on test"),), header), rows
-    )
+    longest = file.each(np.fmax, time)
+    next_longest = file.each(np.fmax, np.where(time < longest, time, 0))
+    is_far_beyond = (time == longest) & (_FAR_BEYOND * next_longest < longest)
+    what = "has a time of all nines, far beyond the rest. If it only means no failure, give the true time"
+    yield _is_it_time_on_test(file, survives_to_nines & is_far_beyond, what)
 
 
 PLACEHOLDER_TIME = Rule(
@@ -50,23 +59,22 @@ PLACEHOLDER_TIME = Rule(
 
 
 def _time_of_whole_row(file: FileView) -> Iterator[Evidence]:
-    time, count, keys = file.columns.time, file.columns.count, file.keys
-    if time is None or count is None or not file.has_plain_times or keys.columns.time is not None:
+    time, count = _guessed_times(file), file.columns.count
+    if time is None or count is None or not topics.is_about(file.table.label("time"), topics.SUMMED):
         return
-    if not topics.is_about(header := file.table.label("time"), r"total|cum\w*|accum\w*|sum|combined|aggregate"):
-        return
-    rows = (count >= LEAST_SAMPLE) & np.isfinite(time + count)
-    is_multiple = np.mod(time, count, out=np.zeros(len(time)), where=rows) == 0
+    is_sample = (count >= _LEAST_SAMPLE) & np.isfinite(time + count)
+
+    def is_multiple_of(divisor: Array | int) -> Array:
+        """Rows that are no sample count as multiples."""
+        return np.mod(time, divisor, out=np.zeros(len(time)), where=is_sample) == 0
+
     # A test is stopped at a round time, at the end of a day, or at a failure. A sum of times is seldom any of those.
-    step = 10.0 ** (np.floor(np.log10(np.where(rows, np.maximum(time, 1), 1))) - 1)
-    is_stop = (np.mod(time, step, out=np.zeros(len(time)), where=rows) == 0) | (np.where(rows, time, 0) % 24 == 0)
-    is_stop |= (
-        time == greatest(file.lot, np.where(file.columns.status == FAILED, time, 0), file.lot.max() + 1, 0.0)[file.lot]
-    )
-    is_total = file.everywhere(is_multiple) | ~is_stop
-    evidence = f"The column {header!r} may be the time of all of a row's units together. If so, divide it by them."
-    answer = Answer(keys.columns_line(time=header), "it is each unit's own time on test")
-    yield Evidence(Doubt(evidence, (answer,), header), rows & is_total)
+    second_digit = 10.0 ** (np.floor(np.log10(np.where(is_sample, np.maximum(time, 1), 1))) - 1)
+    last_failure = greatest(file.lot, np.where(file.columns.status == FAILED, time, 0), file.lot.max() + 1, 0.0)
+    is_stop = is_multiple_of(second_digit) | is_multiple_of(24) | (time == last_failure[file.lot])
+    may_be_sum = file.everywhere(is_multiple_of(count)) | ~is_stop
+    what = "may be the time of all of a row's units together. If so, divide it by them"
+    yield _is_it_time_on_test(file, is_sample & may_be_sum, what)
 
 
 TIME_OF_WHOLE_ROW = Rule(
@@ -77,24 +85,26 @@ TIME_OF_WHOLE_ROW = Rule(
     in_file=_time_of_whole_row,
 )
 
-
-_UNIT = re.compile(r"\b(?:(?:times?|lives|life|values|data)(?: are| is)?(?: given)? in|units?(?: of time)?)[ :=]+(\w+)")
+_UNIT_IN_TITLE = re.compile(
+    r"\b(?:(?:times?|lives|life|values|data)(?: are| is)?(?: given)? in|units?(?: of time)?)[ :=]+(\w+)"
+)
 
 
 def _unit_in_title(file: FileView) -> Iterator[Evidence]:
     table, stated = file.table, file.keys.time_unit
     if not stated or file.times.bare_unit(table.file_format.of("time", "total_life")[0]):
         return
-    found: dict[str, Array] = defaultdict(lambda: np.zeros(len(table.sheet.rows), bool))
-    for lines, own in table.sheet.titled():
+    rows_by_unit: dict[str, Array] = defaultdict(lambda: ~file.every_row)
+    for lines, rows in table.sheet.titled():
         for line in lines:
-            named = next(filter(None, map(known_unit, _UNIT.findall(line.casefold()))), None)
+            units = map(known_unit, _UNIT_IN_TITLE.findall(line.casefold()))
+            named = next((unit for unit in units if unit), None)
             if named and named != any_unit(stated):
-                found[named.name][own] = True
-    for name, rows in found.items():
-        answers = tuple(Answer(Settings(column_unit=one), f"its times are in {one}") for one in (name, stated))
+                rows_by_unit[named.name][rows] = True
+    for name, is_under_title in rows_by_unit.items():
+        answers = tuple(Answer(Settings(column_unit=unit), f"its times are in {unit}") for unit in (name, stated))
         evidence = f"A line above the header gives the times in {name}, but the header names no unit."
-        yield Evidence(Doubt(evidence, answers), rows)
+        yield Evidence(Doubt(evidence, answers), is_under_title)
 
 
 UNIT_IN_TITLE = Rule(
@@ -105,10 +115,9 @@ UNIT_IN_TITLE = Rule(
     in_file=_unit_in_title,
 )
 
-
-_OTHER_UNIT = 10
+_FAR_LONGER = 10
 """Times that are this many times those of every other file are likely in a smaller unit."""
-_SMALLER = {
+_SMALLER_UNIT = {
     "h": "min",
     "min": "s",
     "s": "ms",
@@ -122,28 +131,28 @@ _SMALLER = {
 
 
 def _file_in_another_unit(run: RunView) -> Iterator[InFile]:
-    logs, keys = run.logs, run.keys
     longest = [max(piece.longest for piece in pieces) for pieces in run.pieces]
-    known = [place for place, log in enumerate(logs) if log.time_unit]
-    if not known:
+    with_unit = [file for file, log in enumerate(run.logs) if log.time_unit]
+    if not with_unit:
         return
-    unit, usual = str(logs[known[0]].time_unit), max(longest[place] for place in known)
-    for place, log in enumerate(logs):
-        named = log.unknown_unit
-        if log.time_unit or not (named or longest[place] >= _OTHER_UNIT * usual > 0):
+    model = run.logs[with_unit[0]]
+    unit = str(model.time_unit)
+    usual_longest = max(longest[file] for file in with_unit)
+    choices = [_SMALLER_UNIT[unit], unit] if unit in _SMALLER_UNIT else [unit]
+    for file, log in enumerate(run.logs):
+        if log.time_unit:
             continue
-        answers = tuple(
-            Answer(Settings(time_unit=unit) | keys.files_line(log.name, column_unit=one), f"its times are in {one}")
-            for one in (_SMALLER.get(unit), unit)
-            if one
-        )
-        sign = (
-            f"gives its unit of time as {named!r}, which is not known"
-            if named
-            else "names no unit, and has far longer times"
-        )
-        evidence = f"{log.name} {sign}, beside {logs[known[0]].name}, which is in {unit}."
-        yield InFile(Doubt(evidence, answers), place)
+        if log.unknown_unit:
+            sign = f"gives its unit of time as {log.unknown_unit!r}, which is not known"
+        elif longest[file] >= _FAR_LONGER * usual_longest > 0:
+            sign = "names no unit, and has far longer times"
+        else:
+            continue
+        answers = []
+        for choice in choices:
+            settings = Settings(time_unit=unit) | run.keys.files_line(log.name, column_unit=choice)
+            answers.append(Answer(settings, f"its times are in {choice}"))
+        yield InFile(Doubt(f"{log.name} {sign}, beside {model.name}, which is in {unit}.", tuple(answers)), file)
 
 
 FILE_IN_ANOTHER_UNIT = Rule(

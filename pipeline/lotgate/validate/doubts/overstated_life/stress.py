@@ -1,11 +1,9 @@
 """Units that had less stress than they are credited with, or none."""
 
-import re
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-import pyarrow as pa
 
 from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
@@ -16,72 +14,67 @@ from ....config.input_keys import InputKeys
 from ....ingest.columns.mapped_sheet import MappedSheet
 from ....ingest.columns.particulars import read_particular
 from ....ingest.file_format import NUMBER_ROLES, FileFormat
+from ....ingest.layouts.records import Records
 from ....ingest.words import topics
 from ....ingest.words.headers import same_name
 from ....ingest.words.statuses import SURVIVED, are
+from ....ingest.words.topics import condition_in
 from ....plans.stress import CONDITIONS, conditions_of
 from ....stats.arrays import Array
-from ..rule import Rule
+from ..rule import Kept, Rule
 from ..unused_column import UnusedColumn
 from ..views import AtLots, Evidence, FileView, LotsView
 
-_ABOUT = {
-    "temperature": r"\w*temp|\w*temperatur\w*|deg(rees)? ?[cfk]?|celsius|kelvin|t ?[aj]|t c",
-    "voltage": r"volts?|voltage|\w*spannung|v ?(dd|cc|stress|test|bias)|bias",
-    "humidity": r"humid\w*|\w*feuchte|rh",
-}
-_NOT_OF_THE_TEST = (
-    r"use|usage|field|ambient|room|storage|rated|nominal|delta|rise|drift|drop|out|output|read\w*|threshold"
-)
 _MILDER = 0.9
 """Less than this share of the factor is more than a chamber's tolerance."""
 
 
-def _keep_for_milder_test(file: FileView) -> dict[str, pa.Array]:
-    return _keep_of_lots_file_for_milder_test(file.table)
+def _keep_conditions_of_log(file: FileView) -> Kept:
+    return _keep_conditions(file.table)
 
 
-def _keep_of_lots_file_for_milder_test(table: MappedSheet) -> dict[str, pa.Array]:
-    ignored, taken = set(map(same_name, table.keys.ignore)), table.file_format.of(*NUMBER_ROLES, "status", *_ABOUT)
-    return {
-        name: read_particular(table, role, place)
-        for place, name in enumerate(table.sheet.names if table.keys.stressed else ())
-        if (role := condition_in(name)) in table.keys.stressed
-        and place not in taken
-        and same_name(name) not in ignored
-        and table.keys.mapped.get(role) != []
-    }
-
-
-def condition_in(header: str) -> str:
-    found = [role for role, topic in _ABOUT.items() if topics.is_about(header, topic)]
-    found += ["temperature"] if re.search("[°℃]", header) else []
-    return found[0] if found and not topics.is_about(header, _NOT_OF_THE_TEST) else ""
+def _keep_conditions(table: MappedSheet) -> Kept:
+    """Keep each unused column of a condition on which some plan's acceleration rests."""
+    keys = table.keys
+    if not keys.stressed:
+        return {}
+    ignored = set(map(same_name, keys.ignore))
+    used = table.file_format.of(*NUMBER_ROLES, "status", "temperature", "voltage", "humidity")
+    kept = {}
+    for place, header in enumerate(table.sheet.names):
+        role = condition_in(header)
+        is_silenced = same_name(header) in ignored or keys.mapped.get(role) == []
+        if role in keys.stressed and place not in used and not is_silenced:
+            kept[header] = read_particular(table, role, place)
+    return kept
 
 
 def _milder_test(lots: LotsView) -> Iterator[AtLots]:
+    for header, column in lots.kept(MILDER_TEST.id, lots.logged).items():
+        for milder in _milder_lots(lots, lots.logged, header, column):
+            yield AtLots(partial(_is_it_the_condition, header, None), milder)
+    for header, column in lots.kept(MILDER_TEST.id, lots.listed).items():
+        keys_of_lots_file = lots.context.config.input.under(None)
+        for milder in _milder_lots(lots, lots.listed, header, column):
+            yield AtLots(partial(_is_it_the_condition, header, keys_of_lots_file), milder)
+
+
+def _milder_lots(lots: LotsView, records: Records, header: str, column: str) -> Iterator[Array]:
+    """For each plan that rests on the column's condition, yield its lots that the column gives a smaller factor."""
     context = lots.context
-    for records in (lots.logged, lots.listed):
-        for header, column in lots.kept(MILDER_TEST.id, records).items():
-            condition = next(one for one in CONDITIONS if one.name == condition_in(header))
-            values = numbers(records.table, column, np.nan)
-            shown = least(records.lot, np.where(np.isfinite(values), values, np.nan), context.size, np.nan)
-            for place, plan in enumerate(context.config.plans.values()):
-                if condition in conditions_of(stress := plan.constants.get("stress", {})):
-                    factor, credited = (
-                        condition.factor(stress, one) for one in (shown, lots.tested_at[condition.name])
-                    )
-                    question = partial(
-                        _question,
-                        header,
-                        condition.name,
-                        None if records is lots.logged else context.config.input.under(None),
-                    )
-                    yield AtLots(question, np.flatnonzero((context.plan == place) & (factor < _MILDER * credited)))
+    condition = next(condition for condition in CONDITIONS if condition.name == condition_in(header))
+    values = numbers(records.table, column, np.nan)
+    mildest = least(records.lot, np.where(np.isfinite(values), values, np.nan), context.size, np.nan)
+    for plan_index, plan in enumerate(context.config.plans.values()):
+        stress = plan.constants.get("stress", {})
+        if condition in conditions_of(stress):
+            shown = condition.factor(stress, mildest)
+            credited = condition.factor(stress, lots.tested_at[condition.name])
+            yield np.flatnonzero((context.plan == plan_index) & (shown < _MILDER * credited))
 
 
-def _question(header: str, condition: str, of_lots_file: InputKeys | None, file_format: FileFormat) -> Doubt:
-    keys = of_lots_file or file_format.keys
+def _is_it_the_condition(header: str, keys_of_lots_file: InputKeys | None, file_format: FileFormat) -> Doubt:
+    keys, condition = keys_of_lots_file or file_format.keys, condition_in(header)
     answers = (
         Answer(keys.columns_line(**{condition: header}), f"it is the {condition} of the test"),
         Answer(keys.ignore_line(header), "it is not"),
@@ -95,56 +88,69 @@ MILDER_TEST = Rule(
     code=WarningCode.IGNORED_COLUMN,
     looks_for="An unused column shows a milder temperature, voltage or humidity than the lot's acceleration rests on.",
     under_strict=True,
-    keeps=_keep_for_milder_test,
-    keeps_of_lots_file=_keep_of_lots_file_for_milder_test,
+    keeps=_keep_conditions_of_log,
+    keeps_of_lots_file=_keep_conditions,
     in_lots=_milder_test,
 )
-
 
 _NOT_ON_TEST = (
     r"(.*\W)?((un ?stressed|not stressed|unpowered)( control| reference)?|not (on test|loaded)|"
     r"(control|reference|correlation) (unit|sample|part)s?)\W*|excluded?|void(ed)?|dummy|not (started|run)"
 )
-_CONTROL = r"controls?|ctr?l|cntr?l|ref|reference|baseline|golden|witness|kontrolle|referenz|temoin"
-_A_CONTROL = rf"({_CONTROL})( ?#?\d{{1,2}}| group| leg| cell)?|(golden|witness) (unit|sample|part|device)s?\b.*"
-_TESTED = r"valid|included?|use|(on|under) test|stressed|powered|biased|energi[sz]ed|exposed"
-_LEFT_OUT = r"excluded?|void|invalid|omit|unstressed|dummy"
-_YES = "yes|y|true|x|1"
+_A_CONTROL = rf"({topics.CONTROLS})( ?#?\d{{1,2}}| group| leg| cell)?|(golden|witness) (unit|sample|part|device)s?\b.*"
+_NAME_OF_A_CONTROL = rf"(?i)^({topics.CONTROLS}|dummy)[-_ #]*\d{{0,2}}$"
+_YES, _NO = "yes|y|true|x|1", "no|n|false|0"
 _MOST_WORDS = 10
 
 
-def _not_on_test_in_column(column: UnusedColumn) -> Iterator[Evidence]:
+def _marked_as_not_on_test(column: UnusedColumn) -> Iterator[Evidence]:
     if not column.holds_words:
         return
-    marked, is_control = are(column.words, _NOT_ON_TEST), are(column.words, _A_CONTROL)
-    if column.is_about(topics.PEOPLE_AND_PLACES) and not topics.is_only(column.header, "test|leg"):
-        is_control[:] = False
-    if topics.is_only(column.header, _TESTED, "is"):
-        flagged = are(column.words, "no|n|false|0")
-        if column.is_about("powered|biased|energi[sz]ed"):  # A whole test may be one of storage.
-            is_control |= flagged
-        else:
-            marked |= flagged
-    if topics.is_only(column.header, _LEFT_OUT, "is"):
-        marked |= are(column.words, _YES)
-    if column.is_about(_CONTROL) and topics.is_only(column.header, _CONTROL, "is|unit|sample"):
-        is_control |= are(column.words, _YES) & are(column.words, f"{_YES}|no|n|false|0|").all()
-    if not (marked := marked | is_control).any():
+    is_control = _words_for_controls(column)
+    is_mark = is_control | _words_for_left_out(column)
+    if not is_mark.any():
         return
-    rows = column.rows(marked)
+    marked = column.rows(is_mark)
+    doubted = marked & column.survived
     # Where every row says Control, it is the name of the product. A strict format has had a person's look.
-    if is_control.any() and not (column.table.keys.strict and are(column.words, _CONTROL).any()):
-        rows = rows & ~column.everywhere(is_control)
-    answer = _skipping(column.table, column.place, column.rows(marked))
-    yield column.shows(rows & column.survived, "marks units that may not count as tested", answer)
+    if is_control.any() and not (column.table.keys.strict and are(column.words, topics.CONTROLS).any()):
+        doubted &= ~column.everywhere(is_control)
+    answer = _skipping(column.table, column.place, marked)
+    yield column.shows(doubted, "marks units that may not count as tested", answer)
 
 
-def _not_on_test_in_file(file: FileView) -> Iterator[Evidence]:
-    table, names, status = file.table, file.columns.unit, file.columns.status
-    if names is None or status is None or not table.has("unit") or "unit" in file.keys.mapped:
+def _words_for_controls(column: UnusedColumn) -> Array:
+    """Return the words that mark a control. They count only beside rows that lack them."""
+    words = column.words
+    is_control = are(words, _A_CONTROL)
+    if column.is_about(topics.PEOPLE_AND_PLACES) and not column.is_only(topics.TEST_LEG):
+        is_control[:] = False
+    # A whole test may be one of storage, with no unit powered.
+    if column.is_only(topics.TESTED, topics.BESIDE_FLAGS) and column.is_about(topics.POWERED):
+        is_control |= are(words, _NO)
+    if column.is_just(topics.CONTROLS, topics.BESIDE_CONTROLS) and are(words, f"{_YES}|{_NO}|").all():
+        is_control |= are(words, _YES)
+    return is_control
+
+
+def _words_for_left_out(column: UnusedColumn) -> Array:
+    """Return the words that say outright that a row does not count."""
+    is_left_out = are(column.words, _NOT_ON_TEST)
+    if column.is_only(topics.TESTED, topics.BESIDE_FLAGS) and not column.is_about(topics.POWERED):
+        is_left_out |= are(column.words, _NO)
+    if column.is_only(topics.LEFT_OUT, topics.BESIDE_FLAGS):
+        is_left_out |= are(column.words, _YES)
+    return is_left_out
+
+
+def _named_as_controls(file: FileView) -> Iterator[Evidence]:
+    table, status = file.table, file.columns.status
+    if file.columns.unit is None or status is None or not table.has("unit") or "unit" in file.keys.mapped:
         return
-    codes, text = table.sheet.distinct(place := table.file_format.places["unit"][0])
-    if not (is_control := matches(text, rf"(?i)^({_CONTROL}|dummy)[-_ #]*\d{{0,2}}$")).any():
+    place = table.file_format.places["unit"][0]
+    codes, names = table.sheet.distinct(place)
+    is_control = matches(names, _NAME_OF_A_CONTROL)
+    if not is_control.any():
         return
     rows, header = is_control[codes], table.label("unit")
     answers = _skipping(table, place, rows), Answer(file.keys.columns_line(unit=header), "they were on test")
@@ -153,8 +159,10 @@ def _not_on_test_in_file(file: FileView) -> Iterator[Evidence]:
 
 
 def _skipping(table: MappedSheet, place: int, rows: Array) -> Answer:
-    marks = sorted(set(trim(distinct(table.sheet.column(place).filter(rows))[1]).to_pylist()))[:_MOST_WORDS]
-    return Answer(Settings(skip_rows=table.keys.skip_rows | {table.sheet.label(place): marks}), "they were not on test")
+    _, cells = distinct(table.sheet.column(place).filter(rows))
+    marks = sorted(set(trim(cells).to_pylist()))[:_MOST_WORDS]
+    skip_rows = table.keys.skip_rows | {table.sheet.label(place): marks}
+    return Answer(Settings(skip_rows=skip_rows), "they were not on test")
 
 
 NOT_ON_TEST = Rule(
@@ -166,6 +174,6 @@ NOT_ON_TEST = Rule(
     ),
     under_strict=True,
     yields_to=("odd_survivors",),
-    in_column=_not_on_test_in_column,
-    in_file=_not_on_test_in_file,
+    in_column=_marked_as_not_on_test,
+    in_file=_named_as_controls,
 )
