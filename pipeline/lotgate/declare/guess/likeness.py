@@ -13,9 +13,10 @@ from ...ingest.columns.skipping import split_skipped
 from ...ingest.files.sheet import Sheet
 from ...ingest.formats.finder import FormatFinder
 from ...ingest.logs.cell_kinds import traits_of_cells
+from ...ingest.words.role_headers import RESEMBLES
 from ...stats.arrays import Array
 from .status_codes import share_times
-from .vocabulary import RESEMBLES, read_header
+from .vocabulary import read_header
 
 
 def alike(sheet: Sheet, file: Array, finder: FormatFinder) -> list[Array]:

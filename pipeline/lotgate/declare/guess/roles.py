@@ -13,10 +13,11 @@ from ...ingest.files.problems import Unreadable
 from ...ingest.files.sheet import Sheet
 from ...ingest.words import topics
 from ...ingest.words.headers import same_name
+from ...ingest.words.role_headers import RESEMBLES, RESEMBLES_IN_LOTS
 from ...ingest.words.statuses import SURVIVED, clean_words, meanings_of
 from .headers import Headers
 from .status_codes import guess_words, holds_statuses, share_times, unknown_words
-from .vocabulary import RESEMBLES, RESEMBLES_IN_LOTS, read_header
+from .vocabulary import read_header
 
 WIDE = Settings(layout="wide").when("each column holds times")
 

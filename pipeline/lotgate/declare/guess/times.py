@@ -13,7 +13,8 @@ from ...ingest.file_format import TIME_ROLES, ColumnWarning, FileFormat
 from ...ingest.files.problems import Unreadable
 from ...ingest.files.sheet import Sheet
 from ...ingest.words import topics
-from .vocabulary import RESEMBLES, read_header
+from ...ingest.words.role_headers import RESEMBLES
+from .vocabulary import read_header
 
 _HEADER = f"units?|{RESEMBLES['time_unit']}"
 

@@ -7,8 +7,6 @@ from functools import lru_cache
 from ...base.units import Unit
 from ...ingest.words import role_headers
 from ...ingest.words.headers import HeaderWords, header_words
-from ...ingest.words.role_headers import RESEMBLES as RESEMBLES
-from ...ingest.words.role_headers import RESEMBLES_IN_LOTS as RESEMBLES_IN_LOTS
 
 ONLY_AT_READPOINTS = ("failures", "units")
 """Their possible headers are too loose for a summary or the lots file, where they could add life."""
