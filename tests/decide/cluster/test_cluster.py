@@ -188,9 +188,9 @@ def test_a_local_cluster_listens_on_loopback_only(site):
         for process in (psutil.Process(), *psutil.Process().children(recursive=True)):
             addresses.update(one.laddr.ip for one in process.net_connections() if one.status == "LISTEN")
 
-    report = run(gather(Path("logs").absolute().as_uri(), None, config), config, "local", look)
+    report = run(gather(Path("logs").absolute().as_uri(), None, config), Run(config), NoLedger(), "local", look)
     assert addresses == {"127.0.0.1"}
-    assert report.decisions.equals(run(gather("logs", None, config), config).decisions)
+    assert report.decisions.equals(run(gather("logs", None, config), Run(config), NoLedger()).decisions)
 
 
 def test_a_missing_extra(cli, site, monkeypatch):
@@ -237,7 +237,13 @@ def test_losing_every_worker_is_a_clean_failure(site, bare):
     address, add_worker = bare
     worker, config = add_worker(), load_config("config.toml")
     with pytest.raises(LotgateError, match="lost a worker"):
-        run(gather("logs", None, config), config, address, lambda stage: stage.startswith("Deciding") and worker.kill())
+        run(
+            gather("logs", None, config),
+            Run(config),
+            NoLedger(),
+            address,
+            lambda stage: stage.startswith("Deciding") and worker.kill(),
+        )
 
 
 def test_a_lot_s_number_written_two_ways_is_doubted_there_too(cluster, write):
