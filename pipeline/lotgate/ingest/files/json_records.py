@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...base.tables.cells import SPACES
+from ...base.lot_names import SPACES
 from ...stats.arrays import Array
 from .decoding import to_utf8
 from .problems import MOST_JSON_BYTES, Unreadable, check_columns, check_sparse_cells

@@ -16,8 +16,9 @@ import pyarrow as pa
 
 from ...base.errors import nearest
 from ...base.findings import WarningCode
+from ...base.lot_names import SPACES
 from ...base.settings import Settings
-from ...base.tables.cells import SPACES, Column
+from ...base.tables.cells import Column
 from ...base.text import toml
 from ...stats.arrays import Array
 from .problems import Unreadable

@@ -6,7 +6,7 @@ from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
-from ...base.tables.cells import SPACES
+from ...base.lot_names import SPACES
 from ..files.dialect import SEPARATORS, Dialect, Separator
 from ..files.dialect import width as named_width
 from ..files.problems import LONGEST_LINE, Unreadable, check_columns

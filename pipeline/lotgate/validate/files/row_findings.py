@@ -10,7 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from ...base.findings import ERRORS, Error, Finding
-from ...base.tables.cells import SPACES, as_text
+from ...base.lot_names import SPACES
+from ...base.tables.cells import as_text
 from ...base.text import plural
 from ...ingest.columns.mapped_sheet import MappedSheet
 from ...stats.arrays import Array
