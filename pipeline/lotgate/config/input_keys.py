@@ -17,9 +17,22 @@ PARTICULARS = ("group", "date", "temperature", "voltage", "humidity")
 """Roles that say something of a whole lot. A column may have one of these beside another role."""
 Cell = str | int | float | bool
 STATUS_KEYS = ("failed", "survived", "running", "withdrawn")
+_MAY_SHARE_A_COLUMN = ({"lot", "plan", "unit", "position"}, {"failed_if", "time"}, {"failed_if", "failed_at"})
 
 
-class ColumnKeys(Table):
+class _Roles(Table):
+    @field_validator("*", mode="before")
+    @classmethod
+    def _numbers_are_headers(cls, name: Any) -> Any:
+        """As in a file that has no header."""
+        return str(name) if type(name) is int else name
+
+    def by_role(self) -> dict[str, list[str]]:
+        named = {role: names for role, names in vars(self).items() if names is not None}
+        return {role: [n for n in ([names] if isinstance(names, str) else names) if n] for role, names in named.items()}
+
+
+class ColumnKeys(_Roles):
     """The header that plays each role. An empty name says that no column does."""
 
     lot: str | list[str] | None = None
@@ -49,16 +62,26 @@ class ColumnKeys(Table):
     temperature: str | None = None
     voltage: str | None = None
     humidity: str | None = None
+    failed_if: str | None = None
+    last_seen: str | None = None
 
-    @field_validator("*", mode="before")
-    @classmethod
-    def _numbers_are_headers(cls, name: Any) -> Any:
-        """As in a file that has no header."""
-        return str(name) if type(name) is int else name
 
-    def by_role(self) -> dict[str, list[str]]:
-        named = {role: names for role, names in vars(self).items() if names is not None}
-        return {role: [n for n in ([names] if isinstance(names, str) else names) if n] for role, names in named.items()}
+class LotsColumnKeys(_Roles):
+    """The header that plays each role in the lots file."""
+
+    lot: str | list[str] = Field(min_length=1)
+    plan: str | None = None
+    units: str | None = None
+    elapsed: str | None = None
+    time_unit: str | None = None
+    recorded: str | None = None
+    by: str | None = None
+    reason: str | None = None
+    group: str | None = None
+    date: str | None = None
+    temperature: str | None = None
+    voltage: str | None = None
+    humidity: str | None = None
 
 
 class CheckKeys(Table):
@@ -94,7 +117,7 @@ class _ReadingKeys(Table):
     failed: list[str | int | bool] = Field(default_factory=list)
     survived: list[str | int | bool] = Field(default_factory=list)
     layout: Literal["readpoints", "life_table", "wide", "units", "sockets"] | None = None
-    repeats: Literal["latest", "add"] | None = None
+    repeats: Literal["latest", "add", "stints"] | None = None
     failures_are: Literal["new", "cumulative"] | None = None
     start_is: Literal["clock", "age"] | None = None
     time_unit: str | None = Field(None, min_length=1)
@@ -107,6 +130,8 @@ class _ReadingKeys(Table):
     delimiter: Literal[",", ";", "\t", "|", " "] | None = None
     decimal: Literal[".", ","] | None = None
     header_row: int | None = Field(None, ge=0, le=10_000)
+    header_rows: int = Field(1, ge=1, le=10)
+    missing: list[str | int | float] = Field(default_factory=list)
     sheet: str | int | None = None
     runout: float | None = Field(None, gt=0)
     fails_above: float | None = None
@@ -166,6 +191,8 @@ class InputKeys(_ReadingKeys):
 
     merge_lots: bool = True
     lots_sheet: str | int | None = None
+    lots_columns: LotsColumnKeys | None = None
+    lots_unused: list[str] = Field(default_factory=list)
     files: list[FileKeys] = Field(default_factory=list)
     _stressed: tuple[str, ...] = ()
     _shown: tuple[str, ...] = ()
@@ -182,6 +209,11 @@ class InputKeys(_ReadingKeys):
     def stressed(self) -> tuple[str, ...]:
         """The conditions on which some plan's `stress` rests."""
         return self._stressed
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether declaring is over. While the config has the key `unanswered`, even an empty one, every rule runs."""
+        return self.strict and "unanswered" not in self.model_fields_set
 
     @property
     def mapped(self) -> dict[str, list[str]]:
@@ -211,7 +243,9 @@ class InputKeys(_ReadingKeys):
         }
         unmapped = {role: name for role, name in self.columns.model_dump().items() if name in ("", [])}
         own |= {"columns": ColumnKeys(**(shared | unmapped | theirs)), "ignore": self.ignore + chosen.ignore}
-        own |= {"unused": self.unused + chosen.unused, "unanswered": self.unanswered + chosen.unanswered}
+        own["unused"] = self.unused + chosen.unused
+        if "unanswered" in own:
+            own["unanswered"] = self.unanswered + chosen.unanswered
         own |= {"checks": self.checks | chosen.checks, "skip_rows": self.skip_rows | chosen.skip_rows}
         return self.model_copy(update=own | {"files": [chosen]})
 
@@ -246,11 +280,13 @@ class InputKeys(_ReadingKeys):
     @property
     def adds_up(self) -> bool:
         """Whether the config says that rows which look alike are further units."""
-        return self.repeats == "add" or (self.strict and self.repeats is None)
+        return self.repeats == "add" or (self.is_finished and self.repeats is None)
 
     def is_set(self, key: str) -> bool:
         """For a key as `unanswered` writes it: `repeats`, `columns.lot`, or `ignore.` and a header."""
         table, _, name = key.partition(".")
+        if name and table == "lots_columns":
+            return self.lots_columns is not None and name in self.lots_columns.by_role()
         if name:
             return name in (self.ignore if table == "ignore" else self.mapped if table == "columns" else self.skip_rows)
         return key in self.model_fields_set and getattr(self, key) not in (None, [])
@@ -275,7 +311,7 @@ def _check(keys: InputKeys, is_whole: bool = False) -> None:
     if still_open := [" or ".join(names) for names in keys.unanswered if not any(map(keys.is_set, names))]:
         raise LotgateError(
             f"the format still has open keys: {'; '.join(still_open)}. The comments in the config give the choices for "
-            "each. Take the # from the lines that are true."
+            "each. Take the # from the lines that are true, and then run `lotgate init --from LOGS` again."
         )
     listed = {key: {str(word).strip().casefold() for word in getattr(keys, key)} for key in STATUS_KEYS}
     for first, second in (*(("failed", key) for key in STATUS_KEYS[1:]), ("running", "withdrawn")):
@@ -302,9 +338,19 @@ def _check(keys: InputKeys, is_whole: bool = False) -> None:
         raise LotgateError(
             f'layout = "{keys.layout}" has its own survivors, and conflicts with failures_only. Keep one.'
         )
+    if keys.columns.failed_if and (keys.columns.status or keys.runout or keys.failures_only):
+        raise LotgateError(
+            "columns.failed_if says which rows are failures, and so do columns.status, runout and failures_only. "
+            "Keep one of them."
+        )
+    if keys.repeats == "stints" and (keys.layout not in (None, "units") or keys.time_is == "gap" or keys.failures_only):
+        raise LotgateError(
+            'repeats = "stints" is for a log in which each row is one spell of a named unit. Remove layout, time_is '
+            "and failures_only, or else repeats."
+        )
     owners: dict[str, str] = {}
     for role, names in keys.columns.by_role().items():
         for name in names if role not in ("elapsed", "recorded", "units", "by", "reason", "mode", *PARTICULARS) else ():
             other = owners.setdefault(name, role)
-            if other != role and not {other, role} <= {"lot", "plan", "unit", "position"}:
+            if other != role and not any({other, role} <= shared for shared in _MAY_SHARE_A_COLUMN):
                 raise LotgateError(f"input.columns gives {name!r} to both {other} and {role}. Keep one.")

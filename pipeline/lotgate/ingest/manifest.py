@@ -69,6 +69,11 @@ class Manifest:
         return sum(not file_summary.file_format.keys.strict for file_summary in self.file_summaries)
 
     @property
+    def is_unfinished(self) -> bool:
+        """Whether some log was read under a strict format that still has the key `unanswered`."""
+        return any(one.keys.strict and not one.keys.is_finished for one in self.files.file_formats)
+
+    @property
     def unbounded(self) -> list[str]:
         """The headers of times for which a strict format gives no `max`."""
         return [header for file_format in self.files.file_formats if (header := unbounded_time(file_format))]

@@ -243,6 +243,11 @@ def format_words(manifest: Manifest) -> list[str]:
     if manifest.guessed:
         which = "the log" if logs == 1 else f"{manifest.guessed:,} of {logs:,} logs"
         sentences.append(f"The format of {which} was guessed. Declare it once, with: lotgate init --from LOGS")
+    if manifest.is_unfinished:
+        sentences.append(
+            "The config still has the key unanswered, so every rule for doubts was run. To finish the format, run "
+            "again: lotgate init --from LOGS"
+        )
     for header in manifest.unbounded[:1]:
         line = f"checks.{toml_key(header)} = {{ max = … }}"
         sentences.append(f"The format leaves the longest possible time open. To catch a change of unit, set {line}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ...config.input_keys import InputKeys
 from ..files.sources import Source
 from .declared import Declared
+from .declared_lots import DeclaredLotsFile
 from .finder import FormatFinder
 
 
@@ -27,8 +28,9 @@ class Formats:
         return self._by_entry[entry]
 
     def of_lots_file(self) -> FormatFinder:
-        """A strict format describes the logs alone, so the lots file is always found by its usual headers."""
-        return self.guesser(self.keys.under(None), False)
+        """Where the config does not state its columns, the lots file is found by its usual headers."""
+        keys = self.keys.under(None)
+        return DeclaredLotsFile(keys, keys.lots_columns) if keys.lots_columns else self.guesser(keys, False)
 
     def __reduce__(self) -> tuple[object, ...]:
         """A cluster's workers build their own finders."""

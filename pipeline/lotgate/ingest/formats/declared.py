@@ -151,6 +151,15 @@ def _form_of(keys: InputKeys, roles: Collection[str]) -> Form:
     return gaps.FORM if keys.time_is == "gap" else unit_rows.FORM
 
 
+def _lots_file_has(lots: FileFormat | None, key: str, header: str) -> bool:
+    """Return whether the lots file has the column that this key of the config names, and uses it so."""
+    if lots is None or key == "skip_rows":
+        return False
+    if lots.keys.lots_columns and key.startswith("columns."):
+        return key.removeprefix("columns.") in lots.places
+    return bool(lots.named(header))
+
+
 def check_named_columns(logs: Sequence[FileFormat], files: Sequence[str], lots: FileFormat | None) -> None:
     """A check or a mapping whose column is absent would do nothing, and say nothing.
 
@@ -165,7 +174,7 @@ def check_named_columns(logs: Sequence[FileFormat], files: Sequence[str], lots: 
         ]
         among = [file_format] if keys.strict else [one for one, _ in kinds.values()]
         for key, header in named:
-            if not any(one.named(header) for one in (*among, *([lots] if lots and key != "skip_rows" else []))):
+            if not any(one.named(header) for one in among) and not _lots_file_has(lots, key, header):
                 raise Unreadable(
                     f"{file}: {key} under {keys.section} names the column {header!r}, which is missing."
                     f"{nearest(header, file_format.names)} Correct the config, or restore the column."

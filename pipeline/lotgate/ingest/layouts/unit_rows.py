@@ -100,7 +100,8 @@ def _read_meanings(table: MappedSheet, columns: LogColumns, beyond: Array | None
                 table.file_summary.settled["status"] = "a blank upper bound marks a survivor"
                 return np.where(is_open if beyond is None else is_open | beyond, SURVIVED, FAILED).astype(np.int8)
         table.file_summary.settled["status"] = "every row is a failure" if beyond is None else "+ or > marks a survivor"
-        if beyond is None and not (table.keys.failures_only or table.keys.strict) and size:
+        is_stated = table.keys.failures_only or table.keys.is_finished or table.keys.columns.status == ""
+        if beyond is None and not is_stated and size:
             message = (
                 "There is no status column, so every row is a failure. If there is one, map it in [input] columns."
             )

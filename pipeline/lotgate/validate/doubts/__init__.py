@@ -26,7 +26,7 @@ def in_file(file: FileView) -> dict[str, Array | pa.Array]:
     """Return columns for the file's records: the rows that show each doubt, and what rules keep for later."""
     if not len(file.table.sheet.rows):
         return {}
-    rules = rules_that_run(file.keys.strict)
+    rules = rules_that_run(file.keys.is_finished)
     doubted: dict[Doubt, Array] = {}
     for column in unused_columns(file):
         doubted |= _doubted_rows(((rule, rule.in_column(column)) for rule in rules if rule.in_column), file.keys)
@@ -37,20 +37,20 @@ def in_file(file: FileView) -> dict[str, Array | pa.Array]:
 
 def in_lots_file(table: MappedSheet) -> dict[str, Array | pa.Array]:
     """Return columns for the lots file's records: what rules keep for later."""
-    rules = rules_that_run(table.keys.strict)
+    rules = rules_that_run(table.keys.is_finished)
     clues = _clues((rule, rule.keeps_of_lots_file(table)) for rule in rules if rule.keeps_of_lots_file)
     return _as_columns(clues, table.file_summary)
 
 
 def in_run(run: RunView) -> list[InFile]:
     """Return the doubts that show only when the files are seen together."""
-    is_strict = [log.file_format.keys.strict for log in run.logs]
+    is_finished = [log.file_format.keys.is_finished for log in run.logs]
     raised = []
-    for rule in rules_that_run(all(is_strict)):
+    for rule in rules_that_run(all(is_finished)):
         if rule.in_run is None:
             continue
         for found in rule.in_run(run):
-            if rule.under_strict or found.file is None or not is_strict[found.file]:
+            if rule.under_strict or found.file is None or not is_finished[found.file]:
                 raised.append(found._replace(doubt=rule.sign(found.doubt, run.keys)))
     return raised
 
@@ -135,14 +135,14 @@ class _LotRaiser:
 
     def __init__(self, lots: LotsView) -> None:
         self._context, self._records = lots.context, lots.records
-        self._is_strict = lots.context.of_format(lambda file_format: file_format.keys.strict)
+        self._is_finished = lots.context.of_format(lambda file_format: file_format.keys.is_finished)
         self._doubted_by: dict[str, Array] = {}
-        self.rules = rules_that_run(bool(self._is_strict.all()))
+        self.rules = rules_that_run(bool(self._is_finished.all()))
 
     def raise_all(self, rule: Rule, findings: Iterable[AtRows | AtLots]) -> None:
         for found in findings:
             lot = found.lots if isinstance(found, AtLots) else self._records.lot[found.rows]
-            is_open = rule.under_strict | ~self._is_strict[lot]
+            is_open = rule.under_strict | ~self._is_finished[lot]
             for better in rule.yields_to:
                 if better in self._doubted_by:
                     is_open &= ~self._doubted_by[better][lot]

@@ -94,5 +94,5 @@ RULES: tuple[Rule, ...] = (
 )
 
 
-def rules_that_run(is_strict: bool) -> list[Rule]:
-    return [rule for rule in RULES if rule.under_strict or not is_strict]
+def rules_that_run(is_finished: bool) -> list[Rule]:
+    return [rule for rule in RULES if rule.under_strict or not is_finished]

@@ -107,7 +107,8 @@ def _pooled_retest(decided: VerdictView) -> Iterator[AtRows]:
     is_open &= ~context.by_count  # A count plan that accepts the pool accepts each part.
     is_open &= ~context.of_format(lambda file_format: file_format.keys.failures_only)
 
-    in_files = is_open & records.spans_files(size) & ~context.of_format(lambda file_format: file_format.keys.strict)
+    is_finished = context.of_format(lambda file_format: file_format.keys.is_finished)
+    in_files = is_open & records.spans_files(size) & ~is_finished
     if in_files.any():
         is_called_retest = np.array([bool(_RETEST_IN_PATH.search(name or "")) for name in context.by_lot.files])
         in_files &= (decided.units > context.stated_units) | varies(lot, is_called_retest[records.file], size)

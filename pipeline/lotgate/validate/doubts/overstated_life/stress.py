@@ -113,7 +113,7 @@ def _marked_as_not_on_test(column: UnusedColumn) -> Iterator[Evidence]:
     marked = column.rows(is_mark)
     doubted = marked & column.survived
     # Where every row says Control, it is the name of the product. A strict format has had a person's look.
-    if is_control.any() and not (column.table.keys.strict and are(column.words, topics.CONTROLS).any()):
+    if is_control.any() and not (column.table.keys.is_finished and are(column.words, topics.CONTROLS).any()):
         doubted &= ~column.everywhere(is_control)
     answer = _skipping(column.table, column.place, marked)
     yield column.shows(doubted, "marks units that may not count as tested", answer)
