@@ -73,7 +73,11 @@ class Database:
         from sqlalchemy import NullPool, create_engine
         from sqlalchemy.exc import NoSuchModuleError
 
-        waits = {"sqlite": {"timeout": LOCK_SECONDS}, "postgresql": {"connect_timeout": _CONNECT_SECONDS}}
+        # Without an encoding of its own, a connection to a SQL_ASCII database gives bytes for all text.
+        waits = {
+            "sqlite": {"timeout": LOCK_SECONDS},
+            "postgresql": {"connect_timeout": _CONNECT_SECONDS, "client_encoding": "utf8"},
+        }
         try:
             arguments = (
                 waits.get(self.kind, {}) if self.url.get_driver_name().startswith(("pysqlite", "psycopg")) else {}

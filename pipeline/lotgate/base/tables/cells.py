@@ -27,6 +27,18 @@ def as_text(values: Any) -> Any:
     return values.cast(pa.string()).fill_null("")
 
 
+def as_clock(durations: Any) -> Any:
+    """Durations as h:mm:ss.ffffff, which no unit or decimal mark of a format can change. Null stays null."""
+    ticks = durations.cast(pa.duration("us"), safe=False).cast(pa.int64())
+    rest, parts = np.abs(np.asarray(ticks.fill_null(0))), []
+    for size, digits in ((3_600_000_000, 1), (60_000_000, 2), (1_000_000, 2), (1, 6)):
+        count, rest = np.divmod(rest, size)
+        parts.append(pc.utf8_lpad(pa.array(count).cast(pa.string()), digits, "0"))
+    hours, minutes, seconds, fraction = parts
+    sign = pc.if_else(pc.less(ticks, 0), "-", "")
+    return pc.binary_join_element_wise(sign, hours, ":", minutes, ":", seconds, ".", fraction, "")
+
+
 def trim(text: Any) -> Any:
     return pc.utf8_trim(text, SPACES)
 

@@ -20,6 +20,8 @@ _LAST = 7_258_118_400
 SHORT_YEAR = 1 << 3
 """The bit of `order_signs` for a year of two digits."""
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_NO_END = r"(?i)-?infinity$"
+"""A database writes this among date-times as among numbers."""
 DATE = (
     r"(?i)^(?P<a>\d{4}|\d\d?|[a-z]{3,9}\.?)(?P<sep>[-/.]|\.? )(?P<b>\d\d?|[a-z]{3,9})(?:[-/.]|[.,]? )(?P<c>\d{4}|\d\d?)"
     r"(?:(?:T|,? +)(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?\s*(?P<half>[ap]m)?"
@@ -36,7 +38,7 @@ def holds_dates(column: Column, date_format: str | None = None) -> bool:
             return True
     if pa.types.is_floating(column.type) or pa.types.is_integer(column.type) or pa.types.is_duration(column.type):
         return False
-    sample = sample_text(column, 200)
+    sample = [text for text in sample_text(column, 200) if not re.match(_NO_END, text)]
     return 2 * sum(bool(re.match(DATE, text)) for text in sample) > len(sample)
 
 

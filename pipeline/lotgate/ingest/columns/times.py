@@ -12,6 +12,7 @@ from ...base.units import HOURS, MINUTES, PER_SECOND, SECONDS, Unit, any_unit, k
 from ...stats.arrays import Array
 from ..files.problems import Unreadable
 from ..words.headers import header_words
+from .durations import iso_as_clock
 from .numbers import MISSING, UNREADABLE, Context, parse_numbers, plain_numbers
 
 _CELL = r"^(?P<above>(?:>=?|≥)?)\s*(?P<number>[-+.,]*\d(?:.*\d)?[.,]?)\s*(?P<unit>(?:\pL+\.?)?)\s*(?P<plus>\+?)$"
@@ -69,7 +70,7 @@ class TimeReader:
         if (values := plain_numbers(self._context, place, column)) is not None:
             return Times(self._convert(values, bare, place))
         codes, text = distinct(column)
-        values, beyond = self._parse(place, codes, narrow(text), bare)
+        values, beyond = self._parse(place, codes, iso_as_clock(narrow(text)), bare)
         return Times(values[codes], beyond[codes] if beyond.any() else None)
 
     def check_not_calendar(self, place: int, starts: Array) -> None:

@@ -9,18 +9,16 @@ from typing import IO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ...base.tables.cells import Column, is_text, matches
+from ...base.tables.cells import Column
 from ...stats.arrays import Array
+from .arrow_types import simplify
 from .parquet_file import DAMAGE, best_as_codes, corrupt, open_parquet
 from .problems import Unreadable, check_columns
+from .python_values import WAS_NUMBER
 from .sheet import Origin, Sheet
 
-WAS_NUMBER = "\0was a number in column "
-"""Begins the name of a further column, which tells the numbers from the text in a column that had both."""
-_EXACT_DIGITS = 15
 _MOST_CELLS_WHOLE = 100_000
 
 
@@ -46,10 +44,10 @@ def read_parquet(
     def column(place: int) -> Column:
         try:
             if ready is not None and ready.schema.types[place] == parquet.schema_arrow.types[place]:
-                cells = _simplify(ready.column(place))
+                cells = simplify(ready.column(place))
             else:
                 table = parquet.read_row_groups(list(chosen), columns=[names[place]], use_pandas_metadata=False)
-                cells = _simplify(table.column(names[:place].count(names[place])))
+                cells = simplify(table.column(names[:place].count(names[place])))
             cells.validate(full=True)
             if names[place] in in_utc:
                 cells = cells.cast(pa.timestamp("ms", "UTC"))
@@ -73,7 +71,20 @@ def read_parquet(
 def _as_sheet(schema: pa.Schema, column: Callable[[int], Column], rows: int) -> Sheet:
     fractional = [at for at, one in enumerate(schema.types) if pa.types.is_floating(one) or pa.types.is_temporal(one)]
     numbers = np.arange(1, rows + 1, dtype=np.int32)
-    return Sheet(schema.names, column, numbers, Origin("parquet"), fractional=fractional)
+    decimals = [place for place, kind in enumerate(schema.types) if pa.types.is_decimal(kind)]
+
+    def is_number(place: int, rows: Array) -> list[bool]:
+        return [place in decimals] * len(rows)
+
+    # Only decimals of many digits reach the parsers as text.
+    return Sheet(
+        schema.names,
+        column,
+        numbers,
+        Origin("parquet"),
+        is_number=is_number if decimals else None,
+        fractional=fractional,
+    )
 
 
 def plain_table(data: bytes) -> pa.Table | None:
@@ -93,7 +104,7 @@ def plain_table(data: bytes) -> pa.Table | None:
 def read_table(table: pa.Table) -> Sheet:
     check_columns(table.num_columns)
     whole = table.combine_chunks()
-    return _as_sheet(table.schema, cache(lambda place: _simplify(whole.column(place))), len(table))
+    return _as_sheet(table.schema, cache(lambda place: simplify(whole.column(place))), len(table))
 
 
 def range_indexes(parquet: pq.ParquetFile) -> dict[str, range]:
@@ -117,37 +128,9 @@ def read_frame(table: pa.Table, kind: str) -> Sheet:
 
     def is_number(place: int, rows: Array) -> list[bool]:
         mark = marks.get(f"{WAS_NUMBER}{place}")
-        return [not is_text(table.schema.types[place])] * len(rows) if mark is None else mark.take(rows - 1).to_pylist()
+        if mark is None:
+            return [pa.types.is_decimal(table.schema.types[place])] * len(rows)
+        return mark.take(rows - 1).to_pylist()
 
-    sheet = _as_sheet(table.schema, cache(lambda place: _simplify(table.column(place))), len(table))
+    sheet = _as_sheet(table.schema, cache(lambda place: simplify(table.column(place))), len(table))
     return replace(sheet, origin=Origin(kind), is_number=is_number, fractional=())
-
-
-def _simplify(column: Column) -> Column:
-    """Leave only the types that the parsers know."""
-    kind = column.type
-    if pa.types.is_dictionary(kind) and pa.types.is_string_view(kind.value_type):
-        parts = [
-            pa.DictionaryArray.from_arrays(part.indices, part.dictionary.cast(pa.string())) for part in column.chunks
-        ]
-        return pa.chunked_array(parts, pa.dictionary(kind.index_type, pa.string()))
-    if pa.types.is_dictionary(kind) and not is_text(kind.value_type):
-        return _simplify(column.cast(kind.value_type))
-    if pa.types.is_float16(kind):
-        return _simplify(column.cast(pa.float32()))
-    if pa.types.is_float32(kind) or pa.types.is_decimal(kind):
-        # By way of text, 311.04 stays 311.04. Widened in binary, it could land on the wrong side of a line.
-        text = column.cast(pa.string())
-        if pa.types.is_decimal(kind) and matches(text, rf"^-?\d{{{_EXACT_DIGITS + 1}}}").any():
-            return pc.replace_substring_regex(text, r"\.0*$", "")  # These are names, which a float would merge.
-        return text.cast(pa.float64())
-    if pa.types.is_time(kind) or pa.types.is_null(kind) or pa.types.is_string_view(kind):
-        return column.cast(pa.string())
-    if pa.types.is_binary(kind) or pa.types.is_large_binary(kind) or pa.types.is_fixed_size_binary(kind):
-        try:
-            return column.cast(pa.string())
-        except pa.ArrowInvalid:
-            pass
-    elif not pa.types.is_nested(kind) and not isinstance(kind, pa.BaseExtensionType):
-        return column
-    return pa.chunked_array([["" if cell is None else str(cell) for cell in column.to_pylist()]], pa.string())

@@ -8,12 +8,18 @@ from ...base.errors import LotgateError
 from ...base.settings import Settings
 
 LONGEST_LINE = 1 << 20
+LONGEST_CELL = 1 << 20
+"""For a list or a record in one cell of a typed table."""
+LONGEST_RECORD = 1 << 22
 MOST_COLUMNS = 2_000
 MOST_CELLS = 50_000_000
 MOST_GZIP_BYTES = 2 << 30
 MOST_WORKBOOK_BYTES = 1 << 30
 MOST_PARQUET_BYTES = 1 << 40
 MOST_JSON_BYTES = 1 << 29
+MOST_QUERY_ROWS = 20_000_000
+MOST_QUERY_BYTES = 2 << 30
+MOST_QUERY_SECONDS = 3600.0
 MOST_SWOLLEN_BYTES = 1 << 27
 """Past this, a file may unpack to only so many times its size. Large real logs shrink some tenfold."""
 MOST_SWELLING = 200
@@ -82,6 +88,37 @@ def check_sparse_cells(cells: int, size: int) -> None:
             f"its rows span {cells:,} cells, nearly all of them missing, over the limit of "
             f"{MOST_SWOLLEN_CELLS:,}. Remove the blank rows, or the columns that are not needed."
         )
+
+
+def check_json_size(size: int) -> None:
+    if size > MOST_JSON_BYTES:
+        raise Unreadable(
+            f"it is over the limit of {MOST_JSON_BYTES >> 20} MiB for JSON. Save it as CSV or Parquet, or split it."
+        )
+
+
+def check_query(rows: int, held: int) -> None:
+    if rows > MOST_QUERY_ROWS or held > _most_query_bytes():
+        raise query_too_large()
+
+
+def _most_query_bytes() -> float:
+    return min(MOST_QUERY_BYTES, memory_bytes() / 4)
+
+
+def query_too_large() -> Unreadable:
+    return Unreadable(
+        f"its result is over the limit for a query, which is {MOST_QUERY_ROWS:,} rows, or "
+        f"{_most_query_bytes() / 2**20:,.0f} MiB on this machine. Check that the query ends, and select only what is "
+        "needed. Or export it to files, and use --scheduler."
+    )
+
+
+def query_too_slow() -> Unreadable:
+    return Unreadable(
+        f"it ran past the limit of {MOST_QUERY_SECONDS / 60:g} minutes for a query. Check that it ends, or export it "
+        "to files."
+    )
 
 
 def check_fits(held: int, name: str) -> None:

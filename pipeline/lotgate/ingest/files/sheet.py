@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...base.findings import WarningCode
-from ...base.tables.cells import Column, as_text, distinct, is_blank, is_text, mask, matches, trim
+from ...base.tables.cells import Column, as_clock, as_text, distinct, is_blank, is_text, mask, matches, trim
 from ...stats.arrays import Array
 
 FILLER = r"^(|:?[-=_]{3,}[-=_:+| ]*|:-+:?|-+:|(```|~~~)\w*)$"
@@ -118,10 +118,15 @@ class Sheet:
             is_number=self.is_number and is_number,
         )
 
-    def stack(self, places: Sequence[int]) -> tuple["Sheet", Array, Column]:
-        """A row for each cell of these columns: the sheet, which of the columns each row is from, and the cells."""
+    def stack(self, places: Sequence[int], decimal: str | None = None) -> tuple["Sheet", Array, Column]:
+        """A row for each cell of these columns: the sheet, which of the columns each row is from, and the cells.
+
+        The cells are text, in which stored numbers and durations are written as a format with this mark reads them.
+        """
         row, which = np.divmod(np.arange(len(self.rows) * len(places)), len(places))
-        cells = pa.chunked_array([chunk for at in places for chunk in as_text(self.column(at)).chunks], pa.string())
+        plain = self.with_plain_decimals(places, decimal)
+        columns = [_as_written(plain.column(place), decimal) for place in places]
+        cells = pa.chunked_array([chunk for column in columns for chunk in column.chunks], pa.string())
         return self.take(row), which, cells.take(which * len(self.rows) + row)
 
     def _is_filler(self, place: int, rows: Array) -> Array:
@@ -144,11 +149,20 @@ class Sheet:
             if not chosen.any():
                 return cells
             text = as_text(cells)
-            plain = (
-                pc.replace_substring(text, ".", ",")
-                if decimal == ","
-                else pc.replace_substring_regex(text, r"\.(\d)(\d)(\d)", r".\1\2\30")
-            )
-            return pc.if_else(chosen, plain, text)
+            return pc.if_else(chosen, _with_plain_mark(text, decimal), text)
 
         return replace(self, column=column)
+
+
+def _with_plain_mark(numerals: Column, decimal: str | None) -> Column:
+    if decimal == ",":
+        return pc.replace_substring(numerals, ".", ",")
+    return pc.replace_substring_regex(numerals, r"\.(\d)(\d)(\d)\b", r".\1\2\30")
+
+
+def _as_written(column: Column, decimal: str | None) -> Column:
+    if pa.types.is_duration(column.type):
+        return as_text(as_clock(column))
+    if pa.types.is_floating(column.type):
+        return _with_plain_mark(as_text(pc.if_else(pc.is_nan(column), None, column)), decimal)
+    return as_text(column)

@@ -3,13 +3,22 @@
 import gzip
 import hashlib
 import io
+import os
 import re
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import IO
 
-from .problems import LONGEST_LINE, MOST_GZIP_BYTES, Unreadable, check_fits, check_packed_cells, check_unpacked
+from .problems import (
+    LONGEST_LINE,
+    MOST_GZIP_BYTES,
+    Unreadable,
+    check_fits,
+    check_json_size,
+    check_packed_cells,
+    check_unpacked,
+)
 
 Unpacked = tuple[bytes, str, dict[str, object]]
 """The content, its format, and the facts on the file as stored."""
@@ -82,12 +91,15 @@ def unpack(file: IO[bytes], name: str) -> Unpacked:
     return data, found, facts | ({"unpacked_sha256": hashlib.sha256(data).hexdigest()} if data is not stored else {})
 
 
-def _blocks(read: Callable[[int], bytes]) -> Iterator[bytes]:
-    """The stream in blocks. In text, a line past the limit is refused as soon as it is seen."""
-    is_text, line = None, 0
+def _blocks(read: Callable[[int], bytes], known_size: int = 0) -> Iterator[bytes]:
+    """The stream in blocks. A line of text or a JSON file that is past its limit is refused as soon as that shows."""
+    kind, line, size = None, 0, 0
     while block := read(LONGEST_LINE):
-        is_text = format_of(block) == "text" if is_text is None else is_text
-        if is_text:
+        kind = kind or format_of(block)
+        size += len(block)
+        if kind == "json":
+            check_json_size(max(size, known_size))
+        if kind == "text":
             ends = [place for place in (block.find(b"\n"), block.find(b"\r")) if place >= 0]
             line += min(ends, default=len(block))
             if line > LONGEST_LINE:
@@ -103,7 +115,7 @@ def _read_stored(file: IO[bytes]) -> bytes:
     if not isinstance(file, io.BufferedReader) or not file.seekable():
         return gather_bytes(file.read)
     # A file on this machine is quicker to read twice than to copy into a buffer that grows.
-    deque(_blocks(file.read), maxlen=0)
+    deque(_blocks(file.read, os.fstat(file.fileno()).st_size), maxlen=0)
     file.seek(0)
     return file.read()
 

@@ -67,7 +67,7 @@ def _unfold(sheet: Sheet, file_format: FileFormat) -> tuple[Sheet, FileFormat]:
     if not (places := time_columns(sheet.names[: file_format.own_columns], taken, file_format.keys)):
         raise Unreadable('layout is "wide", but no column is left to hold times. Give each one a header.')
     headings = [_read_heading(sheet.names[place]) for place in places]
-    stacked, which, cells = sheet.with_plain_decimals(places, file_format.keys.decimal).stack(places)
+    stacked, which, cells = sheet.stack(places, file_format.keys.decimal)
     filled = ~is_blank(cells) if stacked.ragged is None else ~is_blank(cells) | (stacked.ragged > 0)
     stacked, which, cells = stacked.take(np.flatnonzero(filled)), which[filled], narrow(cells.filter(filled))
     lot, status, unit = (pa.array(part, pa.string()).take(which) for part in zip(*headings, strict=True))

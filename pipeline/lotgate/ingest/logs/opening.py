@@ -13,7 +13,7 @@ from ..files.decoding import to_utf8
 from ..files.delimited import read_delimited
 from ..files.file_summary import FileSummary
 from ..files.head_start import Cells
-from ..files.json_records import read_records
+from ..files.json_records import headers_named, read_records
 from ..files.parquet_file import open_parquet
 from ..files.pieces import Piece, naming
 from ..files.problems import Unreadable, check_columns
@@ -64,7 +64,7 @@ def _whole_file(file: IO[bytes], piece: Piece, finder: FormatFinder) -> tuple[Sh
     if kind == "parquet":
         return _parquet_sheet(pa.BufferReader(data), finder, ready=cells), facts
     if kind == "json":
-        return read_records(data), facts
+        return read_records(data, headers_named(finder.keys)), facts
     if kind == "workbook":
         return _workbook_sheet(data, finder), facts
     return text_sheet(data, finder, cells), facts

@@ -14,6 +14,7 @@ from ...base.lot_names import SPACES
 from ...base.tables.cells import as_text
 from ...base.text import plural
 from ...ingest.columns.mapped_sheet import MappedSheet
+from ...ingest.files.stand_ins import why_unreadable
 from ...stats.arrays import Array
 from ..schemas.violations import Violation
 
@@ -90,6 +91,8 @@ class _Describer:
         for owner, rows, cause in self.table.causes:
             if owner == role and rows[place]:
                 return cause
+        if stand_in_cause := why_unreadable(text):
+            return stand_in_cause
         if violation.code == Error.DUPLICATE_LOT:
             return "This lot is listed more than once. Keep one of its rows."
         noun = f"number of {role}" if role in ("failures", "units", "survivors") else role

@@ -1,9 +1,5 @@
 """`sql:NAME`: the query of `[sources.NAME]`, in any database for which SQLAlchemy has a driver."""
 
-from collections.abc import Sequence
-from contextlib import suppress
-from datetime import date, datetime, timedelta
-from decimal import Decimal
 from typing import Any
 
 import pyarrow as pa
@@ -12,20 +8,15 @@ from ....base.database import Database, named_url
 from ....base.errors import LotgateError, nearest
 from ....base.text import toml_key, without_secrets
 from ....config.loading import Config
-from ..pieces import Piece
-from ..problems import check_fits
+from .. import problems
+from ..database_sessions import QuerySession
+from ..pieces import Piece, naming
+from ..python_values import Values, as_table, from_python, join
 from ..sources import Source
 
 _PREFIX = "sql:"
 _ROWS_A_BATCH = 20_000
-_READ_ONLY = {
-    "postgresql": "SET TRANSACTION READ ONLY",
-    "sqlite": "PRAGMA query_only = ON",
-    "mysql": "SET SESSION TRANSACTION READ ONLY",
-    "mariadb": "SET SESSION TRANSACTION READ ONLY",
-    "oracle": "SET TRANSACTION READ ONLY",
-}
-"""Elsewhere, all that protects the data is that nothing is ever committed."""
+_BYTES_A_BATCH = 1 << 24
 
 
 def claims(given: Any) -> bool:
@@ -46,47 +37,45 @@ def fetch(given: str, config: Config, label: str) -> Piece:
         raise LotgateError(f"{given}: there is no database at {database.file}. Correct the URL under {section}.")
     with database.errors(f"Check the URL and the login under {section}, and that the server is running."):
         connection = database.engine().connect()
-    with (
-        database.errors(
-            f"Check the query under {section}, which may only read. If the connection was lost, run again."
-        ),
-        connection,
-    ):
-        if database.kind in _READ_ONLY:
-            connection.exec_driver_sql(_READ_ONLY[database.kind])
-        result = connection.execution_options(stream_results=True, no_parameters=True).exec_driver_sql(
-            keys.query.strip().rstrip(";")
-        )
-        names, batches, held = list(result.keys()), [], 0
-        for rows in result.partitions(_ROWS_A_BATCH):
-            batches.append([_column(values) for values in zip(*rows, strict=True)])
-            check_fits(held := held + sum(column.nbytes for column in batches[-1]), given)
-    if not batches:
+    remedy = f"Check the query under {section}, which may only read. If the connection was lost, run again."
+    with database.errors(remedy), connection, naming(given):
+        table = _within_limits(connection, keys.query.strip().rstrip(";"))
+    if table is None:
         raise LotgateError(f"{given}: the query gave no rows. Check it under {section}, and that the data has arrived.")
-    return Piece(Source(given, ""), pa.table([_joined(parts) for parts in zip(*batches, strict=True)], names=names))
+    return Piece(Source(given, ""), table)
 
 
-def _column(values: Sequence[Any]) -> pa.Array:
-    """Whatever has no one exact Arrow type is read as it would be written."""
-    kinds = set(map(type, values)) - {type(None)}
-    if len(kinds) <= 1 and kinds <= {str, int, float, bool, date, datetime, timedelta, Decimal}:
-        with suppress(pa.ArrowException, OverflowError, TypeError, ValueError):
-            column = pa.array(values)
-            is_zoned = pa.types.is_timestamp(column.type) and column.type.tz
-            return column.cast(pa.timestamp("us", "UTC")) if is_zoned else column
-    return pa.array(
-        [
-            None if value is None else value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-            for value in values
-        ],
-        pa.string(),
-    )
+def _within_limits(connection: Any, query: str) -> pa.Table | None:
+    from sqlalchemy.exc import DBAPIError
+
+    session = QuerySession(connection)
+    try:
+        return _all_rows(connection, session, query)
+    except MemoryError:
+        raise problems.query_too_large() from None
+    except DBAPIError:
+        if session.is_overdue():
+            raise problems.query_too_slow() from None
+        raise
 
 
-def _joined(parts: Sequence[pa.Array]) -> pa.ChunkedArray:
-    kinds = list({part.type for part in parts} - {pa.null()}) or [pa.null()]
-    if len(kinds) > 1 and all(map(pa.types.is_decimal, kinds)):
-        with suppress(pa.ArrowException, ValueError):
-            kind = pa.decimal256(76, max(one.scale for one in kinds))
-            return pa.chunked_array([part.cast(kind) for part in parts])
-    return pa.chunked_array([part.cast(kinds[0] if len(kinds) == 1 else pa.string()) for part in parts])
+def _all_rows(connection: Any, session: QuerySession, query: str) -> pa.Table | None:
+    """Batches begin with one row and grow, so that wide rows meet the limit before they fill the memory."""
+    streaming = connection.execution_options(stream_results=True, no_parameters=True)
+    batches: list[list[Values]] = []
+    wanted, row_count, byte_count = 1, 0, 0
+    with streaming.exec_driver_sql(session.as_sent(query)) as result:
+        names = [session.as_received(name) for name in result.keys()]  # noqa: SIM118 - a result is no dict
+        problems.check_columns(len(names))
+        while rows := result.fetchmany(wanted):
+            if session.sends_raw_bytes:
+                rows = [list(map(session.as_received, row)) for row in rows]
+            batches.append([from_python(values) for values in zip(*rows, strict=True)])
+            size = sum(column.cells.nbytes for column in batches[-1])
+            row_count += len(rows)
+            byte_count += size
+            problems.check_query(row_count, byte_count)
+            if session.is_overdue():
+                raise problems.query_too_slow()
+            wanted = min(4 * wanted, _ROWS_A_BATCH, 1 + _BYTES_A_BATCH * len(rows) // (size + 1))
+    return as_table(names, [join(parts) for parts in zip(*batches, strict=True)]) if batches else None
