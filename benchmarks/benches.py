@@ -11,6 +11,7 @@ import pandas as pd
 READPOINTS = [50, 100, 200, 350, 500, 750, 1000, 1500]
 STRESS = {"activation_energy": 0.7, "use_temperature": 120, "test_temperature": 125}
 _FAILURES_A_SOCKET = 14
+_OUTAGE = 60.0
 
 
 def factor(temperature):
@@ -49,7 +50,8 @@ class Bench:
 @dataclass(frozen=True)
 class Night:
     bench: Bench
-    now: float
+    now: float | np.ndarray
+    """The lot's clock, or one for each of its units."""
 
     @cached_property
     def rows(self):
@@ -132,6 +134,34 @@ def gaps(night):
     return rows[["lot", "status"]].assign(position=rows.socket, time=rows.time - since)
 
 
+def _spells(night, pauses_at):
+    """Each unit is off test for a while, once it has run for this long."""
+    rows = night.rows.assign(unit=night.rows.socket, pause=pauses_at)
+    has_paused = rows.time > rows.pause
+    first = rows.assign(time=np.minimum(rows.time, rows.pause), status=rows.status.mask(has_paused, "survived"))
+    second = rows.assign(start=rows.pause + _OUTAGE, time=rows.time + _OUTAGE)[has_paused]
+    return pd.concat([first, second], ignore_index=True)[["lot", "unit", "start", "time", "status"]]
+
+
+def around_an_outage(night):
+    return _spells(night, 150.0)
+
+
+def with_own_pauses(night):
+    """Half the units pause, and so are younger than the rest."""
+    pauses_at = np.where(night.bench.start.shape[1] // 2 > np.arange(night.bench.start.shape[1]), 150.0, np.inf)
+    ages = night.now - np.clip(night.now - pauses_at, 0, _OUTAGE)
+    paused = Night(night.bench, ages)
+    return _spells(paused, pauses_at[paused.rows.socket])
+
+
+def blank_ends(night):
+    rows = night.rows
+    is_running = rows.status == "running"
+    cause = np.where(rows.status == "failed", "worn", "")
+    return rows[["lot"]].assign(time=rows.time.mask(is_running), last_seen=rows.time.where(is_running), failed_if=cause)
+
+
 @dataclass(frozen=True)
 class Habit:
     """How a test is run and logged. `layouts` are those of lotgate that read it, without and with replacement."""
@@ -174,5 +204,10 @@ HABITS = {
     ),
     "summaries": Habit(summaries, ("summaries", "summaries"), {}, has_units=False, is_final=False),
     "readings": Habit(readings, ("readings", None), {"fails_above": 1}, has_units=False),
+    "spells": Habit(around_an_outage, ("stints", None), {"repeats": "stints"}, has_units=False),
+    "spells, own pauses": Habit(
+        with_own_pauses, ("stints", None), {"repeats": "stints"}, has_units=False, is_final=False
+    ),
+    "blank ends": Habit(blank_ends, ("unit rows", "sockets"), {}),
     "gaps": Habit(gaps, (None, "gaps"), {"time_is": "gap"}, has_units=False),
 }

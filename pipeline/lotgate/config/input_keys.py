@@ -217,8 +217,9 @@ class InputKeys(_ReadingKeys):
 
     @property
     def mapped(self) -> dict[str, list[str]]:
-        """The headers of each role that the config maps."""
-        return self.columns.by_role()
+        """The headers of each role that the config maps. With `failed_if`, no column is the status."""
+        mapped = self.columns.by_role()
+        return {"status": []} | mapped if self.columns.failed_if else mapped
 
     def note_stress(self, conditions: Iterable[str]) -> None:
         self._stressed = tuple(sorted(set(conditions)))
@@ -343,10 +344,13 @@ def _check(keys: InputKeys, is_whole: bool = False) -> None:
             "columns.failed_if says which rows are failures, and so do columns.status, runout and failures_only. "
             "Keep one of them."
         )
-    if keys.repeats == "stints" and (keys.layout not in (None, "units") or keys.time_is == "gap" or keys.failures_only):
+    if both := listed["failed"] & {str(mark).strip().casefold() for mark in keys.missing}:
+        raise LotgateError(f"input.failed and input.missing both list {min(both)!r}. Keep it in one.")
+    has_other_rows = keys.layout not in (None, "units") or keys.time_is == "gap" or keys.columns.reading
+    if keys.repeats == "stints" and (has_other_rows or keys.failures_only or keys.runout):
         raise LotgateError(
-            'repeats = "stints" is for a log in which each row is one spell of a named unit. Remove layout, time_is '
-            "and failures_only, or else repeats."
+            'repeats = "stints" is for a log in which each row is one spell of a named unit. It does not go with '
+            "another layout, gaps, readings, failures_only or runout. Remove that key, or else repeats."
         )
     owners: dict[str, str] = {}
     for role, names in keys.columns.by_role().items():

@@ -13,7 +13,7 @@ from ..config.input_keys import PARTICULARS, InputKeys
 from .words.headers import places_named, same_name
 from .words.statuses import UNKNOWN
 
-TIME_ROLES = ("time", "total_life", "elapsed", "start", "last_good", "failed_at")
+TIME_ROLES = ("time", "total_life", "elapsed", "start", "last_good", "failed_at", "last_seen")
 NUMBER_ROLES = (*TIME_ROLES, "count", "failures", "units", "survivors", "withdrawn")
 
 

@@ -30,7 +30,11 @@ class Headers:
 
     def recognised(self, role: str, roles: Sequence[str]) -> list[int]:
         """The unmapped headers that suggest a role, in a table of these `roles`: the clear ones, if there are any."""
-        taken = {same_name(name) for other in (*roles, "failed_at") for name in self.mapped.get(other, [])}
+        taken = {
+            same_name(name)
+            for other in (*roles, "failed_at", "failed_if", "last_seen")
+            for name in self.mapped.get(other, [])
+        }
         taken |= {same_name(name) for name in (*self.keys.ignore, *self.keys.unused)}
         free = [(place, self.read[place]) for place, name in enumerate(self.names) if same_name(name) not in taken]
         is_counts = "time" in roles and "failures" in roles

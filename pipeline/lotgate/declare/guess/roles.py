@@ -19,6 +19,7 @@ from .headers import Headers
 from .status_codes import guess_words, holds_statuses, share_times, unknown_words
 from .vocabulary import read_header
 
+_NEVER_GUESSED = ("failed_at", "position", "time_unit", "failed_if", "last_seen")
 WIDE = Settings(layout="wide").when("each column holds times")
 
 
@@ -61,8 +62,12 @@ class RoleFinder:
                 if role == "time" and len(names) == 2 and len(counting) == 1:
                     choices.append(self.keys.one_system_lines(counting[0], time=names[1 - names.index(counting[0])]))
                 self.questions.append(Unreadable(cause, *choices))
-        for role in ("failed_at", "position", "time_unit") if self.is_log else ():  # These are never guessed.
-            if self.mapped.get(role) and role not in kind.roles and (role == "time_unit" or kind.name == "unit rows"):
+        for role in _NEVER_GUESSED if self.is_log else ():
+            if (
+                self.mapped.get(role)
+                and role not in kind.roles
+                and (role == "time_unit" or kind.name == "unit rows" or (role, kind.name) == ("failed_if", "gaps"))
+            ):
                 if headers.has_mapped(role):
                     self.places[role] = headers.named(self.mapped[role][0])[:1]
                 elif role != "position":

@@ -107,9 +107,9 @@ def _stated(column: Column, date_format: str | None) -> tuple[Array, Array]:
     codes, text = distinct(column)
     text = narrow(text)
     try:
-        stamps = pd.to_datetime(
-            pd.Series(text.to_pylist(), dtype=object), format=date_format, errors="coerce", utc=True
-        )
+        written = pd.Series(text.to_pylist(), dtype=object)
+        is_relative = matches(text, "(?i)^(today|now)$")  # pandas reads these as the present, under any format.
+        stamps = pd.to_datetime(written.mask(is_relative), format=date_format, errors="coerce", utc=True)
     except (ValueError, re.error) as error:
         raise Unreadable(f"date_format cannot be used ({error}).", Settings(date_format="%d.%m.%Y %H:%M")) from None
     seconds, _ = _typed(pa.chunked_array([pa.array(stamps)]))

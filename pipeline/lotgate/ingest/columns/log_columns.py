@@ -22,7 +22,8 @@ class LogColumns:
     start: Array | None = None
     last_good: Array | None = None
     failed_at: Array | None = None
-    """It takes the place of `time`, and so is in no record."""
+    last_seen: Array | None = None
+    """These two take the place of `time`, and so are in no record."""
     unit_seconds: Array | None = None
     """Where the times are date-times, and still in seconds: the length of the plans' unit."""
     total_life: Array | None = None

@@ -36,10 +36,11 @@ class Dialect:
     """The number of fields in a usual row. Trailing separators can make it differ from the header's."""
     padded_quotes: bool
     title: list[str]
+    header_rows: int = 1
 
     @property
     def first_row(self) -> int:
-        return self.header_row + 1 + bool(self.units)
+        return self.header_row + self.header_rows + bool(self.units)
 
 
 def width(cells: Sequence[str]) -> int:

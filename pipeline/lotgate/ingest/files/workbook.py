@@ -73,6 +73,7 @@ class TablePlace:
     units: list[str]
     """From a row of units under the header."""
     title: list[str]
+    header_rows: int = 1
 
 
 def open_workbook(data: bytes, wanted: str | int | None, key: str) -> Workbook:
@@ -90,7 +91,7 @@ def open_workbook(data: bytes, wanted: str | int | None, key: str) -> Workbook:
 def read_workbook(workbook: Workbook, table: TablePlace, key: str) -> Sheet:
     """`key` is the config's key for the sheet."""
     grid, kind = workbook.grids[table.sheet], _format_of(workbook.data)
-    first = table.header_row + bool(table.units)
+    first = table.header_row + table.header_rows - 1 + bool(table.units)
     with _as_unreadable():
         unseen = unseen_in(workbook.data, kind, table.sheet)
         spans = workbook.book.get_sheet_by_name(table.sheet).merged_cell_ranges or []

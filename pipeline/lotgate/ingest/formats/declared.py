@@ -20,7 +20,10 @@ from ..words.statuses import BLANK
 
 _IN_LOTS_FILE = ("plan", "units", "elapsed", "recorded", "by", "reason", "mode", *PARTICULARS)
 """A log need not have these, if the lots file does."""
-_MAPPED_ONLY = {unit_rows.FORM.name: ("failed_at", "position")}
+_MAPPED_ONLY = {
+    unit_rows.FORM.name: ("failed_at", "position", "failed_if", "last_seen"),
+    gaps.FORM.name: ("failed_if",),
+}
 
 
 class Declared:

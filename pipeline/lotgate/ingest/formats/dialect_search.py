@@ -27,7 +27,7 @@ class _Candidate(NamedTuple):
 
     @property
     def is_split(self) -> bool:
-        return len(self.rows[self.header.place]) > 1
+        return len(self.header.names) > 1
 
     @property
     def is_delimited(self) -> bool:
@@ -57,20 +57,21 @@ def find_dialect(text: bytes, finder: FormatFinder) -> Dialect:
     if finder.is_log and finder.keys.header_row == 0:
         return _without_header(lines, separators)
     separator, rows, ends, found = _choose(lines, separators, finder)
-    header = rows[found.place]
+    header = found.names
     check_columns(len(header))
-    for number, row in enumerate(rows[: found.place + 1], 1):
+    for number, row in enumerate(rows[: found.last + 1], 1):
         if any(re.search(r"(?s)[\r\n](.*[,;|\s])?[\d.]+([,;|\s]|$)", cell) for cell in row):
             raise Unreadable(f'a quote (") opens in row {number} and takes in the rows below. Close or remove it.')
     header_search.check_nothing_lost(rows, found, finder)
-    usual = Counter(map(len, header_search.rows_below(rows, found.place))).most_common(1)
+    usual = Counter(map(len, header_search.rows_below(rows, found.last))).most_common(1)
     width = usual[0][0] if usual and usual[0][0] >= named_width(header) else len(header)
     check_columns(width)
     padded = not separator.run and any(f'{separator.character} "' in line for line in lines)
     units = header_search.units_below(rows, found, finder)
-    end = ends[found.place + bool(units)]
+    end = ends[found.last + bool(units)]
     title = header_search.title_above(rows, found)
-    return Dialect(separator, header, units, found.place + 1, end, sum(map(len, raw[:end])), width, padded, title)
+    header_bytes, height = sum(map(len, raw[:end])), found.last - found.place + 1
+    return Dialect(separator, header, units, found.place + 1, end, header_bytes, width, padded, title, height)
 
 
 def title_in(lines: list[str], separator: Separator) -> list[str]:

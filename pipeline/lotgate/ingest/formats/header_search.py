@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from ...base.settings import Settings
 from ...base.units import known_unit
@@ -22,6 +23,9 @@ _VALUE = re.compile(r"[-+>≥= .,]*\d.*|[A-Za-z]{3,9}\.? \d.*\d")
 @dataclass(frozen=True)
 class Found:
     place: int
+    last: int
+    """The place of the header's last line."""
+    names: list[str]
     has_key: bool
     fits: bool
     """Whether most of the rows below have its width, and a value under its key column."""
@@ -39,6 +43,18 @@ def rows_needed(finder: FormatFinder) -> int:
     return (finder.keys.header_row or SEARCHED_ROWS) + 3 * SAMPLED_ROWS
 
 
+def header_height(finder: FormatFinder) -> int:
+    return finder.keys.header_rows if finder.is_log else 1
+
+
+def _names_at(rows: Rows, place: int, finder: FormatFinder) -> list[str]:
+    """Return the header that begins in this row, with the lines of each column joined by a space."""
+    lines = rows[place : place + header_height(finder)]
+    if len(lines) == 1:
+        return list(lines[0])
+    return [" ".join(filter(None, cells)) for cells in zip_longest(*lines, fillvalue="")]
+
+
 def rows_below(rows: Rows, place: int) -> Rows:
     below = rows[place + 1 : place + 1 + 3 * SAMPLED_ROWS]
     return [row for row in below if any(cell.strip("-=_:`~") for cell in row)][:SAMPLED_ROWS]
@@ -52,20 +68,22 @@ def _is_data(row: Sequence[str], header: Sequence[str], key: int | None, finder:
 
 def judge(rows: Rows, place: int, finder: FormatFinder) -> Found:
     """How well one row would serve as the header."""
-    header, below = rows[place], rows_below(rows, place)
+    last = min(place + header_height(finder), len(rows)) - 1
+    header, below = _names_at(rows, place, finder), rows_below(rows, last)
     key = finder.key_place(header)
     fitting = sum(_is_data(row, header, key, finder) for row in below)
     agreeing = sum(_is_data(row, header, None, finder) for row in below) / max(len(below), 1)
     # Without a key column the row is only wanted for the error, and the widest that fits is the likeliest.
     roles = finder.score(header) if key is not None else width(header)
-    return Found(place, key is not None, 2 * fitting >= max(len(below), 1), roles, round(agreeing, 1))
+    return Found(place, last, header, key is not None, 2 * fitting >= max(len(below), 1), roles, round(agreeing, 1))
 
 
 def is_plainly_first(rows: Rows, finder: FormatFinder) -> bool:
     """The usual case, which needs no search: a header of several known columns, and data right below it."""
     found = judge(rows, 0, finder)
     return (
-        found.has_key
+        found.last == 0
+        and found.has_key
         and found.fits
         and found.roles > 1
         and not any(_NUMBER.fullmatch(cell) for cell in rows[0])
@@ -84,11 +102,12 @@ def find_header(rows: Rows, finder: FormatFinder) -> Found | None:
         numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in row)
         if not width(row) or (2 * numbers >= sum(map(bool, row)) and not finder.has_numbered_columns(row)):
             continue
-        if best and best.has_key and finder.key_place(row) is None:
+        if best and best.has_key and finder.key_place(_names_at(rows, place, finder)) is None:
             continue
         found = judge(rows, place, finder)
         # Of two equal candidates with no data between them, the first is a title.
-        follows = best is not None and found.has_key and not any(map(width, rows[best.place + 1 : place]))
+        follows = best is not None and place > best.last and not any(map(width, rows[best.last + 1 : place]))
+        follows &= found.has_key
         if best is None or found.rank > best.rank or (follows and found.rank == best.rank and row != rows[best.place]):
             best = found
     return best
@@ -96,9 +115,9 @@ def find_header(rows: Rows, finder: FormatFinder) -> Found | None:
 
 def units_below(rows: Rows, found: Found, finder: FormatFinder) -> list[str]:
     """The row under the header, if it holds nothing but the columns' units."""
-    row = rows[found.place + 1] if found.place + 1 < len(rows) else []
+    row = rows[found.last + 1] if found.last + 1 < len(rows) else []
     filled = [cell for cell in row if cell.strip("-–")]
-    key = finder.key_place(rows[found.place])
+    key = finder.key_place(found.names)
     if key is None or key >= len(row) or not finder.is_log:
         return []
     # A dash says that a column has no unit. A row of nothing else is filler, and one with a bare word may be a record.
@@ -112,9 +131,10 @@ def units_below(rows: Rows, found: Found, finder: FormatFinder) -> list[str]:
 
 
 def check_nothing_lost(rows: Rows, found: Found, finder: FormatFinder) -> None:
-    """Refuse to pass over a row above the header that looks like one of the table's own."""
-    header = rows[found.place]
+    """Refuse to pass over a row above the header, or within it, that looks like one of the table's own."""
+    header = found.names
     key = finder.key_place(header)
+    _check_lower_lines(rows, found, finder)
     if key is None or not finder.is_log or finder.keys.header_row:
         return
     for place, row in enumerate(rows[: found.place]):
@@ -124,6 +144,20 @@ def check_nothing_lost(rows: Rows, found: Found, finder: FormatFinder) -> None:
                 f"row {place + 1} looks like data, but lies above the header in row {found.place + 1}. Move it down, "
                 "or confirm that all above the header is a title.",
                 Settings(header_row=found.place + 1),
+            )
+
+
+def _check_lower_lines(rows: Rows, found: Found, finder: FormatFinder) -> None:
+    """Under a header of readpoints, a line of numbers may be their times."""
+    if finder.keys.layout == "readpoints" and not finder.likely_places(found.names, "time"):
+        return
+    key = finder.key_place(found.names)
+    for place in range(found.place + 1, found.last + 1):
+        cells = rows[place] if key is None else rows[place][key : key + 1]
+        if any(_NUMBER.fullmatch(cell) for cell in cells):
+            raise Unreadable(
+                f"row {place + 1} looks like data, but header_rows makes it part of the header. Restore the header's "
+                "lines, or give such files an [[input.files]] entry with their own header_rows."
             )
 
 

@@ -18,7 +18,8 @@ def find_table(tops: dict[str, list[list[str]]], finder: FormatFinder, key: str)
     top, found = tops[name], headers[name]
     header_search.check_nothing_lost(top, found, finder)
     units = header_search.units_below(top, found, finder)
-    return TablePlace(name, top[found.place], found.place + 1, units, header_search.title_above(top, found))
+    title, height = header_search.title_above(top, found), found.last - found.place + 1
+    return TablePlace(name, found.names, found.place + 1, units, title, height)
 
 
 def _only_sheet(with_header: list[str], with_key_column: list[str], key: str) -> str:

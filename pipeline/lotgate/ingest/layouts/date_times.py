@@ -20,18 +20,17 @@ _FAR_FUTURE = 198 * 365.25 * _DAY
 
 def are_used(table: MappedSheet) -> bool:
     """Whether the file's times are date-times. It must not mix them with numbers."""
-    filled = [
-        role
-        for role in TIME_ROLES
-        if role == "time" or (table.has(role) and not table.sheet.is_empty(table.place(role)))
-    ]
+    filled = [role for role in TIME_ROLES if table.has(role) and not table.sheet.is_empty(table.place(role))]
+    if not filled:
+        return holds_dates(table.sheet.column(table.place("time")))
+    main = filled[0]  # The column of ends is empty while every unit is running.
     dated = {role: holds_dates(table.sheet.column(table.place(role)), table.keys.date_format) for role in filled}
-    for role in [role for role in dated if dated[role] != dated["time"]]:
+    for role in [role for role in dated if dated[role] != dated[main]]:
         raise Unreadable(
-            f"only one of the columns {table.label(role)!r} and {table.label('time')!r} holds date-times. Give "
+            f"only one of the columns {table.label(role)!r} and {table.label(main)!r} holds date-times. Give "
             "both as date-times, or both as numbers."
         )
-    return dated["time"]
+    return dated[main]
 
 
 def read(table: MappedSheet, reader: TimeReader) -> LogColumns:
@@ -56,6 +55,7 @@ def read(table: MappedSheet, reader: TimeReader) -> LogColumns:
     return LogColumns(
         time=times["time"],
         failed_at=times.get("failed_at"),
+        last_seen=times.get("last_seen"),
         start=table.refuse(
             "start", times["start"], np.isnan(times["start"]), "A date-time needs its start. Fill it in."
         ),

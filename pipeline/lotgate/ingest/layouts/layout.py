@@ -105,6 +105,8 @@ class LotSpans:
     facts: Facts
     on_test: Array
     """The units that ran at once, to hold against the stated number."""
+    is_off_clock: Array | bool = False
+    """Whether the spans are ages that the layout has taken off the log's clock."""
 
 
 @dataclass(frozen=True)

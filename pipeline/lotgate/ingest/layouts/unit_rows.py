@@ -8,13 +8,14 @@ from ...base.spans import Facts, Spans
 from ...base.tables.cells import is_blank
 from ...stats.arrays import Array, at_least
 from ..columns.durations import check_not_milliseconds
+from ..columns.failed_if import read_failed_if
 from ..columns.log_columns import LogColumns
 from ..columns.mapped_sheet import MappedSheet
 from ..columns.numbers import read_counts
 from ..columns.status_column import read_statuses
 from ..columns.times import TimeReader
 from ..words.statuses import BLANK, FAILED, SURVIVED, UNKNOWN
-from . import date_times, inspections, late_entry
+from . import date_times, inspections, late_entry, open_ends
 from .layout import Form, Layout, LotContext, LotSpans
 from .records import Records
 
@@ -27,8 +28,11 @@ def read(table: MappedSheet, reader: TimeReader) -> LogColumns:
     )
     assert columns.time is not None
     meanings = _read_meanings(table, columns, beyond)
+    if "last_seen" in table.keys.mapped and columns.failed_at is not None:  # A failure needs no other end.
+        columns.time = np.where(np.isnan(columns.time) & (meanings >= FAILED), columns.failed_at, columns.time)
     columns.time, columns.failed_at = _own_times(table, columns.time, columns.failed_at, meanings), None
     columns.time, columns.last_good = inspections.read_bounds(table, columns.time, columns.last_good, meanings)
+    open_ends.close(table, columns, meanings)
     columns.status = np.clip(meanings, UNKNOWN, FAILED)
     if table.has("count"):
         columns.count = read_counts(table.context, table.place("count"))
@@ -79,11 +83,15 @@ def _read_numbers(table: MappedSheet, reader: TimeReader) -> tuple[LogColumns, A
         columns.last_good = reader.read(table.place("last_good")).values
     if table.has("failed_at"):
         columns.failed_at = reader.read(table.place("failed_at")).values
+    if table.has("last_seen"):
+        columns.last_seen = reader.read(table.place("last_seen")).values
     return columns, times.beyond
 
 
 def _read_meanings(table: MappedSheet, columns: LogColumns, beyond: Array | None) -> Array:
     size = len(table.sheet.rows)
+    if table.has("failed_if"):
+        return _with_outlived(table, read_failed_if(table), beyond)
     if not table.has("status") and columns.failed_at is not None:
         return np.where(np.isnan(columns.failed_at), SURVIVED, FAILED).astype(np.int8)
     if not table.has("status") and table.keys.runout and columns.time is not None:
@@ -113,6 +121,11 @@ def _read_meanings(table: MappedSheet, columns: LogColumns, beyond: Array | None
     if table.file_format.words.codes == "assumed":
         message = '1 or true was read as a failure. Confirm with [input] failed = ["1"] and survived = ["0"].'
         table.file_summary.caution(WarningCode.NUMERIC_STATUS, message, table.label("status"))
+    return _with_outlived(table, meanings, beyond)
+
+
+def _with_outlived(table: MappedSheet, meanings: Array, beyond: Array | None) -> Array:
+    """A time such as `500+` marks a survivor, where the status does not say otherwise."""
     if beyond is None:
         return meanings
     conflict = beyond & (meanings >= FAILED)

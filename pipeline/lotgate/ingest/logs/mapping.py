@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from ...stats.arrays import Array
 from ..columns import totals_row
+from ..columns.empty_marks import without_empty_marks
 from ..columns.mapped_sheet import MappedSheet
 from ..columns.names import filled_roles, read_names
 from ..columns.skipping import split_skipped
@@ -23,6 +24,7 @@ def map_sheet(sheet: Sheet, file_summary: FileSummary, finder: FormatFinder, own
     file_summary.read = len(sheet.rows)
     if own_columns:
         sheet = sheet.without_filler(finder.key_place(sheet.names[:own_columns]) or 0, own_columns)
+    sheet = without_empty_marks(sheet, finder.keys.missing)
     footer_rows, skipped = np.zeros(0, int), None
     if finder.is_log:
         sheet, footer_rows = _without_totals(sheet, file_summary, own_columns)

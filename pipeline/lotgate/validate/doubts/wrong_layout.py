@@ -178,7 +178,7 @@ def _did_they_begin_together(file_format: FileFormat) -> Doubt:
         "does not bear out its verdict. If they did, give each unit's start and time on one clock, and "
         "call those that left withdrawn."
     )
-    if file_format.keys.start_is == "age":
+    if file_format.keys.start_is == "age" or (file_format.keys.repeats == "stints" and "start" in file_format.headers):
         return Doubt(evidence, holds="all")
     if "start" in file_format.headers:
         answer = Answer(Settings(start_is="clock"), "start and time are on one clock")

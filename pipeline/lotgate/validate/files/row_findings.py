@@ -65,7 +65,10 @@ class _Describer:
 
     def broken(self, violation: Violation, rows: Array) -> list[Finding]:
         role, is_check = violation.column, violation.code == Error.FAILED_CHECK
-        places = [int(role)] if is_check else self.table.file_format.places.get(role, [])
+        of_roles = self.table.file_format.places
+        places = [int(role)] if is_check else of_roles.get(role, [])
+        if role == "status" and not places:
+            places = of_roles.get("failed_if", [])
         texts = (
             as_text(self.table.sheet.column(places[0]).take(rows)).to_pylist() if len(places) == 1 else [""] * len(rows)
         )

@@ -83,6 +83,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -
         lambda one: one.keys.start_is == "clock"
     )
     on_one_clock |= records.lots_with("unit_seconds", context.size)
+    on_one_clock &= np.logical_not(laid.is_off_clock)
     facts = replace(laid.facts, acceleration=particulars.acceleration, on_one_clock=on_one_clock)
     return Lots(roster, context, current, laid.spans, facts, particulars, view, files)
 
@@ -139,4 +140,6 @@ def _lay_all(records: Records, context: LotContext, layout: Array) -> LotSpans:
         return np.select(owned, values, values[0])
 
     facts = Facts(**{one.name: merged([getattr(part.facts, one.name) for part in parts]) for one in fields(Facts)})
-    return LotSpans(Spans.join([part.spans for part in parts]), facts, merged([part.on_test for part in parts]))
+    on_test = merged([part.on_test for part in parts])
+    is_off_clock = merged([np.broadcast_to(part.is_off_clock, context.size) for part in parts])
+    return LotSpans(Spans.join([part.spans for part in parts]), facts, on_test, is_off_clock)
