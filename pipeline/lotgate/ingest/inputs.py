@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from ..base.errors import LotgateError
@@ -13,6 +14,7 @@ from ..config.input_keys import InputKeys
 from ..config.loading import Config
 from .files import feeds
 from .files.head_start import HeadStart
+from .files.look_alikes import is_like_log
 from .files.parquet_file import open_parquet
 from .files.pieces import Piece, naming
 from .files.problems import memory_bytes
@@ -24,6 +26,8 @@ from .logs.reader import Batch, read_logs
 
 TOO_LARGE = "Run it with --scheduler local, which needs lotgate[dask] and spills to disk."
 _LEAST_BYTES_PER_ROW = 60
+_MOST_UNREAD = 20
+"""One is enough to hold back the accepts, so the search ends with these."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Inputs:
     lots: Piece | None
     passed_over: list[str] = field(default_factory=list)
     findings: Findings = field(default_factory=Findings)
+    unread_logs: list[str] = field(default_factory=list)
+    """Those of `passed_over` that look like logs."""
 
 
 def gather(
@@ -56,10 +62,13 @@ def gather(
     if fed and not paths:
         return Inputs(fed, listing)
     own = [ledger.removeprefix("sqlite:///") + end for end in ("", "-journal")] if ledger else []
-    sources, passed_over = find_logs(paths, [config.path, lots_path, *own], config.input, findings)
+    sources, others = find_logs(paths, [config.path, lots_path, *own], config.input, findings)
+    by_name = {source.name: source for source in sources}
+    alike = (other.name for other in others if is_like_log(other, config.input, by_name))
+    pieces = [*map(Piece, sources), *fed]
     if head_start and [source.location for source in sources] == [str(head_start.path)]:
-        return Inputs([Piece(sources[0], head_start=head_start)], listing, passed_over, findings)
-    return Inputs([*map(Piece, sources), *fed], listing, passed_over, findings)
+        pieces[0] = Piece(sources[0], head_start=head_start)
+    return Inputs(pieces, listing, [other.name for other in others], findings, list(islice(alike, _MOST_UNREAD)))
 
 
 def _path(value: Any) -> str:

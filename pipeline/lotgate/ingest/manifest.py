@@ -62,6 +62,8 @@ class Manifest:
     file_summaries: list[FileSummary]
     """That of each log, or of its first piece."""
     copies: list[Copy]
+    unread_logs: Sequence[str] = ()
+    """Those of `passed_over` that look like logs."""
 
     @property
     def guessed(self) -> int:

@@ -298,6 +298,7 @@ def build_report(decided: Decisions, job: Job) -> Report:
         "inputs": manifest.inputs,
         "reading": {"guessed": bool(manifest.guessed), "notes": format_words(manifest)},
         "passed_over": manifest.passed_over,
+        **({"unread_logs": list(manifest.unread_logs)} if manifest.unread_logs else {}),
         "doubts": doubt_entries(findings),
         "config_file": config_file,
         "config": config.table,

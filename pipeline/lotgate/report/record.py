@@ -66,6 +66,7 @@ class Record(_Part):
     signed: bool = Field(False, description="Whether run.json.sig was written beside it.")
     keeps_files: bool = Field(False, description="Whether inputs.zip has every input.")
     passed_over: list[str] = Field(default_factory=list, description="Files among the logs that were not read.")
+    unread_logs: list[str] = Field(default_factory=list, description="The first 20 of those that look like logs.")
     doubts: list[dict[str, Any]] = Field(default_factory=list, description="The first 50, with their config lines.")
     config_file: File | None
     config: dict[str, Any]

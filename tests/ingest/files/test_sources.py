@@ -27,7 +27,7 @@ def test_partitioned_folders_name_their_lots(write, tmp_path):
 
 def test_a_file_in_a_folder_that_is_not_read_draws_a_warning(write):
     write(ROW, "logs/A.CSV")
-    write(ROW, "logs/B.log")
+    write("The oven was serviced.", "logs/B.log")
     assert run("logs").findings[["code", "file"]].values.tolist() == [["skipped_file", "logs/B.log"]]
 
 

@@ -52,11 +52,14 @@ class Clue(NamedTuple):
     header: str
 
 
+EVERY_FILE = -1
+
+
 class InFile(NamedTuple):
     """A doubt that only shows when all the files of a run are seen together."""
 
     doubt: Doubt
     file: int | None
-    """It touches the lots of this file. None is every lot whose log lists only failures."""
+    """It touches the lots of this file. `EVERY_FILE` is every lot, and None each whose log lists only failures."""
     only_failures: bool = False
     """Whether it spares the lots that have no failure in the file."""

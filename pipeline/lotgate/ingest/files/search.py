@@ -1,11 +1,8 @@
 """From the files, folders, globs and URLs that the user names, to the list of logs."""
 
-import gzip
 import os
 import re
-import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from functools import cache
 
 from ...base import report_files
@@ -13,14 +10,12 @@ from ...base.errors import LotgateError
 from ...base.findings import Finding, Findings, WarningCode
 from ...config.input_keys import InputKeys, matches_path
 from .lakes import Lakes
+from .look_alikes import LOG_ENDINGS, holds_records
 from .remote import is_url
 from .sources import Source
-from .unpack import is_json
 from .walk import Walker
 
-_LOG_SUFFIX = re.compile(
-    r"\.(csv|tsv|tab|txt|dat|prn|parquet|pq|xlsx|xlsm|xls|ods|jsonl|ndjson)(\.gz)?$", re.IGNORECASE
-)
+_LOG_SUFFIX = re.compile(rf"\.({LOG_ENDINGS})(\.gz)?$", re.IGNORECASE)
 _NEVER_A_LOG = re.compile(
     r"(^|[/\\])(_(SUCCESS|(common_)?metadata)|Thumbs\.db|desktop\.ini)$|\.(toml|md|py|png|svg|pdf)$"
 )
@@ -30,7 +25,7 @@ _FROM_A_SHELL = re.compile(r"(^|[/\\])(~\$[^/\\]*$|_temporary($|[/\\]))")
 
 def find_logs(
     patterns: Iterable[str], not_logs: Iterable[str | None], keys: InputKeys, findings: Findings
-) -> tuple[list[Source], list[str]]:
+) -> tuple[list[Source], list[Source]]:
     """Each log once, in the order given; and the files that may be logs, but were passed over for their ending.
 
     Folders and globs pass over `not_logs`, the config and the lots file, without a word.
@@ -63,10 +58,10 @@ def find_logs(
                 not named
                 and not _LOG_SUFFIX.search(path)
                 and not _is_claimed(source.name, keys)
-                and not _holds_records(source)
+                and not holds_records(source, keys)
             ):
                 if not _NEVER_A_LOG.search(base):
-                    passed_over.append(source.name)
+                    passed_over.append(source)
             elif identity in found:
                 is_accounted_for = True
                 message = f"This is the same file as {found[identity].name}. It counts once."
@@ -106,21 +101,6 @@ def _is_ignored(path: str, keys: InputKeys) -> bool:
 def _is_claimed(path: str, keys: InputKeys) -> bool:
     """An entry of `files` that spells out an ending makes that ending a log's."""
     return any(not one.endswith("*") and matches_path(one, path) for entry in keys.files for one in entry.patterns)
-
-
-def _holds_records(source: Source) -> bool:
-    """Many a .json file is no log, so one in a folder is read only if it is a list of records, or has one on each
-    line."""
-    if not re.search(r"(?i)\.json(\.gz)?$", source.name):
-        return False
-    with suppress(OSError, EOFError, zlib.error), source.open() as file:
-        head = (
-            (gzip.GzipFile(fileobj=file) if source.name.lower().endswith(".gz") else file)
-            .read(1 << 16)
-            .replace(b"\0", b"")
-        )
-        return is_json(head) and bool(re.match(rb"[^{]*\[|[^\n]*\}\s*\n\s*\{", head))
-    return False
 
 
 def _is_report(folder: str) -> bool:

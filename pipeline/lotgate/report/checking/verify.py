@@ -86,7 +86,12 @@ def _verify(folder: Path, moved_to: list[Path], scheduler: str | None, audit: Au
             raise
         return result
     try:
-        inputs = Inputs(pieces["log"], next(iter(pieces["lots"]), None), record.get("passed_over", []))
+        inputs = Inputs(
+            pieces["log"],
+            next(iter(pieces["lots"]), None),
+            record.get("passed_over", []),
+            unread_logs=record.get("unread_logs", []),
+        )
         ledger = Replay(report.snapshot, record["plans"]) if report.snapshot else NoLedger()
         again = audit(inputs, job_as_stored(record), ledger, scheduler)
     except LotgateError as error:

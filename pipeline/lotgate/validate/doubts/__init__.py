@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
-from ...base.findings.doubt import Clue, Doubt
+from ...base.findings.doubt import EVERY_FILE, Clue, Doubt
 from ...base.tables.cells import mask
 from ...config.input_keys import InputKeys
 from ...ingest.columns.mapped_sheet import MappedSheet
@@ -123,6 +123,9 @@ def _raise_from_files(lots: LotsView, between_files: Sequence[InFile]) -> None:
         if file is None:
             lists_only_failures = context.of_format(lambda file_format: file_format.keys.failures_only)
             context.by_lot.doubt(doubt, np.flatnonzero(lists_only_failures))
+            continue
+        if file == EVERY_FILE:
+            context.by_lot.doubt(doubt, np.arange(context.size))
             continue
         rows = np.flatnonzero(records.file == file)
         if only_failures:

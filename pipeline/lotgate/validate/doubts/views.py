@@ -91,6 +91,7 @@ class RunView:
     keys: InputKeys
     passed_over: list[str]
     copies: list[Copy]
+    unread_logs: Sequence[str] = ()
 
     @cached_property
     def logs(self) -> list[FileSummary]:

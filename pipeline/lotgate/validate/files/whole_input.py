@@ -73,8 +73,8 @@ def validate_run(
     """Return the manifest, with the doubts between files. `summaries` has each log's, by the numbers of its pieces."""
     logs = [InputFile(log.source, pieces) for log, pieces in zip(inputs.logs, summaries, strict=True)]
     manifest = build_manifest(logs, lots.file if lots else None, keys, inputs.passed_over, deepcopy(inputs.findings))
-    run = RunView([log.summaries for log in logs], keys, inputs.passed_over, manifest.copies)
-    return replace(manifest, files=replace(manifest.files, doubts=doubts.in_run(run)))
+    run = RunView([log.summaries for log in logs], keys, inputs.passed_over, manifest.copies, inputs.unread_logs)
+    return replace(manifest, unread_logs=inputs.unread_logs, files=replace(manifest.files, doubts=doubts.in_run(run)))
 
 
 class _Collector:

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....base.findings import WarningCode
-from ....base.findings.doubt import Answer, Doubt
+from ....base.findings.doubt import EVERY_FILE, Answer, Doubt
 from ....base.settings import Settings
 from ....ingest.columns.mapped_sheet import MappedSheet
 from ....ingest.words import topics
@@ -84,19 +84,23 @@ def _not_read(what: str, *answers: Answer) -> InFile:
 
 
 def _skipped_file(run: RunView) -> Iterator[InFile]:
+    def answers(name: str) -> tuple[Answer, Answer]:
+        return Answer(run.keys.files_line(name), "it is a log"), Answer(run.keys.ignore_line(name), "it is not")
+
+    for name in run.unread_logs:
+        evidence = f"{name} looks like a log, but was not read. It may hold failures of any lot."
+        yield InFile(Doubt(evidence, answers(name)), file=EVERY_FILE)
     for name in run.passed_over[:_MOST_NAMED]:
-        yield _not_read(
-            f"{name} was passed over for its ending",
-            Answer(run.keys.files_line(name), "it is a log"),
-            Answer(run.keys.ignore_line(name), "it is not"),
-        )
+        if name not in run.unread_logs:
+            yield _not_read(f"{name} was passed over for its ending", *answers(name))
 
 
 SKIPPED_FILE = Rule(
     id="skipped_file",
     code=WarningCode.SKIPPED_FILE,
     looks_for=(
-        "The logs list only failures, and a file was passed over for its ending. Its failures would count as survivors."
+        "A file was passed over for its ending, and it looks like a log, or the logs list only failures. Its failures "
+        "would be lost."
     ),
     under_strict=True,
     in_run=_skipped_file,
