@@ -149,7 +149,9 @@ class Bench:
         for night in range(self.options.repeats + 1):
             times = table["time"].to_numpy() + night * grows
             pq.write_table(table.set_column(table.column_names.index("time"), "time", [times]), log)
-            nights.append([measure([*self.audit(log), *more]).seconds for more in ([], ["--ledger", ledger])])
+            nights.append(
+                [measure([*self.audit(log), *more]).seconds for more in ([], ["--ledger", ledger, "--new-ledger"])]
+            )
             sizes.append(ledger.stat().st_size / 1e6)
         without, with_it = (Cost(0, 0, turns) for turns in zip(*nights[1:], strict=True))
         print(f"first night {nights[0][1]:.1f} s and {sizes[0]:.0f} MB; later ones take")

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .decide.decisions import Decisions
     from .ingest.inputs import Inputs
     from .job import Job
+    from .ledger.access import Access
     from .ledger.session import Session
     from .plans.planning import Plan
     from .report.model import Report
@@ -38,6 +39,7 @@ def audit(
     scheduler: str | None = None,
     ledger: Location | None = None,
     as_of: datetime | date | str | None = None,
+    dry_run: bool = False,
 ) -> AuditResult:
     """Decide every lot in the logs.
 
@@ -55,6 +57,8 @@ def audit(
         Where the past is kept. It overrides the config's ``[ledger]``.
     as_of : datetime or str, optional
         The time for which the run stands, such as a scheduler's logical date.
+    dry_run : bool
+        Read the ledger and show what would change, but write nothing to it.
 
     Returns
     -------
@@ -77,27 +81,27 @@ def audit(
     from .config.loading import load_config
     from .ingest.inputs import gather
     from .job import Job
+    from .ledger.access import Access
 
     job = Job(load_config(config), as_of=parse_moment(as_of))
     place = ledger_of(ledger, job.config)
+    if dry_run and place is None:
+        raise LotgateError("a dry run shows what would change in a ledger, and none is named. Name one.")
     inputs = gather(logs, lots, job.config, ledger=place)
-    with session_with(place) as session:
+    with session_with(Access(place, is_dry_run=dry_run) if place else None) as session:
         return AuditResult(run(inputs, job, session, scheduler))
 
 
 def ledger_of(given: Location | None, config: Config) -> str | None:
-    from .base.database import named_url
+    from .base.database import ledger_url
 
     if given is not None and not (isinstance(given, str | PathLike) and fspath(given)):
         raise LotgateError("the ledger must be a path or a URL, and this one is blank or neither.")
-    return (
-        named_url(config.keys.ledger.url, config.keys.ledger.url_env, "[ledger]", config.path)
-        if given is None
-        else fspath(given)
-    )
+    keys = config.keys.ledger
+    return ledger_url(keys.url, keys.url_env, config.path) if given is None else fspath(given)
 
 
-def session_with(ledger: str | None) -> AbstractContextManager[Session]:
+def session_with(ledger: Access | None) -> AbstractContextManager[Session]:
     if ledger is None:
         from .ledger.session import NoLedger
 
@@ -143,6 +147,7 @@ def run(
     if snapshot:
         report = with_ledger(report, snapshot)
     publish(report, ledger.commit)
+    ledger.finish()
     return report
 
 

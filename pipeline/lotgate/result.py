@@ -51,7 +51,7 @@ class AuditResult:
 
     @cached_property
     def changes(self) -> pd.DataFrame:
-        """The dispositions that this run changed in the ledger, the gravest first."""
+        """The changes of disposition in the ledger that no earlier run has told, the gravest first."""
         from .report.past import changes_of
 
         return _frame(changes_of(self._report.snapshot))

@@ -41,7 +41,7 @@ AUDIT = "audit logs --config config.toml --out report"
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("moment", "kept"), [("lock", 2), ("append", 2), ("commit", 2002)])
+@pytest.mark.parametrize(("moment", "kept"), [("lock", 3), ("append", 3), ("commit", 2003)])
 def test_a_kill_loses_no_entry_and_repeats_none(job, write, moment, kept):
     job.night(A=GOOD)
     write(rows(**MANY), "logs/log.csv")
@@ -49,18 +49,19 @@ def test_a_kill_loses_no_entry_and_repeats_none(job, write, moment, kept):
         process.kill()
     assert job.entries == kept and job.verifies()
     job.night()
-    assert job.entries == 2002 and job.verifies("report")
+    assert job.entries == 2003 and job.verifies("report")
+    assert len(pd.read_csv("report/changes.csv")) == 2000
 
 
 @pytest.mark.long
 def test_two_audits_and_a_review_at_once(job, write):
     job.night(A=BAD)
     write(rows(A=BAD, **MANY), "logs/log.csv")
-    with start(job, AUDIT, "states") as slow:  # It has recalled the past, and will find that the past has moved on.
+    with start(job, AUDIT, "lots") as slow:  # It has recalled the past, and will find that the past has moved on.
         others = [start(job, words) for words in (AUDIT, AUDIT + "2", "review A scrap --by QA --reason Cracks")]
         assert [(one.communicate()[1], one.returncode) for one in others] == [("", 1), ("", 1), ("", 0)]
         slow.communicate("")
-    assert slow.returncode == 1 and job.entries in (2003, 2004)
+    assert slow.returncode == 1 and job.entries in (2004, 2005)
     assert sql(job.url, "select count(*) from lotgate_entries where lot like 'L%%'")[0][0] == 2000
     assert pd.read_parquet("report/decisions.parquet").disposition[0] == job.dispositions()["A"] == "scrapped"
 

@@ -221,7 +221,8 @@ def test_a_feed_that_stands_still_is_stale(job):
 )
 def test_a_review_that_cannot_be_right_writes_nothing(job, words, keys):
     job.night(A=BAD)
-    assert (job.review(words, **keys).status, job.entries) == (2, 2)
+    entries = job.entries
+    assert (job.review(words, **keys).status, job.entries) == (2, entries)
 
 
 def test_without_a_ledger_the_lots_file_gives_the_dispositions(write):
@@ -274,7 +275,7 @@ def test_a_report_tells_a_ledger_that_was_put_back(cli):
 
 def test_a_newer_ledger_is_refused(cli, database):
     (job := Job(cli, database)).night(A=GOOD)
-    sql(database, "update lotgate_meta set version = 2")
+    sql(database, "update lotgate_meta set version = 3")
     assert "Upgrade lotgate" in cli("status --ledger", database).err and job.review("A scrap").status == 2
 
 

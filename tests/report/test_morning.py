@@ -51,6 +51,7 @@ def test_the_review_command_survives_a_shell(cli, write, name):
     log_of([300], [(1000, 4)], lot=name).to_parquet("log.parquet")
     out = cli("audit log.parquet --ledger", "my ledger.db", "--config", write(PLAN, "c.toml")).out
     command = re.search("lotgate (review .*)", out)[1]
+    command = command.replace("NAME", "QA").replace("TEXT", "Cracks")
     words = subprocess.run(["bash", "-c", f"printf '%s\\0' {command}"], capture_output=True, text=True, check=True)
     assert cli(*words.stdout.split("\0")[:-1]).status == 0
     (lot,) = json.loads(cli("status --json --ledger", "my ledger.db").out)["lots"]

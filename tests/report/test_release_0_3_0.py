@@ -35,7 +35,18 @@ def dispositions_in(folder):
 def public_part(entry):
     """An entry of a history, with only the verdict and the disposition of its old and new values."""
     outcomes = {side: {key: entry[side].get(key) for key in ("verdict", "disposition")} for side in ("old", "new")}
-    return entry | outcomes
+    return entry | outcomes | {"words": entry["reason"] is None or entry["reason"] in entry["words"]}
+
+
+def status_now(cli, *reworded):
+    """The status, less the fields that 0.3.0 did not have."""
+    status = json.loads(cli("status --json").out)
+    return without(status, "feed", "may_have_shipped", *reworded)
+
+
+def without(status, *keys):
+    lots = [{key: value for key, value in lot.items() if key not in keys} for lot in status["lots"]]
+    return status | {"lots": lots}
 
 
 def test_the_report_opens_and_explains_every_lot():
@@ -64,8 +75,11 @@ def test_the_report_still_gives_certificates_that_verify(cli):
         assert lotgate.verify(f"again/{lot}.html").passed
 
 
-def test_status_gives_the_stored_answer(cli):
-    assert json.loads(cli("status --json").out) == STATUS
+def test_status_gives_the_stored_answer_and_writes_nothing(cli):
+    before = Path("ledger.db").read_bytes()
+    assert status_now(cli) == STATUS
+    assert cli("review RELEASED amend --by QA --reason None").status == 2
+    assert Path("ledger.db").read_bytes() == before
 
 
 @pytest.mark.parametrize("lot", DISPOSITIONS)
@@ -80,7 +94,8 @@ def test_a_further_night_on_the_same_logs_changes_no_lot(cli):
     assert cli(NEXT_NIGHT).status == 1
     assert dispositions_in("tonight") == DISPOSITIONS
     assert lotgate.load("tonight").changes.empty
-    assert json.loads(cli("status --json").out) == STATUS
+    assert status_now(cli, "why") == without(STATUS, "why")
+    assert lotgate.verify("report", ledger="ledger.db").passed
     assert lotgate.verify("tonight", ledger="ledger.db").passed
 
 

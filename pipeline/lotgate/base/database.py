@@ -21,6 +21,20 @@ LOCK_SECONDS = 900
 """How long a writer waits for another."""
 
 
+def ledger_url(url: str | None, url_env: str | None, config: str | Path | None) -> str | None:
+    """Return where a config's ledger is. A relative SQLite URL starts from the config's folder, as a path does."""
+    relative = re.fullmatch(r"sqlite(?:\+pysqlite)?:///(?![/\\]|[A-Za-z]:|:memory:)([^?]+)", url or "")
+    if not (relative and config):
+        return named_url(url, url_env, "[ledger]", config)
+    place = Path(config).parent / relative[1]
+    if Path(relative[1]).is_file() and not place.exists():
+        raise LotgateError(
+            f"[ledger] url starts from the config's folder, and there is no {place}. The working folder has a "
+            f"{relative[1]}. If that is the ledger, move it there, or give its full path."
+        )
+    return str(place)
+
+
 def named_url(url: str | None, url_env: str | None, section: str, config: str | Path | None = None) -> str | None:
     """A plain path starts from the config's folder."""
     if url and config and "://" not in url and "=" not in url:
@@ -67,7 +81,9 @@ class Database:
     @property
     def location(self) -> str | None:
         """From which it can be opened again in any folder; or None if that takes a secret."""
-        return str(self.file.absolute()) if self.file else None if self.url.password or self.url.query else self.name
+        if self.file:
+            return str(self.file.absolute())
+        return None if self.url.password or self.url.query else self._place
 
     def engine(self, **more: Any) -> Engine:
         from sqlalchemy import NullPool, create_engine

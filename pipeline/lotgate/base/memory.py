@@ -1,13 +1,18 @@
 """What the past asks of tonight's decisions: the plans that lots keep, and what reviewers have set aside."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from .failures import Failure
 from .numerals import percent
 
-Review = dict[str, Any]
-"""`number`, `time`, `action`, `by`, `user` and `reason`, with what its action needs."""
+
+class Exclusion(NamedTuple):
+    failure: Failure
+    by: str
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -18,12 +23,32 @@ class Memory:
     """For each of them, that plan's place in the config's plans."""
     names: dict[str, str] = field(default_factory=dict)
     """Each plan that the config no longer has as it was: its key among the plans, and the name that it had."""
-    reviews: dict[str, list[Review]] = field(default_factory=dict)
+    exclusions: dict[str, list[Exclusion]] = field(default_factory=dict)
     """By lot, those that stand."""
+    cleared: dict[str, dict[str, int]] = field(default_factory=dict)
+    """By lot, the doubts that a reviewer has answered, with the rows that then showed each."""
 
-    def of_action(self, action: str) -> dict[str, list[Review]]:
-        chosen = {lot: [one for one in own if one["action"] == action] for lot, own in self.reviews.items()}
-        return {lot: own for lot, own in chosen.items() if own}
+    @classmethod
+    def of(cls, lots: Any, plans: Any, names: dict[str, str], notes: Mapping[str, Mapping[str, Any]]) -> "Memory":
+        """`notes` are the ledger's, by lot."""
+        memory = cls(lots, plans, names)
+        for lot, note in notes.items():
+            if "reviews" not in note:
+                continue
+            if exclusions := exclusions_in(note):
+                memory.exclusions[lot] = exclusions
+            for review in note["reviews"]:
+                if review["action"] == "clear":
+                    memory.cleared.setdefault(lot, {}).update(review["doubts"])
+        return memory
+
+
+def exclusions_in(note: Mapping[str, Any]) -> list[Exclusion]:
+    return [
+        Exclusion(Failure(*review["failure"]), review["by"], review["reason"])
+        for review in note.get("reviews", ())
+        if review["action"] == "exclude" and not review.get("has_ended")
+    ]
 
 
 def attempt_words(attempts: list[dict[str, Any]], risk: float | None) -> list[str]:

@@ -4,5 +4,5 @@ RECORDED = ("accept", "reject", "continue")
 """The verdicts that the lots file can have on record."""
 VERDICTS = (*RECORDED, "invalid")
 ACCEPT, REJECT, CONTINUE, INVALID = range(len(VERDICTS))
-DISPOSITIONS = ("testing", "release", "hold", "scrapped", "waived", "retested")
+DISPOSITIONS = ("testing", "release", "hold", "scrapped", "waived", "retested", "void")
 LIMIT_METHODS = ("chi_square", "stagewise", "barlow_proschan", "binomial", "anytime")

@@ -46,8 +46,7 @@ def explain(
                 line, indent=2 * bool(place)
             )
     if html:
-        for warning in write_one(report, lot["lot"], html):
-            complain(f"warning: {warning}")
+        write_one(report, lot["lot"], html)
         heading(f"Certificate: {html}")
     if plot:
         if lot["verdict"] == "invalid" or (chart := charts.lot_chart(lot, report.plan_of(lot))) is None:

@@ -2,8 +2,10 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -12,28 +14,48 @@ from ..base.text import parse_moment, plural, visible
 from . import options
 from .terminal import print_json, say, table, verbatim
 
+if TYPE_CHECKING:
+    from ..ledger.store import Store
+
 _MOST_LOTS = 60
-_ORDER = ("hold", "testing", "release", "waived", "retested", "scrapped")
+_ORDER = ("hold", "testing", "release", "waived", "retested", "scrapped", "void")
 _USUAL_CONFIG = Path("lotgate.toml")
 
 
-def place_of(ledger: str | None, config: Path | None) -> str:
-    from ..base.database import named_url
+class _Named(NamedTuple):
+    place: str
+    id: str | None = None
+    feed: str | None = None
+
+
+def _named_by(ledger: str | None, config: Path | None, feed: str | None) -> _Named:
+    """Only a config that was named chooses the feed. So an ERP gets every feed, in whatever folder it runs."""
+    from ..base.database import ledger_url
     from ..config.toml_file import read_toml
 
-    if not ledger and (config or _USUAL_CONFIG.is_file()):
-        try:
-            keys = read_toml(config or _USUAL_CONFIG)[0].get("ledger")
-        except LotgateError as error:
-            raise LotgateError(f"{config or _USUAL_CONFIG}: {error}") from None
-        url, url_env = (
-            keys.get(key) if isinstance(keys, dict) and isinstance(keys.get(key), str) else None
-            for key in ("url", "url_env")
-        )
-        ledger = named_url(url, url_env, "[ledger]", config)
-    if not ledger:
+    is_config_named = config is not None
+    if config is None and not ledger and _USUAL_CONFIG.is_file():
+        config = _USUAL_CONFIG
+    try:
+        table = read_toml(config)[0].get("ledger") if config else None
+    except LotgateError as error:
+        raise LotgateError(f"{config}: {error}") from None
+    keys = {key: value for key, value in table.items() if isinstance(value, str)} if isinstance(table, dict) else {}
+    if not (place := ledger or ledger_url(keys.get("url"), keys.get("url_env"), config)):
         raise LotgateError("no ledger is named. Give --ledger PATH_OR_URL, or --config with a [ledger] table.")
-    return ledger
+    if feed is None and is_config_named:
+        feed = keys.get("feed")
+    return _Named(place, keys.get("id"), feed)
+
+
+@contextmanager
+def _opened(named: _Named, to_write: bool = False) -> Iterator["Store"]:
+    from ..ledger.identity import check_id
+    from ..ledger.opening import reading, writing
+
+    with (writing if to_write else reading)(named.place) as store:
+        check_id(store, named.id)
+        yield store
 
 
 def status(
@@ -43,90 +65,70 @@ def status(
         int | None,
         typer.Option(metavar="N", min=0, max=2**62, help="Only the lots whose disposition changed after change N."),
     ] = None,
+    feed: options.Feed = None,
     as_json: options.Json = False,
 ) -> None:
     """Show each lot's disposition."""
-    from ..ledger.store import opened
+    from ..ledger.status import status_of
 
-    with opened(place_of(ledger, config)) as store:
-        rows = store.lots("lot", "verdict", "disposition", "since", "change")
-        noted = {lot: known.state for lot, known in store.states().items()}
-    last = max((row[4] for row in rows), default=0)
-    if after is not None and after > last:
-        raise LotgateError(
-            f"the ledger's last change is {last}, so --after {after} would miss the next ones. Check that "
-            f"this is the right ledger."
-        )
-    lots = [
-        {"lot": lot, "verdict": verdict, "disposition": word, "since": since, "change": change}
-        for lot, verdict, word, since, change in sorted(map(tuple, rows))
-        if change > (after or 0)
-    ]
-    for lot in [lot for lot in lots if lot["lot"] in noted]:
-        state = noted[lot["lot"]]
-        lot |= {"why": state.why} if state.why else {}
-        lot |= (
-            {"excluded": len(state.excluded), "verdict_as_logged": state.verdict_as_logged or state.verdict}
-            if state.excluded
-            else {}
-        )
-        lot |= {
-            "reviews": [
-                {key: one[key] for key in ("action", "by", "reason", "time")}
-                for one in (state.listed, *state.reviews)
-                if one
-            ]
-        }
+    named = _named_by(ledger, config, feed)
+    with _opened(named) as store:
+        present = status_of(store, named.feed, after)
     if as_json:
-        verbatim(json.dumps({"last_change": last, "lots": lots}))
+        verbatim(json.dumps({"last_change": present.last_change, "lots": present.lots}))
         return
-    counts = Counter(lot["disposition"] for lot in lots)
-    say((f"{plural(len(lots), 'lot')}:", "bold"), *(f"  {counts[word]:,} {word}" for word in _ORDER if counts[word]))
-    # Open lots are never cut off.
-    lots = sorted(
-        sorted(lots, key=lambda lot: lot["since"], reverse=True), key=lambda lot: _ORDER.index(lot["disposition"])
-    )
-    shown = lots[: counts["hold"] + counts["testing"] + _MOST_LOTS]
+    counts = Counter(lot["disposition"] for lot in present.lots)
+    tallies = (f"  {counts[word]:,} {word}" for word in _ORDER if counts[word])
+    say((f"{plural(len(present.lots), 'lot')}:", "bold"), *tallies)
+    lots = sorted(present.lots, key=lambda lot: lot["since"], reverse=True)
+    lots.sort(key=lambda lot: (not lot.get("may_have_shipped"), _ORDER.index(lot["disposition"])))
+    shown = lots[: counts["hold"] + counts["testing"] + _MOST_LOTS]  # Open lots are never cut off.
     if shown:
-        table(
-            ["lot", "disposition", "verdict", "since", "note"],
-            ([lot["lot"], lot["disposition"], lot["verdict"], lot["since"][:10], _remark(lot)] for lot in shown),
-            5,
-            160,
-        )
+        names = ["lot", "feed"] if any(lot["feed"] for lot in lots) else ["lot"]
+        names += ["disposition", "verdict"]
+        rows = ([*(lot[name] or "–" for name in names), lot["since"][:10], _remark(lot)] for lot in shown)
+        table([*names, "since", "note"], rows, left=len(names) + 2, widest=240)
     if len(lots) > len(shown):
         say(f"--json lists the other {len(lots) - len(shown):,}, which are released or closed.")
-    say(f"The last change is number {last}.")
+    say(f"The last change is number {present.last_change}.")
 
 
 def _remark(lot: dict[str, Any]) -> str:
-    words = [f"{lot['excluded']} excluded; {lot['verdict_as_logged']} as logged."] if "excluded" in lot else []
-    words += [
-        f"{one['action']} by {one['by'] or 'the lots file'}: {one['reason'] or 'no reason given'}"
-        for one in lot.get("reviews", [])[-1:]
-    ]
-    return " ".join([lot.get("why", ""), *words]).strip()
+    sentences = [lot["why"]] if "why" in lot else []
+    if "excluded" in lot:
+        sentences.append(f"{lot['excluded']} excluded; {lot['verdict_as_logged']} as logged.")
+    for review in lot.get("reviews", [])[-1:]:
+        sentences.append(
+            f"{review['action']} by {review['by'] or 'the lots file'}: {review['reason'] or 'no reason given'}"
+        )
+    return " ".join(sentences)
 
 
 def history(
-    name: options.Lot, ledger: options.Ledger = None, config: options.LedgerConfig = None, as_json: options.Json = False
+    name: options.Lot,
+    ledger: options.Ledger = None,
+    config: options.LedgerConfig = None,
+    feed: options.Feed = None,
+    as_json: options.Json = False,
 ) -> None:
     """Show all that happened to a lot, in order."""
     from ..ledger import telling
-    from ..ledger.reviews import find
-    from ..ledger.store import opened
+    from ..ledger.requests import find
 
-    with opened(place_of(ledger, config)) as store:
-        lot, _ = find(store, name)
+    named = _named_by(ledger, config, feed)
+    with _opened(named) as store:
+        lot = find(store, name, named.feed)
         entries, attempts = telling.entries_of(store, lot), telling.attempts_of(store, lot)
     if as_json:
-        print_json({"lot": lot, "entries": entries, "attempts": attempts})
+        print_json({"lot": lot.name, "entries": entries, "attempts": attempts, "feed": lot.feed or None})
         return
-    say((f"Lot {lot}", "bold"))
+    say((f"Lot {lot.name}, of the feed {lot.feed}" if lot.feed else f"Lot {lot.name}", "bold"))
     for sentence in attempts:
         say(sentence)
     for entry in entries:
-        say((f"{entry['as_of'][:16].replace('T', ' ')}  #{entry['number']}  ", "bold"), entry["words"])
+        dated, recorded = (entry[key][:16].replace("T", " ") for key in ("as_of", "time"))
+        true_time = "" if dated == recorded else f" (Recorded {recorded}.)"
+        say((f"{dated}  #{entry['number']}  ", "bold"), entry["words"] + true_time)
 
 
 def review(
@@ -134,39 +136,46 @@ def review(
     action: Annotated[str, typer.Argument(metavar="ACTION", help="One of those above.", show_default=False)],
     by: Annotated[str, typer.Option(metavar="NAME", help="Who decided.")],
     reason: Annotated[str, typer.Option(metavar="TEXT", help="Why.")],
-    new_lot: Annotated[
-        str | None, typer.Option("--as", metavar="NEW_LOT", help="For retest: the new test's lot.")
+    other_lot: Annotated[
+        str | None, typer.Option("--as", metavar="NEW_LOT", help="For retest and rename: the other lot.")
     ] = None,
     unit: Annotated[str | None, typer.Option(metavar="SERIAL", help="For exclude: the unit that failed.")] = None,
     time: Annotated[float | None, typer.Option(metavar="T", help="For exclude: the time of the failure.")] = None,
     ledger: options.Ledger = None,
     config: options.LedgerConfig = None,
+    feed: options.Feed = None,
     as_of: options.AsOf = None,
 ) -> None:
     """Record a person's decision on a lot.
 
     \b
     scrap    The lot is closed, and does not ship.
-    waive    It ships without an accept. A further failure puts it back on hold.
+    waive    It ships without an accept. Any other failure puts it back on hold.
     retest   It is closed, and tested again as NEW_LOT.
+    hold     It does not ship until this is undone, or the lot is closed.
     exclude  One failure was not the product's, and counts as a withdrawal.
     amend    The log's changed past is the right one.
     clear    Its present doubts are answered.
     replan   It moves to the plan that the config now gives it.
-    undo     Its last review is reversed.
+    rename   Its name was mistyped. All its facts go to NEW_LOT.
+    void     There never was such a lot.
+    new      The name now means another lot.
+    undo     Its last review is as if never made.
     """
-    from ..ledger.reviews import Request, record
-    from ..ledger.state import CLOSING
-    from ..ledger.store import opened
+    from ..ledger.requests import Request
+    from ..ledger.reviews import record
 
-    request, moment = Request(name, action.lower(), by, reason, new_lot, unit, time), parse_moment(as_of)
+    named, moment = _named_by(ledger, config, feed), parse_moment(as_of)
+    request = Request(name, action.lower(), by, reason, other_lot, unit, time, named.feed)
     request.check()
-    with opened(place_of(ledger, config)) as store:
-        lot, state, is_new = record(store, request, moment)
-    opening = f"Recorded {request.action} for lot {visible(lot, 80)}." if is_new else "That is on record already."
-    say(
-        opening,
-        f" Its disposition is {state.disposition}."
-        if request.action in (*CLOSING, "undo")
-        else " It takes effect at the next audit.",
-    )
+    with _opened(named, to_write=True) as store:
+        receipt = record(store, request, moment)
+    if receipt.is_new:
+        say(f"Recorded {request.action} for lot {visible(receipt.lot, 80)}.")
+    else:
+        say("That is on record already. To make it a further review, give it a reason of its own.")
+    if receipt.remark:
+        say(f"It accepts this: {receipt.remark}" if request.action == "amend" else receipt.remark)
+    say(f"Its disposition is {receipt.outcome.disposition}. {receipt.outcome.why or ''}".strip())
+    if receipt.needs_audit and receipt.outcome.disposition in ("testing", "release"):
+        say("The review takes effect at the next audit.")

@@ -7,8 +7,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from ..audit import audit
-from ..ledger.reviews import Request, record
-from ..ledger.store import opened
+from ..ledger.opening import writing
+from ..ledger.requests import Request
+from ..ledger.reviews import record
 
 CONFIG, LOG, LOTS, LEDGER = "lotgate.toml", "logs/life_test.csv", "lots.csv", "ledger.db"
 _DAYS = 35
@@ -79,5 +80,5 @@ def write(folder: Path) -> None:
         if day < _DAYS:
             audit(folder / LOG, folder / CONFIG, folder / LOTS, as_of=first + timedelta(days=day))
         if day in reviews:
-            with opened(str(folder / LEDGER)) as store:
+            with writing(str(folder / LEDGER)) as store:
                 record(store, reviews[day], first + timedelta(days=day, hours=9))

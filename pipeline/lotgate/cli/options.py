@@ -31,6 +31,9 @@ LedgerConfig = Annotated[
 AsOf = Annotated[
     str | None, typer.Option(metavar="DATETIME", help="The time for which this stands, such as a scheduler's date.")
 ]
+Feed = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Only this feed, where several configs share the ledger.")
+]
 Lot = Annotated[str, typer.Argument(metavar="LOT", help="The lot's name.", show_default=False)]
 Key = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Sign with this SSH key, or with the agent's key of this .pub file.")

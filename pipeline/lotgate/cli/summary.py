@@ -8,7 +8,7 @@ from ..base.text import plural, visible
 from ..report import morning, wording
 from ..report.model import Report
 from ..report.past import changes_of
-from .terminal import STYLES, say, verbatim
+from .terminal import STYLES, complain, say, verbatim
 
 _MOST_LOTS = 5
 _MOST_NEW = 40
@@ -18,11 +18,13 @@ _MOST_FINDINGS = 3
 
 def show(report: Report, out: Path) -> None:
     """About a screen, and more only for what is new."""
+    for sentence in report.ledger_words:
+        say((sentence, "bold"))
     counts = report.record["counts"]
     tallies = [(f"  {counts[word]:,} {word}", STYLES[word] if counts[word] else "") for word in STYLES]
     say((f"{plural(counts['lots'], 'lot')}:", "bold"), *tallies)
     for listing in morning.lists(report, _MOST_NAMES, _MOST_NEW):
-        _show_list(listing)
+        _show_list(listing, has_ledger=report.snapshot is not None)
     if report.trend_words:
         say((report.trend_words, "bold red"), fit=True)
     if report.history_words:
@@ -39,10 +41,10 @@ def show(report: Report, out: Path) -> None:
     say((report.gate_words, "bold red" if report.record["failed_on"] else "bold"))
 
 
-def _show_list(listing: morning.Listing) -> None:
+def _show_list(listing: morning.Listing, has_ledger: bool) -> None:
     items = listing.items
     if listing.key in ("held", "running"):
-        urgent = sum(bool(item.flag and item.command) for item in items)
+        urgent = sum(bool(item.flag) and has_ledger and listing.key == "held" for item in items)
         items = items[: max(urgent, _MOST_LOTS if listing.key == "held" else _MOST_LOTS - 2)]
     count = f" ({listing.count:,})" if len(items) == listing.count else f" ({len(items)} of {listing.count:,})"
     say((f"{listing.title}{count * bool(listing.count)}:", "bold"), f" {listing.note}".rstrip())
@@ -60,7 +62,7 @@ def _show_list(listing: morning.Listing) -> None:
                 verdict,
                 (f"{item.flag}. " * bool(item.flag), "bold"),
                 item.words,
-                fit=not item.command,
+                fit=listing.key != "held" or not has_ledger,
                 indent=2,
             )
             if item.command:
@@ -68,6 +70,8 @@ def _show_list(listing: morning.Listing) -> None:
 
 
 def as_json(report: Report, out: Path) -> None:
+    for sentence in report.ledger_words:
+        complain(sentence)
     record = report.record
     document = {
         "passed": not record["failed_on"],

@@ -38,6 +38,10 @@ class DatabaseKeys(Table):
 class LedgerKeys(DatabaseKeys):
     """Where the past is kept."""
 
+    id: str | None = Field(None, min_length=1, description="The ledger that this config must find.")
+    feed: str | None = Field(
+        None, pattern=r"^\S(.{0,98}\S)?$", description="This config's name, where several share one ledger."
+    )
     stale_after: str | None = Field(None, description='How long a feed may stand still, such as "3d".')
 
     @field_validator("stale_after")

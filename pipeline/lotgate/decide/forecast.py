@@ -50,7 +50,8 @@ def with_forecast(lots: pa.Table, groups: Groups, job: Job, hours: float, is_dou
     """Fill in the forecast. `is_doubted` are the lots whose failures speak against a constant rate."""
     config, plan_of_lot = job.config, groups.plan_of_lot
     in_pool = is_pooled(lots, plan_of_lot, config)
-    is_running = mask(pc.equal(lots["disposition"], "testing")) & mask(pc.greater(lots["on_test"], 0))
+    is_on_record = mask(lots["decided"].is_valid()) | mask(pc.equal(lots["recorded"], "accept"))
+    is_running = mask(pc.equal(lots["verdict"], "continue")) & ~is_on_record & mask(pc.greater(lots["on_test"], 0))
     has_life = mask(pc.greater(lots["least_life"], 0))
     has_curve = config.per_lot(plan_of_lot, lambda plan: plan.has_curve, False)
     is_forecast = in_pool & is_running & has_life & has_curve & ~is_doubted

@@ -17,12 +17,12 @@ from ..stats.arrays import Array, ratio
 from ..validate.lots.assembly import Lots, assemble
 from ..validate.lots.fingerprint import fingerprints, whole_fingerprints
 from ..validate.schemas.violations import validate
-from . import reviewed
+from . import observed, reviewed
 from .engine.results import Columns
 from .groups import WHOLE_LOG
 from .holding import hold_doubtful
 from .lot_verdicts import Verdicts, decide
-from .schemas import DECISIONS, IN_ORDER
+from .schemas import IN_ORDER
 
 
 @dataclass
@@ -46,17 +46,17 @@ def tabulate(verdicts: Verdicts, lots: Lots) -> Partition:
     columns |= _lot_and_plan(lots)
     columns |= _verdict_and_record(verdicts, lots)
     columns["fit_upper"] = _fit_upper(columns["mean_lower"], lots)
-    columns |= reviewed.from_lots_file(verdicts.verdict, lots.roster, context.by_lot)
+    columns |= reviewed.from_lots_file(lots.roster, context.by_lot)
     columns |= _exclusions(verdicts)
     columns |= _empty_forecast(context.size)
     columns |= _particulars(lots)
     columns |= _origin(lots)
     if context.job.memory:
-        columns |= reviewed.for_ledger(lots.records, context)
+        columns |= observed.for_ledger(verdicts, lots)
     columns |= _fingerprints(lots)
 
     table = pa.table(columns)
-    validate(IN_ORDER, to_frame(table.select(list(DECISIONS.columns))))
+    validate(IN_ORDER, to_frame(table.select(list(IN_ORDER.columns))))
     return Partition(table, context.by_lot.found)
 
 

@@ -1,19 +1,16 @@
-"""What reviewers and the lots file add to a share's decisions: exclusions, and each lot's disposition."""
+"""What reviewers and the lots file add to a partition's decisions: exclusions, cleared doubts, and words on record."""
 
-import json
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..base.failures import Failure
 from ..base.findings import WarningCode
 from ..base.findings.by_lot import LotFindings
-from ..base.memory import Review
+from ..base.memory import Exclusion
 from ..base.tables.cells import mask
-from ..base.verdicts import ACCEPT, CONTINUE, DISPOSITIONS, REJECT, VERDICTS
-from ..ingest.layouts.layout import LotContext
+from ..base.verdicts import DISPOSITIONS, VERDICTS
 from ..ingest.layouts.records import Records
 from ..plans.resolved import ResolvedPlan
 from ..stats.arrays import Array
@@ -45,7 +42,7 @@ def with_exclusions(results: pa.Table, decided: Array, lots: Lots) -> pa.Table:
     results = results.append_column("as_logged", results["verdict"]).append_column(
         "excluded", [np.zeros(size, np.int64)]
     )
-    reviews = job.memory.of_action("exclude") if job.memory else {}
+    reviews = job.memory.exclusions if job.memory else {}
     if not reviews:
         return results
     row_of = np.full(lots.context.size + 1, -1)
@@ -65,57 +62,38 @@ def with_exclusions(results: pa.Table, decided: Array, lots: Lots) -> pa.Table:
     return pa.concat_tables([results, *parts]).take(order)
 
 
-def decide_without(lot: dict[str, Any], plan: ResolvedPlan, reviews: list[Review]) -> pa.Table:
-    """One lot's results. `lot` has its spans, and under `as_logged` the code of its verdict with nothing excluded."""
-    spans, facts, applied = exclusions.without(lot, reviews)
+def decide_without(lot: dict[str, Any], plan: ResolvedPlan, excluded: list[Exclusion]) -> pa.Table:
+    """Return one lot's results. `lot` has its spans, and under `as_logged` the code of its verdict as logged."""
+    spans, facts, applied = exclusions.without(lot, excluded)
     columns = decide(plan, spans, facts).columns()
-    words = [f"{one['by']} excluded {Failure(*one['failure']).words} ({one['reason']})." for one in applied]
-    words += [f"As logged, the verdict is {VERDICTS[lot['as_logged']]}."] * bool(applied)
-    reason = pa.array([" ".join([columns["reason"][0].as_py(), *words])])
-    return as_table(columns | {"reason": reason, "excluded": facts.excluded})
+    sentences = [columns["reason"][0].as_py()]
+    sentences += [f"{by} excluded {failure.words} ({reason})." for failure, by, reason in applied]
+    if applied:
+        sentences.append(f"As logged, the verdict is {VERDICTS[lot['as_logged']]}.")
+    return as_table(columns | {"reason": pa.array([" ".join(sentences)]), "excluded": facts.excluded})
 
 
 def cleared(lots: Lots) -> dict[int, dict[str, int]]:
-    """For each lot's place, the doubts that a reviewer has answered, with the rows that then showed each."""
-    job, config = lots.context.job, lots.context.config
-    reviews = job.memory.of_action("clear") if job.memory else {}
-    places = lots.roster.places_of(list(reviews), config.input.merge_lots).tolist() if reviews else []
-    answered = [{doubt: rows for one in own for doubt, rows in one["doubts"].items()} for own in reviews.values()]
-    return {place: doubts for place, doubts in zip(places, answered, strict=True) if place >= 0}
+    """Return for each lot's place the doubts that a reviewer has answered, with the rows that then showed each."""
+    memory = lots.context.job.memory
+    if memory is None or not memory.cleared:
+        return {}
+    places = lots.roster.places_of(list(memory.cleared), lots.context.config.input.merge_lots).tolist()
+    return {place: doubts for place, doubts in zip(places, memory.cleared.values(), strict=True) if place >= 0}
 
 
-def from_lots_file(verdict: Array, roster: Roster, by_lot: LotFindings) -> dict[str, Any]:
-    """Each lot's disposition, before the ledger has its word. `ledger.state.disposition` is the same rule for one
-    lot."""
-    testing, release, hold, waived = map(DISPOSITIONS.index, ("testing", "release", "hold", "waived"))
+def from_lots_file(roster: Roster, by_lot: LotFindings) -> dict[str, Any]:
+    """Return what the lots file says became of each lot. A waiver with no name or reason is a hold."""
+    hold, waived = DISPOSITIONS.index("hold"), DISPOSITIONS.index("waived")
     decided = np.asarray(roster.as_listed("decided", pa.int8()).fill_null(-1)).copy()
     by, reason = (roster.as_listed(name, pa.string()) for name in ("by", "reason"))
     is_unsigned = (decided == waived) & mask(pc.or_(by.is_null(), reason.is_null()))
     template = "The lots file waives it, but a waiver needs a name and a reason. Fill in the columns `by` and `reason`."
     by_lot.warn_any(WarningCode.UNSIGNED_WAIVER, is_unsigned, template)
     decided[is_unsigned] = hold
-    is_other = np.where(verdict == ACCEPT, roster.recorded == REJECT, roster.recorded == ACCEPT)
-    plain = np.select([is_other, verdict == ACCEPT, verdict == CONTINUE], [hold, release, testing], hold)
     is_decided = decided > hold
     return {
-        "disposition": pa.array(DISPOSITIONS).take(np.where(decided >= 0, decided, plain)),
         "decided": pa.array(DISPOSITIONS).take(pa.array(decided, mask=decided < 0)),
         "decided_by": pc.if_else(is_decided, by, None),
         "decided_reason": pc.if_else(is_decided, reason, None),
-    }
-
-
-def for_ledger(records: Records, context: LotContext) -> dict[str, Any]:
-    """The failures of an invalid lot count too, since a waiver covers only those that its author saw."""
-    failures = np.where(np.isnan(records.failures), records.failed * records.count, records.failures)
-    doubts = np.full(context.size, None, object)
-    for lot, own in context.by_lot.open_doubts.items():
-        doubts[lot] = json.dumps(own, sort_keys=True)
-    return {
-        "logged_failures": np.bincount(records.lot, np.clip(np.nan_to_num(failures), 0, 1e9), context.size).astype(
-            np.int64
-        ),
-        "in_log": context.in_log | context.of_format(lambda file_format: file_format.keys.failures_only),
-        "is_listed": context.is_listed,
-        "doubts": pa.array(doubts, pa.string()),
     }

@@ -73,8 +73,8 @@ DECISIONS = pa.DataFrameSchema(
     name="decisions",
     description="One row a lot, sorted by lot. A value that does not exist is empty.",
 )
-IN_ORDER = DECISIONS.update_column("lot", unique=False)
-"""The same rules, since names that are in order do not repeat."""
+IN_ORDER = DECISIONS.update_column("lot", unique=False).remove_columns(["disposition"])
+"""The same rules, since names that are in order do not repeat. The disposition is the ledger's to add."""
 
 GROUPS = pa.DataFrameSchema(
     {

@@ -1,55 +1,77 @@
-"""Check the chain of hashes, and that the table of lots is what the entries add up to."""
+"""Check the chain of hashes, and build the table of present states again from the facts."""
 
-import json
-from typing import Any
+from dataclasses import dataclass, field
 
-import sqlalchemy as sa
-
-from .store import ENTRIES, LOTS, Head, Store, hash_of, row_of
-from .version_1 import from_stored
+from ..base.errors import LotgateError
+from .lot_file import all_lots
+from .opening import reading, writing
+from .store import Store
+from .tables import ENTRIES, LOTS, Head, LotRow, unescaped
 
 _MOST_NAMED = 5
+_ENTRIES_A_QUERY = 20_000
 
 
-def check(store: Store, named: Head | None = None) -> tuple[Head, list[str]]:
-    """The head, and a sentence for each fault. `named` is the head that a report has."""
-    while True:
-        before = store.head()
-        head, faults = _check(store, named)
-        if not faults or store.head() == before:  # Otherwise someone wrote between the two readings.
-            return head, faults
+@dataclass
+class Check:
+    head: Head = field(default_factory=Head)
+    id: str | None = None
+    faults: list[str] = field(default_factory=list)
+    has_wrong_states: bool = False
 
 
-def _check(store: Store, named: Head | None) -> tuple[Head, list[str]]:
-    head, has_named = Head(), named in (None, Head())
-    states: dict[str, dict[str, Any]] = {}
-    changes: dict[str, int] = {}
-    with store.connection.execute(
-        sa.select(ENTRIES).order_by(ENTRIES.c.number).execution_options(yield_per=5000)
-    ) as rows:
-        for entry in map(dict, rows.mappings()):
-            if entry["number"] != head.number + 1:
-                return head, [f"entry {head.number + 1} is missing."]
-            if any(isinstance(value, bytes) for value in entry.values()) or entry["hash"] != hash_of(entry, head.hash):
-                return head, [f"entry {entry['number']} is not as it was written."]
-            head = Head(entry["number"], entry["hash"])
-            has_named |= head == named
-            if (lot := entry["lot"]) is not None:
-                new = json.loads(entry["new"])
-                states[lot] = {name: value for name, value in (states.get(lot, {}) | new).items() if value is not None}
-                changes[lot] = entry["number"] if "disposition" in new else changes[lot]
-    stored = {row["lot"]: dict(row) for row in store.connection.execute(sa.select(LOTS)).mappings()}
-    wrong = [
-        lot
-        for lot in {*states, *stored}
-        if lot not in states or stored.get(lot) != row_of(lot, from_stored(states[lot]), changes[lot])
-    ]
-    faults = [
-        f"the present state of lot {lot} is not what its entries give." for lot in sorted(map(str, wrong))[:_MOST_NAMED]
-    ]
-    if named and not has_named:
-        faults.append(
+def check(place: str, named: Head | None = None) -> Check:
+    """`named` is the head that a report has. Wrong states under a sound chain are put right, if that is allowed."""
+    with reading(place) as store:
+        while True:
+            before = store.head()
+            result = _check(store, named)
+            if not result.faults or store.head() == before:  # Otherwise someone wrote between two readings.
+                break
+    if result.has_wrong_states:
+        result.faults.append(_rebuild(place))
+    return result
+
+
+def _check(store: Store, named: Head | None) -> Check:
+    result = Check(id=store.id())
+    for first in range(0, store.head().number + 1, _ENTRIES_A_QUERY):
+        for entry in store.entries(ENTRIES.c.number.between(first, first + _ENTRIES_A_QUERY - 1)):
+            if entry.number != result.head.number + 1:
+                result.faults.append(f"entry {result.head.number + 1} is missing.")
+            elif any(isinstance(value, bytes) for value in entry) or entry.hash != entry.hash_after(result.head.hash):
+                result.faults.append(f"entry {entry.number} is not as it was written.")
+            if result.faults:
+                return result
+            result.head = Head(entry.number, entry.hash)
+
+    stored = {row.lot: row._replace(fingerprint=None) for row in store.lots()}
+    if any(isinstance(row.change, int) and row.change > result.head.number for row in stored.values()):
+        result.faults.append(f"the entries after {result.head.number} are missing.")
+    elif wrong := _wrong_states(stored, {lot.key: lot.row() for lot in all_lots(store)}):
+        result.faults += [f"the present state of lot {name} is not what its entries give." for name in wrong]
+        result.has_wrong_states = True
+    if named and not store.has(named):
+        result.faults.append(
             f"it lacks entry {named.number} as the report names it. It is another ledger, or was cut short or "
-            f"rewritten."
+            "rewritten."
         )
-    return head, faults
+        result.has_wrong_states = False
+    return result
+
+
+def _wrong_states(stored: dict[str, LotRow], rebuilt: dict[str, LotRow]) -> list[str]:
+    keys = [key for key in {*stored, *rebuilt} if stored.get(key) != rebuilt.get(key)]
+    return sorted(unescaped(rebuilt[key].name) if key in rebuilt else str(key) for key in keys)[:_MOST_NAMED]
+
+
+def _rebuild(place: str) -> str:
+    try:
+        with writing(place) as store:
+            rows = [lot.row() for lot in all_lots(store)]
+            store.connection.execute(LOTS.delete())
+            store.insert(LOTS, rows)
+            store.commit()
+    except LotgateError:
+        return "the present states could not be put right. Run this again with the right to write."
+    return "the present states have now been built again from the entries. Find out who changed them."

@@ -1,289 +1,163 @@
-"""One audit with a ledger: recall the past, decide, hold tonight against it, and write down what changed.
+"""One audit with a ledger: recall the past, add what tonight shows, and gather what the report must tell.
 
-Only the lots whose `print` differs are looked at one by one, so a night costs little more than its changes.
+Only the lots whose fingerprint differs are looked at one by one, so a night costs little more than its changes.
 """
 
-import json
-import math
+import os
+import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from datetime import timedelta
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ..base.failures import failures_of
-from ..base.lot_names import fold
+from ..base.errors import LotgateError
 from ..base.memory import Memory
-from ..base.tables.cells import distinct, mask, text_hashes
-from ..base.text import shell_word
 from ..decide.decisions import Decisions
 from ..job import Job
-from ..plans.claim import claim_of
-from ..stats.arrays import Array
-from .past import conflicts, count, has_grown
+from .access import Access
+from .identity import check_id, is_replaced
+from .known_lots import KnownLots
+from .lot_file import LotFile, read_lots
+from .morning import Morning
+from .namesakes import Namesakes
+from .opening import reading, writing
 from .plans import Plans
+from .recording import Tonight, news_of
+from .runs import Calendar, change_in, earlier_changes, runs_of, told_through
+from .sightings import Sightings
 from .snapshot import LedgerSnapshot
-from .state import CLOSING, OPEN, Past, State
-from .store import Batch, Known, Store, dumps, opened, stamp
-from .telling import earlier_attempts
+from .store import Batch, Store, id_of, stamp
+from .tables import RUNS, RunRow, escaped
 
-_PRINTED = ("verdict", "verdict_as_logged", "plan_id", "recorded", "decided", "decided_by", "decided_reason", "doubts")
-_GONE = "It was {disposition} in the ledger, and no log has it now. Restore its log; or scrap, waive or retest it."
+_LOTS_AT_A_TIME = 5_000
+_FIRST_YEAR = 1970
 
 
 @contextmanager
-def open_night(place: str) -> Iterator["Night"]:
-    with opened(place, may_create=True) as store:
-        yield Night(store)
+def open_night(access: Access) -> Iterator["Night"]:
+    with ExitStack() as connections:
+        yield Night(access, connections)
 
 
 class Night:
-    def __init__(self, store: Store) -> None:
-        self.store = store
-
-    def lock(self) -> bool:
-        self.store.lock()
-        return self.store.head() != self.batch.head
-
-    def commit(self) -> None:
-        self.store.commit()
+    def __init__(self, access: Access, connections: ExitStack) -> None:
+        self._access, self._connections = access, connections
+        self._store: Store = connections.enter_context(reading(access.place, may_be_absent=True))
+        self._behind: set[str] = set()
+        self._run: RunRow | None = None
 
     def recall(self, job: Job) -> Job:
-        store = self.store
-        self.batch = Batch(store.head(), stamp(job.moment), stamp(job.now))
-        names = ("lot", "plan", "print", "disposition", "grown")
-        columns = list(zip(*store.lots(*names), strict=True)) or [()] * len(names)
-        self.known = pa.table(
-            {
-                name: pa.array(own, pa.int64() if name == "print" else pa.string())
-                for name, own in zip(names, columns, strict=True)
-            }
-        )
-        self.states = store.states()
-        pinned = self.known.select(["lot", "plan"]).drop_null()
-        self.plans = Plans.of(store, job.config, set(pc.unique(pinned["plan"]).to_pylist()))
-        places = pc.index_in(pinned["plan"], pa.array(list(self.plans.ids.values()))).to_numpy()
-        reviews = {lot: known.state.reviews for lot, known in self.states.items() if known.state.reviews}
-        memory = Memory(pinned["lot"].combine_chunks(), places, self.plans.names, reviews)
-        self.job = job.with_memory(memory, self.plans.earlier)
-        self.config = self.job.config
-        self.changes: list[dict[str, Any]] = []
-        return self.job
+        if job.moment.year < _FIRST_YEAR:
+            raise LotgateError(f"as-of {stamp(job.moment)[:10]} is before {_FIRST_YEAR}. Correct the date.")
+        store, keys = self._store, job.config.keys.ledger
+        check_id(store, keys.id)
+        self._is_replaced = is_replaced(store, self._access)
+        self._job, self._feed = job, keys.feed or ""
+        self._batch = Batch(store.head(), stamp(job.moment), stamp(job.now))
+        self._known = KnownLots(store, self._feed)
+        self._plans = Plans.of(store, job.config, self._feed, self._known.plan_ids)
+        lots, places = self._known.pins(list(self._plans.ids.values()))
+        memory = Memory.of(lots, places, self._plans.names, self._known.notes)
+        return job.with_memory(memory, self._plans.earlier)
+
+    def lock(self) -> bool:
+        if self._access.is_dry_run:
+            return False
+        self._connections.close()
+        self._store = self._connections.enter_context(writing(self._access.place, may_be_absent=True))
+        return self._store.head() != self._batch.head
 
     def apply(self, decisions: Decisions) -> LedgerSnapshot:
-        self.plans.check_unit(unit := decisions.manifest.time_unit)
-        lots, merge = self._tonight(decisions.lots), self.config.input.merge_lots
-        place = pc.index_in(fold(lots["lot"].combine_chunks(), merge), fold(self.known["lot"].combine_chunks(), merge))
-        known = self.known.take(place)
-        is_absent = ~mask(lots["in_log"]) & mask(place.is_valid())
-        is_there = np.zeros(len(self.known), bool)
-        is_there[place.filter(~is_absent).drop_null().to_numpy()] = True
-        gone = self.known.filter(~is_there & mask(pc.is_in(self.known["disposition"], pa.array(OPEN))))[
-            "lot"
-        ].to_pylist()
-        is_new = ~mask(pc.equal(known["print"], lots["print"])) & (~is_absent | mask(lots["decided"].is_valid()))
-        changed = lots.append_column("name", pc.coalesce(known["lot"], lots["lot"])).filter(is_new)
-        # A lot that only the lots file still has keeps its disposition.
-        wanted = [*changed["name"].to_pylist(), *gone, *known.filter(is_absent)["lot"].to_pylist()]
-        self.states |= self.store.states(
-            [name for name in wanted if name not in self.states] if len(self.known) else []
+        store, batch, job, known = self._store, self._batch, self._job, self._known
+        self._plans.check_unit(decisions.manifest.time_unit)
+        head_before, runs = batch.head, runs_of(store, self._feed)
+        calendar = Calendar(runs, batch.as_of, batch.time)
+        self._record_the_ledger()
+
+        sightings = Sightings(decisions, self._plans, job.config.input.merge_lots)
+        keys = known.keys_of(decisions.lots["lot"], job.config.input.merge_lots)
+        self._record_lots(sightings, keys, calendar, decisions.manifest.time_unit)
+        self._record_absent_lots(sightings, keys, calendar)
+
+        lots_now = known.rows | batch.lots
+        as_of = batch.as_of if job.as_of else None
+        changes = earlier_changes(store, runs, as_of, lots_now if known.rows else {})
+        changes += filter(None, (change_in(entry, lots_now[entry.lot]) for entry in batch.entries if entry.lot))
+        ledger_id = store.id() or (None if self._access.is_dry_run else id_of(batch.entries[0]))
+        morning = Morning(store, job, decisions, self._plans, known, batch.lots, keys, self._behind)
+        snapshot = morning.snapshot(changes, runs, calendar)
+        if self._access.is_dry_run:
+            return replace(snapshot, head=list(head_before), id=ledger_id, is_dry_run=True)
+        store.append(batch)
+        self._record_the_run(runs, as_of)
+        return replace(snapshot, head=list(batch.head), id=ledger_id, is_replaced=self._is_replaced)
+
+    def commit(self) -> None:
+        if not self._access.is_dry_run:
+            self._store.commit()
+
+    def finish(self) -> None:
+        """If this fails, the next run only tells the same changes again."""
+        if self._run:
+            with suppress(LotgateError), self._store.database.errors(""):
+                self._store.connection.execute(RUNS.update().where(RUNS.c.number == self._run.number), {"finished": 1})
+                self._store.commit()
+
+    def _record_the_ledger(self) -> None:
+        if not self._batch.head.number:
+            self._batch.add("start", {"nonce": secrets.token_hex(16)})
+        if self._is_replaced and (anchor := self._access.last_report):
+            self._batch.add("new-ledger", {"in_place_of": anchor.ledger_id, "entry": [anchor.number, anchor.hash]})
+
+    def _record_the_run(self, runs: list[RunRow], as_of: str | None) -> None:
+        self._run = RunRow(
+            number=max((run.number for run in self._store.runs()), default=0) + 1,
+            feed=escaped(self._feed),
+            time=self._batch.time,
+            as_of=as_of,
+            config=self._config_file(),
+            plans=self._plans.signature,
+            told_after=told_through(runs),
+            told_through=self._batch.head.number,
+            finished=0,
         )
-        for name in gone:
-            if not (state := replace(self.states[name].state)).conflict or not state.is_gone:
-                state.is_gone, state.print = True, None
-                state.conflict = state.conflict or _GONE.format(
-                    disposition="on test" if state.disposition == "testing" else "on hold"
-                )
-                state.settle(self.batch.as_of)
-                self._write(name, state, state.conflict)
-        for batch in changed.to_batches(10_000):
-            for lot in batch.to_pylist():
-                if lot["plan_key"]:
-                    self.plans.record(lot["plan_key"], self.config, unit, self.batch)
-                self._write(lot["name"], self._updated(lot), lot["reason"])
-        self.store.append(self.batch)
-        return self._taken(known, is_absent)
+        self._store.insert(RUNS, [self._run])
 
-    def _tonight(self, lots: pa.Table) -> pa.Table:
-        lots = lots.select([name for name in lots.column_names if name in _USED or name.startswith("span_")])
-        ids = pa.array(list(self.plans.ids.values())).take(
-            pc.index_in(lots["plan_key"], pa.array(list(self.plans.ids)))
-        )
-        lots = lots.append_column("plan_id", ids)
-        prints = lots["whole_fingerprint"].to_numpy().view(np.uint64)
-        for name in _PRINTED:
-            codes, text = distinct(lots[name])
-            prints = prints * np.uint64(0x9E3779B97F4A7C15) + text_hashes(text)[codes]
-        return lots.append_column("print", [prints.view(np.int64)])
+    def _config_file(self) -> str | None:
+        path = self._job.config.path
+        return path and escaped(os.path.realpath(path))
 
-    def _updated(self, lot: dict[str, Any]) -> State:
-        before = self.states.get(lot["name"])
-        state, when = replace(before.state) if before else State(), self.batch.as_of
-        if lot["in_log"] or not before:
-            was_released = state.disposition == "release"
-            state.verdict, state.is_gone, state.doubts = (
-                lot["verdict"],
-                False,
-                lot["doubts"] and json.loads(lot["doubts"]),
-            )
-            state.verdict_as_logged = lot["verdict_as_logged"] if lot["excluded"] else None
-            state.failures = lot["logged_failures"]
-            if lot["span_time"] is not None:
-                state.failures = count(new := _past_of(lot))
-                _hold_against_past(state, new, lot, was_released, when)
-            if state.plan is None and lot["plan_key"]:
-                state.plan, state.risk = (
-                    lot["plan_id"],
-                    round(1 - claim_of(self.config.plans[lot["plan_key"]], None).confidence, 9),
-                )
-        state.print, state.grown = lot["print"], state.grown or when
-        if lot["is_listed"]:
-            self._take_lots_file(state, lot)
-        state.settle(when, lot["reason"])
-        return state
+    def _record_lots(self, sightings: Sightings, keys: pa.Array, calendar: Calendar, time_unit: str | None) -> None:
+        fingerprints = sightings.fingerprints()
+        changed = np.flatnonzero(self._known.differs(keys, fingerprints))
+        namesakes = Namesakes(self._store, self._feed, self._config_file())
+        for first in range(0, len(changed), _LOTS_AT_A_TIME):
+            places = changed[first : first + _LOTS_AT_A_TIME]
+            known_keys = keys.take(places).to_pylist()
+            names, plan_keys = (sightings.table[name].take(places).to_pylist() for name in ("lot", "plan_key"))
+            lots = read_lots(self._store, [key for key in known_keys if key])
+            for plan_key in sorted(set(plan_keys) - {None}):
+                self._plans.record(plan_key, time_unit, self._batch)
+            rows = zip(known_keys, names, sightings.at(places), fingerprints[places].tolist(), strict=True)
+            for key, name, tonight, fingerprint in rows:
+                if key is None:
+                    tonight = replace(tonight, namesake_feed=namesakes.feed_of(name, tonight.sighting))
+                self._record(lots[key] if key else LotFile.blank(self._feed, name), tonight, fingerprint, calendar)
 
-    def _take_lots_file(self, state: State, lot: dict[str, Any]) -> None:
-        action = next((action for action, word in CLOSING.items() if word == lot["decided"]), None)
-        state.recorded = "hold" if lot["decided"] == "hold" else None if action else lot["recorded"]
-        said = {"action": action, "by": lot["decided_by"], "reason": lot["decided_reason"]}
-        if not action:
-            state.listed = None
-        elif not said.items() <= (state.listed or {}).items():
-            if action == "waive":
-                state.accept_pending()
-            state.listed = said | {
-                "number": self.batch.head.number + 1,
-                "time": self.batch.as_of,
-                "failures": state.counted_failures,
-            }
+    def _record_absent_lots(self, sightings: Sightings, keys: pa.Array, calendar: Calendar) -> None:
+        fingerprint, tonight = sightings.fingerprint_of_absent, Tonight(has_record=sightings.has_record)
+        absent = self._known.absent(keys, fingerprint)
+        for first in range(0, len(absent), _LOTS_AT_A_TIME):
+            for lot in read_lots(self._store, absent[first : first + _LOTS_AT_A_TIME]).values():
+                self._record(lot, tonight, fingerprint, calendar)
 
-    def _write(self, name: str, state: State, reason: str) -> None:
-        before = self.states.get(name)
-        if before and before.state.print is not None and replace(state, print=before.state.print) == before.state:
-            return  # Only a column that decides nothing has changed.
-        if before and state == before.state:
-            return
-        self.batch.change("audit", name, before, state)
-        self.states[name] = Known(state, self.batch.rows[-1]["change"])
-        if not before or before.state.disposition != state.disposition:
-            old = before.state.disposition if before else None
-            change = {
-                "change": self.batch.head.number,
-                "lot": name,
-                "old_disposition": old,
-                "disposition": state.disposition,
-            }
-            self.changes.append(change | {"verdict": state.verdict, "reason": state.why or reason})
-
-    def _taken(self, known: pa.Table, is_absent: Array) -> LedgerSnapshot:
-        # Where the config would now choose another plan, `verify` must be told which one each lot kept.
-        kept = known.select(["lot", "plan"]).drop_null()
-        keys = {id_: key for key, id_ in self.plans.ids.items()}
-        pins = {
-            keys[id_]: kept.filter(pc.field("plan") == id_)["lot"].to_pylist()
-            for id_ in pc.unique(kept["plan"]).to_pylist()
-        }
-        absent = set(known.filter(is_absent)["lot"].to_pylist())
-        notes = {
-            name: note_for(known.state)
-            for name, known in self.states.items()
-            if known.state.is_noted or len(known.state.trail) > 1 or name in absent
-        }
-        for name, attempts in earlier_attempts(self.states).items():
-            notes[name] = notes.get(name, {}) | {"attempts": attempts}
-        stale, is_feed_stale = self._stale()
-        return LedgerSnapshot(
-            head=list(self.batch.head),
-            pins=pins,
-            names=self.plans.names,
-            notes=notes,
-            stale=stale,
-            feed_stale=is_feed_stale,
-            changes=self.changes,
-            option=self._option(),
-            location=self.store.database.location,
-        )
-
-    def _option(self) -> str:
-        database, keys = self.store.database, self.config.keys.ledger
-        if database.location:
-            return f"--ledger {shell_word(database.name)}"
-        return (
-            f"--config {shell_word(self.config.path)}"
-            if self.config.path and (keys.url or keys.url_env)
-            else '--ledger "$LEDGER_URL"'
-        )
-
-    def _stale(self) -> tuple[dict[str, str], str | None]:
-        """The running lots whose logs have stood still for too long, and since when all the logs have, if they have."""
-        if (seconds := self.config.keys.ledger.stale_seconds) is None:
-            return {}, None
-        limit = stamp(self.job.moment - timedelta(seconds=seconds))
-        running = self.known.filter((pc.field("disposition") == "testing") & (pc.field("grown") < limit)).select(
-            ["lot", "grown"]
-        )
-        stale = dict(zip(*running.to_pydict().values(), strict=True))
-        for name, (state, _) in self.states.items():
-            if state.disposition != "testing" or (state.grown or "") >= limit:
-                stale.pop(name, None)
-        latest = max([pc.max(self.known["grown"]).as_py() or "", *(row["grown"] or "" for row in self.batch.rows)])
-        return stale, latest if latest < limit else None
-
-
-_USED = (
-    *_PRINTED,
-    *("lot", "reason", "plan_key", "excluded", "acceleration", "all_units", "is_final", "whole_fingerprint"),
-    *("logged_failures", "in_log", "is_listed"),
-)
-
-
-def _past_of(lot: dict[str, Any]) -> Past:
-    """Life is time on test, so that it does not depend on the plan."""
-    size = len(lot["span_time"])
-    starts, bounds = lot["span_start"] or [0.0] * size, lot["span_last_good"] or [math.nan] * size
-    spans = list(zip(lot["span_count"], starts, bounds, lot["span_time"], strict=True))
-    least = math.fsum(units * ((time if math.isnan(bound) else bound) - start) for units, start, bound, time in spans)
-    most = math.fsum(units * (time - start) for units, start, _, time in spans)
-    is_final = lot["is_final"] and lot["verdict_as_logged"] in ("accept", "reject")
-    return {
-        "failures": sorted((list(one) for one in failures_of(lot).values()), key=dumps),
-        "life": [least, most],
-        "units": lot["all_units"],
-        "acceleration": lot["acceleration"],
-        "final": lot["verdict_as_logged"] if is_final else None,
-    }
-
-
-def _hold_against_past(state: State, new: Past, lot: dict[str, Any], was_released: bool, when: str) -> None:
-    old, latest = state.past, state.pending or state.past
-    if latest is None or has_grown(latest, new):
-        state.grown = when
-    if old and (found := conflicts(old, new, lot["verdict_as_logged"])):
-        is_late = was_released and lot["verdict"] != "accept" and count(new) > count(old)
-        state.is_late |= is_late
-        opening = (
-            "It was released, and a failure that was logged late would have stopped that."
-            if state.is_late
-            else "Its history changed."
-        )
-        state.conflict = " ".join([opening, *found])
-    if state.conflict:  # It stands even if the log is put back, until a person has seen it.
-        state.pending = new
-    else:
-        state.past = new | {"final": new["final"] or (old and old["final"])}
-
-
-def note_for(state: State) -> dict[str, Any]:
-    """What a report shows of a lot's past."""
-    note = {name: getattr(state, name) for name in ("disposition", "why", "conflict", "is_late", "is_gone", "trail")}
-    reviews = [
-        {key: value for key, value in one.items() if key != "restores"}
-        | ({"amended": one["restores"]["conflict"]} if "conflict" in one.get("restores", {}) else {})
-        for one in state.reviews
-    ]
-    note |= {"reviews": reviews, "listed": state.listed, "has_doubts": bool(state.doubts)}
-    return {name: value for name, value in note.items() if value}
+    def _record(self, lot: LotFile, tonight: Tonight, fingerprint: int, calendar: Calendar) -> None:
+        news = news_of(lot, tonight, calendar)
+        if news.facts:
+            lot.add(self._batch, news.facts)
+        if news.is_behind:
+            self._behind.add(lot.key)
+        if news.facts or not news.is_behind:
+            self._batch.lots[lot.key] = lot.row(None if news.is_behind else fingerprint)

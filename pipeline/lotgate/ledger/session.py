@@ -23,6 +23,9 @@ class Session(Protocol):
     def commit(self) -> None:
         """Keep what `apply` has learnt."""
 
+    def finish(self) -> None:
+        """Note that the changes have been told. Until then, the next run would tell them again."""
+
 
 class NoLedger:
     def recall(self, job: Job) -> Job:
@@ -36,6 +39,9 @@ class NoLedger:
 
     def commit(self) -> None:
         """There is nothing to keep."""
+
+    def finish(self) -> None:
+        """There is nothing to note."""
 
 
 @dataclass(frozen=True)

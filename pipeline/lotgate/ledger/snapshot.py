@@ -1,12 +1,13 @@
 """What a report took from the ledger. It is stored whole, so that `verify` needs no ledger."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from ..base.memory import Memory
+from ..base.text import plural
 from ..job import Job
 from ..plans.constants import Constants
 from ..plans.kinds import restore
@@ -28,6 +29,18 @@ class LedgerSnapshot:
     """How a command names this ledger, with no password."""
     location: str | None
     """Where it is, if that can be said without one."""
+    id: str | None = None
+    feed: str | None = None
+    plan_changes: list[str] = field(default_factory=list)
+    """A sentence on each plan that lots keep, though the config has changed."""
+    is_started: bool = False
+    """Whether no run had finished on this ledger before."""
+    is_first_run: bool = False
+    """The same, for this feed and this version of the ledger."""
+    is_replaced: bool = False
+    is_dry_run: bool = False
+    behind: int = 0
+    """How many lots the ledger knows from a later night than this one."""
 
     def to_stored(self) -> dict[str, Any]:
         """Return the content of ledger.json. These names are in users' reports, and never change."""
@@ -41,6 +54,14 @@ class LedgerSnapshot:
             "changes": self.changes,
             "option": self.option,
             "location": self.location,
+            "id": self.id,
+            "feed": self.feed,
+            "plan_changes": self.plan_changes,
+            "is_started": self.is_started,
+            "is_first_run": self.is_first_run,
+            "is_replaced": self.is_replaced,
+            "is_dry_run": self.is_dry_run,
+            "behind": self.behind,
         }
 
     @classmethod
@@ -55,6 +76,15 @@ class LedgerSnapshot:
             changes=stored["changes"],
             option=stored["option"],
             location=stored["location"],
+            # Release 0.3.0 wrote none of these.
+            id=stored.get("id"),
+            feed=stored.get("feed"),
+            plan_changes=stored.get("plan_changes", []),
+            is_started=stored.get("is_started", False),
+            is_first_run=stored.get("is_first_run", False),
+            is_replaced=stored.get("is_replaced", False),
+            is_dry_run=stored.get("is_dry_run", False),
+            behind=stored.get("behind", 0),
         )
 
     def recalled(self, job: Job, plans: dict[str, dict[str, Any]]) -> Job:
@@ -62,6 +92,26 @@ class LedgerSnapshot:
         earlier = {key: restore(Constants.from_dict(plans[key])) for key in self.names}
         keys = [*job.config.plans, *earlier]
         lots = pa.array([lot for own in self.pins.values() for lot in own], pa.string())
-        places = np.repeat([keys.index(key) for key in self.pins], [len(own) for own in self.pins.values()])
-        reviews = {lot: note["reviews"] for lot, note in self.notes.items() if "reviews" in note}
-        return job.with_memory(Memory(lots, places, self.names, reviews), earlier)
+        places = np.repeat([keys.index(key) for key in self.pins], [len(own) for own in self.pins.values()]).astype(int)
+        return job.with_memory(Memory.of(lots, places, self.names, self.notes), earlier)
+
+    @property
+    def opening_words(self) -> list[str]:
+        """What a reader must know of the ledger itself, before anything about the lots."""
+        sentences = []
+        if self.is_dry_run:
+            sentences.append("This is a dry run. It shows what would change, and has written nothing to the ledger.")
+        verb = "would start" if self.is_dry_run else "starts"
+        if self.is_started:
+            sentences.append(f"This run {verb} a new ledger, which knows nothing of earlier nights or reviews.")
+        elif self.is_replaced:
+            sentences.append("This run goes on with a ledger that lacks what the last report saw.")
+        elif self.is_first_run and self.feed:
+            sentences.append(f"This run {verb} the feed {self.feed!r}, which has no earlier lots or reviews.")
+        if (self.is_first_run or self.is_replaced) and not self.is_dry_run:
+            sentences.append(f'So that no other can take its place, add this under [ledger]: id = "{self.id}"')
+        if self.behind:
+            sentences.append(
+                f"The ledger knows {plural(self.behind, 'lot')} from a later night. This run leaves those as they are."
+            )
+        return sentences

@@ -1,94 +1,119 @@
-"""A lot's entries in plain words."""
+"""A lot's entries in plain words, for `lotgate history`."""
 
-from collections import defaultdict
+import json
+from collections.abc import Iterator
 from typing import Any
 
-from ..base.failures import Failure
+from ..base.failures import count_of, unmatched
 from ..base.lot_names import fold_name
 from ..base.memory import attempt_words
 from ..base.numerals import number
 from ..base.text import plural
-from .past import count
-from .reviews import find
-from .store import Known, Store
+from .facts import EarlierFailures, Entry, Fact, Listed, Missing, Renamed, Review, Seen, Sighting, Undo
+from .lot_file import LotFile, signature_of
+from .notes import earlier_attempts
+from .past import listing
+from .store import Store
+from .tables import ENTRIES, LOTS, escaped, unescaped
+from .version_2 import NOTHING_SEEN
 
 
-def entries_of(store: Store, lot: str) -> list[dict[str, Any]]:
-    plans = {entry["new"]["id"]: entry["new"]["name"] for entry in store.entries(None)}
+def entries_of(store: Store, lot: LotFile) -> list[dict[str, Any]]:
+    plans = [json.loads(row.new) for row in store.entries(ENTRIES.c.lot.is_(None), ENTRIES.c.action == "plan")]
+    teller = _Teller({plan["id"]: plan["name"] for plan in plans}, lot.entries)
     told = []
-    for entry in store.entries(lot):
-        entry["by"], entry["user"] = entry.pop("name"), entry.pop("account")
-        told.append(entry | {"words": " ".join(_words(entry, plans))})
+    for row, entry in zip(store.entries(ENTRIES.c.lot == lot.key), lot.entries, strict=False):
+        old, new = json.loads(row.old), json.loads(row.new)
+        by, user, reason = signature_of(row, new)
+        words = [*teller.words_of(entry), *_outcome_words(old, new)]
+        told.append(
+            {
+                "number": row.number,
+                "time": row.time,
+                "as_of": row.as_of,
+                "action": row.action,
+                "lot": lot.name,
+                "reason": reason,
+                "old": old,
+                "new": new,
+                "hash": row.hash,
+                "by": by,
+                "user": user,
+                "words": " ".join(words) or "Looked at again, with no change.",
+            }
+        )
     return told
 
 
-def _words(entry: dict[str, Any], plans: dict[str, str]) -> list[str]:
-    old, new = entry["old"], entry["new"]
-    if entry["action"] == "audit":
-        words = [f"Judged under plan {plans.get(new['plan'])}."] if new.get("plan") else []
-        words += [_progress(past)] if (past := new.get("pending") or new.get("past")) else []
-        words += [f"Verdict: {new['verdict']}."] if "verdict" in new else []
-        words += [f"As logged: {new['verdict_as_logged']}."] if new.get("verdict_as_logged") else []
-        words += (
-            [
-                f"The lots file says {one['action']}, by {one['by'] or 'nobody named'}: "
-                f"{one['reason'] or 'no reason given'}."
-            ]
-            if (one := new.get("listed"))
-            else []
+class _Teller:
+    def __init__(self, plan_names: dict[str, str], entries: list[Entry]) -> None:
+        self._plan_names, self._previous = plan_names, NOTHING_SEEN
+        self._entries = {entry.number: entry for entry in entries}
+
+    def words_of(self, entry: Entry) -> Iterator[str]:
+        for fact in entry.facts:
+            match fact:
+                case Seen():
+                    yield from self._sighting_words(fact.sighting)
+                case Missing():
+                    yield "No log has it."
+                case EarlierFailures():
+                    yield f"An earlier log shows {listing(fact.failures)}."
+                case Listed():
+                    yield _listed_words(fact)
+                case _:
+                    reason = str(entry.reason).rstrip(".")
+                    yield f"{entry.by} (user {entry.user}): {self._review_words(fact)}. Reason: {reason}."
+                    if isinstance(fact, Review) and fact.remark:
+                        yield fact.remark
+
+    def _sighting_words(self, sighting: Sighting) -> Iterator[str]:
+        previous, self._previous = self._previous, sighting
+        if sighting.plan and sighting.plan != previous.plan:
+            yield f"Judged under plan {self._plan_names.get(sighting.plan)}."
+        if sighting.figures and (sighting.figures, sighting.failures) != (previous.figures, previous.failures):
+            failures = plural(count_of(sighting.failures), "failure")
+            yield f"{failures} in a total life of {number(sighting.figures.least_life)} on test."
+        if added := unmatched(sighting.failures, previous.failures):
+            yield f"New in the log: {listing(added)}."
+        if sighting.verdict != sighting.verdict_as_logged:
+            yield f"As logged: {sighting.verdict_as_logged}."
+
+    def _review_words(self, fact: Fact) -> str:
+        match fact:
+            case Undo():
+                return f"undo of {self._review_words(self._entries[fact.number].facts[-1])}"
+            case Renamed():
+                return f"rename of lot {fact.name}, whose facts are now this lot's"
+            case Review(action="exclude"):
+                return f"exclude {fact.failures[0].words}"
+            case Review():
+                return f"{fact.action} as {fact.other_lot}" if fact.other_lot else fact.action
+        return "the lots file's decision"
+
+
+def _listed_words(listed: Listed) -> str:
+    if listed.word is None:
+        return "The lots file no longer has a decision on it."
+    if listed.by or listed.reason:
+        return (
+            f"The lots file says {listed.word}, by {listed.by or 'nobody named'}: {listed.reason or 'no reason given'}."
         )
-    else:
-        review = old["reviews"][-1] if entry["action"] == "undo" else new["reviews"][-1]
-        what = (
-            f" {Failure(*review['failure']).words}"
-            if "failure" in review
-            else f" as {review['as']}"
-            if "as" in review
-            else ""
-        )
-        undoing = "undo of " * (entry["action"] == "undo")
-        words = [
-            f"{entry['by']} (user {entry['user']}): {undoing}{review['action']}{what}. Reason: "
-            f"{entry['reason'].rstrip('.')}."
-        ]
+    return f"The lots file says {listed.word}."
+
+
+def _outcome_words(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
+    if "verdict" in new:
+        yield f"Verdict: {new['verdict']}."
     if "disposition" in new:
-        words.append(
-            f"Disposition: {new['disposition']}{', from ' + old['disposition'] if 'disposition' in old else ''}."
-        )
-    return [*words, *([new["why"]] if new.get("why") else [new["conflict"]] if new.get("conflict") else [])] or [
-        "Looked at again, with no change."
-    ]
+        before = f", from {old['disposition']}" if "disposition" in old else ""
+        yield f"Disposition: {new['disposition']}{before}."
+    if why := new.get("why") or new.get("conflict"):
+        yield why
 
 
-def _progress(past: dict[str, Any]) -> str:
-    return f"{plural(count(past), 'failure')} in a total life of {number(past['life'][0])} on test."
-
-
-def attempts_of(store: Store, lot: str) -> list[str]:
-    own = next(
-        (attempts for name, attempts in earlier_attempts(store.states()).items() if fold_name(name) == fold_name(lot)),
-        [],
-    )
-    return attempt_words(own, find(store, lot)[1].state.risk)
-
-
-def earlier_attempts(states: dict[str, Known]) -> dict[str, list[dict[str, Any]]]:
-    """For each lot that is a retest: the earlier attempts, the first one first."""
-    before = defaultdict(list)
-    for name, (state, _) in states.items():
-        if (closure := state.closure) and "as" in closure:
-            attempt = {
-                "lot": name,
-                "verdict": state.verdict,
-                "risk": state.risk,
-                "by": closure["by"],
-                "reason": closure["reason"],
-            }
-            before[fold_name(closure["as"])].append((closure["as"], attempt))
-
-    def chain(name: str, seen: frozenset[str]) -> list[dict[str, Any]]:
-        own = [attempt for _, attempt in before.get(fold_name(name), []) if attempt["lot"] not in seen]
-        return [one for attempt in own for one in (*chain(attempt["lot"], seen | {attempt["lot"]}), attempt)]
-
-    spelt = {fold_name(name): name for name in states}
-    return {spelt.get(key) or own[0][0]: chain(key, frozenset()) for key, own in before.items()}
+def attempts_of(store: Store, lot: LotFile) -> list[str]:
+    rows = store.lots_where(LOTS.c.feed == escaped(lot.feed), LOTS.c.note.contains('"retest"'))
+    notes = {unescaped(row.name): json.loads(str(row.note)) for row in rows}
+    attempts = earlier_attempts(notes, {unescaped(row.name): row.verdict for row in rows})
+    return attempt_words(attempts.get(fold_name(lot.name), []), lot.standing.risk)

@@ -59,9 +59,8 @@ def write(report: Report, path: Path) -> None:
         file.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuites {totals}>\n'.encode())
         file.write(f'<testsuite name="lotgate" {totals} timestamp="{report.record["time"][:19]}">\n'.encode())
         first, lots = 0, report.decisions.select(["lot", "plan", "verdict", "reason"])
-        if conflicts := report.findings.filter(pc.field("code") == "history_changed"):
-            said = conflicts["message"].take(pc.index_in(lots["lot"], conflicts["lot"].combine_chunks()))
-            lots = lots.set_column(3, "reason", pc.coalesce(said, lots["reason"]))
+        if report.snapshot:
+            lots = lots.set_column(3, "reason", pc.coalesce(report.evidence["why"], lots["reason"]))
         for batch in lots.to_batches(ROW_GROUP):
             own, first = slice(first, first + len(batch)), first + len(batch)
             _write_cases(file, batch.filter(listed[own]), cause[own][listed[own]], list(gates))

@@ -39,7 +39,10 @@ def write(report: Report, path: Path) -> None:
 
 def _lines(report: Report) -> list[str]:
     counts = report.record["counts"]
-    lines = [f"## Life test audit: {plural(counts['lots'], 'lot')}", "", f"**{report.headline}** {report.gate_words}"]
+    lines = [f"## Life test audit: {plural(counts['lots'], 'lot')}", ""]
+    if report.ledger_words:
+        lines += [" ".join(map(_inert, report.ledger_words)), ""]
+    lines.append(f"**{report.headline}** {report.gate_words}")
     for listing in morning.lists(report, MOST_LOTS, _MOST_NEW):
         lines += ["", f"### {listing.title}{f': {listing.count:,}' * bool(listing.count)}", "", *_items(listing)]
         lines += ["", f"The report has the other {listing.left_out:,}."] * bool(listing.left_out)

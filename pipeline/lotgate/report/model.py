@@ -22,6 +22,7 @@ from ..base.numerals import brief
 from ..base.tables.cells import mask
 from ..base.text import plural, toml_key, visible
 from ..base.verdicts import DISPOSITIONS, VERDICTS
+from ..decide import observed
 from ..decide.decisions import Decisions
 from ..decide.groups import Groups
 from ..decide.schemas import DECISIONS
@@ -30,7 +31,9 @@ from ..ingest.files.pieces import Piece
 from ..ingest.files.sources import Source
 from ..ingest.manifest import Manifest
 from ..job import Job
+from ..ledger.access import PASSED_OVER
 from ..ledger.snapshot import LedgerSnapshot
+from ..ledger.without_ledger import first_dispositions
 from ..plans.resolved import ResolvedPlan
 from ..stats.arrays import Array
 from .wording import with_unlisted
@@ -74,7 +77,7 @@ class Report:
 
     @cached_property
     def is_late(self) -> Array:
-        """Whether a failure that was logged late would have stopped its release."""
+        """Whether it is on hold, and the ledger had let it ship."""
         is_held = _is(self.decisions, "disposition", "hold")
         return mask(self.evidence["late"]) & is_held if self.snapshot else np.zeros(len(is_held), bool)
 
@@ -165,6 +168,15 @@ class Report:
         count = self.record["counts"]["slipped"]
         more = f" So has that of {plural(count - 1, 'other group')}." if count > 1 else ""
         return "".join(sentence for _, sentence in self.slipped(1)) + more
+
+    @property
+    def ledger_words(self) -> list[str]:
+        if PASSED_OVER in self.record:
+            return [
+                "This run has no ledger, though the config or the last report names one. It knows of no review, so do "
+                "not ship on it."
+            ]
+        return self.snapshot.opening_words if self.snapshot else []
 
     @property
     def format_words(self) -> list[str]:
@@ -266,8 +278,10 @@ def failed_gates(gates: Iterable[str], counts: dict[str, int]) -> list[str]:
 def build_report(decided: Decisions, job: Job) -> Report:
     lots, groups, findings, manifest = decided.lots, decided.groups, decided.findings, decided.manifest
     config = job.config
+    lots = lots.append_column("disposition", first_dispositions(lots))
     decisions = lots.select(list(DECISIONS.columns))
-    evidence = lots.drop_columns(decisions.column_names[1:])
+    for_ledger = [name for name in lots.column_names if name.startswith(observed.PREFIX)]
+    evidence = lots.drop_columns([*decisions.column_names[1:], *for_ledger])
     counts = {
         "lots": len(lots),
         **{verdict: int(_is(lots, "verdict", verdict).sum()) for verdict in VERDICTS},

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -60,7 +59,7 @@ class Listing:
 
 def lists(report: Report, most: int, most_new: int) -> list[Listing]:
     """Each list has up to `most` lots. What is new comes first in each, and may make it as long as `most_new`."""
-    changes, decisions = changes_of(report.snapshot), report.decisions
+    changes, decisions = changes_of(report.snapshot, latest_only=True), report.decisions
     place = (
         pc.index_in(*(fold(table["lot"].combine_chunks(), report.merges_lots) for table in (changes, decisions)))
         if len(changes)
@@ -113,29 +112,20 @@ def _item(report: Report, lot: Lot, place: int, is_new: bool) -> Item:
         flag = "RELEASED" if note.get("is_late") or report.concern[place] < RELEASED else flag
         words = f"On record: {lot['recorded']}. {words}" if lot["mismatch"] else words
     elif lot["disposition"] == "testing":
-        flag, words = "STALE" if lot.get("stale") else flag, outlook(lot, report.record["time_unit"]) or words
-        words += (
-            f" With {plural(lot['excluded'], 'failure')} excluded; as logged, {lot['verdict_as_logged']}."
-            if lot["excluded"]
-            else ""
-        )
+        flag = "STALE" if lot.get("stale") else flag
+        words = outlook(lot, report.record["time_unit"]) or words
+        if lot["excluded"]:
+            words += f" With {plural(lot['excluded'], 'failure')} excluded; as logged, {lot['verdict_as_logged']}."
+    elif lot["disposition"] == "waived":
+        flag = "waived"
     else:
-        flag = (
-            "waived"
-            if lot["disposition"] == "waived"
-            else f"{lot['excluded']} excluded; {lot['verdict_as_logged']} as logged"
-            if lot["excluded"]
-            else ""
-        )
-    command = (
-        review_command(lot, note, report.snapshot.option) if report.snapshot and lot["disposition"] == "hold" else ""
-    )
+        flag = f"{lot['excluded']} excluded; {lot['verdict_as_logged']} as logged" if lot["excluded"] else ""
+    command = ""
+    if report.snapshot and "remedy" in note:
+        command = review_command(lot["lot"], note["remedy"], report.snapshot.option)
     return Item(lot["lot"], place, lot["verdict"], lot["disposition"], words, flag, command)
 
 
-def review_command(lot: Lot, note: dict[str, Any], option: str) -> str:
-    """The one that fits the cause of the hold. The other actions take the same form."""
-    can_amend = "conflict" in note and not note.get("is_gone") and lot["verdict"] in ("accept", "continue")
-    action = "amend" if can_amend else "clear" if note.get("has_doubts") and lot["verdict"] == "invalid" else "scrap"
-    subject, rest = f"{shell_word(lot['lot'])} {action}", f"--by NAME --reason TEXT {option}"
-    return f"lotgate review {rest} -- {subject}" if lot["lot"].startswith("-") else f"lotgate review {subject} {rest}"
+def review_command(lot: str, action: str, option: str) -> str:
+    subject, rest = f"{shell_word(lot)} {action}", f"--by NAME --reason TEXT {option}"
+    return f"lotgate review {rest} -- {subject}" if lot.startswith("-") else f"lotgate review {subject} {rest}"

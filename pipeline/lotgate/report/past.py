@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -21,83 +21,108 @@ CHANGES = pa.schema(
 
 
 def with_ledger(report: Report, snapshot: LedgerSnapshot) -> Report:
-    merge = report.merges_lots
-    report = _with_gone(report, snapshot, merge)
-    keys, notes = fold(report.decisions["lot"].combine_chunks(), merge), list(snapshot.notes.values())
-    place = pc.index_in(keys, fold(pa.array(list(snapshot.notes), pa.string()), merge))
-    decided = pa.array([note.get("disposition") for note in notes], pa.string()).take(place)
+    report = _with_gone(report, snapshot)
+    lots, notes = report.decisions["lot"].combine_chunks(), list(snapshot.notes.values())
+    place = _places(lots, list(snapshot.notes), report.merges_lots)
+
+    def noted(values: Iterable[Any], kind: pa.DataType) -> pa.Array:
+        return pa.array(values, kind, size=len(notes)).take(place)
+
+    decided = noted((note.get("disposition") for note in notes), pa.string())
     decisions = _replacing(report.decisions, "disposition", pc.coalesce(decided, report.decisions["disposition"]))
-    is_stale = pc.is_in(keys, fold(pa.array(list(snapshot.stale), pa.string()), merge))
-    evidence = report.evidence.append_column("note", pa.array(map(json.dumps, notes), pa.string()).take(place))
-    evidence = evidence.append_column("stale", is_stale).append_column(
-        "late", pa.array([note.get("is_late", False) for note in notes], pa.bool_()).take(place)
+    evidence = (
+        report.evidence.append_column("note", noted(map(json.dumps, notes), pa.string()))
+        .append_column("stale", _places(lots, list(snapshot.stale), report.merges_lots).is_valid())
+        .append_column("late", noted((note.get("is_late", False) for note in notes), pa.bool_()))
+        .append_column("why", noted((note.get("why") for note in notes), pa.string()))
     )
 
-    found = list(_findings(snapshot))
-    listed = [
-        one
-        for code in (Error.HISTORY_CHANGED, WarningCode.STALE)
-        for one in [one for one in found if one.code == code][:MOST_LISTED]
-    ]
+    found = {code: list(findings(snapshot)) for code, findings in _FINDINGS.items()}
+    listed = [finding for findings in found.values() for finding in findings[:MOST_LISTED]]
     findings = pa.concat_tables([findings_table(listed), report.findings])
-    codes = Counter(str(one.code) for one in found)
-    counts = report.record["counts"] | disposition_counts(decisions) | {"stale": codes["stale"]}
-    counts |= {"lots": len(decisions), "invalid": counts["invalid"] + len(decisions) - counts["lots"]}
-    counts |= {"errors": counts["errors"] + codes["history_changed"], "warnings": counts["warnings"] + codes["stale"]}
+    findings = findings.take(pc.sort_indices(findings["severity"]))
+    codes = Counter({str(code): len(findings) for code, findings in found.items() if findings})
+
+    before = report.record["counts"]
+    counts = before | disposition_counts(decisions) | {"lots": len(decisions), "stale": codes["stale"]}
+    counts["invalid"] += len(decisions) - before["lots"]
+    counts["errors"] += codes["history_changed"]
+    counts["warnings"] += codes["stale"] + codes["plan_changed"]
+    number, last_hash = snapshot.head
     record = report.record | {
         "counts": counts,
         "failed_on": failed_gates(report.record["fail_on"], counts),
         "finding_counts": dict(sorted((report.record["finding_counts"] | codes).items())),
-        "ledger": dict(zip(("number", "hash"), snapshot.head, strict=True)),
+        "ledger": {"number": number, "hash": last_hash, "id": snapshot.id, "dry_run": snapshot.is_dry_run},
     }
-    findings = findings.take(pc.sort_indices(findings["severity"]))
     return replace(report, decisions=decisions, evidence=evidence, findings=findings, record=record, snapshot=snapshot)
 
 
-def changes_of(snapshot: LedgerSnapshot | None) -> pa.Table:
-    """The gravest first: a release that no longer stands, and then the other holds."""
-    changes = sorted(
-        snapshot.changes if snapshot else [],
-        key=lambda one: (
-            one["disposition"] != "hold",
-            one["old_disposition"] != "release",
-            one["disposition"] == "testing",
-        ),
-    )
-    return pa.Table.from_pylist(changes, CHANGES)
+def _places(lots: pa.Array, names: list[str], merge: bool) -> pa.Array:
+    """Return where each lot stands among the ledger's names. Its own spelling goes before any other."""
+    known = pa.array(names, pa.string())
+    return pc.coalesce(pc.index_in(lots, known), pc.index_in(fold(lots, merge), fold(known, merge)))
 
 
-def _findings(snapshot: LedgerSnapshot) -> Iterator[Finding]:
-    held = [
-        (lot, note) for lot, note in snapshot.notes.items() if note.get("disposition") == "hold" and "conflict" in note
-    ]
+def changes_of(snapshot: LedgerSnapshot | None, latest_only: bool = False) -> pa.Table:
+    """Return the changes, the gravest first: lots that may have shipped, and then the other holds.
+
+    A lot that changed more than once has its changes together and in order, so that its last row is the one that holds.
+    """
+    changes = snapshot.changes if snapshot else []
+    latest = {change["lot"]: change for change in changes}
+
+    def gravity(change: dict[str, Any]) -> tuple[bool, bool, bool, int, int]:
+        last = latest[change["lot"]]
+        may_have_shipped = snapshot is not None and snapshot.notes.get(last["lot"], {}).get("is_late")
+        has_left_release = last["old_disposition"] == "release" or may_have_shipped
+        is_held, is_running = last["disposition"] == "hold", last["disposition"] == "testing"
+        return not is_held, not has_left_release, is_running, last["change"], change["change"]
+
+    return pa.Table.from_pylist(sorted(latest.values() if latest_only else changes, key=gravity), CHANGES)
+
+
+def _changed_histories(snapshot: LedgerSnapshot) -> Iterator[Finding]:
+    held = [(lot, note) for lot, note in snapshot.notes.items() if "conflict" in note and note["disposition"] == "hold"]
     for lot, note in sorted(held, key=lambda pair: (not pair[1].get("is_late"), pair[0])):
-        remedy = "" if note.get("is_gone") else " If the log is now right, record that with the review `amend`."
-        yield Finding(Error.HISTORY_CHANGED, note["conflict"] + remedy, lot=lot)
+        yield Finding(Error.HISTORY_CHANGED, note["conflict"] + _REMEDIES.get(note.get("remedy", ""), ""), lot=lot)
+
+
+def _stale_lots(snapshot: LedgerSnapshot) -> Iterator[Finding]:
     remedy = "Check the feed, or raise stale_after under [ledger]."
     if snapshot.feed_stale:
         yield Finding(WarningCode.STALE, f"No log has gained anything since {snapshot.feed_stale[:10]}. {remedy}")
     for lot, since in sorted(snapshot.stale.items()):
-        yield Finding(
-            WarningCode.STALE, f"It is on test, but its log has gained nothing since {since[:10]}. {remedy}", lot=lot
-        )
+        message = f"It is on test, but its log has gained nothing since {since[:10]}. {remedy}"
+        yield Finding(WarningCode.STALE, message, lot=lot)
+
+
+def _changed_plans(snapshot: LedgerSnapshot) -> Iterator[Finding]:
+    return (Finding(WarningCode.PLAN_CHANGED, sentence) for sentence in snapshot.plan_changes)
+
+
+_FINDINGS = {
+    Error.HISTORY_CHANGED: _changed_histories,
+    WarningCode.PLAN_CHANGED: _changed_plans,
+    WarningCode.STALE: _stale_lots,
+}
+_REMEDIES = {
+    "amend": " If the log is now right, record that with the review `amend`.",
+    "new": " If this is another lot, record that with the review `new`.",
+    "replan": " If that plan is the right one, record that with the review `replan`.",
+}
 
 
 def _replacing(table: pa.Table, name: str, values: Any) -> pa.Table:
     return table.set_column(table.column_names.index(name), name, values)
 
 
-def _with_gone(report: Report, snapshot: LedgerSnapshot, merge: bool) -> Report:
-    """An open lot that has left the logs still gets its row, so that nobody can overlook it."""
-    names = pa.array(
-        [lot for lot, note in snapshot.notes.items() if note.get("is_gone") and note["disposition"] == "hold"],
-        pa.string(),
-    )
-    if not len(
-        names := names.filter(
-            pc.invert(pc.is_in(fold(names, merge), fold(report.decisions["lot"].combine_chunks(), merge)))
-        )
-    ):
+def _with_gone(report: Report, snapshot: LedgerSnapshot) -> Report:
+    """A lot on hold that has left the logs still gets its row, so that nobody can overlook it."""
+    held = pa.array([lot for lot, note in snapshot.notes.items() if note.get("disposition") == "hold"], pa.string())
+    in_logs = fold(report.decisions["lot"].combine_chunks(), report.merges_lots)
+    names = held.filter(pc.invert(pc.is_in(fold(held, report.merges_lots), in_logs)))
+    if not len(names):
         return report
     same = {"verdict": "invalid", "verdict_as_logged": "invalid", "disposition": "hold", "excluded": 0, "warned": False}
     rows = [same | {"lot": lot, "reason": "No log has this lot any longer."} for lot in names.to_pylist()]

@@ -49,7 +49,12 @@ class Record(_Part):
     versions: dict[str, str]
     time: str = Field(description="When the audit ran, in UTC.")
     as_of: str | None = Field(None, description="The time for which it stands, if that was given.")
-    ledger: dict[str, Any] | None = Field(None, description="The `number` and `hash` of the ledger's last entry.")
+    ledger: dict[str, Any] | None = Field(
+        None, description="The ledger's `id`, the `number` and `hash` of its last entry, and `dry_run`."
+    )
+    ledger_passed_over: dict[str, Any] | None = Field(
+        None, description="Set if the audit had no ledger, though its config or the report before it had one."
+    )
     fail_on: list[str]
     failed_on: list[str] = Field(description="The words of fail_on that occurred.")
     counts: dict[str, int] = Field(

@@ -30,6 +30,11 @@ _REVIEWS = {
     "amend": "amended its history",
     "clear": "cleared its doubts",
     "replan": "moved it to another plan",
+    "hold": "put it on hold",
+    "rename": "renamed it as {what}",
+    "merge": "gave it the facts of the mistyped name {what}",
+    "void": "declared that there never was such a lot",
+    "new": "declared it another lot than the earlier one of this name",
 }
 
 
@@ -76,6 +81,8 @@ def past_words(lot: Lot, plan: ResolvedPlan | None) -> list[str]:
         words.append(
             f"On {one['time'][:10]}, {one['by']} {did}: {one['reason'].rstrip('.')}. {one.get('amended') or ''}".strip()
         )
+        if one.get("has_ended"):
+            words.append("That exclusion has ended, since its failure was amended away.")
     if lot.get("plan_key", lot["plan"]) != lot["plan"]:
         words.append("It keeps the plan under which it was first seen. The config's has changed since.")
     return words

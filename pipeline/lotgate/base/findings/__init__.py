@@ -93,6 +93,7 @@ class WarningCode(StrEnum):
     STALE = auto()
     BLANK_CONDITION = auto()
     SHAPE_CONTRADICTED = auto()
+    PLAN_CHANGED = auto()
 
 
 Code = Error | WarningCode

@@ -6,23 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from ...base.failures import Failure, failures_of
-from ...base.memory import Review
+from ...base.failures import failures_of
+from ...base.memory import Exclusion
 from ...base.spans import WITHDRAWN, Facts, Spans
 from .evidence import restore
 
 
-def without(lot: Mapping[str, Any], reviews: list[Review]) -> tuple[Spans, Facts, list[Review]]:
-    """A lot's spans and facts with these failures set aside, and the reviews whose failure its log still has."""
+def without(lot: Mapping[str, Any], exclusions: list[Exclusion]) -> tuple[Spans, Facts, list[Exclusion]]:
+    """A lot's spans and facts with these failures set aside, and the exclusions whose failure its log still has."""
     (spans, facts), failures = restore(lot), failures_of(lot)
     count, places, applied = spans.count.copy(), [], []
-    for review in reviews:
-        wanted = Failure(*review["failure"])
-        fitting = [place for place, one in failures.items() if count[place] and one.high >= 0 and one.overlaps(wanted)]
+    for exclusion in exclusions:
+        wanted = exclusion.failure
+        fitting = [
+            place for place, one in failures.items() if count[place] and not one.is_untimed and one.overlaps(wanted)
+        ]
         if fitting:
             places.append(place := max(fitting, key=lambda place: failures[place].unit == wanted.unit))
             count[place] -= 1
-            applied.append(review)
+            applied.append(exclusion)
     gone, ones = spans.take(np.array(places, int)), np.ones(len(places), np.int64)
     gone = replace(
         gone,

@@ -8,7 +8,7 @@ import pyarrow as pa
 from ...base.spans import RUNNING, UNSAID, WITHDRAWN
 from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
-from ..words.statuses import FAILED, SURVIVED, clean_words, look_up, meanings_of, notes_of
+from ..words.statuses import FAILED, SAYS_FAILED, SURVIVED, UNKNOWN, clean_words, look_up, meanings_of, notes_of
 from .mapped_sheet import MappedSheet
 
 
@@ -33,4 +33,7 @@ def read_statuses(table: MappedSheet) -> tuple[Array, Array | None]:
     )
     stated = look_up(words, fates, UNSAID)
     notes = np.where(stated == UNSAID, notes_of(words), stated)
-    return look_up(words, dict(known.meanings), known.otherwise)[codes], notes[codes] if notes.any() else None
+    meanings = look_up(words, dict(known.meanings), known.otherwise)
+    if (meanings == UNKNOWN).any():
+        notes[(meanings == UNKNOWN) & (meanings_of(words) >= FAILED)] = SAYS_FAILED
+    return meanings[codes], notes[codes] if notes.any() else None

@@ -34,15 +34,7 @@ class Looks:
     @cached_property
     def failures_are(self) -> Array:
         """For each row: new, cumulative, or nothing if neither the config nor the header says."""
-
-        def meaning(file_format: FileFormat) -> str:
-            header = file_format.headers.get("failures", "")
-            by_header = (
-                "cumulative" if topics.is_about(header, r"cum\w*") else "new" if topics.is_about(header, "new") else ""
-            )
-            return file_format.keys.failures_are or by_header
-
-        return self.context.of_format(meaning)[self.lot]
+        return self.context.of_format(stated_counting)[self.lot]
 
     @cached_property
     def may_be_totals(self) -> Array:
@@ -59,6 +51,16 @@ class Looks:
 
     def refuse(self, which: Array, message: str, code: Error = Error.BAD_READPOINT) -> None:
         self.context.refuse(code, self.records, self.rows[which], message)
+
+
+def stated_counting(file_format: FileFormat) -> str:
+    """Return how the config, or else the header, says that failures are counted: new, cumulative, or nothing."""
+    header = file_format.headers.get("failures", "")
+    if file_format.keys.failures_are:
+        return file_format.keys.failures_are
+    if topics.is_about(header, topics.CUMULATIVE):
+        return "cumulative"
+    return "new" if topics.is_about(header, "new") else ""
 
 
 def arrange(records: Records, context: LotContext) -> Looks:

@@ -14,8 +14,8 @@ from ...stats.arrays import Array
 BLANK, UNKNOWN, SURVIVED, FAILED, FAILED_BEFORE, FAILED_BETWEEN = -2, -1, 0, 1, 2, 3
 """The last two are failures found at the first inspection, and at a later one."""
 
-END, REPLACED = 3, 4
-"""What else a status may say, beside a survivor's fate."""
+END, REPLACED, SAYS_FAILED = 3, 4, 5
+"""What else a status may say, beside a survivor's fate. The last is a word for a failure that the format lacks."""
 
 FAILURE = (
     r"fail(ed|ures?|s|ing)?|dead|died|deaths?|broken?|breakdown|defect(ive|s)?|fractured?|ruptured?|"

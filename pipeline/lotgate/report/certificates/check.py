@@ -11,6 +11,7 @@ from jinja2 import TemplateError
 
 from ..._version import __version__
 from ...base.errors import LotgateError
+from ...base.memory import exclusions_in
 from ...base.units import hours_in
 from ...base.verdicts import LIMIT_METHODS, VERDICTS
 from ...decide.engine import evidence as spans_of
@@ -84,7 +85,7 @@ def _decided(evidence: dict[str, Any], plan: ResolvedPlan | None) -> Lot:
         return lot | {"verdict": "invalid"}
     (logged,) = as_table(decide(plan, *spans_of.restore(lot)).columns()).to_pylist()
     again = logged | {"excluded": 0}
-    if reviews := [one for one in note_of(lot).get("reviews", []) if one["action"] == "exclude"]:
+    if reviews := exclusions_in(note_of(lot)):
         (again,) = decide_without(lot | {"as_logged": logged["verdict"]}, plan, reviews).to_pylist()
     hours, lower = hours_in(evidence["time_unit"]), again["mean_lower"]
     return (

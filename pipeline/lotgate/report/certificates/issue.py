@@ -1,9 +1,7 @@
 """Write certificates from a report: all of them, or none."""
 
 import hashlib
-import json
 import math
-import os
 import re
 import tempfile
 import unicodedata
@@ -18,16 +16,16 @@ import pyarrow.compute as pc
 from ..._version import __version__
 from ...base import report_files
 from ...base.errors import LotgateError
-from ...base.lot_names import fold_name
 from ...plans.resolved import ResolvedPlan
 from ...stats.arrays import Array
 from .. import signatures
 from ..model import place_of_lot, rows_at
 from ..record import sha256
 from ..stored import StoredReport
-from ..story import Lot, note_of
+from ..story import Lot
 from ..wording import with_unlisted
 from . import document
+from .later import LaterFacts, ask_ledger
 from .view import view_of
 
 _KEPT = (
@@ -54,42 +52,13 @@ _RESERVED = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"
 
 
 class Issuer:
-    def __init__(self, report: StoredReport, ledger: str | None = None) -> None:
-        if edits := report.edits():
-            raise LotgateError(
-                f"in {report.folder}, {', '.join(edits)} changed after the audit, so it can certify nothing. "
-                f"Audit again."
-            )
-        self.report, self.warnings = report, list[str]()
+    def __init__(self, report: StoredReport, later: LaterFacts) -> None:
+        self.report, self._later = report, later
         self._record_hash = sha256(report.folder / report_files.RECORD)
         self._evidence = report.table(report_files.EVIDENCE)
         self._findings = defaultdict(list)
         for finding in report.findings.filter(pc.field("lot").is_valid()).to_pylist():
             self._findings[finding["lot"]].append(finding)
-        self._since = self._since_the_audit(ledger)
-
-    def _since_the_audit(self, ledger: str | None) -> dict[str, dict[str, Any]]:
-        """The lots that the ledger has held or closed, which may have been after this report was written."""
-        from ...ledger.night import note_for
-        from ...ledger.store import opened
-
-        snapshot, named = self.report.snapshot, self.report.record["config"].get("ledger", {})
-        if not ledger and not snapshot:
-            return {}
-        try:
-            if not (place := ledger or (snapshot and snapshot.location) or os.environ.get(named.get("url_env", ""))):
-                raise LotgateError("its URL needs a password.")
-            with opened(place) as store:
-                names = [name for name, word in store.lots("lot", "disposition") if word != "release"]
-                return {fold_name(name): note_for(known.state) for name, known in store.states(names).items()}
-        except LotgateError as error:
-            if ledger:
-                raise
-            self.warnings.append(
-                f"the ledger was not asked about later reviews, so these are as at the audit. Give --ledger. "
-                f"The cause: {error}"
-            )
-            return {}
 
     def lots(self, places: Array) -> Iterator[Lot]:
         for first in range(0, len(places), 500):
@@ -97,19 +66,8 @@ class Issuer:
             yield from (one | more for one, more in zip(*rows, strict=True))
 
     def page(self, lot: Lot) -> tuple[str, bool]:
-        """With whether it is a certificate, and not only a record."""
-        if (later := self._since.get(fold_name(lot["lot"]))) and later["disposition"] != lot.get("disposition"):
-            note = note_of(lot)
-            # Exclusions and plans stay as the audit applied them.
-            reviews = [
-                *note.get("reviews", []),
-                *(
-                    one
-                    for one in later.get("reviews", [])
-                    if one["action"] in ("scrap", "waive", "retest") and one not in note.get("reviews", [])
-                ),
-            ]
-            lot = lot | {"disposition": later["disposition"], "note": json.dumps(note | later | {"reviews": reviews})}
+        """Return the page, and whether it is a certificate and not only a record."""
+        lot = self._later.applied_to(lot)
         lot = lot | dict.fromkeys(("accept_chance", "recorded"))
         plan = self.report.plan_of(lot) if lot["plan"] else None
         evidence = self._evidence_of(lot, plan)
@@ -146,6 +104,7 @@ class Issuer:
                 if one["severity"] == "warning" and one["code"] not in _OF_OTHER_LOTS
             ],
             "hashes": self._hashes(lot),
+            **({} if self._later.was_asked else {"ledger_not_asked": True}),
         }
 
     def _hashes(self, lot: Lot) -> list[tuple[str, str]]:
@@ -212,13 +171,7 @@ def write_all(
     return certificates
 
 
-def write_one(report: StoredReport, lot: str, path: Path) -> list[str]:
-    """Returns any warnings."""
-    issuer = Issuer(report)
-    write_all(
-        issuer,
-        {place_of_lot(report.decisions["lot"], lot, report.merges_lots, report.folder): path.name},
-        path.parent,
-        None,
-    )
-    return issuer.warnings
+def write_one(report: StoredReport, lot: str, path: Path) -> None:
+    issuer = Issuer(report, ask_ledger(report))
+    place = place_of_lot(report.decisions["lot"], lot, report.merges_lots, report.folder)
+    write_all(issuer, {place: path.name}, path.parent, None)

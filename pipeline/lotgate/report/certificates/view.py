@@ -18,6 +18,7 @@ _NO_CERTIFICATE = {
     "scrapped": "This lot was scrapped.",
     "waived": "This lot was waived: a person released it, and the test did not.",
     "retested": "This lot was closed, and tested again under another name.",
+    "void": "This name is void: there never was such a lot.",
 }
 
 
@@ -63,6 +64,8 @@ def _core(evidence: dict[str, Any], lot: Lot, plan: ResolvedPlan | None) -> dict
 
 def _detail(evidence: dict[str, Any], lot: Lot, plan: ResolvedPlan | None) -> dict[str, Any]:
     remarks = past_words(lot, plan)
+    if evidence.get("ledger_not_asked"):
+        remarks.insert(0, "The ledger was not asked, so a hold or a scrap since the audit would not show here.")
     remarks += (
         ["The format of its log was guessed by lotgate, and not declared by a person."] if lot.get("guessed") else []
     )

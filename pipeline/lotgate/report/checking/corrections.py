@@ -167,6 +167,12 @@ CORRECTIONS = (
         "a log that was misread, or held back by a false question, is now read rightly",
         lambda change: change.is_read_anew or change.old.get("verdict") == "invalid",
     ),
+    Correction(
+        "0.4.0",
+        "spellings of a name",
+        "names such as Straße and STRASSE, which differ only in case, are one lot",
+        lambda change: not change.old and not change.is_read_anew,
+    ),
 )
 """A lot is put down to the first that explains it. docs/report.md lists the same."""
 

@@ -37,10 +37,8 @@ def diff(old: StoredReport, new: StoredReport) -> pa.Table:
     before = before.take(pc.index_in(new_keys, old_keys))
     is_new, was_final, is_final = mask(before["lot"].is_null()), _is_final(before), _is_final(after)
     data = mask(pc.not_equal(before["fingerprint"], after["fingerprint"]))
-    columns = differing_columns(before.drop_columns("fingerprint"), after)
-    plans = old.record["plans"], new.record["plans"]
-    revised = [name for name, plan in plans[1].items() if not same_value(plans[0].get(name), plan)]
-    plan = (columns["plan"] | mask(pc.is_in(after["plan"], pa.array(revised, pa.string())))) & ~is_new
+    columns = differing_columns(before.drop_columns(["fingerprint", "plan_key"]), after)
+    plan = (columns["plan"] | _has_other_terms(old, before, new, after)) & ~is_new
     tests = {
         "new": is_new,
         "final_changed": was_final & columns["verdict"],
@@ -61,8 +59,22 @@ def diff(old: StoredReport, new: StoredReport) -> pa.Table:
 
 
 def _lots(report: StoredReport, fingerprint: str) -> pa.Table:
-    prints = report.table(report_files.EVIDENCE, [fingerprint])[fingerprint]
-    return report.table(report_files.DECISIONS).append_column("fingerprint", prints)
+    """An early report has no keys of plans, since its lots could keep none but the config's."""
+    lots = report.table(report_files.DECISIONS)
+    has_keys = "plan_key" in report.columns(report_files.EVIDENCE)
+    keys = report.table(report_files.EVIDENCE, ["plan_key"])["plan_key"] if has_keys else lots["plan"]
+    fingerprints = report.table(report_files.EVIDENCE, [fingerprint])[fingerprint]
+    return lots.append_column("fingerprint", fingerprints).append_column("plan_key", keys)
+
+
+def _has_other_terms(old: StoredReport, before: pa.Table, new: StoredReport, after: pa.Table) -> Array:
+    """Return whether each lot was judged under other constants. One that keeps its plan was not."""
+    keys = pa.table({"old": before["plan_key"], "new": after["plan_key"]})
+    differs = np.zeros(len(keys), bool)
+    for pair in keys.drop_null().group_by(["old", "new"]).aggregate([]).to_pylist():
+        if not same_value(old.record["plans"].get(pair["old"]), new.record["plans"].get(pair["new"])):
+            differs |= mask(pc.equal(keys["old"], pair["old"])) & mask(pc.equal(keys["new"], pair["new"]))
+    return differs
 
 
 def _is_final(lots: pa.Table) -> Array:

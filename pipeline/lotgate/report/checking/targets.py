@@ -49,16 +49,16 @@ def _check_signature(path: Path, content: bytes, signers: Path | None, result: V
 
 def _check_ledger(place: str, folder: Path | None, result: Verification) -> None:
     from ...ledger import chain
-    from ...ledger.store import Head, opened
+    from ...ledger.tables import Head
 
     named = None
     with suppress(DamagedRecord):  # That is among the problems already.
         if folder and not (named := read_record(folder)[0].get("ledger")):
             result.problems.append(("ledger", f"{folder} was made with no ledger."))
-    with opened(place) as store:
-        head, faults = chain.check(store, Head(named.get("number"), named.get("hash")) if named else None)
-    result.problems += [("altered ledger", fault) for fault in faults]
-    if not faults:
-        result.notes.append(
-            f"The ledger's chain holds through entry {head.number:,}, whose hash is {head.hash or 'blank'}."
-        )
+    check = chain.check(place, Head(named.get("number"), named.get("hash")) if named else None)
+    result.problems += [("altered ledger", fault) for fault in check.faults]
+    if not check.faults:
+        number, last_hash = check.head
+        result.notes.append(f"The ledger's chain holds through entry {number:,}, whose hash is {last_hash or 'blank'}.")
+        if check.id:
+            result.notes.append(f'Its id is "{check.id}".')

@@ -5,6 +5,7 @@ A lot that the ledger knows keeps the plan under which it was first seen.
 
 import re
 from bisect import bisect_left
+from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -20,30 +21,48 @@ from ...stats.arrays import Array
 from .roster import Roster
 
 
-def assign_plans(rows: pa.Table, roster: Roster, job: Job, by_lot: LotFindings) -> Array:
+@dataclass(frozen=True)
+class ChosenPlans:
+    """What tonight's files and the config say, whatever the ledger knows."""
+
+    plan: Array
     """Each lot's place in the config's plans, or -1."""
+    named: pa.Array
+    """The plan that the lots file names, or else the first by name in the log."""
+    last_in_log: pa.Array
+    is_conflicting: Array
+
+
+def choose_plans(rows: pa.Table, roster: Roster, config: Config) -> ChosenPlans:
+    named, last, is_conflicting = roster.plan, roster.plan, np.zeros(len(roster.names), bool)
+    if "plan" in rows.column_names:
+        first, last = _plans_in_log(rows, roster)
+        is_conflicting = mask(pc.not_equal(first, last)) & mask(named.is_null())
+        named = pc.coalesce(named, first)
+    known = pa.array(list(config.plans), pa.string())
+    plan = np.where(is_conflicting, -1, np.asarray(pc.index_in(named, known).fill_null(-1)))
+    unnamed = np.flatnonzero(mask(named.is_null()))
+    default = -1 if config.default_plan is None else list(config.plans).index(config.default_plan)
+    plan[unnamed] = _by_pattern(roster.names.take(unnamed), config, default)
+    return ChosenPlans(plan, named, last, is_conflicting)
+
+
+def assign_plans(rows: pa.Table, roster: Roster, job: Job, by_lot: LotFindings) -> Array:
+    """Return each lot's place in the config's plans, or -1."""
     config = job.config
     if not config.plans:  # `check` and `fit` need none.
         return np.full(len(roster.names), -1)
-    kept = np.full(len(roster.names), -1)
+    chosen = choose_plans(rows, roster, config)
+    plan = chosen.plan
     if job.memory and job.memory.lots is not None:
         places = roster.places_of(job.memory.lots, config.input.merge_lots)
-        kept[places[places >= 0]] = job.memory.plans[places >= 0]
-    named, conflicting = roster.plan, np.zeros(len(roster.names), bool)
-    if "plan" in rows.column_names:
-        first, last = _plans_in_log(rows, roster)
-        conflicting = mask(pc.not_equal(first, last)) & mask(named.is_null()) & (kept < 0)
-        template = "The log names both plan '{first}' and plan '{last}' for this lot. Keep one."
-        by_lot.refuse(Error.CONFLICTING_PLANS, conflicting, template, first=first, last=last)
-        named = pc.coalesce(named, first)
-    known = pa.array(list(config.plans), pa.string())
-    plan = np.where(conflicting, -1, np.asarray(pc.index_in(named, known).fill_null(-1)))
-    plan, is_named = np.where(kept < 0, plan, kept), mask(named.is_valid()) | (kept >= 0)
+        plan[places[places >= 0]] = job.memory.plans[places >= 0]
+
+    template = "The log names both plan '{first}' and plan '{last}' for this lot. Keep one."
+    names = {"first": chosen.named, "last": chosen.last_in_log}
+    by_lot.refuse(Error.CONFLICTING_PLANS, chosen.is_conflicting & (plan < 0), template, **names)
     template = "Its plan '{name}' is not in the config. Add that plan, or correct the name."
-    by_lot.refuse(Error.UNKNOWN_PLAN, is_named & (plan < 0), template, name=named)
-    open_lots = np.flatnonzero(~is_named)
-    default = -1 if config.default_plan is None else list(config.plans).index(config.default_plan)
-    plan[open_lots] = _by_pattern(roster.names.take(open_lots), config, default)
+    by_lot.refuse(Error.UNKNOWN_PLAN, mask(chosen.named.is_valid()) & (plan < 0), template, name=chosen.named)
     template = (
         "No plan applies to this lot. Set default_plan, give a plan a `lots` pattern, or name one in the lots file."
     )

@@ -36,7 +36,7 @@ def check_units(laid: LotSpans, context: LotContext, roster: Roster) -> None:
 def _excluded(job: Job, roster: Roster) -> Array:
     """A further unit may take the place of each failure that a reviewer has set aside."""
     counts = np.zeros(len(roster.names) + 1, np.int64)  # The last is for lots that have left the logs.
-    if job.memory and (reviews := job.memory.of_action("exclude")):
+    if job.memory and (reviews := job.memory.exclusions):
         counts[roster.places_of(list(reviews), job.config.input.merge_lots)] = list(map(len, reviews.values()))
     return counts[:-1]
 

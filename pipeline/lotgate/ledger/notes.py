@@ -1,0 +1,102 @@
+"""What reports and certificates show of a lot's past. These keys are stored in them, and never change."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..base.lot_names import fold_name
+from .disposition import Cause, Outcome, has_changed
+from .facts import Entry
+from .standing import Decision, Standing
+
+Note = dict[str, Any]
+_LISTED_ACTIONS = {"scrapped": "scrap", "waived": "waive", "retested": "retest"}
+
+
+def note_of(lot: Standing, outcome: Outcome, changes: Sequence[Entry]) -> Note | None:
+    """Return None for a lot that has only run, or run and passed."""
+    is_held = outcome.disposition == "hold"
+    has_been_held = any(entry.told == "hold" for entry in changes)
+    if outcome.disposition in ("testing", "release") and not (lot.decisions or has_been_held):
+        return None
+    is_in_conflict = outcome.cause in (Cause.STRANGER, Cause.OTHER_PLAN) or has_changed(lot)
+    is_gone = outcome.cause is Cause.MISSING and lot.latest is not None
+    note = {
+        "disposition": outcome.disposition,
+        "why": outcome.why,
+        "conflict": outcome.why if is_held and (is_in_conflict or is_gone) else None,
+        "is_late": outcome.may_have_shipped,
+        "is_gone": lot.missing_since is not None,
+        "remedy": remedy_for(lot, outcome),
+        "trail": [[entry.as_of, entry.told] for entry in changes],
+        "reviews": [_review(decision) for decision in lot.decisions],
+        "listed": _listed(lot),
+        "risk": lot.risk if any(one.review.action == "retest" for one in lot.decisions) else None,
+        "verdict_as_logged": lot.latest.verdict_as_logged if lot.latest and lot.exclusions else None,
+    }
+    return {key: value for key, value in note.items() if value}
+
+
+def remedy_for(lot: Standing, outcome: Outcome) -> str | None:
+    """Return the review that fits the cause of a hold; or None, where a file must be corrected or an audit run."""
+    is_readable = bool(lot.latest and lot.latest.figures) and not lot.missing_since
+    match outcome.cause:
+        case Cause.STRANGER:
+            return "amend" if lot.stranger and not lot.stranger.is_present else "new"
+        case Cause.HELD:
+            return "undo" if lot.decisions[-1].entry is lot.held_by else None
+        case Cause.OTHER_PLAN:
+            return "replan"
+        case Cause.CHANGED if is_readable and lot.verdict == "reject" and not lot.lost:
+            return "scrap"
+        case Cause.CHANGED if is_readable:
+            return "amend"
+        case Cause.VERDICT if lot.verdict == "reject":
+            return "scrap"
+        case Cause.VERDICT if lot.verdict == "invalid" and lot.latest and lot.latest.doubts:
+            return "clear"
+    return None
+
+
+def _review(decision: Decision) -> Note:
+    entry, review = decision.entry, decision.review
+    stored = {
+        "action": review.action,
+        "by": entry.by,
+        "reason": entry.reason,
+        "number": entry.number,
+        "time": entry.as_of,
+        "user": entry.user,
+        "as": review.other_lot,
+        "failure": list(review.failures[0]) if review.action == "exclude" else None,
+        "has_ended": decision.has_ended,
+        "doubts": dict(review.doubts),
+        "amended": review.remark,
+    }
+    return {key: value for key, value in stored.items() if value}
+
+
+def _listed(lot: Standing) -> Note | None:
+    if not (lot.listed and lot.listed_in and lot.listed.word in _LISTED_ACTIONS):
+        return None
+    action = _LISTED_ACTIONS[lot.listed.word]
+    return {"action": action, "by": lot.listed.by, "reason": lot.listed.reason, "time": lot.listed_in.as_of}
+
+
+def earlier_attempts(notes: Mapping[str, Note], verdicts: Mapping[str, str]) -> dict[str, list[Note]]:
+    """Return for each retest, by its folded name, the earlier attempts in order. The arguments are by lot."""
+    before: dict[str, list[Note]] = defaultdict(list)
+    for name, note in notes.items():
+        retests = [review for review in note.get("reviews", ()) if review["action"] == "retest"]
+        for review in retests[-1:]:
+            attempt = {"lot": name, "verdict": verdicts[name], "risk": note.get("risk")}
+            before[fold_name(review["as"])].append(attempt | {"by": review["by"], "reason": review["reason"]})
+
+    def chain(key: str, seen: frozenset[str]) -> list[Note]:
+        attempts = []
+        for attempt in before.get(key, ()):
+            if attempt["lot"] not in seen:
+                attempts += [*chain(fold_name(attempt["lot"]), seen | {attempt["lot"]}), attempt]
+        return attempts
+
+    return {key: chain(key, frozenset()) for key in before}

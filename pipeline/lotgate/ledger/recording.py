@@ -1,0 +1,155 @@
+"""Which facts one night adds to one lot."""
+
+from dataclasses import dataclass, replace
+
+from ..base.failures import unmatched
+from .facts import EarlierFailures, Entry, Fact, Listed, Missing, Seen, Sighting
+from .lot_file import LotFile
+from .past import Past
+from .runs import Calendar, seconds_between
+from .standing import Standing, has_same_data
+
+LONG_AFTER_DAYS = 180
+_MISTYPED_DAYS = 5 * 365
+"""A run that is dated ahead, and this long after the last, has a mistyped year."""
+_CLOSED = ("release", "waived", "scrapped", "retested")
+_ENDING_WITH_THEIR_ROW = ("hold", "reject", "accept")
+
+
+@dataclass(frozen=True)
+class Tonight:
+    """What the logs and the lots file have on a lot."""
+
+    sighting: Sighting | None = None
+    """None if no log has it."""
+    listed: Listed | None = None
+    """None if the lots file has no row for it."""
+    has_record: bool = False
+    """Whether the run has a lots file with a column of decisions. A run that forgets it must end no hold."""
+    namesake_feed: str | None = None
+
+
+@dataclass(frozen=True)
+class News:
+    facts: list[Fact]
+    is_behind: bool
+    """Whether the ledger knows a later state of the lot than tonight's files do."""
+
+
+def news_of(lot: LotFile, tonight: Tonight, calendar: Calendar) -> News:
+    standing = lot.standing
+    is_log_behind = _is_log_behind(lot.entries, standing, tonight.sighting, calendar)
+    facts = _from_an_earlier_log(lot, tonight, calendar) if is_log_behind else _from_the_log(lot, tonight, calendar)
+
+    listed = _new_word(standing, tonight)
+    is_word_behind = listed is not None and _is_word_behind(lot.entries, listed, calendar)
+    if listed and not is_word_behind:
+        facts.append(listed)
+    return News(facts, is_log_behind or is_word_behind)
+
+
+def _from_the_log(lot: LotFile, tonight: Tonight, calendar: Calendar) -> list[Fact]:
+    standing, sighting = lot.standing, tonight.sighting
+    is_of_old_rules = bool(lot.entries and lot.entries[-1].old_rules)
+    if sighting is None:
+        if standing.missing_since and not is_of_old_rules:
+            return []
+        return [Missing(standing.missing_since or calendar.last_run or calendar.tonight)]
+    if sighting == lot.last_sighting and not (standing.missing_since or standing.needs_audit or is_of_old_rules):
+        return []
+    return [Seen(sighting, _last_seen_long_ago(standing, sighting, calendar), tonight.namesake_feed)]
+
+
+def _last_seen_long_ago(standing: Standing, sighting: Sighting, calendar: Calendar) -> str | None:
+    if standing.told not in _CLOSED or standing.latest is None:
+        return None
+    if standing.missing_since:
+        last_seen: str | None = standing.missing_since
+    else:  # It was there on the last night, but that may be long ago.
+        last_seen = None if has_same_data(standing.latest, sighting) else calendar.last_run
+    days = seconds_between(last_seen, calendar.tonight) / 86_400 if last_seen else 0
+    is_mistyped = calendar.is_ahead and days > _MISTYPED_DAYS
+    return last_seen if days > LONG_AFTER_DAYS and not is_mistyped else None
+
+
+def _shown_by(entries: list[Entry]) -> list[tuple[str, Sighting | None]]:
+    """Return each night's date, and its sighting of the lot or None if that was missing."""
+    return [
+        (entry.as_of, fact.sighting if isinstance(fact, Seen) else None)
+        for entry in entries
+        for fact in entry.facts
+        if isinstance(fact, Seen | Missing)
+    ]
+
+
+def _shown_by_tonight(entries: list[Entry], calendar: Calendar) -> Sighting | None:
+    earlier = [sighting for as_of, sighting in _shown_by(entries) if not calendar.is_after_tonight(as_of)]
+    return earlier[-1] if earlier else None
+
+
+def _is_log_behind(entries: list[Entry], standing: Standing, tonight: Sighting | None, calendar: Calendar) -> bool:
+    """Return whether tonight's log lacks facts, and only such as were learnt after its own date."""
+    shown = _shown_by(entries)
+    if not any(calendar.is_after_tonight(as_of) for as_of, _ in shown):
+        return False
+    then, now = _shown_by_tonight(entries, calendar), shown[-1][1]
+    if has_same_data(tonight, now):
+        # The same rows may have been under other conditions, or another plan, on that night.
+        return _was_judged_as_then(tonight, then) and not _was_judged_as_then(now, then)
+    if has_same_data(tonight, then):
+        return True
+    if tonight is None or tonight.figures is None:
+        return False
+    lacks_later_facts = bool(unmatched(standing.failures, tonight.failures)) or _lacks(tonight, standing.past.previous)
+    return lacks_later_facts and not _lacks(tonight, then)
+
+
+def _was_judged_as_then(sighting: Sighting | None, then: Sighting | None) -> bool:
+    if sighting is None or then is None or then.terms is None:
+        return False
+    judged = (sighting.figures, sighting.terms, sighting.other_plan, sighting.doubts)
+    return has_same_data(sighting, then) and judged == (then.figures, then.terms, then.other_plan, then.doubts)
+
+
+def _lacks(tonight: Sighting, other: Sighting | None) -> bool:
+    if other is None:
+        return False
+    past = Past()
+    past.learn(other, has_kept_plan=False)
+    kinds = {kind for kind, _ in past.differences(tonight, has_kept_plan=False)}
+    return bool(unmatched(other.failures, tonight.failures) or kinds & {"life", "units"})
+
+
+def _from_an_earlier_log(lot: LotFile, tonight: Tonight, calendar: Calendar) -> list[Fact]:
+    """An earlier log leaves its lot as it is, but a failure that only it has shown still counts."""
+    if tonight.sighting is None:
+        return []
+    then = _shown_by_tonight(lot.entries, calendar)
+    known = [*lot.standing.failures, *lot.standing.amended]
+    known += unmatched(then.failures if then else (), known)
+    unknown = unmatched(tonight.sighting.failures, known)
+    return [EarlierFailures(tuple(unknown))] if unknown else []
+
+
+def _new_word(standing: Standing, tonight: Tonight) -> Listed | None:
+    if not tonight.has_record:
+        return None
+    if tonight.listed is None:
+        return Listed(None) if standing.word in _ENDING_WITH_THEIR_ROW else None
+    listed, before = tonight.listed, standing.listed or Listed(None)
+    if (listed.word, listed.by, listed.reason) == (before.word, before.by, before.reason):
+        return None
+    if listed.word != "waived" or before.word == "waived":
+        return listed
+    # A lot that was rejected before is waived for what it had then: its author cannot have seen tonight's audit.
+    covered = list(standing.failures)
+    if standing.verdict != "reject" and tonight.sighting:
+        covered += unmatched(tonight.sighting.failures, covered)
+    return replace(listed, failures=tuple(covered))
+
+
+def _is_word_behind(entries: list[Entry], listed: Listed, calendar: Calendar) -> bool:
+    """Return whether the lots file is as it was on tonight's date, and has been changed since."""
+    words = [(entry.as_of, fact.word) for entry in entries for fact in entry.facts if isinstance(fact, Listed)]
+    earlier = [word for as_of, word in words if not calendar.is_after_tonight(as_of)]
+    return len(earlier) < len(words) and listed.word == (earlier[-1] if earlier else None)

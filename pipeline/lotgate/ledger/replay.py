@@ -1,0 +1,148 @@
+"""Add up a lot's facts in order, as if the reviews that were undone had never been made."""
+
+from collections.abc import Sequence
+
+from ..base.failures import unmatched
+from .facts import EarlierFailures, Entry, Listed, Missing, Renamed, Review, Seen, Undo
+from .past import Past
+from .standing import CLOSING, SHIPPING, Decision, Standing
+
+_MOVING_VERDICTS = ("exclude", "clear", "replan", "new", "rename")
+
+
+def standing_of(entries: Sequence[Entry]) -> Standing:
+    undone = {fact.number for entry in entries for fact in entry.facts if isinstance(fact, Undo)}
+    standing = Standing()
+    in_force: dict[int, str] = {}  # The reviews that audits have followed, and that will turn out to be undone.
+    for entry in entries:
+        is_undone = entry.number in undone
+        if is_undone and entry.action in _MOVING_VERDICTS:
+            in_force[entry.number] = entry.action
+        for fact in entry.facts:
+            match fact:
+                case Seen():
+                    standing.see(fact, entry, frozenset(in_force.values()))
+                case Missing():
+                    standing.miss(fact.last_seen)
+                case EarlierFailures():
+                    standing.add_earlier_failures(fact.failures)
+                case Listed():
+                    standing.take_word(fact, entry, is_undone)
+                case Undo():
+                    in_force.pop(fact.number, None)
+                case Review() if not is_undone:
+                    standing = _reviewed(standing, fact, entry)
+                case Renamed() if not is_undone:
+                    _merge(standing, standing_of(fact.entries))
+                    standing.decisions.append(Decision(entry, Review("merge", other_lot=fact.name)))
+        _note_what_was_told(standing, entry)
+    return standing
+
+
+def _note_what_was_told(standing: Standing, entry: Entry) -> None:
+    """An undo cannot take back that an ERP was told to ship."""
+    if entry.told in SHIPPING:
+        if standing.told != entry.told:
+            standing.shipped = entry
+        standing.shipped_with = list(standing.failures)
+    standing.told = entry.told or standing.told
+
+
+def _reviewed(standing: Standing, review: Review, entry: Entry) -> Standing:
+    if review.action in ("exclude", "amend", "clear", "replan"):
+        _await_audit(standing)
+    match review.action:
+        case "scrap" | "retest":
+            standing.close(CLOSING[review.action])
+        case "waive":
+            standing.close(None)
+            standing.waiver = standing.new_waiver(entry.by, review.failures, knows_the_ledger=True)
+            standing.is_reject_overridden = standing.word == "reject"
+        case "hold":
+            standing.held_by = entry
+        case "amend":
+            _amend(standing, review)
+        case "replan":
+            standing.plan = None
+            standing.past.forget_plan()
+        case "void" | "rename":
+            standing.is_void, standing.is_back_from_void, standing.stranger = True, False, None
+        case "new":
+            standing = _successor(standing, entry)
+    standing.decisions.append(Decision(entry, review))
+    return standing
+
+
+def _await_audit(standing: Standing) -> None:
+    standing.needs_audit = True
+    standing.is_waiting = standing.told == "hold"
+
+
+def _amend(standing: Standing, review: Review) -> None:
+    """The latest log becomes the past. A failure that is amended away takes its exclusion and its waiver with it."""
+    gone = list(review.failures)
+    standing.amended += gone
+    standing.lost = unmatched(standing.lost, gone)
+    logged = standing.latest.failures if standing.latest else ()
+    standing.failures = [*logged, *standing.lost]
+    for waiver in standing.waivers:
+        waiver.failures = unmatched(waiver.failures, gone)
+    for exclusion in standing.exclusions:
+        if not unmatched(exclusion.review.failures, gone):
+            exclusion.has_ended = True
+            gone = unmatched(gone, exclusion.review.failures)
+
+    if standing.missing_since:  # Only a stranger's rows were at fault, and no audit will look at the lot again.
+        standing.is_waiting = False
+    standing.changes, standing.stranger, standing.past = {}, None, Past()
+    if standing.latest:
+        standing.past.learn(standing.latest, has_kept_plan=standing.plan is not None)
+
+
+def _successor(earlier: Standing, entry: Entry) -> Standing:
+    """Return the lot that the name now means. It has what was logged of it so far, and nothing of the earlier lot."""
+    standing = Standing(needs_audit=True, is_waiting=True, told=earlier.told, missing_since=earlier.missing_since)
+    if earlier.stranger:
+        sightings = earlier.stranger.sightings
+    elif earlier.latest and (earlier.changes or earlier.is_back_from_void):
+        sightings = [earlier.latest]
+    else:
+        sightings, standing.predecessor = [], earlier.latest
+    for sighting in sightings:
+        standing.learn(sighting, entry, has_kept_plan=False)
+
+    listed, listed_in = earlier.listed, earlier.listed_in
+    if listed and listed_in and earlier.stranger and listed_in.number >= earlier.stranger.since:
+        standing.take_word(listed, listed_in, is_undone=False)
+    else:
+        standing.listed = listed
+    return standing
+
+
+def _merge(standing: Standing, mistyped: Standing) -> None:
+    """Give a lot the facts of a mistyped name. Whatever stopped either of them stops it."""
+    is_unknown = standing.latest is None
+    added = unmatched(mistyped.failures, standing.failures)
+    standing.failures += added
+    standing.unit_names |= mistyped.unit_names
+    standing.changes = mistyped.changes | standing.changes
+    standing.decisions = sorted([*standing.decisions, *mistyped.decisions], key=lambda one: one.entry.number)
+    standing.closed_as = standing.closed_as or mistyped.closed_as
+    standing.held_by = standing.held_by or mistyped.held_by
+    standing.waiver = standing.waiver or mistyped.waiver
+    standing.stranger = standing.stranger or mistyped.stranger
+    if standing.shipped is None:
+        standing.shipped, standing.shipped_with = mistyped.shipped, mistyped.shipped_with
+    if standing.word is None and mistyped.word in ("hold", "reject"):
+        standing.listed, standing.listed_in = mistyped.listed, mistyped.listed_in
+    if is_unknown:
+        standing.latest, standing.lost, standing.past = mistyped.latest, mistyped.lost, mistyped.past
+        standing.plan, standing.risk, standing.grown = mistyped.plan, mistyped.risk, mistyped.grown
+        standing.verdict, standing.reason = mistyped.verdict, mistyped.reason
+    else:
+        standing.lost += added
+        standing.past.life = max(standing.past.life, mistyped.past.life)
+    for waiver in standing.waivers:
+        waiver.meet(standing.failures, None)
+    standing.needs_audit = True
+    standing.is_waiting = is_unknown or standing.told == "hold"

@@ -1,0 +1,165 @@
+"""From the table of tonight's decisions to the ledger's own types, and to a fingerprint for each lot."""
+
+import json
+import math
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..base.failures import Failure, failures_of
+from ..base.findings import WarningCode
+from ..base.lot_names import fold
+from ..base.tables.cells import distinct, text_hashes
+from ..config.input_keys import InputKeys
+from ..decide.decisions import Decisions
+from ..ingest.columns.status_column import cleaned
+from ..ingest.words.statuses import FAILED, meanings_of
+from ..stats.arrays import Array
+from .facts import Figures, Listed, Sighting, Terms
+from .plans import Plans
+from .recording import Tonight
+from .version_2 import in_order
+from .without_ledger import words_in
+
+_COLUMNS = ("lot", "verdict", "verdict_as_logged", "reason", "plan_key", "acceleration", "all_units", "is_final")
+_TEXTS = (
+    "verdict",
+    "verdict_as_logged",
+    "plan_id",
+    "other_plan",
+    "word",
+    "decided_by",
+    "decided_reason",
+    "seen_doubts",
+)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Sightings:
+    """Row for row with the decisions. Only the lots that have changed are ever turned into Python's objects."""
+
+    def __init__(self, decisions: Decisions, plans: Plans, merge: bool) -> None:
+        lots, files = decisions.lots, decisions.manifest.files
+        self._plans = plans
+        self._terms = [_terms_of(file_format.keys) for file_format in files.file_formats]
+        self.has_record = _has_record(decisions)
+        wanted = [*_COLUMNS, "decided_by", "decided_reason", "whole_fingerprint"]
+        wanted += [name for name in lots.column_names if name.startswith(("span_", "seen_"))]
+        self.table = (
+            lots.select(wanted)
+            .append_column("plan_id", plans.ids_of(lots["plan_key"]))
+            .append_column("other_plan", plans.others_named(lots["plan_key"], lots["seen_named_plan"]))
+            .append_column("word", words_in(lots))
+            .append_column("skipped_failures", [_skipped_failures(decisions, merge)])
+        )
+
+    @property
+    def fingerprint_of_absent(self) -> int:
+        return int(self.has_record)
+
+    def fingerprints(self) -> Array:
+        table, verdict = self.table, self.table["verdict"]
+        # A lot that was accepted under stricter terms gains nothing by looser ones, until its log changes.
+        of_terms = np.array([zlib.crc32(repr(terms).encode()) for terms in self._terms])
+        parts = [
+            of_terms[table["seen_format"].to_numpy()] * pc.not_equal(verdict, "accept").to_numpy(),
+            *(table[name].to_numpy() for name in ("seen_in_log", "seen_is_listed", "skipped_failures")),
+        ]
+        errors = pc.if_else(pc.equal(verdict, "invalid"), table["reason"], None)
+        for column in (errors, *(table[name] for name in _TEXTS)):
+            if column.null_count < len(column):
+                codes, text = distinct(column)
+                parts.append(text_hashes(text)[codes])
+            else:
+                parts.append(np.zeros(1))
+        fingerprints = table["whole_fingerprint"].to_numpy().view(np.uint64) + np.uint64(self.has_record)
+        for part in parts:
+            fingerprints = fingerprints * _MIXER + part.astype(np.uint64)
+        return fingerprints.view(np.int64)
+
+    def at(self, places: Array) -> Iterator[Tonight]:
+        for lot in self.table.take(places).to_pylist():
+            sighting = self._sighting(lot) if lot["seen_in_log"] else None
+            listed = Listed(lot["word"], lot["decided_by"], lot["decided_reason"]) if lot["seen_is_listed"] else None
+            yield Tonight(sighting, listed, self.has_record)
+
+    def _sighting(self, lot: dict[str, Any]) -> Sighting:
+        is_readable = lot["span_time"] is not None
+        failures = failures_of(lot).values() if is_readable else (Failure(**one) for one in lot["seen_failures"])
+        return Sighting(
+            verdict=lot["verdict"],
+            verdict_as_logged=lot["verdict_as_logged"],
+            reason=lot["reason"] if lot["verdict"] in ("reject", "invalid") else None,
+            is_final=bool(lot["is_final"]) and lot["verdict_as_logged"] in ("accept", "reject"),
+            failures=in_order(failures),
+            unit_names=frozenset(lot["seen_units"] or ()),
+            figures=_figures(lot) if is_readable else None,
+            bad_rows=lot["seen_bad_rows"],
+            skipped_failures=lot["skipped_failures"],
+            doubts=json.loads(lot["seen_doubts"] or "{}"),
+            plan=lot["plan_id"],
+            risk=self._plans.risk_of(lot["plan_key"]) if lot["plan_key"] else None,
+            other_plan=lot["other_plan"],
+            terms=self._terms[lot["seen_format"]],
+        )
+
+
+def _figures(lot: dict[str, Any]) -> Figures:
+    times = lot["span_time"]
+    starts = lot["span_start"] or [0.0] * len(times)
+    last_goods = lot["span_last_good"] or [math.nan] * len(times)
+    earliest = [time if math.isnan(last_good) else last_good for time, last_good in zip(times, last_goods, strict=True)]
+
+    def lives(ends: list[float]) -> list[float]:
+        return [count * (end - start) for count, start, end in zip(lot["span_count"], starts, ends, strict=True)]
+
+    most_life, weight = math.fsum(lives(times)), 1.0
+    if lot["span_weight"] and most_life:
+        weight = math.fsum(map(math.prod, zip(lives(times), lot["span_weight"], strict=True))) / most_life
+    return Figures(
+        least_life=math.fsum(lives(earliest)),
+        most_life=most_life,
+        units=lot["all_units"],
+        acceleration=lot["acceleration"],
+        weight=weight,
+        is_measured=lot["seen_is_measured"],
+    )
+
+
+def _terms_of(keys: InputKeys) -> Terms:
+    surviving, withdrawn = sorted(cleaned([*keys.survived, *keys.running])), sorted(cleaned(keys.withdrawn))
+    no_failures = [*surviving, *withdrawn]
+    meanings = meanings_of(pa.array(no_failures, pa.string())).tolist()
+    skipped = [
+        f"{header} = {mark!r}"
+        for header, marks in keys.skip_rows.items()
+        for mark in cleaned(marks if isinstance(marks, list) else [marks])
+    ]
+    return Terms(
+        fails_above=keys.fails_above,
+        fails_below=keys.fails_below,
+        failed=tuple(sorted(cleaned(keys.failed))),
+        withdrawn=tuple(withdrawn),
+        surviving=tuple(surviving),
+        excused=tuple(word for word, meaning in zip(no_failures, meanings, strict=True) if meaning >= FAILED),
+        skip_rows=tuple(sorted(skipped)),
+    )
+
+
+def _has_record(decisions: Decisions) -> bool:
+    last = decisions.manifest.inputs[-1]
+    return last["role"] == "lots" and "recorded" in last["read_as"]["columns"]
+
+
+def _skipped_failures(decisions: Decisions, merge: bool) -> Array:
+    """Return for each lot the rows that show a failure, and that `skip_rows` has left out."""
+    lots = decisions.lots["lot"]
+    if not decisions.findings.counts()[WarningCode.SKIPPED_FAILURE]:
+        return np.zeros(len(lots), np.int64)
+    names = [one.lot for one in decisions.findings.listed() if one.code == WarningCode.SKIPPED_FAILURE and one.lot]
+    places = pc.index_in(fold(pa.array(names, pa.string()), merge), fold(lots.combine_chunks(), merge))
+    return np.bincount(places.drop_null().to_numpy(), minlength=len(lots))

@@ -1,0 +1,266 @@
+"""What a lot's facts add up to, and what each thing that a night can show does to that."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ..base.failures import Failure, unmatched
+from ..base.lot_names import fold_name
+from .facts import Entry, Listed, Review, Seen, Sighting
+from .past import Past, has_more_life, listing, lost_words
+
+SHIPPING = ("release", "waived")
+CLOSING = {"scrap": "scrapped", "retest": "retested"}
+"""The reviews that stop a lot for good, and their dispositions."""
+
+
+@dataclass
+class Decision:
+    """A review that stands, with the entry that holds it."""
+
+    entry: Entry
+    review: Review
+    has_ended: bool = False
+    """An exclusion ends when its failure is amended away."""
+
+
+@dataclass
+class Waiver:
+    by: str | None
+    failures: list[Failure]
+    changes: set[str]
+    """The kinds of change to the lot's past that its author saw."""
+    lost: list[Failure]
+    seen: Sighting | None
+    """The log as its author saw it, for as long as that could not be read or was in doubt."""
+    end: str | None = None
+    """Why it no longer stands."""
+
+    def meet(self, known: list[Failure], tonight: Sighting | None) -> None:
+        if self.end:
+            return
+        if others := unmatched(known, self.failures):
+            self.end = f"The waiver by {self.by} does not cover {listing(others)}."
+        elif tonight and self._is_worse(tonight):
+            self.end = f"The waiver by {self.by} ended, since the lot's data could no longer be trusted."
+        elif tonight and tonight.verdict != "invalid":
+            self.seen = None
+
+    def _is_worse(self, tonight: Sighting) -> bool:
+        seen = self.seen
+        if tonight.figures is None:
+            return seen is None or seen.figures is not None or tonight.bad_rows > seen.bad_rows
+        is_in_doubt = tonight.verdict == "invalid" and bool(tonight.doubts)
+        return is_in_doubt and not (seen and tonight.doubts.keys() <= seen.doubts.keys())
+
+
+@dataclass
+class Stranger:
+    """What has come under a lot's name, and may be another lot."""
+
+    why: str
+    since: int
+    """The number of the entry that first showed it."""
+    may_be_same: bool
+    sightings: list[Sighting] = field(default_factory=list)
+    is_present: bool = True
+    is_closed: bool = False
+    """Whether a person has scrapped it too."""
+
+
+@dataclass
+class Standing:
+    # What the logs have shown.
+    verdict: str | None = None
+    """Under the reviews that stand."""
+    reason: str | None = None
+    latest: Sighting | None = None
+    missing_since: str | None = None
+    failures: list[Failure] = field(default_factory=list)
+    """Every failure that a log has shown, but for those that were amended away."""
+    lost: list[Failure] = field(default_factory=list)
+    """Those of them that the latest log lacks."""
+    unit_names: set[str] = field(default_factory=set)
+    past: Past = field(default_factory=Past)
+    changes: dict[str, str] = field(default_factory=dict)
+    """How its past has changed, by kind. Each stands until it is amended, even if the log is put back."""
+    stranger: Stranger | None = None
+    plan: str | None = None
+    risk: float | None = None
+    grown: str | None = None
+    """When its log last gained anything."""
+
+    # What people have decided.
+    decisions: list[Decision] = field(default_factory=list)
+    amended: list[Failure] = field(default_factory=list)
+    closed_as: str | None = None
+    held_by: Entry | None = None
+    waiver: Waiver | None = None
+    is_void: bool = False
+    is_back_from_void: bool = False
+    predecessor: Sighting | None = None
+    """After `new`: the last log of the earlier lot, until another takes its place."""
+    needs_audit: bool = False
+    """Whether a review has changed how the next audit decides it."""
+    is_waiting: bool = False
+    """Whether it stays on hold until that audit."""
+
+    # What the lots file says.
+    listed: Listed | None = None
+    listed_in: Entry | None = None
+    """The entry in which the present word first stood."""
+    listed_waiver: Waiver | None = None
+    listed_closure: Entry | None = None
+    is_reject_overridden: bool = False
+
+    # What the ledger has told.
+    told: str | None = None
+    shipped: Entry | None = None
+    """The last entry that let it ship."""
+    shipped_with: list[Failure] = field(default_factory=list)
+
+    @property
+    def word(self) -> str | None:
+        return self.listed.word if self.listed else None
+
+    @property
+    def exclusions(self) -> list[Decision]:
+        return [one for one in self.decisions if one.review.action == "exclude" and not one.has_ended]
+
+    @property
+    def waivers(self) -> list[Waiver]:
+        return [waiver for waiver in (self.waiver, self.listed_waiver) if waiver]
+
+    @property
+    def other_plan(self) -> str | None:
+        return self.latest.other_plan if self.latest and self.plan else None
+
+    @property
+    def change_kinds(self) -> set[str]:
+        return {*self.changes, *([f"plan {self.other_plan}"] if self.other_plan else [])}
+
+    def new_waiver(self, by: str | None, failures: tuple[Failure, ...], knows_the_ledger: bool) -> Waiver:
+        """The author of a review is told how the lot's past has changed. That of the lots file is not."""
+        seen = self.latest if self.latest and self.latest.verdict == "invalid" else None
+        if knows_the_ledger:
+            waiver = Waiver(by, list(failures), self.change_kinds, list(self.lost), seen)
+        else:
+            waiver = Waiver(by, list(failures), set(), [], seen)
+        waiver.meet(self.failures, None)
+        return waiver
+
+    def see(self, seen: Seen, entry: Entry, undone: frozenset[str]) -> None:
+        """`undone` are the actions of reviews under which the audit decided, and that were undone later."""
+        tonight = seen.sighting
+        self.missing_since = None
+        names = set(map(fold_name, tonight.unit_names))
+        has_other_units = bool(names and self.unit_names) and names.isdisjoint(self.unit_names)
+        self._meet_stranger(seen, entry, has_other_units)
+        if has_other_units:
+            return
+        if self.is_void and not (self.latest and has_same_data(self.latest, tonight)):
+            self.is_back_from_void = True
+        if self.predecessor and not has_same_data(self.predecessor, tonight):
+            self.predecessor = None
+        if self.predecessor is None:
+            self.unit_names |= names
+            self.learn(tonight, entry, has_kept_plan=not undone & {"replan", "new", "rename"})
+        self._take_verdict(tonight, undone)
+
+    def learn(self, tonight: Sighting, entry: Entry, has_kept_plan: bool) -> None:
+        """Take in a night's data, whatever becomes of its verdict."""
+        added = unmatched(tonight.failures, self.failures)
+        previous = self.past.previous.figures if self.past.previous else None
+        has_life = tonight.figures is not None and has_more_life(previous, tonight.figures)
+        if added or has_life or self.grown is None:
+            self.grown = entry.as_of
+
+        if tonight.figures is None:  # A row that cannot be read may be any of the known failures.
+            self.failures += added
+        else:
+            self.lost = unmatched(self.failures, tonight.failures)
+            if self.lost:
+                self.changes["failures"] = lost_words(self.lost, self.failures, tonight.failures)
+            elif "failures" in self.changes:
+                self.changes["failures"] = "A failure that a log had shown was gone for a time. It is back now."
+            self.failures = [*tonight.failures, *self.lost]
+        self.changes.update(self.past.differences(tonight, has_kept_plan))
+        self.past.learn(tonight, has_kept_plan)
+        for waiver in self.waivers:
+            waiver.meet(self.failures, tonight)
+        if has_kept_plan and self.plan is None:
+            self.plan, self.risk = tonight.plan, tonight.risk
+        self.latest = tonight
+
+    def _take_verdict(self, tonight: Sighting, undone: frozenset[str]) -> None:
+        self.needs_audit, self.is_waiting = bool(undone), False
+        if not undone:
+            self.verdict, self.reason = tonight.verdict, tonight.reason
+        elif undone == {"exclude"} and not self.exclusions:
+            self.verdict, self.reason = tonight.verdict_as_logged, None
+        else:  # Nobody knows its verdict under the reviews that stand, so only a running lot may carry on.
+            self.is_waiting = not (self.verdict == tonight.verdict == "continue")
+
+    def _meet_stranger(self, seen: Seen, entry: Entry, has_other_units: bool) -> None:
+        stranger = self.stranger
+        if has_other_units and (stranger is None or stranger.may_be_same):
+            why = f"Its name has come back with other units, such as {min(seen.sighting.unit_names)}."
+            stranger = Stranger(why, entry.number, may_be_same=False)
+        elif seen.last_seen and stranger is None:
+            why = f"Its name has come back, long after the lot was last seen, on {seen.last_seen[:10]}."
+            stranger = Stranger(why, entry.number, may_be_same=True)
+        elif seen.namesake_feed is not None:
+            feed = f"the feed {seen.namesake_feed!r}" if seen.namesake_feed else "no feed"
+            why = f"This config had a lot of this name under {feed}, where it did not ship. Check `feed` in the config."
+            stranger = Stranger(why, entry.number, may_be_same=True)
+        if stranger:
+            stranger.is_present = has_other_units or stranger.may_be_same
+            if stranger.is_present:
+                stranger.sightings.append(seen.sighting)
+        self.stranger = stranger
+
+    def miss(self, last_seen: str) -> None:
+        self.missing_since = last_seen
+        self.is_back_from_void = self.is_back_from_void and bool(self.failures)
+        if self.stranger:
+            self.stranger.is_present = False
+
+    def add_earlier_failures(self, failures: tuple[Failure, ...]) -> None:
+        self.failures += failures
+        self.lost += failures
+        for waiver in self.waivers:
+            waiver.meet(self.failures, None)
+
+    def take_word(self, listed: Listed, entry: Entry, is_undone: bool) -> None:
+        """The lots file can stop a lot at any time, but can waive it only once."""
+        is_reworded = listed.word == self.word
+        self.listed = listed
+        if is_reworded:
+            return
+        self.listed_in, self.is_reject_overridden = entry, False
+        if listed.word in CLOSING.values() and not is_undone:
+            self.listed_closure = entry
+            self.close(listed.word)
+        elif listed.word == "waived" and self.listed_waiver is None:
+            self.listed_waiver = self.new_waiver(listed.by, listed.failures, knows_the_ledger=False)
+
+    def close(self, disposition: str | None) -> None:
+        self.closed_as, self.held_by, self.waiver = disposition, None, None
+        if self.stranger:
+            self.stranger.is_closed = True
+
+
+def has_same_data(first: Sighting | None, second: Sighting | None) -> bool:
+    """Return whether two nights showed the same of a lot, whatever reviews made of it. None is a missing lot."""
+    if first is None or second is None:
+        return first is second
+    if unmatched(first.failures, second.failures) or unmatched(second.failures, first.failures):
+        return False
+    if first.unit_names and second.unit_names and first.unit_names.isdisjoint(second.unit_names):
+        return False
+    if first.figures is None or second.figures is None:
+        return first.figures is second.figures
+    has_same_life = not has_more_life(first.figures, second.figures) and not has_more_life(
+        second.figures, first.figures
+    )
+    return has_same_life and first.figures.units == second.figures.units

@@ -1,0 +1,186 @@
+"""A lot's facts as version 2 of the ledger stores them. These keys are in users' ledgers, and never change.
+
+An entry holds only what is new: a sighting is stored as its difference from the lot's previous one.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from ..base.failures import Failure
+from .facts import (
+    EarlierFailures,
+    Entry,
+    Fact,
+    Figures,
+    Listed,
+    Missing,
+    Renamed,
+    Review,
+    Seen,
+    Sighting,
+    Terms,
+    Undo,
+)
+
+MARK = {"v": 2}
+"""Stands in `new`, where an entry of version 1 has no such key."""
+NOTHING_SEEN = Sighting("", "")
+Stored = dict[str, Any]
+
+
+def store_facts(facts: Iterable[Fact], previous: Sighting) -> Stored:
+    stored: Stored = {}
+    for fact in facts:
+        match fact:
+            case Seen():
+                signs = _filled({"last_seen": fact.last_seen, "namesake_feed": fact.namesake_feed})
+                stored["seen"] = _difference(previous, fact.sighting) | signs
+            case Missing():
+                stored["missing"] = {"last_seen": fact.last_seen}
+            case EarlierFailures():
+                stored["earlier_failures"] = _store_failures(fact.failures)
+            case Listed():
+                fields = {"word": fact.word, "by": fact.by, "reason": fact.reason}
+                stored["listed"] = _filled(fields | {"failures": _store_failures(fact.failures)})
+            case Review():
+                fields = {"action": fact.action, "as": fact.other_lot, "remark": fact.remark}
+                details = {"failures": _store_failures(fact.failures), "doubts": dict(fact.doubts) or None}
+                stored["review"] = _filled(fields | details)
+            case Undo():
+                stored["undo"] = fact.number
+            case Renamed():
+                stored["renamed"] = {"key": fact.key, "name": fact.name}
+    return stored
+
+
+def load_facts(stored: Stored, previous: Sighting, entries_of: Callable[[str], tuple[Entry, ...]]) -> tuple[Fact, ...]:
+    """`entries_of` gives the earlier entries of another lot, by its key."""
+    facts: list[Fact] = []
+    if (seen := stored.get("seen")) is not None:
+        facts.append(Seen(_with_difference(previous, seen), seen.get("last_seen"), seen.get("namesake_feed")))
+    if "missing" in stored:
+        facts.append(Missing(stored["missing"]["last_seen"]))
+    if "earlier_failures" in stored:
+        facts.append(EarlierFailures(load_failures(stored["earlier_failures"])))
+    if (listed := stored.get("listed")) is not None:
+        failures = load_failures(listed.get("failures"))
+        facts.append(Listed(listed.get("word"), listed.get("by"), listed.get("reason"), failures))
+    if review := stored.get("review"):
+        failures = load_failures(review.get("failures"))
+        facts.append(
+            Review(review["action"], failures, review.get("doubts", {}), review.get("as"), review.get("remark"))
+        )
+    if "undo" in stored:
+        facts.append(Undo(stored["undo"]))
+    if renamed := stored.get("renamed"):
+        facts.append(Renamed(renamed["key"], renamed["name"], entries_of(renamed["key"])))
+    return tuple(facts)
+
+
+def _filled(fields: Stored) -> Stored:
+    return {key: value for key, value in fields.items() if value is not None}
+
+
+def _store_failures(failures: Sequence[Failure]) -> list[list[Any]] | None:
+    return [[one.low, one.high, one.count, one.unit, one.clock] for one in failures] or None
+
+
+def load_failures(stored: Iterable[Sequence[Any]] | None) -> tuple[Failure, ...]:
+    return tuple(Failure(low, high, count, unit, clock) for low, high, count, unit, clock in stored or ())
+
+
+def _plain_fields(sighting: Sighting) -> Stored:
+    figures = sighting.figures
+    return {
+        "verdict": sighting.verdict,
+        "as_logged": None if sighting.verdict_as_logged == sighting.verdict else sighting.verdict_as_logged,
+        "reason": sighting.reason,
+        "final": sighting.is_final or None,
+        "life": figures and [figures.least_life, figures.most_life],
+        "units": figures and figures.units,
+        "acceleration": figures and figures.acceleration,
+        "weight": figures and figures.weight,
+        "measured": figures and (figures.is_measured or None),
+        "bad_rows": sighting.bad_rows or None,
+        "skipped_failures": sighting.skipped_failures or None,
+        "doubts": dict(sighting.doubts) or None,
+        "plan": sighting.plan,
+        "risk": sighting.risk,
+        "other_plan": sighting.other_plan,
+        "terms": sighting.terms and _store_terms(sighting.terms),
+    }
+
+
+def _difference(previous: Sighting, sighting: Sighting) -> Stored:
+    before = _plain_fields(previous)
+    changed = {key: value for key, value in _plain_fields(sighting).items() if value != before[key]}
+    old_failures, failures = set(previous.failures), set(sighting.failures)
+    lists = {
+        "failures_added": _store_failures([one for one in sighting.failures if one not in old_failures]),
+        "failures_gone": _store_failures([one for one in previous.failures if one not in failures]),
+        "names_added": sorted(sighting.unit_names - previous.unit_names) or None,
+        "names_gone": sorted(previous.unit_names - sighting.unit_names) or None,
+    }
+    return changed | _filled(lists)
+
+
+def _with_difference(previous: Sighting, difference: Stored) -> Sighting:
+    fields = _plain_fields(previous) | difference
+    gone = set(load_failures(fields.get("failures_gone")))
+    failures = [*(one for one in previous.failures if one not in gone), *load_failures(fields.get("failures_added"))]
+    figures = None
+    if fields["life"] is not None:
+        least, most = fields["life"]
+        figures = Figures(
+            least, most, fields["units"], fields["acceleration"], fields["weight"], bool(fields["measured"])
+        )
+    return Sighting(
+        verdict=fields["verdict"],
+        verdict_as_logged=fields["as_logged"] or fields["verdict"],
+        reason=fields["reason"],
+        is_final=bool(fields["final"]),
+        failures=in_order(failures),
+        unit_names=previous.unit_names.difference(fields.get("names_gone", ())).union(fields.get("names_added", ())),
+        figures=figures,
+        bad_rows=fields["bad_rows"] or 0,
+        skipped_failures=fields["skipped_failures"] or 0,
+        doubts=fields["doubts"] or {},
+        plan=fields["plan"],
+        risk=fields["risk"],
+        other_plan=fields["other_plan"],
+        terms=None if fields["terms"] is None else _load_terms(fields["terms"]),
+    )
+
+
+def in_order(failures: Iterable[Failure]) -> tuple[Failure, ...]:
+    """Return the failures with like ones added up, in one fixed order, as a sighting must have them."""
+    counts: dict[Failure, int] = {}
+    for failure in failures:
+        kind = failure._replace(count=1)
+        counts[kind] = counts.get(kind, 0) + failure.count
+    merged = (kind._replace(count=count) for kind, count in counts.items())
+    return tuple(sorted(merged, key=lambda one: (one.high, one.low, one.unit or "", one.clock)))
+
+
+def _store_terms(terms: Terms) -> Stored:
+    words = {
+        "failed": terms.failed,
+        "withdrawn": terms.withdrawn,
+        "surviving": terms.surviving,
+        "excused": terms.excused,
+        "skip_rows": terms.skip_rows,
+    }
+    limits = {"fails_above": terms.fails_above, "fails_below": terms.fails_below}
+    return _filled(limits) | {key: list(listed) for key, listed in words.items() if listed}
+
+
+def _load_terms(stored: Stored) -> Terms:
+    return Terms(
+        fails_above=stored.get("fails_above"),
+        fails_below=stored.get("fails_below"),
+        failed=tuple(stored.get("failed", ())),
+        withdrawn=tuple(stored.get("withdrawn", ())),
+        surviving=tuple(stored.get("surviving", ())),
+        excused=tuple(stored.get("excused", ())),
+        skip_rows=tuple(stored.get("skip_rows", ())),
+    )
