@@ -1,4 +1,4 @@
-"""The whole job: read, validate, assign, decide, limit, report.
+"""The whole job: ingest, validate, decide, remember, report.
 
 The stages are imported on use, so that `import lotgate` and `lotgate --help` stay quick.
 """
@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from datetime import date, datetime
+from functools import partial
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
@@ -18,9 +19,12 @@ from .result import AuditResult
 
 if TYPE_CHECKING:
     import pandas as pd
+    import pyarrow as pa
 
     from .config.loading import Config
     from .decide.decisions import Decisions
+    from .decide.partition import Partition
+    from .ingest.file_index import Files
     from .ingest.inputs import Inputs
     from .job import Job
     from .ledger.access import Access
@@ -153,7 +157,6 @@ def run(
 
 def _decide(inputs: Inputs, job: Job, scheduler: str | None, say: Callable[[str], None]) -> Decisions:
     from .decide.decisions import Decisions
-    from .decide.partition import decide_partition
     from .decide.whole_run import join_partitions
     from .formats import formats_of
     from .ingest.inputs import read_inputs
@@ -161,14 +164,25 @@ def _decide(inputs: Inputs, job: Job, scheduler: str | None, say: Callable[[str]
 
     formats = formats_of(job.config.input)
     if scheduler is None:
-        typed = read_inputs(inputs, formats, say)
-        valid = validate_inputs(typed)
-        manifest = valid.manifest
+        valid = validate_inputs(read_inputs(inputs, formats, say))
         say("Deciding")
-        parts = [decide_partition(valid.rows, valid.listed, manifest.files, job)]
-        del typed, valid
+        partitions, manifest = [_decide_lots(valid.rows, valid.listed, valid.manifest.files, job)], valid.manifest
+        del valid  # The rows are most of the run's memory.
     else:
         from .decide.cluster import decide_on_cluster
 
-        parts, manifest = decide_on_cluster(inputs, formats, job, scheduler, say)
-    return Decisions(*join_partitions(parts, manifest, job), manifest)
+        partitions, manifest = decide_on_cluster(inputs, formats, partial(_decide_lots, job=job), scheduler, say)
+    return Decisions(*join_partitions(partitions, manifest, job), manifest)
+
+
+def _decide_lots(rows: pa.Table, listed: pa.Table | None, files: Files, job: Job) -> Partition:
+    """Decide some whole lots. This needs nothing of any other lot, so a cluster runs it once for each partition."""
+    from .decide.holding import hold_doubtful
+    from .decide.lot_verdicts import decide
+    from .decide.partition import tabulate
+    from .validate.lots.assembly import assemble
+
+    lots = assemble(rows, listed, files, job)
+    verdicts = decide(lots)
+    verdicts = hold_doubtful(verdicts, lots)
+    return tabulate(verdicts, lots)

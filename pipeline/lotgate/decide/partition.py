@@ -1,5 +1,6 @@
-"""From the rows of whole lots to their table. A run does this once, or on a cluster once for each partition."""
+"""The table of some whole lots, once they are decided. A run has one, or on a cluster several."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,17 +12,15 @@ from ..base.spans import greatest, least
 from ..base.tables.frames import to_frame
 from ..base.verdicts import INVALID, LIMIT_METHODS, VERDICTS
 from ..ingest.file_index import Files
-from ..job import Job
 from ..plans.phrasing import FIT_HOURS
 from ..stats.arrays import Array, ratio
-from ..validate.lots.assembly import Lots, assemble
+from ..validate.lots.assembly import Lots
 from ..validate.lots.fingerprint import fingerprints, whole_fingerprints
 from ..validate.schemas.violations import validate
 from . import observed, reviewed
 from .engine.results import Columns
 from .groups import WHOLE_LOG
-from .holding import hold_doubtful
-from .lot_verdicts import Verdicts, decide
+from .lot_verdicts import Verdicts
 from .schemas import IN_ORDER
 
 
@@ -32,11 +31,8 @@ class Partition:
     findings: Findings
 
 
-def decide_partition(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -> Partition:
-    lots = assemble(table, listed, files, job)
-    verdicts = decide(lots)
-    verdicts = hold_doubtful(verdicts, lots)
-    return tabulate(verdicts, lots)
+DecideLots = Callable[[pa.Table, pa.Table | None, Files], Partition]
+"""Decides the rows of whole lots, given their rows of the lots file."""
 
 
 def tabulate(verdicts: Verdicts, lots: Lots) -> Partition:

@@ -6,12 +6,11 @@ from ...base.errors import LotgateError
 from ...ingest.formats.choice import Formats
 from ...ingest.inputs import Inputs
 from ...ingest.manifest import Manifest
-from ...job import Job
-from ..partition import Partition
+from ..partition import DecideLots, Partition
 
 
 def decide_on_cluster(
-    inputs: Inputs, formats: Formats, job: Job, scheduler: str, say: Callable[[str], None]
+    inputs: Inputs, formats: Formats, decide_lots: DecideLots, scheduler: str, say: Callable[[str], None]
 ) -> tuple[list[Partition], Manifest]:
     try:
         import distributed  # noqa: F401
@@ -24,4 +23,4 @@ def decide_on_cluster(
 
     say("Joining the cluster")
     with connect(scheduler) as client:
-        return run_job(client, inputs, formats, job, say)
+        return run_job(client, inputs, formats, decide_lots, say)

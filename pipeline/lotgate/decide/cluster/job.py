@@ -14,10 +14,9 @@ from ...ingest.files.pieces import Piece
 from ...ingest.formats.choice import Formats
 from ...ingest.inputs import Inputs, read_listing
 from ...ingest.manifest import Manifest, agree
-from ...job import Job
 from ...validate.files.examination import validate_lots_file
 from ...validate.files.whole_input import validate_run
-from ..partition import Partition
+from ..partition import DecideLots, Partition
 from . import tasks
 from .connection import wait_for_any
 
@@ -28,7 +27,9 @@ _FILES_PER_TASK = 100
 Say = Callable[[str], None]
 
 
-def run_job(client: Any, inputs: Inputs, formats: Formats, job: Job, say: Say) -> tuple[list[Partition], Manifest]:
+def run_job(
+    client: Any, inputs: Inputs, formats: Formats, decide_lots: DecideLots, say: Say
+) -> tuple[list[Partition], Manifest]:
     listing = read_listing(inputs, formats)
     lots = validate_lots_file(listing) if listing else None
     groups = [inputs.logs[first : first + _FILES_PER_TASK] for first in range(0, len(inputs.logs), _FILES_PER_TASK)]
@@ -38,7 +39,7 @@ def run_job(client: Any, inputs: Inputs, formats: Formats, job: Job, say: Say) -
     readings, file_summaries, stamps = _read_all(client, inputs, files, formats, shares, say)
     manifest = validate_run(inputs, file_summaries, lots, formats.keys)
     listed = tasks.split(lots.rows, formats.keys, shares) if lots else [None] * shares
-    results = _decide_all(client, readings, listed, (manifest.files, job), say)
+    results = _decide_all(client, readings, listed, (manifest.files, decide_lots), say)
     if any(arrived != stamps for _, arrived in results):
         raise LotgateError("a log changed while the cluster read it. No report was written. Run again.")
     return [share for share, _ in results], manifest
@@ -112,7 +113,7 @@ def _grouped(files: list[tuple[list[Piece], int]]) -> list[list[tuple[int, Piece
 
 
 def _decide_all(
-    client: Any, readings: list[list[Any]], listed: Sequence[bytes | None], run: tuple[Files, Job], say: Say
+    client: Any, readings: list[list[Any]], listed: Sequence[bytes | None], run: tuple[Files, DecideLots], say: Say
 ) -> list[tuple[Partition, set[bytes]]]:
     """A few shares at a time, so that workers neither fetch far ahead nor hold finished results."""
     shared = client.compute(dask.delayed(run, traverse=False))

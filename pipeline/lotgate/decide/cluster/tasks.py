@@ -18,10 +18,9 @@ from ...ingest.files.problems import Unreadable
 from ...ingest.formats.choice import Formats
 from ...ingest.logs.cutting import cut
 from ...ingest.logs.reader import read_logs
-from ...job import Job
 from ...stats.segments import group_order
 from ...validate.files.whole_input import validate_logs
-from ..partition import Partition, decide_partition
+from ..partition import DecideLots, Partition
 
 
 @dataclass(frozen=True)
@@ -77,11 +76,14 @@ def _unpack(data: bytes) -> pa.Table:
     return pa.ipc.open_stream(data).read_all()
 
 
-def decide_packed(parts: list[bytes], listed: bytes | None, run: tuple[Files, Job]) -> tuple[Partition, set[bytes]]:
+def decide_packed(
+    parts: list[bytes], listed: bytes | None, run: tuple[Files, DecideLots]
+) -> tuple[Partition, set[bytes]]:
     """The share's lots, and the stamps of the rows that reached it."""
     tables = list(map(_unpack, parts))
     stamps = {table.schema.metadata[b"stamp"] for table in tables}
     rows = pa.concat_tables(tables, promote_options="default").replace_schema_metadata()
-    share = decide_partition(run[0].number(rows), listed and _unpack(listed), *run)
+    files, decide_lots = run
+    share = decide_lots(files.number(rows), listed and _unpack(listed), files)
     pa.default_memory_pool().release_unused()
     return share, stamps
