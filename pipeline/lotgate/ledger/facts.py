@@ -48,6 +48,8 @@ class Sighting:
     """Only for a reject or an invalid lot."""
     is_final: bool = False
     """Whether further testing could not change the verdict as logged."""
+    is_one_look: bool = False
+    """Whether its plan's risk holds only if the lot is judged once."""
     failures: tuple[Failure, ...] = ()
     unit_names: frozenset[str] = frozenset()
     figures: Figures | None = None

@@ -1,5 +1,6 @@
 """What reports and certificates show of a lot's past. These keys are stored in them, and never change."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -17,7 +18,8 @@ def note_of(lot: Standing, outcome: Outcome, changes: Sequence[Entry]) -> Note |
     """Return None for a lot that has only run, or run and passed."""
     is_held = outcome.disposition == "hold"
     has_been_held = any(entry.told == "hold" for entry in changes)
-    if outcome.disposition in ("testing", "release") and not (lot.decisions or has_been_held):
+    misses = lot.misses if lot.latest and lot.latest.is_one_look and lot.verdict == "accept" else 0
+    if outcome.disposition in ("testing", "release") and not (lot.decisions or has_been_held or misses):
         return None
     is_in_conflict = outcome.cause in (Cause.STRANGER, Cause.OTHER_PLAN) or has_changed(lot)
     is_gone = outcome.cause is Cause.MISSING and lot.latest is not None
@@ -31,10 +33,21 @@ def note_of(lot: Standing, outcome: Outcome, changes: Sequence[Entry]) -> Note |
         "trail": [[entry.as_of, entry.told] for entry in changes],
         "reviews": [_review(decision) for decision in lot.decisions],
         "listed": _listed(lot),
-        "risk": lot.risk if any(one.review.action == "retest" for one in lot.decisions) else None,
+        "misses": misses,
+        "earlier_plans": [
+            {"risk": plan.risk, "verdict": plan.verdict, "failures": plan.failures} for plan in lot.earlier_plans
+        ],
+        "risk": _risk_so_far(lot) if any(one.review.action == "retest" for one in lot.decisions) else None,
         "verdict_as_logged": lot.latest.verdict_as_logged if lot.latest and lot.exclusions else None,
     }
     return {key: value for key, value in note.items() if value}
+
+
+def _risk_so_far(lot: Standing) -> float | None:
+    """Return the consumer's risk of this lot's chances, which a retest adds to its own."""
+    if lot.risk is None or not lot.earlier_plans:
+        return lot.risk
+    return 1 - (1 - lot.risk) * math.prod(1 - (plan.risk or lot.risk) for plan in lot.earlier_plans)
 
 
 def remedy_for(lot: Standing, outcome: Outcome) -> str | None:

@@ -63,6 +63,9 @@ class Plans:
             self._risks[key] = round(1 - claim_of(self._plan(key), None).confidence, 9)
         return self._risks[key]
 
+    def is_one_look(self, key: str) -> bool:
+        return not self._plan(key).has_path
+
     def others_named(self, keys: pa.ChunkedArray, named: pa.ChunkedArray) -> pa.ChunkedArray:
         """Return the plan that each lot names, where that is not the one that it keeps."""
         if named.null_count == len(named):

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..base.failures import unmatched
+from ..base.failures import count_of, unmatched
 from .facts import EarlierFailures, Entry, Listed, Missing, Renamed, Review, Seen, Undo
 from .past import Past
-from .standing import CLOSING, SHIPPING, Decision, Standing
+from .standing import CLOSING, SHIPPING, Decision, EarlierPlan, Standing
 
 _MOVING_VERDICTS = ("exclude", "clear", "replan", "new", "rename")
 
@@ -63,8 +63,7 @@ def _reviewed(standing: Standing, review: Review, entry: Entry) -> Standing:
         case "amend":
             _amend(standing, review)
         case "replan":
-            standing.plan = None
-            standing.past.forget_plan()
+            _replan(standing)
         case "void" | "rename":
             standing.is_void, standing.is_back_from_void, standing.stranger = True, False, None
         case "new":
@@ -76,6 +75,14 @@ def _reviewed(standing: Standing, review: Review, entry: Entry) -> Standing:
 def _await_audit(standing: Standing) -> None:
     standing.needs_audit = True
     standing.is_waiting = standing.told == "hold"
+
+
+def _replan(standing: Standing) -> None:
+    if standing.plan and standing.failures and standing.verdict in ("continue", "reject", "invalid"):
+        earlier = EarlierPlan(standing.plan, standing.risk, standing.verdict, count_of(standing.failures))
+        standing.earlier_plans.append(earlier)
+    standing.plan = None
+    standing.past.forget_plan()
 
 
 def _amend(standing: Standing, review: Review) -> None:
@@ -128,6 +135,8 @@ def _merge(standing: Standing, mistyped: Standing) -> None:
     standing.changes = mistyped.changes | standing.changes
     standing.decisions = sorted([*standing.decisions, *mistyped.decisions], key=lambda one: one.entry.number)
     standing.closed_as = standing.closed_as or mistyped.closed_as
+    standing.earlier_plans += mistyped.earlier_plans
+    standing.misses += mistyped.misses
     standing.held_by = standing.held_by or mistyped.held_by
     standing.waiver = standing.waiver or mistyped.waiver
     standing.stranger = standing.stranger or mistyped.stranger

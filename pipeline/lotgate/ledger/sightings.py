@@ -95,6 +95,7 @@ class Sightings:
             verdict_as_logged=lot["verdict_as_logged"],
             reason=lot["reason"] if lot["verdict"] in ("reject", "invalid") else None,
             is_final=bool(lot["is_final"]) and lot["verdict_as_logged"] in ("accept", "reject"),
+            is_one_look=bool(lot["plan_key"]) and self._plans.is_one_look(lot["plan_key"]),
             failures=in_order(failures),
             unit_names=frozenset(lot["seen_units"] or ()),
             figures=_figures(lot) if is_readable else None,

@@ -68,6 +68,16 @@ class Stranger:
     """Whether a person has scrapped it too."""
 
 
+@dataclass(frozen=True)
+class EarlierPlan:
+    """A plan that a lot left after a failure, without having passed it."""
+
+    id: str
+    risk: float | None
+    verdict: str
+    failures: int
+
+
 @dataclass
 class Standing:
     # What the logs have shown.
@@ -87,6 +97,9 @@ class Standing:
     stranger: Stranger | None = None
     plan: str | None = None
     risk: float | None = None
+    earlier_plans: list[EarlierPlan] = field(default_factory=list)
+    misses: int = 0
+    """The nights on which its log had grown, and its plan did not accept it."""
     grown: str | None = None
     """When its log last gained anything."""
 
@@ -174,6 +187,8 @@ class Standing:
         has_life = tonight.figures is not None and has_more_life(previous, tonight.figures)
         if added or has_life or self.grown is None:
             self.grown = entry.as_of
+            if has_kept_plan and tonight.verdict in ("continue", "reject"):
+                self.misses += 1
 
         if tonight.figures is None:  # A row that cannot be read may be any of the known failures.
             self.failures += added
@@ -190,6 +205,7 @@ class Standing:
             waiver.meet(self.failures, tonight)
         if has_kept_plan and self.plan is None:
             self.plan, self.risk = tonight.plan, tonight.risk
+            self.earlier_plans = [earlier for earlier in self.earlier_plans if earlier.id != self.plan]
         self.latest = tonight
 
     def _take_verdict(self, tonight: Sighting, undone: frozenset[str]) -> None:

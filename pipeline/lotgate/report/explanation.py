@@ -1,9 +1,9 @@
 """One lot's decision as plain text, for `lotgate explain` and `AuditResult.explain`."""
 
-from ..plans.claim import claim_of
+from .chances import claim_for
 from .model import Report
 from .stored import StoredReport
-from .story import Lot, past_words, tell, trail_words
+from .story import Lot, note_of, past_words, tell, trail_words
 from .wording import finding_line
 
 TABLE = "    "
@@ -15,7 +15,7 @@ def sections(report: Report | StoredReport, lot: Lot) -> dict[str, list[str]]:
     plan, disposition = report.plan_of(lot) if lot["plan"] else None, lot.get("disposition")
     opening = [lot["reason"]]
     if plan and lot["verdict"] == "accept" and disposition in ("release", None):
-        opening.insert(0, claim_of(plan, report.record["time_unit"]).words)
+        opening.insert(0, claim_for(lot, plan, report.record["time_unit"], note_of(lot)))
     opening += (
         [f"On record: {lot['recorded']}{', which differs' if lot['mismatch'] else ''}."] if lot["recorded"] else []
     )

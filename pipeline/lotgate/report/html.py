@@ -14,13 +14,13 @@ from markupsafe import Markup
 
 from ..base.numerals import DOWN, NEAREST, UP, brief, decimals_for, figure, grouped, percent
 from ..base.text import plural, visible
-from ..plans.claim import claim_of
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
 from . import charts, group_chart, morning, outlook, svg, wording
+from .chances import claim_for
 from .figures import Figures, day, lower_limit, shows_fit
 from .model import Report
-from .story import Lot, past_words, tell, trail_words
+from .story import Lot, note_of, past_words, tell, trail_words
 
 MOST_LOTS = 500
 MOST_LISTED = 15
@@ -136,7 +136,7 @@ def shown(lot: Lot, plan: ResolvedPlan | None, figures: Figures, most_failures: 
         more |= {"story": tell(lot, plan, most_failures), "drawing": chart and svg.draw(chart)}
         more |= {"lower": lower_limit(lot, plan), "requirement": figures.requirement(lot, plan)}
         more |= (
-            {"claim": claim_of(plan, figures.unit).words}
+            {"claim": claim_for(lot, plan, figures.unit, note_of(lot))}
             if lot["disposition"] == "release" and lot["verdict"] == "accept"
             else {}
         )

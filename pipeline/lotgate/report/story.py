@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from ..base.failures import Failure
-from ..base.memory import attempt_words
 from ..base.numerals import down, number, percent, to_digits, up, whole_percent
 from ..base.text import plural
 from ..plans import stress
-from ..plans.claim import claim_of
 from ..plans.phrasing import fit_key
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
 from ..stats.anytime import most_hazard
 from ..stats.distributions import gamma_quantile
+from .chances import earlier_chances, joint_risk
 
 Lot = dict[str, Any]
 
@@ -68,7 +67,7 @@ def past_words(lot: Lot, plan: ResolvedPlan | None) -> list[str]:
     note, words = note_of(lot), []
     if note.get("why", lot["reason"]) != lot["reason"]:
         words.append(note["why"])
-    words += attempt_words(note.get("attempts", []), 1 - claim_of(plan, None).confidence if plan else None)
+    words += earlier_chances(lot, plan, note)
     if listed := note.get("listed") or (
         lot.get("decided_by") and {"by": lot["decided_by"], "reason": lot["decided_reason"]}
     ):
@@ -261,6 +260,8 @@ def _limits(lot: Lot, plan: ResolvedPlan) -> list[str]:
                 "The verdict rests on the plan. These limits may have another confidence, and so fall short of its "
                 "requirement."
             )
+        if (risk := joint_risk(lot, plan, note_of(lot))) is not None:
+            sentences.append(f"They leave out its earlier chances to pass. With those, the risk is {percent(risk)}.")
         if lot["limit_method"] == "anytime":
             sentences.append("They hold at every look at once.")
         elif lot["verdict"] == "continue" or isinstance(plan.rule, GoalRule):

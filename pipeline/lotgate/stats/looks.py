@@ -1,5 +1,7 @@
 """The bounds on a lot's expected failures, for a test that stops at a time: at one look, or at any."""
 
+import numpy as np
+
 from .anytime import least_hazard, most_hazard
 from .arrays import Array, per_distinct
 from .distributions import gamma_quantile
@@ -31,3 +33,24 @@ def least_hazard_for(looks: str, failures: Array, confidence: float) -> Array:
     if looks == "any":
         return least_hazard(failures, confidence)
     return per_distinct(lambda k: gamma_quantile(1 - confidence, k), failures)
+
+
+def risk_of_extending(confidence: float, most_failures: int) -> float:
+    """Return the chance that a lot at the goal passes a one-look test that is extended until it does, up to so many
+    failures.
+
+    Examples
+    --------
+    >>> [round(risk_of_extending(0.9, failures), 3) for failures in (0, 1)]
+    [0.1, 0.147]
+    """
+    counts = np.arange(most_failures + 1)
+    lines = most_hazard_for("once", counts, confidence)
+    log_factorials = np.cumsum(np.log(np.maximum(counts, 1)))
+    undecided, risk = (counts == 0).astype(float), 0.0  # The chance of each number of failures, with no accept so far.
+    for failures, hazard in enumerate(np.diff(lines, prepend=0)):
+        further = np.exp(counts * np.log(hazard) - hazard - log_factorials)
+        undecided = np.convolve(undecided, further)[: len(counts)]
+        risk += undecided[failures]
+        undecided[failures] = 0
+    return float(risk)

@@ -4,11 +4,11 @@ from typing import Any
 
 from ...base.numerals import figure, grouped
 from ...base.text import visible
-from ...plans.claim import claim_of
 from ...plans.resolved import ResolvedPlan
 from .. import charts, svg
+from ..chances import claim_for
 from ..figures import Figures, day
-from ..story import Lot, past_words, tell
+from ..story import Lot, note_of, past_words, tell
 
 _MOST_FAILURES = 8
 _MOST_REMARKS = 6
@@ -29,6 +29,7 @@ def view_of(evidence: dict[str, Any], lot: Lot, plan: ResolvedPlan | None) -> di
 
 def _core(evidence: dict[str, Any], lot: Lot, plan: ResolvedPlan | None) -> dict[str, Any]:
     disposition, unit = lot.get("disposition") or "release", evidence["time_unit"]
+    chances = {} if evidence["release"] == "0.3.0" else note_of(lot)  # That release stated the last attempt alone.
     is_certificate = lot["verdict"] == "accept" and disposition == "release"
     fate = [_NO_CERTIFICATE[disposition]] if disposition != "release" else []
     fate += ["It has not passed its test."] * (lot["verdict"] != "accept")
@@ -51,7 +52,7 @@ def _core(evidence: dict[str, Any], lot: Lot, plan: ResolvedPlan | None) -> dict
         "title": "Life test certificate" if is_certificate else "Life test record",
         "lot": visible(lot["lot"], 120),
         "outcome": "accepted" if is_certificate else "no certificate",
-        "statement": visible(grouped(claim_of(plan, unit).words))
+        "statement": visible(grouped(claim_for(lot, plan, unit, chances)))
         if is_certificate and plan
         else " ".join([*fate, f"Its plan's verdict is {lot['verdict']}."]),
         "issuer": visible(evidence["issuer"] or "", 200),
