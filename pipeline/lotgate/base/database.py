@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, unquote
 
+from . import database_urls
 from .errors import LotgateError
-from .text import without_secrets
 
 if TYPE_CHECKING:
     from sqlalchemy import URL, Engine
@@ -37,10 +36,10 @@ def ledger_url(url: str | None, url_env: str | None, config: str | Path | None) 
 
 def named_url(url: str | None, url_env: str | None, section: str, config: str | Path | None = None) -> str | None:
     """A plain path starts from the config's folder."""
-    if url and config and "://" not in url and "=" not in url:
+    if url and config and database_urls.is_path(url) and "=" not in url:
         return str(Path(config).parent / url)
     if url_env and not os.environ.get(url_env):
-        name = without_secrets(url_env)
+        name = database_urls.public(url_env)
         raise LotgateError(
             f"{section} url_env names the environment variable {name}, which is not set. Set it to the database's URL."
         )
@@ -51,20 +50,11 @@ class Database:
     """A path is a SQLite file."""
 
     def __init__(self, place: str, label: str) -> None:
-        from sqlalchemy import URL, make_url
-        from sqlalchemy.exc import ArgumentError
-
         self._place, self.label = place, label
         try:
-            if "://" not in place and re.search(r"(?i)password=|:[^/\\]*@", place):
-                raise ValueError
-            url = make_url(place) if "://" in place else URL.create("sqlite", database=place)
-        except (ArgumentError, ValueError):
-            raise LotgateError(
-                f"{label}: this is not a database URL. Write it as postgresql://user:password@host/name."
-            ) from None
-        if "@" in (url.host or "") + (url.database or "") and url.password:
-            raise LotgateError(f"{label}: the password holds an @. Write it as %40 in the URL.")
+            url = database_urls.parse(place)
+        except database_urls.BadUrl as error:
+            raise LotgateError(f"{label}: {error}") from None
         self.url: URL = (
             url.set(drivername="postgresql+psycopg") if url.drivername in ("postgres", "postgresql") else url
         )
@@ -76,7 +66,7 @@ class Database:
 
     @property
     def name(self) -> str:
-        return str(self.file or without_secrets(self._place))
+        return str(self.file or database_urls.public(self._place))
 
     @property
     def location(self) -> str | None:
@@ -116,15 +106,13 @@ class Database:
         try:
             yield
         except SQLAlchemyError as error:
-            cause = " ".join(str(getattr(error, "orig", None) or error).split("\n")[0].split()).rstrip(".")
-            raise LotgateError(f"{self.label} ({self.name}): {self._scrubbed(cause):.400}. {remedy}") from None
+            cause = " ".join(self._scrubbed(str(getattr(error, "orig", None) or error)).split("\n")[0].split()).rstrip(
+                "."
+            )
+            raise LotgateError(f"{self.label} ({self.name}): {cause:.400}. {remedy}") from None
 
     def _scrubbed(self, text: str) -> str:
-        secrets = [
-            self.url.password,
-            *(value for key, value in self.url.query.items() if re.search("(?i)pass|pwd|secret|token|connect$", key)),
-        ]
-        for secret in [one for one in secrets if isinstance(one, str) and one]:
+        for secret in database_urls.secrets_in(self.url):
             for form in (secret, quote(secret, safe=""), unquote(secret)):
                 text = text.replace(form, "***")
         return text

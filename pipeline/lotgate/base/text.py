@@ -12,6 +12,7 @@ from .errors import LotgateError
 UNPRINTABLE = "[\\x00-\\x1f\\x7f-\\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]"
 """Control codes, marks that reorder text, and the two code points that XML forbids. Arrow can use this pattern too."""
 _UNPRINTABLE = re.compile(UNPRINTABLE + "|[\ud800-\udfff]")
+_POSSIBLE_LOGIN = re.compile(r"(?s)(?<=://)(?![A-Za-z]:[/\\])[^/\[:]*:(?!:\w+://).*@")
 
 
 def plural(count: int, noun: str) -> str:
@@ -43,15 +44,29 @@ def toml_key(key: str) -> str:
 
 
 def without_secrets(path: str) -> str:
-    """A URL without its user, password and query, any of which may hold `@` or `/`. A plain path stays as it is."""
+    """A file's URL without its user, password and query, as fsspec splits it. A plain path stays as it is."""
     if "://" not in path:
         return path
     links = []
     for link in re.split(r"::(?=[\w+.-]+://)", path):
-        # A colon that begins no port begins a password, which runs to the last @.
-        link = re.sub(r"(?s)(?<=://)([^/?#@\[]*:(?!\d*([/?#]|$)).*|[^/?#]*)@", "", link, count=1)
-        links.append(re.split(r"[?#]" if link.startswith("http") else r"\?(?=[^/]*=)", link)[0])
+        # A colon that begins no port, and follows no drive's letter, begins a password. That runs to the last @.
+        link = re.sub(r"(?s)(?<=://)((?![A-Za-z]:[/\\])[^/?#@\[]*:(?!\d+([/?#]|$)).*|[^/?#]*)@", "", link, count=1)
+        links.append(re.split(r"[?#]" if link.lower().startswith("http") else r"\?(?=[^/]*=)", link)[0])
     return "::".join(links)
+
+
+def without_possible_secrets(path: str) -> str:
+    """For a URL that led nowhere. The cause may be a password such as `12/ab`, which passed for a port and a path."""
+    return without_secrets(_POSSIBLE_LOGIN.sub("", path, count=1))
+
+
+def without_logins(text: str) -> str:
+    """A library's message, without the logins and signed queries of the URLs that it quotes.
+
+    A URL that passed through `Path` has one slash.
+    """
+    text = re.sub(r"(\w\w:/{1,2})(?!user:password@)(?![A-Za-z]:[/\\])[^\s/:]*:\S*@", r"\1", text)
+    return re.sub(r"""(?i)(https?:/[^\s?'"]+)\?[^\s'"]+|(?<=[?&])\w*(?:password|secret|token)=[^\s&]+""", r"\1", text)
 
 
 def parse_moment(value: Any) -> datetime | None:

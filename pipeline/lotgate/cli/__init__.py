@@ -2,6 +2,7 @@
 
 import os
 import sys
+import traceback
 from typing import Annotated
 
 import typer
@@ -80,7 +81,7 @@ def main(arguments: list[str] | None = None) -> int:
         return 2
     except Exception as error:
         if os.environ.get("LOTGATE_DEBUG"):
-            sys.excepthook(type(error), error, error.__traceback__)
+            terminal.complain("".join(traceback.format_exception(error)))
         terminal.complain(
             f"lotgate has a fault: {type(error).__name__}: {error!s:.500}\n"
             "Please report it, with the output of the same command under LOTGATE_DEBUG=1."

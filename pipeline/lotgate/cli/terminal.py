@@ -1,13 +1,12 @@
 """Printing. All text passes through here, so that a user's names are never markup or control codes."""
 
 import json
-import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ..base.text import visible, without_secrets
+from ..base.text import visible, without_logins
 from .streams import PLAINLY
 
 STYLES = {"accept": "green", "reject": "bold red", "continue": "cyan", "invalid": "yellow"}
@@ -64,7 +63,7 @@ def verbatim(text: str) -> None:
 
 def complain(text: str) -> None:
     """A fault's text comes from a library, and may quote a URL."""
-    text = re.sub(r"""[\w+.:-]+://[^\s'"]+""", lambda url: without_secrets(url[0]), text)
+    text = without_logins(text)
     print("\n".join(visible(line, 4000) for line in text.split("\n")), file=sys.stderr)
 
 

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from pydantic import Field, field_validator
 
+from ..base import database_urls
 from ..base.errors import LotgateError, nearest
-from ..base.text import toml_key, without_secrets
+from ..base.text import toml_key
 from ..base.units import hours_in
 from ..plans.keys import LimitKeys, Table, parse_table
 from ..plans.kinds import resolve
@@ -167,7 +168,7 @@ def _stressed(plans: dict[str, ResolvedPlan]) -> list[str]:
 
 def _without_passwords(table: dict[str, Any]) -> dict[str, Any]:
     def public(keys: dict[str, Any]) -> dict[str, Any]:
-        return keys | ({"url": without_secrets(keys["url"])} if "url" in keys else {})
+        return keys | {key: database_urls.public(keys[key]) for key in ("url", "url_env") if keys.get(key)}
 
     table = table | ({"ledger": public(table["ledger"])} if "ledger" in table else {})
     return table | (

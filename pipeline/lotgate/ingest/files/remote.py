@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ...base.errors import LotgateError
-from ...base.text import without_secrets
+from ...base.text import without_possible_secrets
 
 _OWN_ERRORS = ("builtins", "lotgate", "numpy", "pandas", "pandera", "pyarrow")
 
@@ -19,14 +19,15 @@ def is_url(path: str) -> bool:
 @contextmanager
 def reach(url: str) -> Iterator[tuple[Any, str]]:
     """The file system of a URL, and the path in it."""
-    name = without_secrets(url)
+    name = without_possible_secrets(url)
     try:
         import fsspec
 
         fsspec.get_filesystem_class(re.split(r"::|://", url)[0])
     except (ImportError, ValueError) as error:
         raise LotgateError(
-            f"{name}: {error}. URLs need fsspec, which comes with lotgate[dask], and its driver for that scheme."
+            f"{name}: {error}. For https://, install the extra lotgate[url]. Another scheme needs that too, and its "
+            "own driver for fsspec, such as s3fs."
         ) from None
     is_open = False
     try:

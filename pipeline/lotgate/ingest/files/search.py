@@ -8,6 +8,7 @@ from functools import cache
 from ...base import report_files
 from ...base.errors import LotgateError
 from ...base.findings import Finding, Findings, WarningCode
+from ...base.text import without_possible_secrets
 from ...config.input_keys import InputKeys, matches_path
 from .lakes import Lakes
 from .look_alikes import LOG_ENDINGS, holds_records
@@ -70,8 +71,7 @@ def find_logs(
                 is_accounted_for, found[identity] = True, source
         if not is_accounted_for:
             raise NoLogs(
-                f"{Source.at(pattern).name}: no log was found there. Name CSV, Parquet or workbook files, or "
-                "a folder of them."
+                f"{_shown(pattern)}: no log was found there. Name CSV, Parquet or workbook files, or a folder of them."
             )
     if not found:
         raise NoLogs(
@@ -88,9 +88,14 @@ def _expand(walker: Walker, pattern: str) -> Iterator[tuple[str, bool]]:
     try:
         yield from walker.expand(pattern)
     except OSError as error:
-        name = Source.at(str(error.filename or pattern)).name
+        name = _shown(str(error.filename or pattern))
         cause = error.strerror or "it cannot be reached"
         raise LotgateError(f"{name}: {cause}. Check the path and its rights.") from None
+
+
+def _shown(pattern: str) -> str:
+    """Return a name that led to no log, for a message."""
+    return Source.at(without_possible_secrets(pattern)).name
 
 
 def _is_ignored(path: str, keys: InputKeys) -> bool:

@@ -4,9 +4,10 @@ from typing import Any
 
 import pyarrow as pa
 
+from ....base import database_urls
 from ....base.database import Database, named_url
 from ....base.errors import LotgateError, nearest
-from ....base.text import toml_key, without_secrets
+from ....base.text import toml_key
 from ....config.loading import Config
 from .. import problems
 from ..database_sessions import QuerySession
@@ -26,7 +27,7 @@ def claims(given: Any) -> bool:
 def fetch(given: str, config: Config, label: str) -> Piece:
     name, sources = given.removeprefix(_PREFIX), config.keys.sources
     if name not in sources:
-        name = without_secrets(name)
+        name = database_urls.public(name)
         raise LotgateError(
             f"sql:{name}: the config has no [sources.{toml_key(name)}].{nearest(name, sources)} Add that "
             f"table, with url_env or url, and query."
