@@ -81,7 +81,7 @@ def audit(
             markdown.check_path(summary, out, [config, lots, place, *(piece.source.location for piece in inputs.logs)])
 
         def publish(report: Report, commit: Callable[[], None]) -> None:
-            show("Writing the report")
+            show("" if key else "Writing the report")  # A passphrase may be asked for next.
             if is_passed_over:
                 report.record[PASSED_OVER] = last_report.to_stored() if last_report else {}
             write_report(replace(report, keeps_files=keep_inputs), out, commit, key)

@@ -74,7 +74,7 @@ def _encodable(text: str) -> str:
 
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
-    """Yield a function that shows the current stage, on a terminal only."""
+    """Yield a function that shows the current stage, on a terminal only. An empty stage ends the display."""
     if not sys.stderr.isatty():
         yield lambda _: None
         return
@@ -82,7 +82,7 @@ def progress() -> Iterator[Callable[[str], None]]:
     from rich.text import Text
 
     with Console(stderr=True).status("Starting") as status:
-        yield lambda stage: status.update(Text(stage))
+        yield lambda stage: status.update(Text(stage)) if stage else status.stop()
 
 
 @contextmanager

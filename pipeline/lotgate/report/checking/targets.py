@@ -5,10 +5,10 @@ from pathlib import Path
 
 from ...base import report_files
 from ...base.errors import LotgateError
-from .. import signatures
 from ..certificates import document
 from ..certificates.check import check
 from ..record import DamagedRecord, read_record
+from .signers import check as check_signature
 from .verify import Audit, Verification, verify
 
 
@@ -40,11 +40,11 @@ def verify_all(
 
 
 def _check_signature(path: Path, content: bytes, signers: Path | None, result: Verification) -> None:
-    passes, case, words = signatures.check(path, content, signers)
-    if passes:
-        result.notes.append(f"{case.capitalize()}: {words}")
+    signed = check_signature(path, content, signers)
+    if signed.passes:
+        result.notes.append(f"{signed.case.capitalize()}: {signed.words}")
     else:
-        result.problems.append((case, words))
+        result.problems.append((signed.case, signed.words))
 
 
 def _check_ledger(place: str, folder: Path | None, result: Verification) -> None:
