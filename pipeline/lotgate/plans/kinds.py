@@ -5,7 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from ..base.errors import LotgateError, nearest
-from . import demonstration, failure_terminated, nonparametric, phrasing, sequential, stress, time_terminated
+from . import (
+    demonstration,
+    failure_terminated,
+    nonparametric,
+    phrasing,
+    sequential,
+    stored_size,
+    stress,
+    time_terminated,
+)
 from .constants import Constants, LimitTerms
 from .keys import LimitKeys, PlanKeys, check_key_set, parse_table
 from .resolved import Kind, ResolvedPlan
@@ -65,6 +74,7 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
 
 def restore(constants: Constants) -> ResolvedPlan:
     """The plan that resolved constants describe, with nothing designed again."""
+    stored_size.check(constants)
     kind, scale = KINDS[constants.kind], constants.scale
     return ResolvedPlan(
         constants, kind.rule(constants, scale), kind.words(constants, scale) + phrasing.words(constants)

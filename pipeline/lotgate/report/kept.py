@@ -2,9 +2,12 @@
 
 import hashlib
 import re
-import shutil
+import tempfile
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,8 +18,12 @@ from ..base.errors import LotgateError
 from ..ingest.files.pieces import Piece, naming
 from ..ingest.files.sources import Source
 from .model import Report
+from .stored_size import check_unpacked
 
 _BLOCK = 1 << 22
+_DAMAGE = (OSError, KeyError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, pa.ArrowInvalid)
+_PACKED_BUFFER = re.compile(rb"(?<=\0\0\0)(?:\x04\x22\x4d\x18|\x28\xb5\x2f\xfd)")
+"""In an Arrow stream, an LZ4 or Zstandard frame follows the eight bytes that give its unpacked length."""
 
 
 def wanted(report: Report) -> list[int]:
@@ -62,19 +69,57 @@ def _copy_file(source: Source, entry: dict[str, Any], copy: IO[bytes]) -> dict[s
     return {}
 
 
-def restore(folder: Path, entry: dict[str, Any], scratch: Path) -> Piece | None:
+class Scratch(ExitStack):
+    """A temporary folder, which is made only if a kept file needs it."""
+
+    @cached_property
+    def folder(self) -> Path:
+        return Path(self.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+
+
+def restore(folder: Path, entry: dict[str, Any], scratch: Scratch) -> Piece | None:
     """An input as it was audited; or None if the archive has lost it."""
-    path = scratch / hashlib.sha256(entry["kept"].encode()).hexdigest()
+    label, table, location = f"{entry['path']} in {folder / report_files.INPUTS}", None, ""
     try:
-        with (
-            zipfile.ZipFile(folder / report_files.INPUTS) as archive,
-            archive.open(entry["kept"]) as copy,
-            path.open("wb") as file,
-        ):
-            shutil.copyfileobj(copy, file)
-    except (OSError, KeyError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        with zipfile.ZipFile(folder / report_files.INPUTS) as archive, archive.open(entry["kept"]) as copy:
+            member = archive.getinfo(entry["kept"])
+            if member.file_size != entry.get("bytes"):
+                return None
+            check_unpacked(label, member.file_size, member.compress_size)
+            if hashlib.file_digest(copy, "sha256").hexdigest() != entry.get("sha256"):  # type: ignore[arg-type]
+                return None
+            copy.seek(0)
+            if entry.get("is_table"):
+                table = _read_table(copy.read(), label, member.compress_size)
+            else:
+                location = str(_unpack(copy, entry, scratch))
+    except _DAMAGE:
         return None
-    source = Source(entry["path"], str(path), entry.get("partition", {}), entry.get("in_table", False))
-    if source.sha256() != entry.get("sha256"):
-        return None
-    return Piece(source, pa.ipc.open_stream(path.read_bytes()).read_all() if entry.get("is_table") else None)
+    return Piece(Source(entry["path"], location, entry.get("partition", {}), entry.get("in_table", False)), table)
+
+
+def _read_table(data: bytes, label: str, packed: int) -> pa.Table:
+    frames = (found.start() for found in _PACKED_BUFFER.finditer(data))
+    check_unpacked(label, sum(int.from_bytes(data[start - 8 : start], "little") for start in frames), packed)
+    return pa.ipc.open_stream(data).read_all()
+
+
+def _unpack(copy: IO[bytes], entry: dict[str, Any], scratch: Scratch) -> Path:
+    """The copy has just been read to its end, so an error now is the temporary folder's."""
+    with _blaming_scratch(entry):
+        path = scratch.folder / hashlib.sha256(entry["kept"].encode()).hexdigest()
+        with path.open("wb") as file:
+            while block := copy.read(_BLOCK):
+                file.write(block)
+    return path
+
+
+@contextmanager
+def _blaming_scratch(entry: dict[str, Any]) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise LotgateError(
+            f"{entry['path']} cannot be unpacked into the temporary folder: {error.strerror}. That says nothing "
+            f"against the report. Free {entry['bytes'] / 2**20:,.1f} MiB there, or set TMPDIR to another folder."
+        ) from None

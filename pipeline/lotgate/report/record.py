@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from ..base import report_files
 from ..base.errors import LotgateError
 from ..ingest.files.remote import is_url
+from .stored_size import read_json_bytes
 
 _END = b'"\n}\n'
 """The seal is the last value."""
@@ -124,7 +125,7 @@ def read_record(folder: Path) -> tuple[dict[str, Any], bool]:
     """The record, and whether its seal holds."""
     path = folder / report_files.RECORD
     try:
-        data = path.read_bytes()
+        data = read_json_bytes(path)
     except OSError as error:
         raise LotgateError(f"{path}: {error.strerror}. Name a folder that `lotgate audit` wrote.") from None
     return _parse_record(data, path)

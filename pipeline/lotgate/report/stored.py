@@ -18,6 +18,7 @@ from ..ledger.snapshot import LedgerSnapshot
 from ..plans.constants import Constants
 from ..plans.kinds import restore
 from ..plans.resolved import ResolvedPlan
+from . import stored_size
 from .folder import publishing
 from .model import findings_table, place_of_lot
 from .record import read_record, sha256
@@ -30,6 +31,7 @@ class StoredReport:
         self.folder = folder
         self.record, self._is_sealed = read_record(folder)
         self._stamp = self._stamp_now()
+        self._within_limits: set[str] = set()
         self._plans: dict[str, ResolvedPlan] = {}
 
     def _stamp_now(self) -> tuple[int, int]:
@@ -58,6 +60,8 @@ class StoredReport:
             yield
             if self._stamp != self._stamp_now():
                 raise LotgateError(f"{self.folder} was replaced by another audit while it was open. Open it again.")
+        except stored_size.OverLimit:
+            raise
         except (
             OSError,
             pa.ArrowException,
@@ -69,8 +73,14 @@ class StoredReport:
         ) as error:
             raise LotgateError(f"{self.folder / name} cannot be read ({error!s:.100}). Run `lotgate verify`.") from None
 
+    def _parquet(self, name: str) -> pq.ParquetFile:
+        if name not in self._within_limits:
+            stored_size.check_parquet(self.folder / name)
+            self._within_limits.add(name)
+        return pq.ParquetFile(self.folder / name)
+
     def table(self, name: str, columns: list[str] | None = None) -> pa.Table:
-        with self._reading(name), pq.ParquetFile(self.folder / name) as file:
+        with self._reading(name), self._parquet(name) as file:
             table = file.read(columns)
             table.validate(full=True)
             return table.select(columns) if columns else table
@@ -102,7 +112,9 @@ class StoredReport:
         if "ledger" not in self.record:
             return None
         with self._reading(report_files.LEDGER):
-            return LedgerSnapshot.from_stored(json.loads((self.folder / report_files.LEDGER).read_bytes()))
+            return LedgerSnapshot.from_stored(
+                json.loads(stored_size.read_json_bytes(self.folder / report_files.LEDGER))
+            )
 
     def plan_of(self, lot: dict[str, Any]) -> ResolvedPlan:
         return self.plan(lot.get("plan_key") or lot["plan"])
@@ -123,7 +135,7 @@ class StoredReport:
         return self._row(report_files.DECISIONS, place) | self._row(report_files.EVIDENCE, place)
 
     def _row(self, name: str, place: int) -> dict[str, Any]:
-        with self._reading(name), pq.ParquetFile(self.folder / name) as file:
+        with self._reading(name), self._parquet(name) as file:
             group = 0
             while place >= (size := file.metadata.row_group(group).num_rows):
                 group, place = group + 1, place - size

@@ -39,11 +39,23 @@ def _check_size(file: IO[bytes] | pa.NativeFile, parquet: pq.ParquetFile) -> Non
     file.seek(0, io.SEEK_END)
     packed, about = file.tell(), parquet.metadata
     check_columns(about.num_columns)
-    groups = [about.row_group(group) for group in range(about.num_row_groups)]
-    chunks = {(at, place): group.column(place) for at, group in enumerate(groups) for place in range(about.num_columns)}
-    rows = sum(group.num_rows for group in groups)
+    chunks = chunks_of(parquet)
+    rows = sum(about.row_group(group).num_rows for group in range(about.num_row_groups))
     check_packed_cells(rows, max(rows * about.num_columns, sum(one.num_values for one in chunks.values())), packed)
     check_unpacked(sum(one.total_uncompressed_size for one in chunks.values()), packed, MOST_PARQUET_BYTES)
+    check_unpacked(text_bytes(file, parquet), packed, MOST_PARQUET_BYTES)
+
+
+def chunks_of(parquet: pq.ParquetFile) -> dict[tuple[int, int], pq.ColumnChunkMetaData]:
+    """By row group and column."""
+    about = parquet.metadata
+    groups = [about.row_group(group) for group in range(about.num_row_groups)]
+    return {(at, place): group.column(place) for at, group in enumerate(groups) for place in range(about.num_columns)}
+
+
+def text_bytes(file: IO[bytes] | pa.NativeFile, parquet: pq.ParquetFile) -> int:
+    """Return the size of the long texts that the file holds once, and uses in many cells."""
+    about, chunks = parquet.metadata, chunks_of(parquet)
     may_swell = [
         key
         for key, one in chunks.items()
@@ -55,22 +67,29 @@ def _check_size(file: IO[bytes] | pa.NativeFile, parquet: pq.ParquetFile) -> Non
         chunk, name = chunks[at, place], about.schema.column(place).path
         if chunk.physical_type != "BYTE_ARRAY":
             text += chunk.num_values * about.schema.column(place).length
-        elif (
-            chunk.has_dictionary_page
-            and name in parquet.schema_arrow.names
-            and not any("DELTA" in one for one in chunk.encodings)
-        ):
+        elif chunk.has_dictionary_page and not any("DELTA" in encoding for encoding in chunk.encodings):
             coded = pq.ParquetFile(file, metadata=about, read_dictionary=[place])
-            first = next(coded.iter_batches(1, [at], [name], use_threads=False)).column(
-                0
-            )  # This brings the whole dictionary.
-            if (
-                pa.types.is_dictionary(first.type)
-                and (pc.max(pc.binary_length(first.dictionary)).as_py() or 0) > _SHORT_TEXT
+            first = next(coded.iter_batches(1, [at], [name], use_threads=False))  # This brings the whole dictionary.
+            if any(
+                _longest(part.dictionary) > _SHORT_TEXT for column in first.columns for part in _coded_parts(column)
             ):
-                for part in coded.read_row_group(at, [name]).column(0).chunks:
-                    text += pc.sum(pc.binary_length(part.dictionary).take(part.indices)).as_py() or 0
-    check_unpacked(text, packed, MOST_PARQUET_BYTES)
+                for column in coded.read_row_group(at, [name]).columns:
+                    for part in (part for cells in column.chunks for part in _coded_parts(cells)):
+                        text += pc.sum(pc.binary_length(part.dictionary).take(part.indices)).as_py() or 0
+    return text
+
+
+def _longest(texts: pa.Array) -> int:
+    return pc.max(pc.binary_length(texts)).as_py() or 0
+
+
+def _coded_parts(cells: pa.Array) -> list[pa.DictionaryArray]:
+    """Return the dictionaries of a column, also those inside its lists and records."""
+    if pa.types.is_dictionary(cells.type):
+        return [cells]
+    if pa.types.is_struct(cells.type):
+        return [part for field in cells.flatten() for part in _coded_parts(field)]
+    return _coded_parts(cells.values) if hasattr(cells, "values") else []
 
 
 def read_ahead(data: bytes) -> pa.Table | None:

@@ -22,6 +22,7 @@ from ...plans.constants import Constants
 from ...plans.kinds import restore
 from ...plans.phrasing import FIT_HOURS
 from ...plans.resolved import ResolvedPlan
+from ...plans.stored_size import PlanTooLarge
 from ..story import Lot, note_of
 from . import document
 from .view import view_of
@@ -50,6 +51,8 @@ def check(path: Path, content: bytes) -> tuple[list[str], list[str]]:
             again = json.loads(json.dumps(view_of(evidence, lot, plan)))
         parts = ["core", "detail", "chart"] if evidence["release"] == __version__ else ["core"]
         faults = [fault for part in parts for fault in _differences(stored[part], again[part])][:3]
+    except PlanTooLarge as error:
+        return [f"{error} No certificate is issued with such a plan."], []
     except _TooEarly:
         raise LotgateError(
             f"{path} came from an early report, which kept too little to decide the lot again. Audit again, and "

@@ -1,7 +1,6 @@
 """Check a report's hashes, find its inputs and check theirs, then compute it again and compare."""
 
 import os
-import tempfile
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
@@ -52,11 +51,13 @@ class Verification:
 
 def verify(folder: Path, moved_to: list[Path], scheduler: str | None, audit: Audit) -> Verification:
     """`moved_to` are files or folders in which to look for the inputs first."""
-    with tempfile.TemporaryDirectory() as scratch:
-        return _verify(folder, moved_to, scheduler, audit, Path(scratch))
+    with kept.Scratch() as scratch:
+        return _verify(folder, moved_to, scheduler, audit, scratch)
 
 
-def _verify(folder: Path, moved_to: list[Path], scheduler: str | None, audit: Audit, scratch: Path) -> Verification:
+def _verify(
+    folder: Path, moved_to: list[Path], scheduler: str | None, audit: Audit, scratch: kept.Scratch
+) -> Verification:
     result = Verification()
     try:
         report = StoredReport(folder)
@@ -81,9 +82,10 @@ def _verify(folder: Path, moved_to: list[Path], scheduler: str | None, audit: Au
         pieces[entry["role"]].append(source)
     try:
         stored = report.table(report_files.DECISIONS)
-    except LotgateError:
+    except LotgateError as error:
         if not result.problems:
             raise
+        result.notes.append(f"The result was not computed again: {error}")
         return result
     try:
         inputs = Inputs(
@@ -118,7 +120,9 @@ def _verify(folder: Path, moved_to: list[Path], scheduler: str | None, audit: Au
     return result
 
 
-def _input(entry: dict[str, Any], finder: "_Finder", folder: Path, scratch: Path, result: Verification) -> Piece | None:
+def _input(
+    entry: dict[str, Any], finder: "_Finder", folder: Path, scratch: kept.Scratch, result: Verification
+) -> Piece | None:
     if not entry.get("kept"):
         return Piece(source) if (source := finder.check(entry, result)) else None
     if (piece := kept.restore(folder, entry, scratch)) is None:
