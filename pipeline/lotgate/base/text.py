@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import sys
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
@@ -12,6 +13,8 @@ from .errors import LotgateError
 UNPRINTABLE = "[\\x00-\\x1f\\x7f-\\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]"
 """Control codes, marks that reorder text, and the two code points that XML forbids. Arrow can use this pattern too."""
 _UNPRINTABLE = re.compile(UNPRINTABLE + "|[\ud800-\udfff]")
+_ESCAPED = "escaped:"
+_CHANGED_IN_QUOTES = re.compile(r'["“”„$`!%]|\\$')
 _POSSIBLE_LOGIN = re.compile(r"(?s)(?<=://)(?![A-Za-z]:[/\\])[^/\[:]*:(?!:\w+://).*@")
 
 
@@ -83,14 +86,36 @@ def parse_moment(value: Any) -> datetime | None:
 
 
 def shell_word(text: str) -> str:
-    """Quoted for a POSIX shell. A control code is spelled out in the form that bash and zsh know."""
+    """Return one argument of a printed command, quoted for this system's shells."""
+    if sys.platform == "win32":
+        return _windows_word(text)
+    if text.startswith(_ESCAPED):
+        return shlex.quote(_escaped(text))
     if not _UNPRINTABLE.search(text):
         return shlex.quote(text)
-    return (
-        "$'"
-        + "".join(
-            chr(byte) if chr(byte).isascii() and chr(byte).isalnum() else f"\\x{byte:02x}"
-            for byte in text.encode(errors="replace")
-        )
-        + "'"
-    )
+    return f"$'{_spelled_bytes(text)}'"  # The form that bash and zsh know.
+
+
+def _windows_word(text: str) -> str:
+    """cmd and PowerShell share only double quotes. What either would change between them is escaped for lotgate."""
+    if not text or text.startswith((_ESCAPED, "~/", "~\\")) or _UNPRINTABLE.search(text):
+        return f'"{_escaped(text)}"'
+    if re.fullmatch(r"--?[A-Za-z][A-Za-z-]*|[A-Za-z0-9_./\\][A-Za-z0-9_./\\:-]*", text):
+        return text
+    return f'"{_escaped(text)}"' if _CHANGED_IN_QUOTES.search(text) else f'"{text}"'
+
+
+def _escaped(text: str) -> str:
+    return _ESCAPED + _spelled_bytes(text)
+
+
+def _spelled_bytes(text: str) -> str:
+    letters = text.encode(errors="replace").decode("latin-1")
+    return re.sub("[^A-Za-z0-9]", lambda found: f"\\x{ord(found[0]):02x}", letters)
+
+
+def unescaped(argument: str) -> str:
+    """Return the text for which an argument such as `escaped:A\\x24B` stands. Any other stands for itself."""
+    if not re.fullmatch(rf"{_ESCAPED}([A-Za-z0-9]|\\x[0-9a-f]{{2}})*", argument):
+        return argument
+    return argument.removeprefix(_ESCAPED).encode().decode("unicode_escape").encode("latin-1").decode(errors="replace")

@@ -3,12 +3,14 @@
 import os
 import sys
 import traceback
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .._version import __version__
 from ..base.errors import LotgateError
+from ..base.text import unescaped
 from . import audit, certify, check, diff, explain, fit, init, ledger, plan, startup, streams, terminal, verify
 
 app = typer.Typer(
@@ -62,10 +64,20 @@ def start() -> None:
     startup.finish(main(), is_on_cluster)
 
 
+def _as_meant(arguments: list[str]) -> list[str]:
+    """Left to fetch the arguments on Windows, Typer would expand %VAR%, ~ and globs in each, reasons and URLs too.
+
+    lotgate matches the globs of logs itself. No shell there expands the ~ that begins a path, so that is done here.
+    """
+    if sys.platform == "win32":
+        arguments = [str(Path.home()) + word[1:] if word.startswith(("~/", "~\\")) else word for word in arguments]
+    return [unescaped(word) for word in arguments]
+
+
 def main(arguments: list[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     try:
-        app(arguments, prog_name="lotgate")
+        app(_as_meant(sys.argv[1:] if arguments is None else arguments), prog_name="lotgate")
     except SystemExit as finished:
         return int(finished.code or 0)
     except LotgateError as error:

@@ -1,8 +1,6 @@
 """`lotgate init`."""
 
 import os
-import shlex
-import subprocess
 from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
@@ -11,7 +9,7 @@ from typing import Annotated, NamedTuple
 import typer
 
 from ..base.errors import LotgateError
-from ..base.text import without_secrets
+from ..base.text import shell_word, without_secrets
 from .terminal import say, verbatim
 
 _CONFIG = "lotgate.toml"
@@ -84,7 +82,7 @@ def init(
             say(f"Answer this in {config}: {question}")
         say("It has no plan yet, since only you know what life is good enough. Add yours before an audit. Next:")
         command = ["check", without_secrets(log), "--config", config]
-    verbatim("  " + (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["lotgate", *command]))
+    verbatim("  " + " ".join(map(shell_word, ["lotgate", *command])))
 
 
 def _check_free(folder: Path, names: Iterable[str]) -> None:

@@ -7,6 +7,7 @@ did not write are linked into the new folder first, so they are never absent.
 import ctypes
 import errno
 import hashlib
+import importlib
 import os
 import shutil
 import sys
@@ -70,6 +71,8 @@ def _as_user_error(destination: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
+        if sys.platform == "win32" and isinstance(error, PermissionError):
+            cause += ". Windows says so too while one of its files is open, as in Excel, so close those"
         raise LotgateError(
             f"{destination}: the report cannot be written: {cause}. Any earlier report is as it was. Free some space, "
             "check the rights on the folder above it, or choose another with --out."
@@ -90,10 +93,7 @@ def flush(path: Path) -> None:
 def _locked(path: Path) -> Iterator[None]:
     """Wait for any other run that is writing beside this one. The system drops the lock of a run that is killed."""
     if sys.platform == "win32":
-        import msvcrt
-
-        with path.open("ab") as file:
-            msvcrt.locking(file.fileno(), msvcrt.LK_LOCK, 1)
+        with _locked_on_windows(path):
             yield
         return
     import fcntl
@@ -108,6 +108,25 @@ def _locked(path: Path) -> Iterator[None]:
                 finally:
                     path.unlink()
                 return
+
+
+@contextmanager
+def _locked_on_windows(path: Path) -> Iterator[None]:
+    """Each call gives up after 10 s, so it is made again. The file stays, since another run may have it open."""
+    msvcrt = importlib.import_module("msvcrt")
+    with path.open("ab") as file:
+        file.seek(0)
+        while True:
+            try:
+                msvcrt.locking(file.fileno(), msvcrt.LK_LOCK, 1)
+                break
+            except OSError as error:
+                if error.errno != errno.EDEADLK:
+                    raise
+        try:
+            yield
+        finally:
+            msvcrt.locking(file.fileno(), msvcrt.LK_UNLCK, 1)
 
 
 def _clear_leftovers(target: Path, staging: Path, aside: Path) -> None:

@@ -1,8 +1,11 @@
 """Why a file cannot be read, and the limits past which it is refused."""
 
+import ctypes
 import os
+import sys
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from ...base.errors import LotgateError
 from ...base.settings import Settings
@@ -134,6 +137,8 @@ def memory_bytes() -> float:
     limits = [float("inf")]
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    if sys.platform == "win32":
+        limits.append(_memory_on_windows())
     with suppress(ValueError, OSError):
         limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
     with suppress(ImportError):
@@ -141,3 +146,10 @@ def memory_bytes() -> float:
 
         limits += [limit for limit in resource.getrlimit(resource.RLIMIT_AS)[:1] if limit > 0]
     return min(limits)
+
+
+def _memory_on_windows() -> float:
+    """MEMORYSTATUSEX is eight words of 64 bits. The first begins with its size, and the second is the memory."""
+    status = (ctypes.c_uint64 * 8)(64)
+    system: Any = ctypes
+    return status[1] if system.windll.kernel32.GlobalMemoryStatusEx(status) else float("inf")
