@@ -32,3 +32,9 @@ def test_its_units_are_held_against_the_log():
 def test_a_missing_column_stops_the_run():
     with pytest.raises(lotgate.LotgateError, match=r"'Stk', which is missing.*lots_columns\.units"):
         decide(LOG, lots=LOTS.drop(columns="Stk"), **FORMAT)
+
+
+def test_a_new_column_holds_its_lots():
+    decision = decide(LOG, lots=LOTS.assign(Temperature=85), **FORMAT)
+    assert decision["verdict"] == "invalid"
+    assert 'lots_unused = ["Plan", "Temperature"]' in decision["reason"]

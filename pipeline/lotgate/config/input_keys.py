@@ -259,7 +259,7 @@ class InputKeys(_ReadingKeys):
         """For the result of `under`: where a further line belongs."""
         return f"[[input.files]] for {self.files[0].match!r}" if self.files else "[input]"
 
-    def columns_line(self, **columns: str) -> Settings:
+    def columns_line(self, **columns: str | list[str]) -> Settings:
         """Return `columns` with these roles set. A header that they take loses any other role."""
         kept = self.columns.model_dump(exclude_none=True)
         taken = [name for role, name in columns.items() if role not in (*PARTICULARS, "mode")]

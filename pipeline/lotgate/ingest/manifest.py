@@ -127,7 +127,9 @@ def _find_copies(logs: Sequence[InputFile]) -> dict[int, Copy]:
     originals: dict[object, list[int]] = defaultdict(list)
     copies = {}
     for number, log in enumerate(logs):
-        if log.first.file_format.keys.repeats == "add" or not any(summary.read for summary in log.pieces.values()):
+        if log.first.file_format.keys.repeats in ("add", "samples") or not any(
+            summary.read for summary in log.pieces.values()
+        ):
             continue
         facts = log.first.facts
         content = facts.get("unpacked_sha256", facts.get("sha256", number))
@@ -187,6 +189,7 @@ def _index(
         format_index=format_index,
         clues={name: clue for summary in summaries for name, clue in summary.clues.items()},
         hours=hours_in(time_unit or unknown_unit) or np.nan,
+        names_unit=time_unit is not None,
     )
 
 

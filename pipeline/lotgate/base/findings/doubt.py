@@ -50,6 +50,8 @@ class Clue(NamedTuple):
 
     rule: str
     header: str
+    doubt: Doubt | None = None
+    """Set if the values are the rows that show this doubt, where the rest of their lot bears it out."""
 
 
 EVERY_FILE = -1

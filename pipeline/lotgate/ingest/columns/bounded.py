@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...base.tables.cells import narrow
+from ...base.tables.cells import is_blank, narrow
 from ...stats.arrays import Array
 from ..file_format import FileFormat
 from .mapped_sheet import MappedSheet
-from .numbers import parse_numbers, plain_numbers
+from .numbers import UNREADABLE, parse_numbers, plain_numbers
 
 
 def read_bounded(table: MappedSheet, times: Mapping[int, Array]) -> dict[int, Array]:
@@ -22,8 +23,16 @@ def read_bounded(table: MappedSheet, times: Mapping[int, Array]) -> dict[int, Ar
             if place in times:  # The log's schema reports a time that cannot be read.
                 bounded[place] = np.where(np.isinf(times[place]), np.nan, times[place])
             else:
-                bounded[place] = _numbers(table, place)
+                bounded[place] = _marks_as_unreadable(table, place, _numbers(table, place))
     return bounded
+
+
+def _marks_as_unreadable(table: MappedSheet, place: int, values: Array) -> Array:
+    """A blank is within any bounds. A mark such as N/A stands for a value that is not known to be."""
+    cells = table.sheet.column(place)
+    if pa.types.is_floating(cells.type) or not np.isnan(values).any():
+        return values
+    return np.where(np.isnan(values) & ~is_blank(cells), UNREADABLE, values)
 
 
 def _numbers(table: MappedSheet, place: int) -> Array:

@@ -23,6 +23,8 @@ MAYBE_FAILING = (
     r"out of spec|crack(s|ed)|leaks|burn(t|ed)|burn ?outs?|blown|seized|damaged|destroyed|attrition|discounted"
 )
 """Only small whole numbers under these say anything."""
+SURVIVABLE = r"errors?|loss|losses|events?|anomal\w+|incidents?|returns|trips|drop ?outs?"
+"""Those of the above that a sound unit may have too."""
 FAILING_OR_REJECTS = rf"{FAILING}|rejects?|rej"
 FAILURES = r"failures|failed|fails"
 """The plain words, which may head a status as well as a count."""
@@ -84,9 +86,15 @@ SCHEDULE = r"next|interval|every"
 """With one of these, a header about inspections tells when they are due."""
 WHEN_FOUND = r"at|when|found"
 DOWNTIME = r"down ?time|down|off ?line|off|idle|outage|paused?|interrupt\w*|stillstand\w*|unpowered"
+STANDSTILL = r"down ?time|off ?line|outage|paused?|interrupt\w*|stillstand\w*|unpowered"
+"""Those of the above that are no step of a duty cycle, as "Off time" and "Ramp down time" are."""
+TIME_TO_FAILURE = r"ttf|tof|ctf"
+BESIDE_TIMES = rf"{TIME}|{METERS}|at|to|of|on|in|first|test|total"
 TRUE_TIME = r"actual|powered|effective|net|energi[sz]ed|achieved|completed"
 SO_FAR = r"so far|to date"
 BESIDE_TRUE_TIME = rf"{SO_FAR}|elapsed|run|done"
+EQUIVALENT = r"equiv\w*|eq|accel\w*|simulated|effective|field|use|device"
+"""Such times may run ahead of the calendar."""
 PLANNED = r"duration|length|planned|target|required|dauer"
 PROGRESS = r"elapsed|done|reached|accrued|accumulated"
 READPOINT = r"read ?(point|out)|check ?point"
@@ -98,7 +106,11 @@ DATE = r"date|datum|time ?stamp"
 DATE_OF_CHECK = rf"{DATE}|logged|checked"
 _STARTED = r"start(ed)?|begin"
 DATE_IN = rf"{_STARTED}|in"
-DATE_LOADED = rf"{_STARTED}|loaded"
+DATE_LOADED = (
+    rf"{_STARTED}|load(ed)?|install(ed)?|commissioned|(date|time) in|in date|in service|(put )?on test( since)?|"
+    r"\w*beginn|start ?dat(e|um)|debut|inicio"
+)
+DATE_SEEN = rf"{DATE_OF_CHECK}|read(out|point|ing)?|inspect(ed|ion)|measured|seen"
 DATE_OUT = r"end(ed)?|stop(ped)?|finish(ed)?|out|completed"
 BESIDE_DATES = r"date|time|test|at|on"
 STEPS = r"day|week|wk|ww|month|shift|check|reading|inspection|visit"
@@ -118,6 +130,8 @@ PEOPLE_AND_PLACES = (
     r"plant|line|location|room|city|country|region|customer|vendor|supplier|maker|manufacturer"
 )
 TRIALS = r"re ?test|attempt|trial|round|try|submission|test (run|no|number|id|#)|run( no| number| id)?|test|versuch"
+RETESTS = r"re ?test|attempt|trial|try|submission|versuch"
+"""Those of the above that are no mere number of a run in the oven."""
 TEST_LEG = r"test|leg"
 PURPOSE = r"purpose|objective"
 
@@ -141,6 +155,10 @@ _CONDITION_ROLES = {
     "voltage": r"volts?|voltage|\w*spannung|v ?(dd|cc|stress|test|bias)|bias",
     "humidity": r"humid\w*|\w*feuchte|rh",
 }
+_BESIDE_CONDITIONS = (
+    rf"{PLACES}|test|stress|set|point|setpoint|actual|measured|avg|average|mean|junction|relative|supply|pct|"
+    r"[cfk]|[mk]?v"
+)
 _NOT_OF_THE_TEST = (
     r"use|usage|field|ambient|room|storage|rated|nominal|delta|rise|drift|drop|out|output|read\w*|threshold"
 )
@@ -162,6 +180,8 @@ IDENTITY = (
 )
 REPAIRABLE = rf"{IDENTITY}|aircraft|pump|truck|equipment"
 _LABEL_OF_A_HOLDER = r"(board|cell|product|package) (serial( no| number)?|sn|s n|barcode)|cell id"
+
+PRODUCTS = r"model|product|family|variant|description|name"
 
 # What a column is not
 
@@ -222,6 +242,11 @@ def condition_in(header: str) -> str:
         if is_about(header, topic):
             return role
     return "temperature" if re.search("[°℃]", header) else ""
+
+
+def is_plain_condition(header: str) -> bool:
+    """Whether the header names a condition of the test itself, and not such as "Coolant temp"."""
+    return is_only(header, *_CONDITION_ROLES.values(), _BESIDE_CONDITIONS)
 
 
 def place_in_path(path: str) -> str:

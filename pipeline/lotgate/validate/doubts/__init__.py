@@ -15,7 +15,9 @@ from ...base.tables.cells import mask
 from ...config.input_keys import InputKeys
 from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.files.file_summary import FileSummary
+from ...ingest.layouts.records import Records
 from ...stats.arrays import Array
+from .contrast import borne_out
 from .registry import rules_that_run
 from .rule import Kept, Rule
 from .unused_column import unused_columns
@@ -27,7 +29,7 @@ def in_file(file: FileView) -> dict[str, Array | pa.Array]:
     if not len(file.table.sheet.rows):
         return {}
     rules = rules_that_run(file.keys.is_finished)
-    doubted: dict[Doubt, Array] = {}
+    doubted: dict[Doubt | Clue, Array] = {}
     for column in unused_columns(file):
         doubted |= _doubted_rows(((rule, rule.in_column(column)) for rule in rules if rule.in_column), file.keys)
     doubted |= _doubted_rows(((rule, rule.in_file(file)) for rule in rules if rule.in_file), file.keys)
@@ -58,6 +60,7 @@ def in_run(run: RunView) -> list[InFile]:
 def in_lots(lots: LotsView, between_files: Sequence[InFile]) -> None:
     """Raise on the lots what their rows and files showed, and then what shows only in whole lots."""
     _raise_from_rows(lots)
+    _raise_from_contrasts(lots)
     _raise_from_files(lots, between_files)
     raiser = _LotRaiser(lots)
     for rule in raiser.rules:
@@ -73,18 +76,24 @@ def in_verdicts(decided: VerdictView) -> None:
             raiser.raise_all(rule, rule.in_verdicts(decided))
 
 
-def _doubted_rows(by_rule: Iterable[tuple[Rule, Iterable[Evidence]]], keys: InputKeys) -> dict[Doubt, Array]:
-    """Return the rows that show each doubt, less those on which its rule yields to an earlier one."""
+def _doubted_rows(by_rule: Iterable[tuple[Rule, Iterable[Evidence]]], keys: InputKeys) -> dict[Doubt | Clue, Array]:
+    """Return the rows that show each doubt, less those on which its rule yields to an earlier one.
+
+    Evidence that needs a contrast is returned as clues.
+    """
     doubted: dict[Doubt, Array] = {}
+    clues: list[tuple[Clue, Array]] = []
     for rule, evidence in by_rule:
-        for doubt, rows in evidence:
+        for doubt, rows, contrast in evidence:
             for earlier, earlier_rows in doubted.items():
                 if earlier.rule in rule.yields_to:
                     rows = rows & ~earlier_rows
-            if rows.any():
+            if contrast is not None:
+                clues += contrast.as_clues(rule.id, rule.sign(doubt, keys), rows)
+            elif rows.any():
                 signed = rule.sign(doubt, keys)
                 doubted[signed] = rows | doubted.get(signed, False)
-    return doubted
+    return dict([*doubted.items(), *clues])
 
 
 def _clues(by_rule: Iterable[tuple[Rule, Kept]]) -> list[tuple[Clue, Array | pa.Array]]:
@@ -117,6 +126,15 @@ def _raise_from_rows(lots: LotsView) -> None:
         _raise_at_logged_rows(lots, doubt, np.flatnonzero(mask(records.table[column_of[doubt]])))
 
 
+def _raise_from_contrasts(lots: LotsView) -> None:
+    records = lots.logged
+    column_of = {clue: name for name, clue in lots.clues.items() if isinstance(clue, Clue) and records.has(name)}
+    for clue in sorted(column_of, key=repr):
+        if clue.doubt is not None:
+            of_lot = column_of.get(clue._replace(doubt=None), "")
+            _raise_at_logged_rows(lots, clue.doubt, borne_out(records, lots.context.size, column_of[clue], of_lot))
+
+
 def _raise_from_files(lots: LotsView, between_files: Sequence[InFile]) -> None:
     records, context = lots.logged, lots.context
     for doubt, file, only_failures in between_files:
@@ -137,14 +155,14 @@ class _LotRaiser:
     """Raises the doubts of one scope on whole lots, and remembers which rule has doubted which lot."""
 
     def __init__(self, lots: LotsView) -> None:
-        self._context, self._records = lots.context, lots.records
-        self._is_finished = lots.context.of_format(lambda file_format: file_format.keys.is_finished)
+        self._context, self._lots = lots.context, lots
+        self._is_finished = lots.is_finished
         self._doubted_by: dict[str, Array] = {}
         self.rules = rules_that_run(bool(self._is_finished.all()))
 
     def raise_all(self, rule: Rule, findings: Iterable[AtRows | AtLots]) -> None:
         for found in findings:
-            lot = found.lots if isinstance(found, AtLots) else self._records.lot[found.rows]
+            lot = found.lots if isinstance(found, AtLots) else self._records_of(found).lot[found.rows]
             is_open = rule.under_strict | ~self._is_finished[lot]
             for better in rule.yields_to:
                 if better in self._doubted_by:
@@ -152,9 +170,12 @@ class _LotRaiser:
             self._doubted_by.setdefault(rule.id, np.zeros(self._context.size, bool))[lot] = True
             self._raise_by_format(rule, found, lot, is_open)
 
+    def _records_of(self, found: AtRows) -> Records:
+        return self._lots.logged if found.of_logged else self._lots.records
+
     def _raise_by_format(self, rule: Rule, found: AtRows | AtLots, lot: Array, is_open: Array) -> None:
         """Raise the doubt once for each format, since the words of a question suit each lot's own files."""
-        context, records = self._context, self._records
+        context = self._context
         for format_index in np.unique(context.format_index[lot[is_open]]).tolist():
             file_format = context.file_formats[format_index]
             chosen = is_open & (context.format_index[lot] == format_index)
@@ -163,5 +184,5 @@ class _LotRaiser:
             if isinstance(found, AtLots):
                 context.by_lot.doubt(signed, lot[chosen])
             else:
-                rows = found.rows[chosen]
+                records, rows = self._records_of(found), found.rows[chosen]
                 context.by_lot.doubt(signed, lot[chosen], records.file[rows], records.row[rows])

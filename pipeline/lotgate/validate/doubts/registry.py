@@ -24,7 +24,8 @@ from .hidden_failures.elsewhere import (
     SKIPPED_SHEET,
 )
 from .hidden_failures.words import FAILURE_WORDS, ODD_SURVIVORS
-from .overstated_life.dates import END_IN_THE_FUTURE, TIMES_ARE_DATES, TIMES_OUTRUN_DATES
+from .overstated_life.calendar import END_IN_THE_FUTURE, TIMES_OUTRUN_DATES
+from .overstated_life.dates import TIMES_ARE_DATES
 from .overstated_life.other_times import ANOTHER_TIME, FAILURE_HAS_OWN_TIME, SHORTER_TIMES
 from .overstated_life.scale import FILE_IN_ANOTHER_UNIT, PLACEHOLDER_TIME, TIME_OF_WHOLE_ROW, UNIT_IN_TITLE
 from .overstated_life.stress import MILDER_TEST, NOT_ON_TEST

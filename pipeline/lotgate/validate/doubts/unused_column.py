@@ -21,6 +21,7 @@ from ...ingest.words.headers import header_words
 from ...ingest.words.statuses import FAILED, NOTHING, SURVIVED, are, clean_words, meanings_of
 from ...stats.arrays import Array
 from ...stats.segments import runs_of
+from .contrast import Contrast
 from .views import Evidence, FileView
 
 _MANY_ROWS = 10_000
@@ -45,6 +46,11 @@ class UnusedColumn:
     def header(self) -> str:
         return self.table.sheet.label(self.place)
 
+    @property
+    def is_declared(self) -> bool:
+        """Whether a finished format lists it. Only its header and its words then count, and never a fit of numbers."""
+        return self.table.keys.is_finished
+
     def is_about(self, *any_of: str) -> bool:
         return topics.is_about(self.header, *any_of)
 
@@ -53,6 +59,10 @@ class UnusedColumn:
 
     def is_just(self, topic: str, *beside: str) -> bool:
         return topics.is_just(self.header, topic, *beside)
+
+    def says_only(self, *allowed: str) -> bool:
+        """Whether the header has no other words than these, a unit, and those that go with any time."""
+        return topics.is_only(header_words(self.header).generic, *allowed, topics.BESIDE_TIMES)
 
     @property
     def is_time(self) -> bool:
@@ -126,7 +136,27 @@ class UnusedColumn:
     @cached_property
     def is_whole(self) -> Array:
         """For each row, whether its file has only whole numbers here."""
-        return self.everywhere(are(self.words, r"\d+( ?/ ?\d+)?") | matches(self.words, MISSING))
+        return self.everywhere(self.whole_words)
+
+    @property
+    def whole_words(self) -> Array:
+        return are(self.words, r"\d+( ?/ ?\d+)?") | matches(self.words, MISSING)
+
+    @cached_property
+    def times(self) -> Array:
+        """The numbers in the plans' unit. They are NaN if the header names a unit of something else."""
+        header, plans_unit = header_words(self.header), self.file.times.unit
+        if header.unit is None:
+            unit = self.file.times.bare_unit(self.table.file_format.of("time", "total_life")[0])
+        elif header.unit_is_known:
+            unit = header.unit
+        else:
+            return np.broadcast_to(np.nan, len(self.time))
+        if unit is None or plans_unit is None:
+            return self.numbers
+        if unit.measure != plans_unit.measure:
+            return np.broadcast_to(np.nan, len(self.time))
+        return unit.convert(self.numbers, plans_unit)
 
     def everywhere(self, of_words: Array) -> Array:
         """For each row, whether all the cells of its file are among these words."""
@@ -144,8 +174,8 @@ class UnusedColumn:
     def as_role(self, role: str, condition: str) -> Answer:
         return Answer(self.table.keys.columns_line(**{role: self.header}), condition)
 
-    def shows(self, rows: Array, what: str, *answers: Answer) -> Evidence:
-        return Evidence(not_used(self.header, what, self.table.file_format, *answers), rows)
+    def shows(self, rows: Array, what: str, *answers: Answer, contrast: Contrast | None = None) -> Evidence:
+        return Evidence(not_used(self.header, what, self.table.file_format, *answers), rows, contrast)
 
 
 def words_of(column: Column) -> tuple[Array, pa.Array]:
@@ -210,12 +240,16 @@ def _gone_from_lot(file: FileView) -> Array:
 
 def unused_dates(table: MappedSheet, places: list[int], day_first: bool | None = None) -> list[Array] | None:
     """Return these columns in seconds, if they all hold dates whose order of day and month is clear or given."""
-    if not all(holds_dates(table.sheet.column(place)) for place in places):
+    if not all(holds_dates(table.sheet.column(place), table.keys.date_format) for place in places):
         return None
-    changes: dict[str, str | bool] = {"timezone": "UTC", "strict": False}
+    changes: dict[str, str | bool | None] = {"timezone": "UTC", "strict": False}
     if day_first is not None:
         changes["day_first"] = day_first
     try:
-        return read_dates(Context(table.keys.model_copy(update=changes), table.sheet), places)[0]
+        dates = read_dates(Context(table.keys.model_copy(update=changes), table.sheet), places)[0]
+        if table.keys.date_format and not np.isfinite(dates).any():  # That format is the one of other columns.
+            keys = table.keys.model_copy(update=changes | {"date_format": None})
+            dates = read_dates(Context(keys, table.sheet), places)[0]
+        return dates
     except Unreadable:
         return None

@@ -23,12 +23,15 @@ from ...ingest.layouts.records import Records
 from ...ingest.manifest import Copy
 from ...stats.arrays import Array
 from ...stats.segments import Segments
+from .contrast import Contrast
 
 
 class Evidence(NamedTuple):
     doubt: Doubt
     rows: Array
     """For each row, whether it shows the doubt."""
+    contrast: Contrast | None = None
+    """What the other rows of its lot must show."""
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,8 @@ class AtRows(NamedTuple):
     question: Doubt | Callable[[FileFormat], Doubt]
     rows: Array
     """Places in the view's `records`."""
+    of_logged: bool = False
+    """Whether they are places in its `logged` instead."""
 
 
 class AtLots(NamedTuple):
@@ -124,6 +129,8 @@ class LotsView:
     as_unit_rows: Array
     tested_at: Mapping[str, Array]
     """Each condition on which a lot's acceleration rests."""
+    unit_seconds: float
+    """The length of the plans' unit. It is NaN if nothing names that unit, or if it is no time."""
 
     def kept(self, rule: str, records: Records) -> dict[str, str]:
         """For each header, the column of these records that the rule with this id kept."""
@@ -131,6 +138,11 @@ class LotsView:
             clue.header: name for name, clue in self.clues.items() if isinstance(clue, Clue) and clue.rule == rule
         }
         return {header: columns[header] for header in sorted(columns) if records.has(columns[header])}
+
+    @cached_property
+    def is_finished(self) -> Array:
+        """For each lot, whether its format is a finished one."""
+        return self.context.of_format(lambda file_format: file_format.keys.is_finished)
 
     def has_repeats(self, setting: str | None) -> Array:
         """For each lot, whether its format sets `repeats` so. None is for a format that does not set it."""

@@ -9,16 +9,25 @@ from ...base.findings import WarningCode
 from ...base.findings.doubt import Answer, Doubt
 from ...base.settings import Settings
 from ...base.tables.cells import is_blank
+from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.file_format import FileFormat
 from ...ingest.layouts import readpoints
 from ...ingest.words.headers import header_words
 from ...stats.segments import runs_of, sort_into_runs
-from .rule import Rule
+from .rule import Kept, Rule
 from .unused_column import UnusedColumn
-from .views import AtRows, Evidence, FileView, LotsView, VerdictView
+from .views import AtLots, AtRows, Evidence, FileView, LotsView, VerdictView
 
 _MOST_HEADERS = 10
 _LONGEST_HEADER = 60
+
+
+def _listing(headers: list[str]) -> str:
+    shown = [repr(header[:_LONGEST_HEADER]) for header in headers[:_MOST_HEADERS]]
+    if len(headers) > _MOST_HEADERS:
+        shown.append("…")
+    noun = "column" if len(headers) == 1 else "columns"
+    return f"{noun} {', '.join(shown)}"
 
 
 def _format_changed(file: FileView) -> Iterator[Evidence]:
@@ -26,15 +35,23 @@ def _format_changed(file: FileView) -> Iterator[Evidence]:
     headers = [file_format.label(place) for place in file_format.undeclared]
     if not headers:
         return
-    shown = [repr(header[:_LONGEST_HEADER]) for header in headers[:_MOST_HEADERS]]
-    if len(headers) > _MOST_HEADERS:
-        shown.append("…")
-    noun = "column" if len(headers) == 1 else "columns"
-    evidence = (
-        f"The format does not list the {noun} {', '.join(shown)}. Give a column that has a role its place in columns."
-    )
+    evidence = f"The format does not list the {_listing(headers)}. Give a column that has a role its place in columns."
     answer = Answer(file.keys.line_with("unused", *headers), "there is no role to give")
     yield Evidence(Doubt(evidence, (answer,), headers[0]), file.every_row)
+
+
+def _keep_undeclared(table: MappedSheet) -> Kept:
+    return {table.sheet.label(place): np.ones(len(table.sheet.rows), bool) for place in table.file_format.undeclared}
+
+
+def _lots_file_changed(lots: LotsView) -> Iterator[AtLots]:
+    if headers := list(lots.kept(FORMAT_CHANGED.id, lots.listed)):
+        evidence = (
+            f"The format does not list the lots file's {_listing(headers)}. Give a column that has a role its place in "
+            "lots_columns."
+        )
+        answer = Answer(lots.context.config.input.line_with("lots_unused", *headers), "there is no role to give")
+        yield AtLots(Doubt(evidence, (answer,), headers[0], section="[input]"), lots.listed.lot)
 
 
 FORMAT_CHANGED = Rule(
@@ -43,11 +60,15 @@ FORMAT_CHANGED = Rule(
     looks_for="A file has a header that its strict format does not list.",
     under_strict=True,
     in_file=_format_changed,
+    keeps_of_lots_file=_keep_undeclared,
+    in_lots=_lots_file_changed,
 )
 
 
 def _second_block(column: UnusedColumn) -> Iterator[Evidence]:
     table = column.table
+    if not _without_number(column.header):  # As in a file with no header, whose columns are numbered.
+        return
     for role in ("time", "total_life", "status", "failures"):
         if table.has(role) and _without_number(table.label(role)) == _without_number(column.header):
             what = f"repeats the header {table.label(role)!r}. If it holds more units, move them under it"

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...base.findings import WarningCode
 from ...base.findings.doubt import Answer, Doubt
@@ -20,13 +21,14 @@ from ...ingest.file_format import FileFormat
 from ...ingest.files.file_summary import FileSummary
 from ...ingest.words import topics
 from ...ingest.words.headers import header_words, same_name
-from ...ingest.words.statuses import CENSORING, FAILURE
+from ...ingest.words.statuses import CENSORING, FAILURE, are, clean_words
 from ...stats.arrays import Array
 from ...stats.segments import sort_into_runs
 from .rule import Kept, Rule
 from .views import AtLots, AtRows, FileView, InFile, LotsView, RunView, VerdictView
 
 _MOST_COLUMNS = 4
+_YES, _NO = "yes|y|true|t|1|ja|oui|si", "no|n|false|f|0|nein|non"
 _RETEST_IN_PATH = re.compile(r"re[-_ ]?(test|run|submi)|repeat|attempt|second|wiederh|nachpr", re.IGNORECASE)
 _SURVIVORS_IN_PATH = re.compile(rf"(?<![a-z])({CENSORING}|pass(ed|es)?)(?![a-z])")
 _FAILURES_IN_PATH = re.compile(rf"(?<![a-z])({FAILURE})(?![a-z])")
@@ -52,12 +54,23 @@ def could_be_lots(lots: LotsView) -> Iterator[tuple[str, Array, Array]]:
     """Yield each header, each record's group under it, and the lots that it splits into groups of two units or more."""
     records, size = lots.records, lots.context.size
     for header, column in lots.kept(LOTS_POOLED.id, records).items():
-        group, _ = records.names(column)
+        group, names = records.names(column)
         order, runs = sort_into_runs([records.lot, group])
         groups = np.bincount(records.lot[order[runs.starts]], minlength=size)
         units = np.bincount(records.lot, np.nan_to_num(records.count, nan=2), size)
         has_blanks = any_of(records.lot, group < 0, size)
-        yield header, group, (groups > 1) & (2 * groups <= units) & ~has_blanks
+        yield header, group, (groups > 1) & (2 * groups <= units) & ~has_blanks & ~_repeats_status(lots, group, names)
+
+
+def _repeats_status(lots: LotsView, group: Array, names: pa.Array) -> Array:
+    """Return the lots in which the names only say yes or no, and do so just as the status does."""
+    records, size = lots.records, lots.context.size
+    if not len(names):
+        return np.zeros(size, bool)
+    words = clean_words(names)
+    says_yes, says_no = are(words, _YES)[group], are(words, _NO)[group]
+    has_other_word = any_of(records.lot, ~says_yes & ~says_no, size)
+    return ~has_other_word & ~varies(records.lot, says_yes == records.failed, size)
 
 
 def question(headers: list[str], file_format: FileFormat) -> Doubt:
@@ -95,7 +108,19 @@ LOTS_POOLED = Rule(
 
 def _keep_trials(file: FileView) -> Kept:
     names, watched = file.table.sheet.names, file.table.file_format.watched
-    return file.names_in([place for place in watched if topics.is_only(names[place], topics.TRIALS)])
+    trials = file.names_in([place for place in watched if topics.is_only(names[place], topics.TRIALS)])
+    if not file.keys.is_finished:
+        return trials
+    return {
+        header: cells if topics.is_about(header, topics.RETESTS) else _only_retests(cells)
+        for header, cells in trials.items()
+    }
+
+
+def _only_retests(cells: pa.Array) -> pa.Array:
+    """Under a header such as "Run", only a cell's own words set a retest apart."""
+    is_retest = matches(cells.dictionary, f"(?i){_RETEST_IN_PATH.pattern}")
+    return pc.if_else(pc.take(is_retest, cells.indices), cells, None)
 
 
 def _pooled_retest(decided: VerdictView) -> Iterator[AtRows]:
@@ -107,8 +132,7 @@ def _pooled_retest(decided: VerdictView) -> Iterator[AtRows]:
     is_open &= ~context.by_count  # A count plan that accepts the pool accepts each part.
     is_open &= ~context.of_format(lambda file_format: file_format.keys.failures_only)
 
-    is_finished = context.of_format(lambda file_format: file_format.keys.is_finished)
-    in_files = is_open & records.spans_files(size) & ~is_finished
+    in_files = is_open & records.spans_files(size) & ~lots.is_finished
     if in_files.any():
         is_called_retest = np.array([bool(_RETEST_IN_PATH.search(name or "")) for name in context.by_lot.files])
         in_files &= (decided.units > context.stated_units) | varies(lot, is_called_retest[records.file], size)
@@ -223,7 +247,7 @@ def _lot_number_spelt_twice(lots: LotsView) -> Iterator[AtLots]:
     records, context = lots.logged, lots.context
     by_lot = context.by_lot
     has_several_logs = len(by_lot.files) > 2  # The last entry is for the lots file.
-    if not has_several_logs or not context.config.input.merge_lots:
+    if not (has_several_logs or lots.is_finished.any()) or not context.config.input.merge_lots:
         return
     plain_names = as_plain_numerals(by_lot.lots)
     if plain_names is by_lot.lots:
@@ -232,15 +256,18 @@ def _lot_number_spelt_twice(lots: LotsView) -> Iterator[AtLots]:
     has_failure = any_of(records.lot, records.failed | (records.failures > 0), context.size)
     other_spelling_failed = np.bincount(number, has_failure)[number] > has_failure
     is_in_several_files = varies(number, by_lot.home, len(numbers))[number]
-    evidence = "A lot with failures, in another file, has the same number, as 007, 7 and 7.0 do. Spell it one way."
+    evidence = "Another lot, which has failures, has the same number, as 007, 7 and 7.0 do. Spell it one way."
     doubt = Doubt(evidence, (Answer(Settings(merge_lots=False), "they are different lots"),), section="[input]")
-    yield AtLots(doubt, np.flatnonzero(other_spelling_failed & is_in_several_files))
+    yield AtLots(doubt, np.flatnonzero(other_spelling_failed & (is_in_several_files | lots.is_finished)))
 
 
 LOT_NUMBER_SPELT_TWICE = Rule(
     id="lot_number_spelt_twice",
     code=WarningCode.SPLIT_LOT,
-    looks_for="Two files write one lot number differently, as 007 and 7, and the other spelling has failures.",
+    looks_for=(
+        "One lot number is written in two ways, as 007 and 7, and the other spelling has failures. With no finished "
+        "format, this counts only between files."
+    ),
     under_strict=True,
     in_lots=_lot_number_spelt_twice,
 )

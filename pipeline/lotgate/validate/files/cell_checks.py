@@ -13,11 +13,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...base.findings import Error
-from ...base.tables.cells import mask, trim
+from ...base.tables.cells import mask, matches, trim
 from ...base.text import toml, toml_key
 from ...config.input_keys import CheckKeys
 from ...ingest.columns.mapped_sheet import MappedSheet
-from ...ingest.columns.numbers import UNREADABLE
+from ...ingest.columns.numbers import MISSING, UNREADABLE
 from ...ingest.columns.status_column import cleaned
 from ...ingest.words.statuses import clean_words
 from ...stats.arrays import Array
@@ -56,8 +56,8 @@ def _of_text(table: MappedSheet, place: int, header: str, check: CheckKeys) -> I
     tests: list[tuple[pa.Array, Any]] = []
     is_filled = mask(pc.not_equal(text, ""))
     if check.required:
-        words = f"{header!r} must not be blank. {_remedy(table, header, 'required', 'false')}"
-        tests.append((text, ("not_equal_to", words, ("",))))
+        words = f"{header!r} must not be blank, or a mark such as N/A. {_remedy(table, header, 'required', 'false')}"
+        tests.append((pc.if_else(_says_nothing(text, check), "", text), ("not_equal_to", words, ("",))))
     if check.allowed:
         words = f"{header!r} must be one of {toml(check.allowed)}. {_remedy(table, header, 'allowed', '[…]')}"
         tests.append((pc.if_else(is_filled, clean_words(text), None), ("isin", words, (cleaned(check.allowed),))))
@@ -67,6 +67,12 @@ def _of_text(table: MappedSheet, place: int, header: str, check: CheckKeys) -> I
     for values, test in tests:
         for found in _run(place, values.to_numpy(zero_copy_only=False), object, [test]):
             yield replace(found, rows=np.flatnonzero(np.isin(codes, found.rows)))
+
+
+def _says_nothing(text: pa.Array, check: CheckKeys) -> Array:
+    """ "None" may be a true answer, as may any mark that the check allows by name."""
+    answers = pa.array(["none", *cleaned(check.allowed or [])], pa.string())
+    return matches(text, MISSING) & ~mask(pc.is_in(clean_words(text), answers))
 
 
 def _fits(pattern: re.Pattern[str], cells: pd.Series) -> pd.Series:
@@ -79,7 +85,11 @@ def _of_numbers(
     if check.min is None and check.max is None:
         return []
     rules: list[tuple[Any, str, tuple[Any, ...]]] = [
-        ("gt", f"{header!r} must be a number. Correct the cell.", (UNREADABLE,))
+        (
+            "gt",
+            f"{header!r} must be a number. Correct the cell, or list a mark for no value under `missing`.",
+            (UNREADABLE,),
+        )
     ]
     for key, name, side, bound in (("min", "ge", -1, check.min), ("max", "le", 1, check.max)):
         if bound is not None:

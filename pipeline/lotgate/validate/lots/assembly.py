@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from ...base.findings import Error
 from ...base.spans import Facts, Spans, varies
+from ...base.units import HOURS
 from ...ingest.file_index import Files
 from ...ingest.layouts import LAYOUTS, date_times, sockets, unit_rows
 from ...ingest.layouts.latest import keep_latest
@@ -77,6 +78,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -
         has_sockets=has_sockets,
         as_unit_rows=layout == LAYOUTS.index(unit_rows.LAYOUT),
         tested_at=particulars.tested_at,
+        unit_seconds=files.hours * HOURS.size if files.names_unit else np.nan,
     )
     on_one_clock = context.of_format(lambda one: one.keys.columns.start == "" or one.rows_are == "readpoints")
     on_one_clock |= records.lots_with("start", context.size) & context.of_format(

@@ -14,6 +14,7 @@ from ....ingest.words import topics
 from ....ingest.words.headers import header_words
 from ....ingest.words.statuses import SURVIVED, are
 from ....stats.arrays import Array
+from ..contrast import Contrast
 from ..rule import Rule
 from ..unused_column import UnusedColumn
 from ..views import AtRows, Evidence, FileView, LotsView
@@ -132,8 +133,12 @@ def _rows_of_totals(column: UnusedColumn) -> Iterator[Evidence]:
     if not means_total.any():
         return
     is_total = column.rows(means_total)
-    smallest_other = column.file.each(np.fmin, np.where(is_total, np.nan, column.units))
     what = "marks rows that may be totals of the others. If they are, remove them"
+    if column.is_declared:
+        has_survivors = (column.units > 1) & (column.units > column.failures)
+        yield column.shows(is_total & has_survivors, what, contrast=Contrast("total", unless_all=is_total))
+        return
+    smallest_other = column.file.each(np.fmin, np.where(is_total, np.nan, column.units))
     yield column.shows(is_total & (column.units > smallest_other), what)
 
 

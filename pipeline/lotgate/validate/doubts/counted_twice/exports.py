@@ -91,7 +91,8 @@ def _each_ran_on(exports: Exports, later: Array) -> Array:
     with np.errstate(invalid="ignore"):  # A file of failures alone has no shortest survivor.
         gain_alike = np.isclose(shortest[later] - shortest, longest[later] - longest, rtol=_IN_STEP)
     life = each.sum(time * count)
-    gained_in_step = (gain_alike | (shortest == longest)) & (life[later] > life)
+    youngest_gained = shortest[later] > shortest
+    gained_in_step = (gain_alike | (shortest == longest)) & (life[later] > life) & youngest_gained
     is_running = each.sum(fate == RUNNING) > 0
     all_are_older = shortest[later] > longest
     return keeps_withdrawn & (is_running | gained_in_step | all_are_older)

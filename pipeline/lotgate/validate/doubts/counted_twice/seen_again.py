@@ -149,6 +149,7 @@ def _same_survivors(lots: LotsView) -> Iterator[AtRows]:
         return
     chains, left = looks.chains, looks.left
     is_close = np.where(left < _A_FLEET, left >= _NEARLY * looks.expected, left == looks.expected)
+    is_close &= (left > 1) | (chains.previous(left) > 1)  # Single units leave a test one by one.
     most_are_close = 2 * chains.sum(is_close) >= np.maximum(chains.sizes - 1, 1)
     is_even = (chains.sizes > 2) & (chains.min(left) == chains.max(left)) & (chains.min(left) > 1)
     is_sample = (left[chains.starts] >= _LEAST_SAMPLE) | is_even

@@ -33,7 +33,7 @@ def _rows_are_sockets(lots: LotsView) -> Iterator[AtRows]:
         yield _ask(lots, is_open & _have_repairs_and_ends(lots), evidence, as_sockets)
 
     # Under a count plan the verdict is the same either way.
-    may_be_full = is_open & ~context.by_count & (context.stated_units > 0)
+    may_be_full = is_open & ~lots.is_finished & ~context.by_count & (context.stated_units > 0)
     if may_be_full.any():
         evidence = "As many units survived as were put on test, although some failed."
         yield _ask(lots, may_be_full & _all_stated_units_survive(lots), evidence, as_sockets)

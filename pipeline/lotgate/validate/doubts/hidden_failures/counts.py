@@ -9,6 +9,7 @@ from ....ingest.words import topics
 from ....ingest.words.statuses import are
 from ....stats.arrays import Array
 from ....stats.segments import sort_into_runs
+from ..contrast import Contrast
 from ..rule import Rule
 from ..unused_column import UnusedColumn
 from ..views import Evidence
@@ -29,15 +30,31 @@ def _failure_counts(column: UnusedColumn) -> Iterator[Evidence]:
     is_sure = column.is_about(topics.FAILING)
     is_possible = column.is_about(topics.MAYBE_FAILING) or column.place in file_format.among_failures
     is_derived = file_format.form != "unit rows" and column.is_about(topics.DERIVED)
+    if column.is_declared:
+        is_sure &= not _is_measurement(column)
+        is_possible = column.is_about(topics.MAYBE_FAILING) and not column.is_about(topics.SURVIVABLE)
     if not (is_sure or is_possible) or is_derived or column.is_about(topics.ALLOWANCE):
         return
     may_count = not column.is_measured and not column.is_about(topics.HARMLESS, topics.ID, topics.PPM)
-    is_tally = may_count & column.is_whole & ~column.file.anywhere(column.numbers > _LARGEST_TALLY)
+    is_no_tally = ~column.rows(column.whole_words) | (column.numbers > _LARGEST_TALLY)
+    is_tally = may_count & ~column.file.anywhere(is_no_tally)
     marks_failure = ~column.reports_nothing if is_sure else are(column.words, r"yes|y|true|x|ja|oui|si")
     is_marked_survivor = column.rows(marks_failure) & column.survived
-    counts_more = is_tally & (column.numbers > column.failures)
+    counts_more = column.numbers > column.failures
     answers = ways_to_count(column) if is_tally.all() else []
-    yield column.shows(is_marked_survivor | counts_more, _MORE_FAILURES, *answers)
+    if not column.is_declared:
+        yield column.shows(is_marked_survivor | (is_tally & counts_more), _MORE_FAILURES, *answers)
+        return
+    yield column.shows(is_marked_survivor, _MORE_FAILURES, *answers)
+    if may_count:
+        contrast = Contrast("tally", unless=is_no_tally)
+        yield column.shows(counts_more & ~is_marked_survivor, _MORE_FAILURES, *answers, contrast=contrast)
+
+
+def _is_measurement(column: UnusedColumn) -> bool:
+    """Whether it is such as "Breakdown voltage", which every unit has."""
+    is_quantity = column.is_about(topics.CONDITIONS) or (column.is_measured and not column.is_time)
+    return is_quantity and not column.is_about(topics.FAILURES, topics.WHEN_FOUND, topics.DERIVED, "failure|fail")
 
 
 FAILURE_COUNTS = Rule(
@@ -57,9 +74,15 @@ def _too_few_passed(column: UnusedColumn) -> Iterator[Evidence]:
     if not column.is_just(topics.PASSING, topics.BESIDE_PASSING, topics.COUNTING, topics.BESIDE_COUNTING):
         return
     survivors = column.least_good
-    is_count = column.file.anywhere(column.numbers > 1)  # Or else it is a flag, whose 1 speaks for all the row.
-    expected = np.where(is_count, survivors, np.minimum(survivors, 1))
     says_no = column.says("no|n|false|nein") & (survivors > 0)
+    shows_count = column.numbers > 1  # Or else it is a flag, whose 1 speaks for all the row.
+    if column.is_declared:
+        is_fewer = column.rows(column.whole_words) & (column.numbers < survivors)
+        may_be_flag = column.numbers == 1
+        yield column.shows(says_no | (is_fewer & ~may_be_flag), _FEWER_GOOD)
+        yield column.shows(is_fewer & may_be_flag, _FEWER_GOOD, contrast=Contrast("count", beside=shows_count))
+        return
+    expected = np.where(column.file.anywhere(shows_count), survivors, np.minimum(survivors, 1))
     counts_fewer = column.is_whole & (column.numbers < expected)
     yield column.shows(says_no | counts_fewer, _FEWER_GOOD)
 

@@ -14,6 +14,7 @@ from ....ingest.columns.numbers import MISSING
 from ....ingest.words import topics
 from ....ingest.words.statuses import FAILURE, NEGATION, SURVIVED, are, meanings_of
 from ....stats.arrays import Array
+from ..contrast import Contrast
 from ..rule import Kept, Rule
 from ..unused_column import UnusedColumn, not_used, unused_columns
 from ..views import AtRows, Evidence, FileView, LotsView
@@ -29,6 +30,8 @@ _INNOCENT = (
     rf"\b({_FAILED}) not (seen|found|observed|confirmed)\b",
 )
 """Phrases that hold a word for failing, and say that no unit failed."""
+_NONE_OF_SOME, _SOME_OF_SOME = r"0 ?/ ?\d+", r"[1-9]\d* ?/ ?\d+"
+"""Such as 2/77 is failures out of a sample, if the header or a 0/77 says so."""
 
 
 def _failure_words(column: UnusedColumn) -> Iterator[Evidence]:
@@ -37,16 +40,33 @@ def _failure_words(column: UnusedColumn) -> Iterator[Evidence]:
     words, meanings = column.words, meanings_of(column.words)
     is_status = column.everywhere((meanings >= SURVIVED) | matches(words, MISSING))
     says_failed = column.rows((are(words, FAILURE) | _mentions_failure(words)) & (meanings != SURVIVED))
-    if not column.is_about(topics.HARMLESS):
+    may_be_coded = not column.is_about(topics.HARMLESS)
+    if may_be_coded and not column.is_declared:
         says_failed |= column.says("f") & is_status
-        # Such as 2/77 is failures out of a sample, if the header or a 0/77 says so.
-        holds_fractions = column.anywhere(are(words, r"0 ?/ ?\d+")) | column.is_about(topics.RESULT)
-        says_failed |= holds_fractions & column.says(r"[1-9]\d* ?/ ?\d+")
+        holds_fractions = column.anywhere(are(words, _NONE_OF_SOME)) | column.is_about(topics.RESULT)
+        says_failed |= holds_fractions & column.says(_SOME_OF_SOME)
     answers = []
     if is_status.all() and column.table.has("status"):
         answers.append(column.as_role("status", "it is the status"))
     what = "says that units failed which were read as survivors. If it is right, correct the log"
     yield column.shows(says_failed & column.survived, what, *answers)
+    if may_be_coded and column.is_declared:
+        for is_code, contrast in _codes_for_failure(column):
+            yield column.shows(is_code & column.survived, what, *answers, contrast=contrast)
+
+
+def _codes_for_failure(column: UnusedColumn) -> Iterator[tuple[Array, Contrast | None]]:
+    """An F, or such as 2/77, tells of failures under a header of results, or else beside a P or a 0/77."""
+    words = column.words
+    if column.is_about(topics.OUTCOMES) or column.is_only(topics.RESULTS, topics.BESIDE_OUTCOMES):
+        yield column.says(f"f|{_SOME_OF_SOME}"), None
+        return
+    says_survived = meanings_of(words) == SURVIVED
+    is_other_letter = are(words, "[a-eg-z]") & ~says_survived
+    if (says_survived | is_other_letter | are(words, "f")).any():
+        yield column.says("f"), Contrast("F", beside=column.rows(says_survived), unless=column.rows(is_other_letter))
+    if are(words, f"{_NONE_OF_SOME}|{_SOME_OF_SOME}").any():
+        yield column.says(_SOME_OF_SOME), Contrast("fraction", beside=column.says(_NONE_OF_SOME))
 
 
 def _mentions_failure(words: pa.Array) -> Array:
@@ -68,10 +88,12 @@ FAILURE_WORDS = Rule(
 )
 
 _GOOD = r"ok(ay)?|pass(ed)?|good|go|accept(ed)?|intact|[✓✔✅]\x{fe0f}?|i\.? ?o\.?|gut|bon|conforme?"
-_BAD = (
-    r"bad|reject|rej|no ?go|scrap(ped)?|replaced|repaired|crack(ed)?|leak(ed|ing|age)?|burn(t|ed)|blown|melted|stuck|"
-    r"worn out|out of (spec|tolerance)|oos|[✗✘❌]|schlecht|mauvais"
+_DAMAGED = (
+    r"bad|reject|rej|no ?go|cracked|leak(ed|ing)|burn(t|ed)|blown|melted|stuck|worn out|out of (spec|tolerance)|oos|"
+    r"[✗✘❌]|schlecht|mauvais"
 )
+_BAD = rf"{_DAMAGED}|scrap(ped)?|replaced|repaired|crack|leak(age)?"
+"""The further words may also name a kind of test, or what becomes of every unit."""
 _NEITHER = r"pending|hold|tbd|due|fair|marginal|excellent|unknown|untested|not (yet )?[a-z]+|\?+|[-+.,:\d]+ ?\S{0,3}"
 _MAY_SAY_FAILED = "sets some survivors apart in words that may mean a failure. If they do, correct the log"
 
@@ -81,7 +103,11 @@ _IS_SILENT, _IS_GOOD, _IS_BAD, _IS_OTHER, _IS_NEITHER = range(5)
 
 def _odd_survivors_in_column(column: UnusedColumn) -> Iterator[Evidence]:
     kind = _kinds_of_word(column)
-    if kind is not None:
+    if kind is None:
+        return
+    if column.is_declared:  # Its other words wait for the contrast within each lot.
+        yield column.shows(column.says(_DAMAGED) & column.survived, _MAY_SAY_FAILED)
+    else:
         yield column.shows(_stand_out(kind, column.survived, column.header, column.file.anywhere), _MAY_SAY_FAILED)
 
 
@@ -90,25 +116,29 @@ def _keep_kinds_of_word(file: FileView) -> Kept:
     if not file.keys.strict:
         return {}
     kinds = {column.header: _kinds_of_word(column) for column in unused_columns(file)}
-    return {header: kind for header, kind in kinds.items() if kind is not None}
+    # A file with nothing to keep counts as silent, so a word that is neither must do so in every file.
+    return {
+        header: np.where(kind == _IS_NEITHER, _IS_SILENT, kind) for header, kind in kinds.items() if kind is not None
+    }
 
 
 def _odd_survivors_across_files(lots: LotsView) -> Iterator[AtRows]:
-    records, size = lots.records, lots.context.size
+    records, size = lots.logged, lots.context.size
     kept = lots.kept(ODD_SURVIVORS.id, records)
     if not kept:
         return
-    in_several_files = records.spans_files(size)
-    if not in_several_files.any():
+    is_open = records.spans_files(size) | lots.is_finished
+    if not is_open.any():
         return
 
     def anywhere_in_lot(rows: Array) -> Array:
         return any_of(records.lot, rows, size)[records.lot]
 
-    survived = ~records.failed & ~(records.failures > 0)
+    survived = ~records.failed & ~(records.failures > 0) & (records.count != 0)
     for header, column in kept.items():
         is_odd = _stand_out(numbers(records.table, column, _IS_SILENT), survived, header, anywhere_in_lot)
-        yield AtRows(partial(not_used, header, _MAY_SAY_FAILED), np.flatnonzero(is_odd & in_several_files[records.lot]))
+        rows = np.flatnonzero(is_odd & is_open[records.lot])
+        yield AtRows(partial(not_used, header, _MAY_SAY_FAILED), rows, of_logged=True)
 
 
 def _kinds_of_word(column: UnusedColumn) -> Array | None:

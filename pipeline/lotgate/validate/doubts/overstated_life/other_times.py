@@ -7,12 +7,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ....base.findings import WarningCode
+from ....base.findings.doubt import Answer
 from ....base.spans import RUNNING, any_of
 from ....base.tables.cells import matches
 from ....base.units import KNOWN, Unit
 from ....ingest.words import topics
 from ....ingest.words.headers import header_words
 from ....stats.arrays import Array
+from ..contrast import Contrast
 from ..rule import Rule
 from ..unused_column import UnusedColumn
 from ..views import Evidence
@@ -81,6 +83,13 @@ ANOTHER_TIME = Rule(
 )
 
 
+_DID_NOT_RUN = "may be time that the units did not run. If so, take it off their times"
+_LAST_LOOK = "may be the last look before each failure"
+_BEFORE_THE_TEST = "may be time from before the test"
+_METERS_DIFFER = 1.01
+"""Two meters of one time, or one time in two units, may be this far apart."""
+
+
 def _shorter_times(column: UnusedColumn) -> Iterator[Evidence]:
     may_hold_times = (
         column.is_time
@@ -89,8 +98,10 @@ def _shorter_times(column: UnusedColumn) -> Iterator[Evidence]:
     )
     if not column.table.has("time") or not may_hold_times:
         return
-    if column.is_about(topics.DOWNTIME):
-        yield column.shows(column.numbers > 0, "may be time that the units did not run. If so, take it off their times")
+    if column.is_declared:
+        yield from _plainly_shorter_times(column)
+    elif column.is_about(topics.DOWNTIME):
+        yield column.shows(column.numbers > 0, _DID_NOT_RUN)
     elif column.is_about(topics.TRUE_TIME, topics.SO_FAR):
         is_no_flag = column.file.anywhere(column.numbers > 1)
         answer = column.as_role("time", "it is the time on test")
@@ -99,21 +110,48 @@ def _shorter_times(column: UnusedColumn) -> Iterator[Evidence]:
         yield from _last_looks_or_starts(column)
 
 
-def _last_looks_or_starts(column: UnusedColumn) -> Iterator[Evidence]:
+def _plainly_shorter_times(column: UnusedColumn) -> Iterator[Evidence]:
+    """The header must say that it is of a time, and which. "Starts" and "Start-up time" take no life away."""
+    if not (column.is_time or column.is_about(topics.METERS, "inspect\\w*|readout")):
+        return
+    times = column.times
+    if column.is_about(topics.DOWNTIME):
+        is_whole_time = column.says_only(topics.DOWNTIME) and not _is_brief(column)
+        if column.is_about(topics.STANDSTILL) or is_whole_time:
+            yield column.shows(times > 0, _DID_NOT_RUN)
+    elif column.says_only(topics.TRUE_TIME, topics.BESIDE_TRUE_TIME, "running|operating|stress"):
+        if column.is_about(topics.TRUE_TIME, topics.SO_FAR):
+            answer = column.as_role("time", "it is the time on test")
+            yield column.shows(times * _METERS_DIFFER < column.time, "has shorter times", answer)
+    elif column.is_about(topics.LAST_LOOK):
+        if column.says_only(topics.LAST_LOOK, topics.BESIDE_LOOKS, topics.STILL_GOOD) and _lacks(column, "last_good"):
+            is_last_look = (times < column.time) & (column.failures > 0)
+            yield column.shows(is_last_look, _LAST_LOOK, column.as_role("last_good", "it is"))
+    elif column.is_about(topics.ENTRY) and column.says_only(topics.ENTRY, "run") and _lacks(column, "start"):
+        answer = column.as_role("start", "the times include it")
+        yield column.shows(times > 0, _BEFORE_THE_TEST, answer, contrast=Contrast("entry", unless=times > column.time))
+
+
+def _is_brief(column: UnusedColumn) -> bool:
+    unit = _known_unit(column.header)
+    return unit is not None and unit.measure == "time" and unit.size <= _A_MINUTE
+
+
+def _lacks(column: UnusedColumn, role: str) -> bool:
     table = column.table
+    return table.file_format.form == "unit rows" and not table.has(role) and role not in table.keys.mapped
 
-    def lacks(role: str) -> bool:
-        return table.file_format.form == "unit rows" and not table.has(role) and role not in table.keys.mapped
 
+def _last_looks_or_starts(column: UnusedColumn) -> Iterator[Evidence]:
     is_last_look = ~column.file.every_row
-    if column.is_about(topics.LAST_LOOK) and lacks("last_good") and not column.is_about(topics.SCHEDULE):
+    if column.is_about(topics.LAST_LOOK) and _lacks(column, "last_good") and not column.is_about(topics.SCHEDULE):
         is_last_look = (column.numbers < column.time) & (column.failures > 0)
         answer = column.as_role("last_good", "it is")
-        yield column.shows(is_last_look, "may be the last look before each failure", answer)
-    if column.is_about(topics.ENTRY) and lacks("start"):
+        yield column.shows(is_last_look, _LAST_LOOK, answer)
+    if column.is_about(topics.ENTRY) and _lacks(column, "start"):
         is_something_else = column.file.anywhere(is_last_look | (column.numbers > column.time))
         answer = column.as_role("start", "the times include it")
-        yield column.shows((column.numbers > 0) & ~is_something_else, "may be time from before the test", answer)
+        yield column.shows((column.numbers > 0) & ~is_something_else, _BEFORE_THE_TEST, answer)
 
 
 SHORTER_TIMES = Rule(
@@ -131,6 +169,11 @@ SHORTER_TIMES = Rule(
 _LARGEST_CODE = 20
 """Under a header that says nothing, numbers up to this are more likely the codes of causes."""
 _REMARK = r"(?i)(?:\b(?:at|after|bei|nach)\b|@) ?~?(?P<number>\d+(?:\.\d+)?) ?(?P<unit>[a-z]+)"
+_NO_FAILURE_THEN = (
+    r"(?i)\b(ok|good|fine|pass(ed)?|inspected|checked|read|moved|restarted|resumed|paused|cleaned|oiled|greased|"
+    r"serviced|calibrated|outage) +(at|after|@) ?~?\d"
+)
+"""Remarks that date something other than the failure."""
 _ROUNDING = 1.1
 """A remark may round its time down, so each is given a tenth more."""
 
@@ -141,32 +184,54 @@ def _failure_has_own_time(column: UnusedColumn) -> Iterator[Evidence]:
         return
     if column.holds_words and not table.has("last_good") and matches(column.words, _REMARK).any():
         what = "gives an earlier time for a failure. If it failed then, correct the log"
-        yield column.shows(_earlier_failures(column, _times_in_remarks(column)), what)
+        yield _earlier_failures(column, _times_in_remarks(column), "remark", what)
     other_topics = topics.HARMLESS, topics.IDENTITY, topics.COUNTING, topics.LAST_LOOK, topics.DOWNTIME, topics.REPAIRS
     if column.is_about(*other_topics):
         return
+    what, answer = "may give each failure's own time", column.as_role("failed_at", "it does")
+    if column.is_declared:
+        if _names_time_of_failure(column):
+            yield _earlier_failures(column, column.times * _METERS_DIFFER, "time", what, answer)
+        return
     if not (column.failures > 0).any():
         return
-    rows = _earlier_failures(column, column.numbers)
-    if rows.any() and not column.is_time and not column.is_about(topics.FAILING, topics.WHEN_FOUND):
-        rows &= file.anywhere(column.survived) & file.anywhere(column.numbers > _LARGEST_CODE)
-    yield column.shows(rows, "may give each failure's own time", column.as_role("failed_at", "it does"))
+    doubt, rows, _ = _earlier_failures(column, column.numbers, "time", what, answer)
+    if rows.any() and not column.is_about(topics.FAILING, topics.WHEN_FOUND):
+        if not column.is_time:
+            rows &= file.anywhere(column.survived) & file.anywhere(column.numbers > _LARGEST_CODE)
+        elif not table.has("status") and "time" in table.keys.mapped:
+            rows &= file.anywhere(column.survived)  # Or else the user has chosen one of two lists of failures.
+    yield Evidence(doubt, rows)
 
 
-def _earlier_failures(column: UnusedColumn, other_time: Array) -> Array:
-    """Return the failures at their lot's last time whose other time is earlier, in lots where no survivor's is."""
+def _names_time_of_failure(column: UnusedColumn) -> bool:
+    if column.is_about(topics.TIME_TO_FAILURE):
+        return True
+    if column.is_time:
+        return column.is_about(topics.FAILING, "found|detected")
+    says_when = column.is_about(topics.WHEN_FOUND, "after") and column.is_about(topics.FAILING, "found")
+    return says_when and column.says_only(topics.FAILING, topics.WHEN_FOUND, "after")
+
+
+def _earlier_failures(column: UnusedColumn, other_time: Array, source: str, what: str, *answers: Answer) -> Evidence:
+    """Doubt the failures at their lot's last time whose other time is earlier, in lots where no survivor's is."""
     is_earlier = other_time < column.time
     rows = (column.failures > 0) & is_earlier
-    if not rows.any():
-        return rows
-    lot = column.file.lot
-    has_such_survivor = any_of(lot, column.survived & (other_time > 0) & is_earlier, lot.max() + 1)
-    return rows & column.is_at_last_time & ~has_such_survivor[lot]
+    earlier_survivors = column.survived & (other_time > 0) & is_earlier
+    if column.is_declared:
+        contrast = Contrast(source, unless=earlier_survivors, at_last_time=True)
+        return column.shows(rows, what, *answers, contrast=contrast)
+    if rows.any():
+        lot = column.file.lot
+        rows &= column.is_at_last_time & ~any_of(lot, earlier_survivors, lot.max() + 1)[lot]
+    return column.shows(rows, what, *answers)
 
 
 def _times_in_remarks(column: UnusedColumn) -> Array:
     """Return the time in each row's remark, in the plans' unit."""
     codes, text = column.table.sheet.distinct(column.place)
+    if column.is_declared:
+        text = pc.replace_substring_regex(text, _NO_FAILURE_THEN, "")
     found = pc.extract_regex(text, _REMARK)
     number = pc.struct_field(found, "number").cast(pa.float64()).to_numpy(zero_copy_only=False)
     units = pc.utf8_lower(pc.struct_field(found, "unit")).fill_null("").dictionary_encode()

@@ -21,6 +21,7 @@ from ....ingest.words.statuses import SURVIVED, are
 from ....ingest.words.topics import condition_in
 from ....plans.stress import CONDITIONS, conditions_of
 from ....stats.arrays import Array
+from ..contrast import Contrast
 from ..rule import Kept, Rule
 from ..unused_column import UnusedColumn
 from ..views import AtLots, Evidence, FileView, LotsView
@@ -44,6 +45,7 @@ def _keep_conditions(table: MappedSheet) -> Kept:
     for place, header in enumerate(table.sheet.names):
         role = condition_in(header)
         is_silenced = same_name(header) in ignored or keys.mapped.get(role) == []
+        is_silenced |= keys.is_finished and not topics.is_plain_condition(header)
         if role in keys.stressed and place not in used and not is_silenced:
             kept[header] = read_particular(table, role, place)
     return kept
@@ -112,15 +114,17 @@ def _marked_as_not_on_test(column: UnusedColumn) -> Iterator[Evidence]:
         return
     marked = column.rows(is_mark)
     doubted = marked & column.survived
-    # Where every row says Control, it is the name of the product. A strict format has had a person's look.
-    if is_control.any() and not (column.table.keys.is_finished and are(column.words, topics.CONTROLS).any()):
-        doubted &= ~column.everywhere(is_control)
+    contrast = None
+    if not column.is_declared:
+        doubted &= ~column.everywhere(is_control)  # Where every row says Control, it is the name of the product.
+    elif column.is_about(topics.POWERED, topics.PRODUCTS):
+        contrast = Contrast("control", unless_all=column.rows(is_control))
     answer = _skipping(column.table, column.place, marked)
-    yield column.shows(doubted, "marks units that may not count as tested", answer)
+    yield column.shows(doubted, "marks units that may not count as tested", answer, contrast=contrast)
 
 
 def _words_for_controls(column: UnusedColumn) -> Array:
-    """Return the words that mark a control. They count only beside rows that lack them."""
+    """Return the words that mark a control."""
     words = column.words
     is_control = are(words, _A_CONTROL)
     if column.is_about(topics.PEOPLE_AND_PLACES) and not column.is_only(topics.TEST_LEG):
@@ -128,8 +132,11 @@ def _words_for_controls(column: UnusedColumn) -> Array:
     # A whole test may be one of storage, with no unit powered.
     if column.is_only(topics.TESTED, topics.BESIDE_FLAGS) and column.is_about(topics.POWERED):
         is_control |= are(words, _NO)
-    if column.is_just(topics.CONTROLS, topics.BESIDE_CONTROLS) and are(words, f"{_YES}|{_NO}|").all():
-        is_control |= are(words, _YES)
+    if column.is_just(topics.CONTROLS, topics.BESIDE_CONTROLS):
+        if column.is_declared:  # Under "Ref", a 1 may be the first of a series.
+            is_control |= are(words, _YES) & ~(are(words, "1") & column.is_about("ref|reference|baseline"))
+        elif are(words, f"{_YES}|{_NO}|").all():
+            is_control |= are(words, _YES)
     return is_control
 
 
