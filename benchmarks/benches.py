@@ -108,6 +108,19 @@ def readpoints(night):
     return pd.DataFrame(columns | {"failures": np.diff(so_far, prepend=0).ravel()})
 
 
+def fresh_samples(night):
+    """Each inspection takes its own share of the units, and no other sees them."""
+    lots, n = night.bench.start.shape
+    shares = zip(READPOINTS, np.array_split(np.arange(n), min(n, len(READPOINTS))), strict=False)
+    return pd.concat(
+        pd.DataFrame({"lot": range(lots), "time": time, "units": len(units)}).assign(
+            failures=(night.bench.failures[:, units] <= time).sum(axis=(1, 2))
+        )
+        for time, units in shares
+        if time <= night.now
+    ).reset_index(drop=True)
+
+
 def failures_only(night):
     return plain(night).query("status == 'failed'")
 
@@ -176,6 +189,8 @@ class Habit:
     """Whether it has a row for each unit, which can then have a temperature of its own."""
     is_final: bool = True
     """Whether it has a clock, without which no verdict is final."""
+    grows: bool = False
+    """Whether the first nights' logs lack some of the units, though all began together."""
 
 
 def _one_by_one(n):
@@ -198,6 +213,14 @@ HABITS = {
     "inspections": Habit(inspections, ("unit rows", "sockets"), {}),
     "readpoints": Habit(
         readpoints, ("readpoints", "readpoints, with replacement"), {"failures_are": "new"}, has_units=False
+    ),
+    "fresh samples": Habit(
+        fresh_samples,
+        ("fresh samples", "fresh samples, with replacement"),
+        {"repeats": "add"},
+        has_units=False,
+        is_final=False,
+        grows=True,
     ),
     "failures only": Habit(
         failures_only, ("failures only", "failures only, with replacement"), {"failures_only": True}, has_units=False

@@ -78,7 +78,7 @@ def measure(cell: Cell, table: dict, lots: int) -> dict[str, float] | None:
         return None
     habit, n = HABITS[cell.habit], plan.get("n", 40) + plan.get("spares", 0)
     # A lot is decided while its units are still going on test, so a plan that goes by total life states no n.
-    if habit.starts(n).any() and "stop_time" not in table and "readpoints" not in table:
+    if (habit.grows or habit.starts(n).any()) and "stop_time" not in table and "readpoints" not in table:
         table = {key: value for key, value in table.items() if key != "n"}
     is_one_look = table["kind"] == "demonstration" and "looks" not in table
     nights, found = NIGHTS[-1:] if is_one_look else NIGHTS, {}

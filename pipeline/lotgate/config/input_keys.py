@@ -117,7 +117,7 @@ class _ReadingKeys(Table):
     failed: list[str | int | bool] = Field(default_factory=list)
     survived: list[str | int | bool] = Field(default_factory=list)
     layout: Literal["readpoints", "life_table", "wide", "units", "sockets"] | None = None
-    repeats: Literal["latest", "add", "stints"] | None = None
+    repeats: Literal["latest", "add", "samples", "stints"] | None = None
     failures_are: Literal["new", "cumulative"] | None = None
     start_is: Literal["clock", "age"] | None = None
     time_unit: str | None = Field(None, min_length=1)
@@ -281,7 +281,7 @@ class InputKeys(_ReadingKeys):
     @property
     def adds_up(self) -> bool:
         """Whether the config says that rows which look alike are further units."""
-        return self.repeats == "add" or (self.is_finished and self.repeats is None)
+        return self.repeats in ("add", "samples") or (self.is_finished and self.repeats is None)
 
     def is_set(self, key: str) -> bool:
         """For a key as `unanswered` writes it: `repeats`, `columns.lot`, or `ignore.` and a header."""

@@ -92,6 +92,7 @@ def _unread_failures(lots: Lots, is_unread: Array) -> pa.ListArray:
     is_one_unit = (unit >= 0) & ~lots.view.has_sockets[lot] & (records.count == 1) & ~is_counted
     is_reading = context.rows_are("readings")[lot]
     has_age = context.of_format(lambda file_format: file_format.rows_are in ("units", "readpoints"))[lot]
+    has_age &= context.of_format(lambda file_format: file_format.keys.repeats != "stints")[lot]
     has_age &= (records.fault == 0) & ~(records.start > 0) & ~lots.view.has_sockets[lot] & ~is_total
     high = np.where(has_age, records.time, NO_AGE)
     low = np.where(has_age, np.where(is_counted, 0.0, np.fmin(records.last_good, records.time)), NO_AGE)

@@ -130,3 +130,11 @@ def test_a_cell_that_could_mean_either_is_an_error(audit, word):
 def test_keys_that_contradict_each_other_are_refused(keys):
     with pytest.raises(lotgate.LotgateError, match=r"Keep|Remove"):
         run(pd.DataFrame({"time": [1]}), **keys)
+
+
+def test_a_corrected_log_of_spells_needs_no_review(tmp_path):
+    config = {"plans": {"p": {"kind": "demonstration", "goal": 1}}, "input": {"repeats": "stints"}}
+    log = pd.DataFrame({"lot": "A", "unit": list("aab"), "time": [200, 40, 300], "status": ["S", "F", "S"]})
+    nights = [log.assign(time=[200, 40, -1]), log]
+    results = [lotgate.audit(night, config, ledger=tmp_path / "ledger.db") for night in nights]
+    assert [result.decisions.disposition[0] for result in results] == ["hold", "release"]

@@ -20,7 +20,7 @@ CASES = {path.stem: tomllib.loads(path.read_text("utf-8")) for path in Path(__fi
 SILENT_UNDER_STRICT = """
     another_time codes_against_header count_is_no_count daily_checks earlier_export file_in_another_unit
     intervals_end_to_end lot_column_lost lots_pooled merged_count named_unit_with_count one_failure_or_all
-    ones_end_the_test placeholder_time readpoint_listed_twice repeated_names row_for_each_measurement second_block
+    ones_end_the_test placeholder_time repeated_names row_for_each_measurement second_block
     time_of_whole_row times_are_dates unnamed_count unnamed_tally unused_status
 """
 """Listed here, so that a rule which is switched off under a strict format fails its case."""

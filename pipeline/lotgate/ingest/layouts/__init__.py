@@ -2,6 +2,7 @@
 
 from . import (
     failures_only,
+    fresh_samples,
     gaps,
     life_table,
     readings,
@@ -33,6 +34,8 @@ LAYOUTS = (
     summaries.LAYOUT,
     gaps.LAYOUT,
     stints.LAYOUT,
+    fresh_samples.IN_SOCKETS,
+    fresh_samples.LAYOUT,
     readpoints.IN_SOCKETS,
     readpoints.LAYOUT,
     failures_only.IN_SOCKETS,

@@ -181,6 +181,7 @@ IDENTITY = (
 REPAIRABLE = rf"{IDENTITY}|aircraft|pump|truck|equipment"
 _LABEL_OF_A_HOLDER = r"(board|cell|product|package) (serial( no| number)?|sn|s n|barcode)|cell id"
 
+PARTS_OF_A_LOT = r"sample|group|sub ?lot|wafer|split|run|set|bank|shelf|zone|test|condition"
 PRODUCTS = r"model|product|family|variant|description|name"
 
 # What a column is not

@@ -11,7 +11,7 @@ from ...base.settings import Settings
 from ...base.tables.cells import is_blank
 from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.file_format import FileFormat
-from ...ingest.layouts import readpoints
+from ...ingest.layouts import fresh_samples, readpoints
 from ...ingest.words.headers import header_words
 from ...stats.segments import runs_of, sort_into_runs
 from .rule import Kept, Rule
@@ -162,7 +162,7 @@ INTERVALS_END_TO_END = Rule(
 
 def _running_totals(lots: LotsView) -> Iterator[AtRows]:
     records, context = lots.records, lots.context
-    has_readpoints = context.rows_are("readpoints")
+    has_readpoints = context.rows_are("readpoints") & ~fresh_samples.are_fresh(records, context)
     if not has_readpoints.any():
         return
     is_readpoint = has_readpoints[records.lot]

@@ -24,6 +24,7 @@ from ...ingest.words.headers import header_words, same_name
 from ...ingest.words.statuses import CENSORING, FAILURE, are, clean_words
 from ...stats.arrays import Array
 from ...stats.segments import sort_into_runs
+from .counted_twice.repeats import adding_up
 from .rule import Kept, Rule
 from .views import AtLots, AtRows, FileView, InFile, LotsView, RunView, VerdictView
 
@@ -151,8 +152,11 @@ def _rejecting_parts(decided: VerdictView, lots: Array, part: Array, parts_are: 
         f"One of its {parts_are} rejects it when taken alone, so a retest may be pooled with the test that rejected. "
         "If so, give the retest a lot name of its own."
     )
-    answer = Answer(Settings(repeats="add"), "they are parts of one test")
-    return AtRows(Doubt(evidence, (answer,)), firsts[verdict == REJECT])
+    return AtRows(partial(_are_they_one_test, evidence), firsts[verdict == REJECT])
+
+
+def _are_they_one_test(evidence: str, file_format: FileFormat) -> Doubt:
+    return Doubt(evidence, (Answer(adding_up(file_format), "they are parts of one test"),))
 
 
 POOLED_RETEST = Rule(

@@ -7,7 +7,9 @@ import numpy as np
 
 from ....base.findings.doubt import Answer
 from ....base.settings import Settings
+from ....base.spans import varies
 from ....base.tables.cells import matches
+from ....ingest.file_format import FileFormat
 from ....ingest.layouts.records import Records
 from ....ingest.words import topics
 from ....stats.arrays import Array
@@ -21,6 +23,11 @@ _KEEPS_NAMES = "repeated_names"
 """The id of the rule that keeps the columns which may name units."""
 _TOGETHER = 0.75
 """Ovens that share a lot stop within this share of each other."""
+
+
+def adding_up(file_format: FileFormat) -> Settings:
+    """Return the key that says that like rows are further units. At readpoints, "add" would say more than that."""
+    return Settings(repeats="samples" if file_format.rows_are == "readpoints" else "add")
 
 
 def in_own_places(records: Records, rows: Array, groups: Segments) -> Array:
@@ -149,7 +156,9 @@ def named_things(lots: LotsView, chosen: Array) -> Iterator[tuple[str, Named]]:
     records = lots.records
     for header, column in lots.kept(_KEEPS_NAMES, records).items():
         code, names = records.names(column)
-        rows = np.flatnonzero(chosen[records.lot] & (code >= 0))
+        # In a file with no header, a column of one value gives no sign that it names anything.
+        may_name = varies(records.lot, code, lots.context.size) | (not header.isdigit())
+        rows = np.flatnonzero((chosen & may_name)[records.lot] & (code >= 0))
         start = np.nan_to_num(records.start[rows])
         order, things = sort_into_runs(
             [records.lot[rows], code[rows], start], [records.time[rows], ~records.failed[rows]]

@@ -195,6 +195,19 @@ SAME_SURVIVORS = Rule(
 )
 
 
+def _keep_names_of_samples(file: FileView) -> Kept:
+    """A strict format gives no column the part of the oven, so its headers must say which tell samples apart."""
+    file_format, sheet = file.table.file_format, file.table.sheet
+    if not file.keys.strict or file_format.rows_are != "readpoints":
+        return {}
+    places = [
+        place
+        for place in (*file_format.unused, *file_format.of("temperature", "voltage", "humidity"))
+        if topics.is_about(sheet.names[place], topics.PLACES, topics.SETTINGS, topics.PARTS_OF_A_LOT)
+    ]
+    return file.names_in(places)
+
+
 def _readpoint_listed_twice(lots: LotsView) -> Iterator[AtRows]:
     records, context = lots.records, lots.context
     is_open = context.rows_are("readpoints") & lots.has_repeats(None)
@@ -204,11 +217,11 @@ def _readpoint_listed_twice(lots: LotsView) -> Iterator[AtRows]:
     is_first_readpoint = records.time == least(lot, records.time, context.size, np.inf)[lot]
     units_at_first = np.bincount(lot, np.nan_to_num(records.count) * is_first_readpoint, context.size)
     is_open &= units_at_first != context.stated_units
-    oven, _ = records.names("oven")
-    order, same = sort_into_runs([lot, records.time, oven], [records.file, records.row])
+    samples = [records.names(column)[0] for column in ("oven", *lots.kept(READPOINT_LISTED_TWICE.id, records).values())]
+    order, same = sort_into_runs([lot, records.time, *samples], [records.file, records.row])
     answers = (
         Answer(Settings(repeats="latest"), "the later row replaces the earlier"),
-        Answer(Settings(repeats="add"), "they are of different units"),
+        Answer(Settings(repeats="samples"), "they are of different units"),
     )
     yield AtRows(Doubt("A readpoint is listed twice.", answers), order[(same.rank > 0) & is_open[lot[order]]])
 
@@ -217,6 +230,7 @@ READPOINT_LISTED_TWICE = Rule(
     id="readpoint_listed_twice",
     code=WarningCode.COUNTED_TWICE,
     looks_for="A lot has two rows for one readpoint, and nothing says that they are different samples.",
-    under_strict=False,
+    under_strict=True,
+    keeps=_keep_names_of_samples,
     in_lots=_readpoint_listed_twice,
 )

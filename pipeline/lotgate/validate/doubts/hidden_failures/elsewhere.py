@@ -13,6 +13,7 @@ from ....base.settings import Settings
 from ....ingest.columns.mapped_sheet import MappedSheet
 from ....ingest.words import topics
 from ....ingest.words.statuses import FAILED, FAILURE, are, clean_words
+from ..counted_twice.repeats import adding_up
 from ..rule import Kept, Rule
 from ..views import AtLots, Evidence, FileView, InFile, LotsView, RunView
 
@@ -132,7 +133,7 @@ def _skipped_copy(run: RunView) -> Iterator[InFile]:
         if keys.repeats is not None or not (keys.failures_only or copy.is_in_other_partition):
             continue
         answers = (
-            Answer(Settings(repeats="add"), "its failures are further ones"),
+            Answer(adding_up(original.file_format), "its failures are further ones"),
             Answer(Settings(repeats="latest"), "it is a copy"),
         )
         sign = "the logs list only failures" if keys.failures_only else "it lies in another partition"
