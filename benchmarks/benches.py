@@ -114,7 +114,7 @@ def fresh_samples(night):
     shares = zip(READPOINTS, np.array_split(np.arange(n), min(n, len(READPOINTS))), strict=False)
     return pd.concat(
         pd.DataFrame({"lot": range(lots), "time": time, "units": len(units)}).assign(
-            failures=(night.bench.failures[:, units] <= time).sum(axis=(1, 2))
+            failures=(night.bench.failures[:, units, 0] <= time).sum(axis=1)
         )
         for time, units in shares
         if time <= night.now

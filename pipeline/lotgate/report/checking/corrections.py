@@ -173,6 +173,49 @@ CORRECTIONS = (
         "names such as Straße and STRASSE, which differ only in case, are one lot",
         lambda change: not change.old and not change.is_read_anew,
     ),
+    Correction(
+        "0.4.0",
+        "the calendar",
+        "an accept is held back where a lot has more life than its dates, or --as-of, leave time for",
+        lambda change: _newly_refused(change, WarningCode.ODD_TIMES),
+    ),
+    Correction(
+        "0.4.0",
+        "cells with no value",
+        "a mark such as N/A fails a check, and today or now is no date",
+        lambda change: _newly_refused(change, "failed_check", "bad_time", "bad_start"),
+    ),
+    Correction(
+        "0.4.0",
+        "a lot in two groups",
+        "a lot whose rows name two groups is invalid, since it may be two lots of one name",
+        lambda change: bool(change.keys.columns.group) and _newly_refused(change, "layout_conflict"),
+    ),
+    Correction(
+        "0.4.0",
+        "fresh samples",
+        'at readpoints, repeats = "add" means a fresh sample at each inspection, and "samples" has its old meaning',
+        lambda change: (
+            any(keys.repeats == "add" for keys in (change.keys, *change.keys.files))
+            and bool(change.columns & {"units", "verdict"})
+            and bool(change.new.get("inspected") or change.new.get("units") != change.old.get("units"))
+        ),
+    ),
+    Correction(
+        "0.4.0",
+        "doubts under a format",
+        "every rule runs while a config has unanswered, and a finished format weighs each lot's rows in all its files",
+        lambda change: (
+            any(keys.strict for keys in (change.keys, *change.keys.files))
+            and _newly_refused(change, *_DOUBTS, WarningCode.NO_STATUS, "layout_conflict")
+        ),
+    ),
+    Correction(
+        "0.4.0",
+        "false doubts",
+        "a lot that was held back only because some numbers happened to fit is now decided",
+        lambda change: change.old.get("verdict") == "invalid" and change.new.get("verdict") not in (None, "invalid"),
+    ),
 )
 """A lot is put down to the first that explains it. docs/report.md lists the same."""
 
