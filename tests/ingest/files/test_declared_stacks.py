@@ -3,7 +3,9 @@
 import itertools
 
 import pandas as pd
+import pytest
 
+from lotgate import LotgateError
 from lotgate.ingest.logs import reader
 from tests.support import run
 
@@ -45,3 +47,10 @@ def test_declared_files_read_together_equal_the_same_files_read_alone(write, mon
     for number, (*log, _) in enumerate(logs):
         write_log(write, f"L{number}", *log)
     assert len(read_both_ways(monkeypatch)) < len(logs)
+
+
+def test_a_file_takes_no_decimal_mark_from_another_through_its_skipped_rows(write):
+    write("lot;time;status;Rejects;note\nA;1.500;S;0;x\nA;900,5;S;0;spare\n", "logs/A.csv")
+    write("lot;time;status;Rejects;note\nB;1.500;S;0;spare\nB;900,5;S;0;x\n", "logs/B.csv")
+    with pytest.raises(LotgateError, match="could have a decimal mark or a thousands separator"):
+        run("logs", **DECLARED, skip_rows={"note": "spare"})

@@ -19,6 +19,7 @@ from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
 from ..columns.dates import DATE, SHORT_YEAR, order_signs
 from ..columns.numbers import MISSING
+from ..columns.skipping import split_skipped
 from ..columns.totals_row import LABEL
 from ..file_format import NUMBER_ROLES, FileFormat
 from ..files.sheet import Sheet
@@ -80,11 +81,16 @@ def traits_of_cells(sheet: Sheet, file: Array, places_of: Callable[..., set[int]
     starts = np.flatnonzero(np.diff(file, prepend=-1))
     traits = Traits(starts, np.zeros(len(starts), bool))
 
+    _, skipped = split_skipped(sheet, keys)
+    is_kept = None if skipped is None else ~np.isin(sheet.rows, skipped.rows)
+
     dated = []
     for place in range(len(sheet.names)):
         of_rows = _kinds(sheet.column(place), is_name=place in names, is_amount=place in amounts)
         kinds = traits.in_each_file(1 << of_rows.astype(np.int64))
         traits.values.append(kinds)
+        if is_kept is not None:  # Only these rows will be parsed.
+            traits.values.append(traits.in_each_file(np.where(is_kept, 1 << of_rows.astype(np.int64), 0)))
         traits.is_odd |= _needs_own_reading(kinds)
         if _has(kinds, _DATE).any():
             dated.append(place)
