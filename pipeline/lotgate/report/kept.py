@@ -86,7 +86,7 @@ def restore(folder: Path, entry: dict[str, Any], scratch: Scratch) -> Piece | No
             if member.file_size != entry.get("bytes"):
                 return None
             check_unpacked(label, member.file_size, member.compress_size)
-            if hashlib.file_digest(copy, "sha256").hexdigest() != entry.get("sha256"):  # type: ignore[arg-type]
+            if _sha256(copy) != entry.get("sha256"):
                 return None
             copy.seek(0)
             if entry.get("is_table"):
@@ -96,6 +96,13 @@ def restore(folder: Path, entry: dict[str, Any], scratch: Scratch) -> Piece | No
     except _DAMAGE:
         return None
     return Piece(Source(entry["path"], location, entry.get("partition", {}), entry.get("in_table", False)), table)
+
+
+def _sha256(file: IO[bytes]) -> str:
+    digest = hashlib.sha256()
+    while block := file.read(_BLOCK):
+        digest.update(block)
+    return digest.hexdigest()
 
 
 def _read_table(data: bytes, label: str, packed: int) -> pa.Table:

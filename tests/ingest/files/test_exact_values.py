@@ -257,6 +257,19 @@ def test_honest_large_lives_in_json_are_not_asked_about(write, header, life):
     assert totals(run(log)) == {"A": (1, 0, life)}
 
 
+def test_total_lives_in_milliseconds_are_asked_about(write):
+    with pytest.raises(LotgateError, match="milliseconds"):
+        run(write('[{"lot": "A", "total_life": 18000000000, "failures": 0}]', "a.json"))
+    assert totals(run(write('[{"lot": "A", "total_life": 3000000, "failures": 0}]', "a.json")))["A"][2] == 3e6
+
+
+def test_a_list_of_records_under_an_ignored_key_changes_nothing(write):
+    log = write('[{"lot": "A", "time": 5, "trace": [{"ohms": 1}]}]', "a.json")
+    with pytest.raises(LotgateError, match=r'ignore = \["trace"\]'):
+        run(log)
+    assert totals(run(log, ignore=["trace"])) == {"A": (1, 1, 5)}
+
+
 def test_iso_durations(write):
     times = {"A": "P20DT20H0M0S", "B": "PT5400.0S", "C": "P1M", "D": "PT"}
     log = write(json.dumps([{"lot": lot, "time": time} for lot, time in times.items()]), "a.json")

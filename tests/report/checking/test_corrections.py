@@ -49,6 +49,12 @@ def test_a_difference_that_no_correction_explains_is_not_excused(cli, write):
     assert result.status == 1 and "Correction" not in result.out
 
 
+def test_a_json_number_that_had_a_second_spelling_is_named(cli, write):
+    run(write('[{"lot": 2610.0, "time": 5}]', "a.json")).write("report")
+    as_made_by("0.3.0", lot=["2610.0"])
+    assert "Correction in 0.4.0, exact values" in cli("verify report").out
+
+
 def test_the_upgrade_note_lists_every_correction():
     text = (ROOT / "docs/report.md").read_text(encoding="utf-8")
     assert all(f"| {one.release} | {one.name} |" in text for one in CORRECTIONS)

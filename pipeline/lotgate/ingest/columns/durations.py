@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from ...base.numerals import number
 from ...base.settings import Settings
-from ...base.tables.cells import as_clock, matches
+from ...base.tables.cells import as_clock, is_text, matches
 from ...base.units import KNOWN, Unit
 from ..files.problems import Unreadable
 from ..words.headers import header_words
@@ -30,17 +30,17 @@ def iso_as_clock(text: pa.Array) -> pa.Array:
     return pc.if_else(is_iso, as_clock(pa.array(np.round(seconds * 1e6).astype(np.int64), pa.duration("us"))), text)
 
 
-def check_not_milliseconds(context: Context, place: int, unit: Unit | None) -> None:
+def check_not_milliseconds(context: Context, place: int, unit: Unit | None, is_total: bool) -> None:
     """pandas writes a duration to JSON as bare milliseconds, which would pass for a life in `unit`."""
     sheet, is_time = context.sheet, unit is None or unit.measure == "time"
     if sheet.origin.format != "json" or not is_time or unit == KNOWN["ms"]:
         return
     label, cells = sheet.label(place), sheet.column(place)
     is_in_header = header_words(label).unit is not None
-    if context.keys.column_unit and not is_in_header:
+    if not is_text(cells.type) or (context.keys.column_unit and not is_in_header):
         return
     values = cells.filter(matches(cells, r"^\d{1,18}$")).cast(pa.int64()).to_numpy()
-    if not len(values) or not _may_be_milliseconds(values, unit):
+    if not len(values) or not (_may_be_total_milliseconds(values) if is_total else _may_be_milliseconds(values, unit)):
         return
     cause = f"column {label!r} has times up to {number(values.max())}, which may be durations in milliseconds."
     remedy = 'pandas writes them so, unless to_json is given date_format="iso".'
@@ -52,6 +52,11 @@ def check_not_milliseconds(context: Context, place: int, unit: Unit | None) -> N
         Settings(time_unit=plans_unit, column_unit="ms").when("they are milliseconds"),
         Settings(time_unit=plans_unit, column_unit=plans_unit).meaning("or whichever unit they are in"),
     )
+
+
+def _may_be_total_milliseconds(values: np.ndarray) -> bool:
+    """A fleet's total life may be of any size, but is hardly ever so large and a multiple of 60,000 too."""
+    return not (values % 60_000).any() and float(np.median(values)) >= _LEAST_MILLISECONDS[1]
 
 
 def _may_be_milliseconds(values: np.ndarray, unit: Unit | None) -> bool:

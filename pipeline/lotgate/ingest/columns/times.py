@@ -12,7 +12,7 @@ from ...base.units import HOURS, MINUTES, PER_SECOND, SECONDS, Unit, any_unit, k
 from ...stats.arrays import Array
 from ..files.problems import Unreadable
 from ..words.headers import header_words
-from .durations import iso_as_clock
+from .durations import check_not_milliseconds, iso_as_clock
 from .numbers import MISSING, UNREADABLE, Context, parse_numbers, plain_numbers
 
 _CELL = r"^(?P<above>(?:>=?|≥)?)\s*(?P<number>[-+.,]*\d(?:.*\d)?[.,]?)\s*(?P<unit>(?:\pL+\.?)?)\s*(?P<plus>\+?)$"
@@ -60,13 +60,14 @@ class TimeReader:
             return self._shared
         return header.unit or self._shared
 
-    def read(self, place: int) -> Times:
+    def read(self, place: int, is_total: bool = False) -> Times:
         column = self._context.sheet.column(place)
         if pa.types.is_duration(column.type):
             ticks = column.cast(pa.int64()).cast(pa.float64(), safe=False).fill_null(np.nan).to_numpy()
             ticks = np.where(ticks >= 2.0**62, np.inf, ticks)  # The greatest duration stands for none.
             return Times(self.from_seconds(ticks / PER_SECOND[column.type.unit], place))
         bare = self.bare_unit(place)
+        check_not_milliseconds(self._context, place, bare or self.unit, is_total)
         if (values := plain_numbers(self._context, place, column)) is not None:
             return Times(self._convert(values, bare, place))
         codes, text = distinct(column)

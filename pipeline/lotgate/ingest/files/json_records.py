@@ -16,10 +16,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...base.lot_names import SPACES
+from ...base.settings import Settings
 from ...base.tables.cells import Column, is_blank
 from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
-from . import problems
+from . import problems, stand_ins
 from .decoding import to_utf8
 from .problems import Unreadable, check_columns, check_sparse_cells
 from .sheet import Origin, Sheet
@@ -61,7 +62,7 @@ def read_records(data: bytes, expected: Collection[str] = ()) -> Sheet:
     problems.check_json_size(len(data))
     text, encoding, _ = to_utf8(data, None)
     try:
-        stretches, numbers = _gather(_records(text), len(data))
+        stretches, numbers = _gather(_records(text), len(data), expected)
         keys = [key.encode().decode() for key in stretches]
     except UnicodeError:
         raise Unreadable("a text in it has half of a \\u escape pair. Export it again.") from None
@@ -91,7 +92,9 @@ def _with_null_records_opened(keys: list[str], blank: list[str], expected: Colle
     return keys
 
 
-def _gather(records: Iterator[tuple[int, Any]], size: int) -> tuple[dict[str, list[_Stretch]], Array]:
+def _gather(
+    records: Iterator[tuple[int, Any]], size: int, expected: Collection[str]
+) -> tuple[dict[str, list[_Stretch]], Array]:
     """Return each key's cells, and each row's number. Only one batch at a time is held as Python's strings."""
     stretches: dict[str, list[_Stretch]] = {}
     numbers, count = [np.zeros(0, np.int32)], 0
@@ -99,7 +102,7 @@ def _gather(records: Iterator[tuple[int, Any]], size: int) -> tuple[dict[str, li
         columns: dict[str, list[str]] = {}
         rows: list[int] = []
         for row, record in islice(records, _ROWS_A_BATCH):
-            for name, cell in _cells(record, row):
+            for name, cell in _cells(record, row, expected):
                 if name not in columns:
                     columns[name] = []
                     stretches.setdefault(name, [])
@@ -204,7 +207,22 @@ def _bad_record(where: str, error: Exception, window: _Window) -> Unreadable:
     return Unreadable(f"{where} is not valid JSON: {cause}. The file may be cut off. Export it again.")
 
 
-def _cells(record: Any, row: int, prefix: str = "", depth: int = 0) -> Iterator[tuple[str, str]]:
+def _list_cell(items: list[Any], name: str, row: int, expected: Collection[str]) -> str:
+    """Records in a list may be rows of the log, so they are passed over only under a key that the config names."""
+    if not any(isinstance(item, dict | list) for item in items):
+        return ", ".join(map(str, items))
+    if name not in expected:
+        raise Unreadable(
+            f"row {row} holds further records under {name!r}. If they are the log, export them as the list, with one "
+            "record for each row.",
+            Settings(ignore=[name]).when("they do not matter"),
+        )
+    return stand_ins.of_type("list of records")
+
+
+def _cells(
+    record: Any, row: int, expected: Collection[str], prefix: str = "", depth: int = 0
+) -> Iterator[tuple[str, str]]:
     """A record inside a record gives columns such as `unit.serial`."""
     if not isinstance(record, dict) or depth > _DEEPEST:
         raise Unreadable(
@@ -214,13 +232,8 @@ def _cells(record: Any, row: int, prefix: str = "", depth: int = 0) -> Iterator[
         if isinstance(value, str):
             yield prefix + name, value
         elif isinstance(value, dict):
-            yield from _cells(value, row, f"{prefix}{name}.", depth + 1)
+            yield from _cells(value, row, expected, f"{prefix}{name}.", depth + 1)
         elif isinstance(value, list):
-            if any(isinstance(item, dict | list) for item in value):
-                raise Unreadable(
-                    f"row {row} holds further records under {name!r}. Export those as the list, with one record "
-                    f"for each row."
-                )
-            yield prefix + name, ", ".join(map(str, value))
+            yield prefix + name, _list_cell(value, prefix + name, row, expected)
         else:
             yield prefix + name, "" if value is None else str(value).lower()

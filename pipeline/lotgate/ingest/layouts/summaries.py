@@ -19,7 +19,7 @@ _ROLES = ("total_life", "failures", "lot", "units", "plan")
 def _read(table: MappedSheet, reader: TimeReader) -> LogColumns:
     unknown = np.full(len(table.sheet.rows), np.nan)
     return LogColumns(
-        total_life=reader.read(table.place("total_life")).values,
+        total_life=reader.read(table.place("total_life"), is_total=True).values,
         failures=read_counts(table.context, table.place("failures")),
         units=read_counts(table.context, table.place("units")) if table.has("units") else unknown,
     )

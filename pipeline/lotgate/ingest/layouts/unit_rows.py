@@ -7,7 +7,6 @@ from ...base.numerals import number
 from ...base.spans import Facts, Spans
 from ...base.tables.cells import is_blank
 from ...stats.arrays import Array, at_least
-from ..columns.durations import check_not_milliseconds
 from ..columns.failed_if import read_failed_if
 from ..columns.log_columns import LogColumns
 from ..columns.mapped_sheet import MappedSheet
@@ -73,7 +72,6 @@ def _warn_of_counts(table: MappedSheet, count: Array, survived: Array) -> None:
 
 def _read_numbers(table: MappedSheet, reader: TimeReader) -> tuple[LogColumns, Array | None]:
     """The times, and the rows whose time is marked as outlived."""
-    check_not_milliseconds(table.context, table.place("time"), reader.bare_unit(table.place("time")) or reader.unit)
     times = reader.read(table.place("time"))
     columns = LogColumns(time=times.values)
     if table.has("start"):

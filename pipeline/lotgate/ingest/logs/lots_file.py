@@ -10,7 +10,6 @@ from ...base.tables.cells import distinct
 from ...base.verdicts import DISPOSITIONS, RECORDED
 from ...stats.arrays import Array
 from ..columns.bounded import read_bounded
-from ..columns.durations import check_not_milliseconds
 from ..columns.mapped_sheet import MappedSheet
 from ..columns.names import read_names
 from ..columns.numbers import read_counts
@@ -104,9 +103,6 @@ def _read_columns(table: MappedSheet) -> LotColumns:
         columns.plan = read_names(sheet, places["plan"])
     if table.has("elapsed"):
         reader = TimeReader(table.context, table.place("elapsed"))
-        check_not_milliseconds(
-            table.context, table.place("elapsed"), reader.bare_unit(table.place("elapsed")) or reader.unit
-        )
         columns.elapsed = reader.read(table.place("elapsed")).values
         table.file_summary.time_unit = reader.unit.name if reader.unit else None
     if table.has("units"):

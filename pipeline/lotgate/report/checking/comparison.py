@@ -15,6 +15,7 @@ from .differences import differing_columns
 
 _MOST_LOTS = 10
 _MOST_EXAMINED = 10_000
+_TYPED_FORMATS = ("parquet", "json", "query", "dataframe")
 _MEANING = ("columns", "lot", "time_unit", "sheet", "delimiter", "header_row")
 """The parts of an input's `read_as` on which its figures rest."""
 
@@ -60,8 +61,11 @@ def _changes(record: dict[str, Any], stored: pa.Table, again: Report) -> list[co
 
     keys = InputKeys.model_validate(record["config"].get("input", {}))
     is_read_anew = list(map(meaning, record["inputs"])) != list(map(meaning, again.record["inputs"]))
+    is_typed = any(entry["read_as"].get("format") in _TYPED_FORMATS for entry in record["inputs"])
     if not _has_same_rows(stored, again.decisions):
-        return [corrections.Change({}, {}, set(), set(), None, keys, is_read_anew)]
+        is_lost = pc.invert(pc.is_in(stored["lot"], again.decisions["lot"].combine_chunks()))
+        lost = stored["lot"].filter(is_lost)[:_MOST_EXAMINED].drop_null().to_pylist()
+        return [corrections.Change({}, {}, set(), set(), None, keys, is_read_anew, is_typed, lost)]
     columns = differing_columns(stored, again.decisions)
     places = np.flatnonzero(np.any(list(columns.values()), axis=0))[:_MOST_EXAMINED]
     codes = defaultdict(set)
@@ -77,6 +81,7 @@ def _changes(record: dict[str, Any], stored: pa.Table, again: Report) -> list[co
             plan=again.plans.get(evidence["plan_key"]),
             keys=keys,
             is_read_anew=is_read_anew,
+            has_typed_source=is_typed,
         )
         for place, old, new, evidence in lots
     ]

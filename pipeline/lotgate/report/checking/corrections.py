@@ -1,7 +1,7 @@
 """The results that a release corrected, so that `verify` can say why an older report no longer agrees."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +25,10 @@ class Change:
     keys: InputKeys
     is_read_anew: bool
     """Whether the files are now read in another way."""
+    has_typed_source: bool = False
+    """Whether an input is no text file or workbook."""
+    lost_names: Sequence[str] = ()
+    """The lots that only the stored report has."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,15 @@ class Correction:
 
 def _newly_refused(change: Change, *codes: str) -> bool:
     return "verdict" in change.columns and bool(change.codes & set(codes))
+
+
+def _is_typed_anew(change: Change) -> bool:
+    is_renamed = any(re.search(r"^b['\"]|^-?\d+\.0+$", name) for name in change.lost_names)
+    passed_through_text = change.keys.layout == "wide" or change.keys.decimal == ","
+    is_read_now = change.old.get("verdict") == "invalid" and "verdict" in change.columns
+    return change.has_typed_source and (
+        is_renamed or is_read_now or (passed_through_text and "total_life" in change.columns)
+    )
 
 
 _DOUBTS = (
@@ -166,6 +179,12 @@ CORRECTIONS = (
         "further reading",
         "a log that was misread, or held back by a false question, is now read rightly",
         lambda change: change.is_read_anew or change.old.get("verdict") == "invalid",
+    ),
+    Correction(
+        "0.4.0",
+        "exact values",
+        "a number, a duration or a binary name keeps its value, whatever the decimal mark and the rest of its column",
+        _is_typed_anew,
     ),
     Correction(
         "0.4.0",
