@@ -32,7 +32,8 @@ def plan(
                           | r acceptability_constant
       time_terminated     reliability mission_time confidence; optional c,
                             or good_reliability alpha; stop_time or n
-                          | n stop_time confidence; optional c
+                          | n stop_time confidence, or total_life confidence;
+                            optional c: the mean life and FIT that a test shows
                           | theta1 confidence; optional c, stop_time or n
                           | theta0 theta1 alpha beta, or theta1 beta r;
                             optional stop_time or n
@@ -52,20 +53,24 @@ def plan(
     Examples:
       lotgate plan sequential --code B-4 --theta0 1500 --n 20 --replacement
       lotgate plan time_terminated --fit1 100 --beta 0.4 --r 1
+      lotgate plan time_terminated --total-life 1e6 --confidence 0.6 --c 1
       lotgate plan compare --theta0 1500 --theta1 500 --alpha 0.05 --beta 0.1
     """
     from ..config.loading import load_config
     from ..plans import compare
     from ..plans.kinds import resolve
+    from ..plans.shown import resolved_keys
     from . import plan_text
 
     if bool(words) == bool(config) or (words and words[0].startswith("-")):
         raise LotgateError("give either KIND and its keys, or --config FILE. See `lotgate plan --help`.")
     tables: dict[str, dict[str, Any]] = {}
     compared = {}
+    time_unit = None
     if not words:
         checked = load_config(config or {})
         plans, tables = checked.plans, checked.plan_tables
+        time_unit = checked.input.time_unit
     elif words[0] == "compare":
         compared = compare.compare(_parse_keys(words[1:]))
         plans = {name: plan for name, plan in compared.items() if not isinstance(plan, str)}
@@ -75,12 +80,12 @@ def plan(
     if plot:
         _draw(plans, plot, together=bool(compared))
     if as_json:
-        print_json({name: plan.constants.to_dict() for name, plan in plans.items()})
+        print_json({name: resolved_keys(plan, tables.get(name, {}), time_unit) for name, plan in plans.items()})
     elif compared:
         plan_text.show_comparison(compared)
     else:
         for name, one in plans.items():
-            plan_text.show_plan(name, one, tables[name])
+            plan_text.show_plan(name, one, tables[name], time_unit)
 
 
 def _draw(plans: dict[str, Any], path: Path, together: bool) -> None:

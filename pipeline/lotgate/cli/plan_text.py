@@ -10,6 +10,7 @@ from ..plans.at_readpoints import bench_rows
 from ..plans.planning import Plan
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule, ReadpointRule
+from ..plans.shown import shown_by
 from ..stats.exponential_design import MOST_UNITS
 from ..stats.wald import wald_failures
 from .terminal import heading, say, table, verbatim
@@ -17,10 +18,12 @@ from .terminal import heading, say, table, verbatim
 _MOST_FAILURES = 10
 
 
-def show_plan(name: str, plan: ResolvedPlan, keys: dict[str, Any]) -> None:
+def show_plan(name: str, plan: ResolvedPlan, keys: dict[str, Any], time_unit: str | None) -> None:
     constants = plan.constants
     labels = [plan.kind, *(f"{key} {constants.get(key)}" for key in ("code", "rule") if key in constants)]
     say((f"{name}: {', '.join(labels)}", "bold"))
+    if shown := shown_by(plan, keys, time_unit):
+        say(" ".join(shown.sentences), indent=2)
     for sentence in (plan.words, *plan.risk_words, *_facts(plan)):
         say(sentence, indent=2)
     for sentence in plan.cautions.values():

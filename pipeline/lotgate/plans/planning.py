@@ -67,9 +67,9 @@ class Plan:
         self._table, self._resolved = table, resolved
 
     def __getattr__(self, key: str) -> Any:
-        if key.startswith("_") or key not in self._resolved.constants:
+        if key.startswith("_") or key not in self.to_dict():
             raise AttributeError(f"this plan has no {key}")
-        return copy.deepcopy(self._resolved.constants.to_dict()[key])
+        return self.to_dict()[key]
 
     def __repr__(self) -> str:
         return f"Plan({self.to_dict()})"
@@ -79,7 +79,9 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The resolved keys, as `lotgate plan --json` prints them."""
-        return copy.deepcopy(self._resolved.constants.to_dict())
+        from .shown import resolved_keys
+
+        return copy.deepcopy(resolved_keys(self._resolved, self._table))
 
     def _as_table(self) -> dict[str, Any]:
         return {**self._table, **self._resolved.constants.found_table()}

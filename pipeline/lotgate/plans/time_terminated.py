@@ -51,12 +51,16 @@ KEY_SETS = (
     KeySet("reliability mission_time confidence good_reliability alpha", takes="stop_time"),
     KeySet("reliability mission_time confidence good_reliability alpha n"),
     KeySet("n stop_time confidence", takes="c mission_time theta0"),
+    KeySet("total_life confidence", takes="c n theta0"),
     KeySet("code theta0 time_cost unit_cost"),
     KeySet("theta0 alpha r time_cost unit_cost", takes="theta1"),
 )
 
 
 def design(plan: Constants, scale: Scale) -> None:
+    if "confidence" in plan and "total_life" in plan:
+        _design_from_total_life(plan, scale)
+        return
     if "confidence" in plan and "theta1" not in plan:
         mission.restate(plan, scale)
     handbook.start(plan, scale)
@@ -87,6 +91,16 @@ def design(plan: Constants, scale: Scale) -> None:
         )
     if "reliability" in plan:
         plan.c, plan.p1 = plan.r - 1, -math.expm1(-_hazard(plan, plan.theta1, scale))
+
+
+def _design_from_total_life(plan: Constants, scale: Scale) -> None:
+    """The test is given, and θ1 is the mean life that it shows."""
+    plan.c = plan.get("c", 0)
+    plan.r = plan.c + 1
+    plan.beta = mission.complement(plan.confidence)
+    plan.theta1 = float(scale.mean_life(plan.total_life / gamma_quantile(plan.confidence, plan.r)))
+    handbook.start(plan, scale)
+    handbook.check_units(plan)
 
 
 def _fewest_failures(plan: Constants, scale: Scale) -> int:
