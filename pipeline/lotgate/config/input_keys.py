@@ -216,6 +216,11 @@ class InputKeys(_ReadingKeys):
         return self.strict and "unanswered" not in self.model_fields_set
 
     @property
+    def settles_every_cell(self) -> bool:
+        """Whether no cell's reading rests on its column. A strict format takes dates in ISO order, or in its own."""
+        return self.is_finished and self.decimal is not None
+
+    @property
     def mapped(self) -> dict[str, list[str]]:
         """The headers of each role that the config maps. With `failed_if`, no column is the status."""
         mapped = self.columns.by_role()

@@ -23,17 +23,18 @@ STATUSES = ["S", "left", "running"]
 UNUSED = [("0", ""), ("2", ""), ("none", "dead")]
 
 
-def read_both_ways(monkeypatch):
+def read_both_ways(monkeypatch, **keys):
     """Return the names of the files that were not stacked."""
     alone, read_alone = [], reader.read_alone
     monkeypatch.setattr(reader, "read_alone", lambda *given: alone.append(given[1].name) or read_alone(*given))
-    together = run("logs", **DECLARED)
+    together = run("logs", **DECLARED | keys)
     not_stacked = list(alone)
     monkeypatch.setattr(reader, "as_member", lambda *_: None)
-    apart = run("logs", **DECLARED)
+    apart = run("logs", **DECLARED | keys)
     pd.testing.assert_frame_equal(together.decisions, apart.decisions, check_exact=True)
     pd.testing.assert_frame_equal(together.findings, apart.findings)
     assert together._report.record["inputs"] == apart._report.record["inputs"]
+    assert together._report.evidence.equals(apart._report.evidence) or "decimal" not in keys
     return not_stacked
 
 
@@ -54,3 +55,17 @@ def test_a_file_takes_no_decimal_mark_from_another_through_its_skipped_rows(writ
     write("lot;time;status;Rejects;note\nB;1.500;S;0;spare\nB;900,5;S;0;x\n", "logs/B.csv")
     with pytest.raises(LotgateError, match="could have a decimal mark or a thousands separator"):
         run("logs", **DECLARED, skip_rows={"note": "spare"})
+
+
+def test_a_format_with_a_decimal_mark_stacks_all_files_with_plain_numbers(write, monkeypatch):
+    """Each lot is in several files, so that the order of its spans shows."""
+    logs = list(itertools.product(TIMES, STATUSES, UNUSED[:1]))
+    for number, (times, status, _) in enumerate(logs):
+        rows = f"L{number % 4};{times[0]};S;0;n{number};2026-03-01\nL{number % 4};{times[1]};{status};0;;2026-03-02\n"
+        write(f"lot;time;status;Rejects;note;day\n{rows}", f"logs/{number:02}.csv")
+    write("lot;time;status;Rejects;note;day\nL0;70;S;0;;soon\n", "logs/05 bad date.csv")
+    write("lot;time;status;Rejects;note;day\nL1;80;S;0;;2026-03-01\nTotal;80;;;;\n", "logs/05 footer.csv")
+    alone = read_both_ways(monkeypatch, decimal=".", columns=DECLARED["columns"] | {"date": "day"})
+    # These have a decimal comma, a mark for no value, or a unit.
+    with_odd_times = {f"logs/{number:02}.csv" for number in (6, 7, 8, *range(12, 18))}
+    assert set(alone) == with_odd_times | {"logs/05 bad date.csv", "logs/05 footer.csv"}

@@ -61,7 +61,8 @@ def plain_numbers(context: Context, place: int, column: Column) -> Array | None:
         is_plain = _point_is_usual(context) or matches(head, r"\.(\d{0,2}|\d{4,})$|^0?\.|\d{4}\.").any()
         if context.keys.decimal == "," or not (is_plain or context.keys.decimal):
             return None
-        context.settled[f"decimal mark in {context.sheet.label(place)}"] = "point"
+        if not context.keys.settles_every_cell:
+            context.settled[f"decimal mark in {context.sheet.label(place)}"] = "point"
     return values
 
 

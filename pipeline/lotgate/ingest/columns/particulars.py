@@ -30,6 +30,8 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "humidity": {r"% ?(rh)?|rh": (1, 0)},
 }
 """Each unit's spellings, with its size and its zero in °C, volts or %."""
+EARLIEST_DATE = 2 * 86_400
+"""In seconds. A spreadsheet shows 0 as the start of 1900."""
 _WORDS = ("mode", "by", "reason")
 _BEFORE_A_UNIT = r"(deg|degrees|temp|temperature|voltage)(?=([cfk]|[mk]v)(?![a-z]))"
 _CELL = re.compile(
@@ -80,7 +82,7 @@ def _dates(table: MappedSheet, place: int) -> Array:
     except Unreadable as error:
         seconds = np.full(len(table.sheet.rows), np.nan)
         problem = f"{error.cause} Under [input], set `{'` or `'.join(map(str, error.choices))}`."
-    seconds = np.where(seconds < 2 * 86_400, UNREADABLE, seconds)  # A spreadsheet shows 0 as the start of 1900.
+    seconds = np.where(seconds < EARLIEST_DATE, UNREADABLE, seconds)
     if (bad := np.flatnonzero(seconds == UNREADABLE)).size:
         problem = f"Row {table.sheet.rows[bad[0]]} has no date that can be read. Write dates as 2026-03-31."
     # The parts of a file that is read in pieces must agree on this.

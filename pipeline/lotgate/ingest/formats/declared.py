@@ -14,7 +14,7 @@ from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..layouts import gaps, life_table, readings, readpoint_sheets, summaries, unit_rows, wide
 from ..layouts.layout import Form
-from ..logs.cell_kinds import traits_of_cells
+from ..logs.cell_kinds import traits_of_cells, without_odd_files
 from ..words.headers import places_named
 from ..words.statuses import BLANK
 
@@ -72,7 +72,10 @@ class Declared:
 
     def alike(self, sheet: Sheet, file: Array) -> list[Array]:
         """The files share this format, so only what the parsers settle for a whole column can part them."""
-        return traits_of_cells(sheet, file, partial(self.likely_places, sheet.names), self.keys).groups()
+        places_of = partial(self.likely_places, sheet.names)
+        if self.keys.settles_every_cell:
+            return without_odd_files(sheet, file, places_of, self.keys)
+        return traits_of_cells(sheet, file, places_of, self.keys).groups()
 
     def file_format_of(self, sheet: Sheet, own_columns: int) -> FileFormat:
         form, names = self._form, sheet.names

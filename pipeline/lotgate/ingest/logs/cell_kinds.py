@@ -1,7 +1,7 @@
 """The kinds of cell that stacked files have. Only files with the same kinds in each column are parsed as one.
 
-Even under a declared format, the parsers settle some things for a whole column: its decimal mark, whether `+` marks
-survivors, whether its dates have a zone. The rules that raise doubts look at each stacked file by itself.
+Unless a finished format states it, the parsers settle the decimal mark for a whole column. The rules that raise doubts
+look at each stacked file by itself.
 
 The order of the kinds is the order of the groups, and so that of the spans of a lot that is in several files.
 """
@@ -13,15 +13,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...base.tables.cells import Column, distinct, is_blank, mask, matches
+from ...base.tables.cells import Column, distinct, is_blank, is_text, mask, matches
 from ...base.units import KNOWN
 from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
-from ..columns.dates import DATE, SHORT_YEAR, order_signs
-from ..columns.numbers import MISSING
+from ..columns.dates import DATE, SHORT_YEAR, order_signs, read_dates
+from ..columns.numbers import MISSING, Context
+from ..columns.particulars import EARLIEST_DATE
 from ..columns.skipping import split_skipped
 from ..columns.totals_row import LABEL
 from ..file_format import NUMBER_ROLES, FileFormat
+from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..words.statuses import UNKNOWN, clean_words, meanings_of
 
@@ -102,6 +104,30 @@ def traits_of_cells(sheet: Sheet, file: Array, places_of: Callable[..., set[int]
         if not is_order_stated:  # Whether a short year comes first rests on each file's own dates.
             traits.is_odd |= (signs & SHORT_YEAR) > 0
     return traits
+
+
+def without_odd_files(sheet: Sheet, file: Array, places_of: Callable[..., set[int]], keys: InputKeys) -> list[Array]:
+    """Return one group, for files that need no telling apart. It lacks those that only reading alone can judge."""
+    starts = np.flatnonzero(np.diff(file, prepend=-1))
+    is_odd = np.zeros(len(file), bool)
+    for place in places_of(*NUMBER_ROLES):
+        is_odd |= _kinds(sheet.column(place), is_name=False, is_amount=True) > _BLANK
+    for place in places_of("date"):  # The warning on a lot's date that cannot be read names its row.
+        is_odd |= _are_unreadable_dates(sheet, place, keys)
+    for column in map(sheet.column, range(len(sheet.names))):
+        if is_text(column.type):
+            codes, text = distinct(column)
+            is_odd |= matches(text, f"(?i)^({LABEL})$")[codes]
+    sound = np.flatnonzero(~np.logical_or.reduceat(is_odd, starts))
+    return [sound] if len(sound) > 1 else []
+
+
+def _are_unreadable_dates(sheet: Sheet, place: int, keys: InputKeys) -> Array:
+    try:
+        (seconds,), _ = read_dates(Context(keys.model_copy(update={"timezone": "UTC"}), sheet), [place])
+    except Unreadable:
+        return np.ones(len(sheet.rows), bool)
+    return seconds < EARLIEST_DATE
 
 
 def has_plain_numbers(sheet: Sheet, file_format: FileFormat) -> bool:

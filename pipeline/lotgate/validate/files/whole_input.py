@@ -100,7 +100,10 @@ class _Collector:
 
     def result(self) -> ValidLogs:
         self._validate_waiting()
-        return ValidLogs(self._joined(), dict(sorted(self.summaries.items())))
+        rows = self._joined()
+        if any(summary.file_format.keys.settles_every_cell for summary in self.summaries.values()):
+            rows = _in_order_of_files(rows)
+        return ValidLogs(rows, dict(sorted(self.summaries.items())))
 
     def _count(self, summaries: dict[int, FileSummary]) -> None:
         self.summaries |= summaries
@@ -119,6 +122,12 @@ class _Collector:
 
     def _joined(self) -> pa.Table:
         return pa.concat_tables(self._tables, promote_options="default")
+
+
+def _in_order_of_files(rows: pa.Table) -> pa.Table:
+    """Return the records as if no file had been stacked. Those of one file are in order already."""
+    file = rows["file"].to_numpy()
+    return rows if (file[1:] >= file[:-1]).all() else rows.take(np.argsort(file, kind="stable"))
 
 
 def _is_snapshot(summary: FileSummary) -> bool:

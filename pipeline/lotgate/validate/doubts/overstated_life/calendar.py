@@ -11,6 +11,7 @@ from ....base.spans import greatest, least
 from ....base.tables.cells import numbers
 from ....ingest.columns.dates import EPOCH
 from ....ingest.columns.mapped_sheet import MappedSheet
+from ....ingest.columns.particulars import EARLIEST_DATE
 from ....ingest.file_format import FileFormat
 from ....ingest.layouts.records import Records
 from ....ingest.words import topics
@@ -46,8 +47,7 @@ def _dates(table: MappedSheet, place: int, kindest: np.ufunc) -> Array | None:
         readings = [dates for day_first in (True, False) for dates in unused_dates(table, [place], day_first) or []]
     if not readings:
         return None
-    # A spreadsheet shows 0 as the start of 1900.
-    return kindest.reduce([np.where(dates > 2 * _A_DAY, dates, np.nan) for dates in readings])
+    return kindest.reduce([np.where(dates >= EARLIEST_DATE, dates, np.nan) for dates in readings])
 
 
 def _with_dates(table: MappedSheet, *columns: tuple[int | None, np.ufunc]) -> dict[str, Array]:
