@@ -46,3 +46,10 @@ def test_a_repeated_row_is_held_under_a_strict_format(write):
 
 def test_a_column_of_ovens_tells_samples_apart(write):
     assert summed(run(write(ONE + SECOND), **FORMAT, failures_are="new")) == [40, 2, 100 + 38 * 500]
+
+
+def test_a_later_sample_undoes_no_sequential_verdict(write):
+    plan = {"kind": "sequential", "theta0": 2000, "theta1": 1000, "alpha": 0.1, "beta": 0.1}
+    first = "Lot,Hours,SS,Fails,Oven\nA,500,20,0,1\n"
+    for log in (first, first + "A,600,20,15,1\n"):
+        assert run(write(log), plan, **FORMAT, repeats="add").decisions.verdict.tolist() == ["accept"]

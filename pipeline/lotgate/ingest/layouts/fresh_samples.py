@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.findings import Error
 from ...base.spans import Spans, any_of, least
+from ...plans.rules import BoundaryRule
 from ...stats.arrays import Array
 from ...stats.segments import sort_into_runs
 from ..file_format import FileFormat
@@ -41,6 +42,16 @@ def are_fresh(records: Records, context: LotContext) -> Array:
     return lots & ~repeats_a_readpoint & ~(first_has_all & (context.stated_units > 0))
 
 
+def _follow_each_other(context: LotContext) -> Array:
+    """Return the lots whose samples are laid end to end on the clock.
+
+    Side by side, each new sample would redraw the path of a sequential test, and could undo its verdict. At a constant
+    failure rate, only the order in which life and failures became known matters.
+    """
+    is_sequential = context.plan_is(lambda plan: isinstance(plan.rule, BoundaryRule) and plan.is_exponential)
+    return is_sequential & ~context.replaced & (not context.job.for_fit)
+
+
 def _spans(records: Records, context: LotContext) -> Spans:
     lot, time, failures, units = records.lot, records.time, records.failures, _units(records)
     message = "This inspection is of a fresh sample, but does not say of how many units. Give each row its units."
@@ -48,14 +59,17 @@ def _spans(records: Records, context: LotContext) -> Spans:
     message = "This readpoint has more failures than units on test. Correct one."
     context.refuse(Error.BAD_READPOINT, records, np.flatnonzero(failures > units), message)
     left = np.nan_to_num(units) - np.where(context.replaced[lot], 0, failures)
-    found = Spans.of(lot, time, failed=True, count=failures, last_good=0.0)
-    spans = Spans.join([found, Spans.of(lot, time, failed=False, count=left)])
+    order, lots = sort_into_runs([lot], [time])
+    start = np.empty(len(lot))
+    start[order] = lots.previous(lots.cumsum(time[order]))
+    start[~_follow_each_other(context)[lot]] = 0
+    found = Spans.of(lot, start + time, failed=True, count=failures, start=start, last_good=start)
+    spans = Spans.join([found, Spans.of(lot, start + time, failed=False, count=left, start=start)])
     return spans.take(spans.count > 0)
 
 
 def _lay_units(records: Records, context: LotContext, own: Array) -> LotSpans:
-    """Each new sample adds life from age 0, so the times are ages."""
-    return replace(unit_rows.as_units(_spans(records, context), context), is_off_clock=True)
+    return replace(unit_rows.as_units(_spans(records, context), context), is_off_clock=~_follow_each_other(context))
 
 
 def _lay_sockets(records: Records, context: LotContext, own: Array) -> LotSpans:
