@@ -160,6 +160,22 @@ class Bench:
         review = ["review", table["lot"][0].as_py(), "scrap", "--by", "Benchmark", "--reason", "Timing"]
         print(f"review: {measure([*LOTGATE, *review, '--ledger', ledger]).seconds:.1f} s")
 
+    def ledger_growth(self) -> None:
+        """100 lots of 400 units are on test. Each night they all gain a day, and each has a further failure."""
+        import pyarrow as pa
+
+        import lotgate
+
+        lot, unit = np.divmod(np.arange(100 * 400), 400)
+        config = {"plans": {"plan": {"kind": "demonstration", "goal": 1e9, "looks": "any"}}}
+        ledger, sizes = self.folder / "growing.db", {}
+        ledger.unlink(missing_ok=True)
+        for night in range(1, 301):
+            log = {"lot": lot, "time": 24 * np.minimum(unit + 1, night), "failed": unit < night}
+            lotgate.audit(pa.table(log), config, ledger=ledger)
+            sizes[night] = ledger.stat().st_size / 1e6
+        print(f"30 nights {sizes[30]:.1f} MB; 300 nights {sizes[300]:.1f} MB")
+
     def certify(self) -> None:
         measure(self.audit(self.data("laboratory", 25_000) / "log.csv"))
         with tempfile.TemporaryDirectory() as scratch:
@@ -227,7 +243,19 @@ class Bench:
 
 
 def main() -> None:
-    parts = ["baseline", "archive", "growth", "startup", "bad_rows", "ledger", "certify", "peers", "fit", "cluster"]
+    parts = [
+        "baseline",
+        "archive",
+        "growth",
+        "startup",
+        "bad_rows",
+        "ledger",
+        "ledger_growth",
+        "certify",
+        "peers",
+        "fit",
+        "cluster",
+    ]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000_000)
     parser.add_argument("--repeats", type=int, default=5)
