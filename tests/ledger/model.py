@@ -6,7 +6,7 @@ with.
 """
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 STEP = 100
 UNITS = 6
@@ -25,9 +25,11 @@ class Log:
     series: str = "s"
     has_typo: bool = False
     is_there: bool = True
+    has_remark: bool = False
+    """Whether a running unit has a remark that speaks of a failure."""
 
     def copy(self):
-        return Log(self.hours, dict(self.failures), self.series, self.has_typo, self.is_there)
+        return replace(self, failures=dict(self.failures))
 
 
 @dataclass
@@ -136,6 +138,8 @@ class Lot:
             return "1: its data cannot be read"
         if not self.owed <= self.failures_in(self.audited):
             return "1: a failure has been forgotten"
+        if self.audited.has_remark and not self.standing("clear"):
+            return "a doubt stands, and nobody has cleared it"
         if self.plan is None:  # It was released before its replan, which the next audit will act on.
             return None
         if self.names_another_plan:

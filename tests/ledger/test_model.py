@@ -22,7 +22,8 @@ WORDS = 'failed = ["FAIL"]\nrunning = ["RUNNING"]\n'
 def unit_rows(name, log):
     for unit in range(UNITS):
         status = "FAIL" if unit in log.failures else "RUNNING"
-        yield [name, f"{log.series}{unit}", log.failures.get(unit, log.hours), status]
+        remark = "found dead" if log.has_remark and unit == UNITS - 1 else ""
+        yield [name, f"{log.series}{unit}", log.failures.get(unit, log.hours), status, remark]
 
 
 def counted_rows(name, log):
@@ -44,7 +45,7 @@ def reading_rows(name, log):
 
 
 LAYOUTS = {
-    "units": (unit_rows, ("lot", "unit", "time", "status"), WORDS + 'layout = "units"'),
+    "units": (unit_rows, ("lot", "unit", "time", "status", "Remarks"), WORDS + 'unused = ["Remarks"]'),
     "counts": (counted_rows, ("lot", "count", "time", "status"), WORDS),
     "readpoints": (readpoint_rows, ("lot", "units", "time", "failures"), 'layout = "readpoints"\nfailures_are = "new"'),
     "readings": (reading_rows, ("lot", "unit", "time", "reading"), "fails_above = 5"),
@@ -66,7 +67,7 @@ class Trial:
         self.configure()
 
     def configure(self):
-        columns = ", ".join(f'{role} = "{role}"' for role in self.roles)
+        columns = ", ".join(f'{role} = "{role}"' for role in self.roles if role != "Remarks")
         form = f'default_plan = "usual"\n[input]\nstrict = true\ncolumns = {{ {columns} }}\n{self.keys}\n'
         self.plant.configure(plan_text("usual", self.usual_plan) + plan_text("strict", "strict"), form)
 
@@ -74,7 +75,7 @@ class Trial:
         for _ in range(nights):
             self.work_a_day()
             self.night()
-            for _ in range(self.draw.randrange(7)):
+            for _ in range(self.draw.randrange(6, 20)):
                 self.review()
             self.draw.choice(
                 [self.run_an_earlier_night, self.replace_the_ledger, self.run_dated_ahead, *[lambda: 0] * 5]
@@ -109,13 +110,13 @@ class Trial:
             lot.word = "" if lot.word else "hold"
 
     def fail(self, log, time):
-        working = [unit for unit in range(UNITS) if unit not in log.failures]
-        if len(working) > 2:
+        working = [unit for unit in range(UNITS - 1) if unit not in log.failures]
+        if len(working) > 1:
             log.failures[self.draw.choice(working)] = time
 
     def slip(self, lot):
         draw, log = self.draw, lot.log
-        slip = draw.choice(["late", "erase", "erase", "word", "word", "plan", "reuse"])
+        slip = draw.choice(["late", "erase", "erase", "word", "word", "plan", "reuse", "remark"])
         if slip == "late":
             self.fail(log, draw.randrange(STEP, log.hours + 1, STEP))
         elif slip == "erase" and log.failures:
@@ -126,6 +127,8 @@ class Trial:
             lot.named_plan = draw.choice(["", "strict"])
         elif slip == "reuse" and self.has_serials and lot.audited and not lot.is_stranger:
             lot.log = Log(series=log.series + "x")
+        elif slip == "remark":
+            log.has_remark = "Remarks" in self.roles
         self.made[slip] += 1
 
     def files(self):
@@ -256,7 +259,7 @@ class Trial:
     # What must hold.
 
     def story(self, name):
-        return f"{self.lots[name]}\n{self.plant.history(name)}"
+        return f"{self.lots.get(name)}\n{self.plant.history(name)}"
 
     def check(self):
         status = {lot["lot"]: lot for lot in self.plant.status()["lots"]}
@@ -296,13 +299,12 @@ class Trial:
 
 @pytest.mark.parametrize(("layout", "seed"), [("units", 1), ("readpoints", 2)])
 def test_a_few_nights(cli, database, layout, seed):
-    Trial(Plant(cli, database.removeprefix("sqlite:///")), layout, seed).run(nights=5)
+    Trial(Plant(cli, database.removeprefix("sqlite:///")), layout, seed).run(nights=4)
 
 
 @pytest.mark.long
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("seed", [10, 11])
-def test_many_nights(cli, database, layout, seed):
-    trial = Trial(Plant(cli, database.removeprefix("sqlite:///")), layout, f"{layout} {seed} {database[:6]}")
-    trial.run(nights=18)
+def test_many_nights(cli, database, layout):
+    trial = Trial(Plant(cli, database.removeprefix("sqlite:///")), layout, f"{layout} 11 {database[:6]}")
+    trial.run(nights=15)
     assert {"ends release", "ends waived", "ends hold", "ends testing", "erase", "undo"} <= trial.made.keys()

@@ -103,6 +103,51 @@ def test_a_scrap_follows_its_lot_to_the_right_name(plant):
     assert plant.night(A10=PASSED)["A10"] == "scrapped"
 
 
+@pytest.mark.parametrize("is_in_log", [False, True])
+def test_a_hold_in_the_lots_file_under_the_old_name_still_stops_the_lot(plant, is_in_log):
+    plant.listed = "A1O,hold,,"
+    plant.night(A1O=PASSED, A10=PASSED)
+    plant.review("A1O rename --as A10")
+    logs = {"A10": PASSED} if is_in_log else {"B": PASSED}
+    assert [plant.night(**logs)["A10"] for _ in range(2)] == ["hold", "hold"]
+    plant.listed = "A10,,,"
+    assert plant.night(A10=PASSED)["A10"] == "release"
+
+
+def test_a_failure_under_the_old_name_still_stops_the_lot(plant):
+    plant.night(A1O=RUNNING)
+    plant.review("A1O rename --as A10")
+    assert plant.night(A10=PASSED)["A10"] == "release"
+    assert plant.night(A10=PASSED, A1O=FAILED) == {"A10": "hold", "A1O": "hold"}
+    assert "A1O" not in plant.offered
+    assert plant.night(A10=PASSED) == {"A10": "hold", "A1O": "void"}
+
+
+def test_a_rename_does_not_move_a_rejected_lot_to_a_looser_plan_in_silence(plant):
+    plant.night(A1O=FAILED)
+    plant.configure(PLAN.replace("r = 1", "r = 2"))
+    plant.night(A10=FAILED)
+    plant.review("A1O rename --as A10")
+    assert plant.night()["A10"] == "hold"
+
+
+@pytest.mark.parametrize(("stop", "disposition"), [("hold", "hold"), ("scrap", "scrapped")])
+def test_a_stop_made_after_the_new_units_appeared_goes_with_them(plant, stop, disposition):
+    plant.night(A=PASSED)
+    plant.night(A=OTHERS)
+    plant.review(f"A {stop}")
+    assert plant.review("A new").status == 0
+    assert plant.night() == {"A": disposition}
+
+
+def test_new_is_no_way_round_a_hold_or_an_erased_failure(plant):
+    plant.night(A=PASSED, B=FAILED)
+    plant.review("A hold")
+    plant.night(A=OTHERS, B=PASSED)
+    assert "put it on hold" in plant.why("A")
+    assert [plant.review(f"{lot} new").status for lot in "AB"] == [2, 2]
+
+
 def test_a_void_name_that_gains_rows_is_held(plant):
     plant.night(A=RUNNING, B=PASSED)
     plant.review("A void")
@@ -135,3 +180,6 @@ def test_adding_a_feed_to_a_config_does_not_ship_a_scrapped_lot(plant):
     plant.configure(ledger='feed = "pumps"')
     assert plant.night() == {"A": "hold"}
     assert "starts the feed 'pumps'" in plant.last.out
+    assert "last ran with no feed" in plant.last.out
+    plant.configure(ledger='feed = "Pumps"')
+    assert plant.audit().status == 2

@@ -66,7 +66,7 @@ def test_a_hold_stands_against_the_lots_file_and_any_verdict(plant):
     plant.review("B hold")
     plant.listed = "A,waived,QA,Agreed"
     assert plant.night(B=PASSED) == {"A": "hold", "B": "hold"}
-    assert plant.offered == {"A": "undo", "B": "undo"}
+    assert plant.offered == {}
     assert plant.certify() == set()
 
 

@@ -173,7 +173,7 @@ def review(
     if receipt.is_new:
         say(f"Recorded {request.action} for lot {visible(receipt.lot, 80)}.")
     else:
-        say("That is on record already. To make it a further review, give it a reason of its own.")
+        say("That is on record already, so nothing was changed. A further review needs a reason of its own.")
     if receipt.remark:
         say(f"It accepts this: {receipt.remark}" if request.action == "amend" else receipt.remark)
     say(f"Its disposition is {receipt.outcome.disposition}. {receipt.outcome.why or ''}".strip())

@@ -16,6 +16,7 @@ class Cause(Enum):
 
     VERDICT = auto()
     STRANGER = auto()
+    OLD_NAME = auto()
     HELD = auto()
     ON_RECORD = auto()
     CHANGED = auto()
@@ -48,14 +49,16 @@ def judge(entries: Sequence[Entry]) -> tuple[Standing, Outcome]:
 
 def _by_the_rules(lot: Standing) -> Outcome:
     """The first rule that applies decides. Those that stop a lot come before those that ship it."""
-    if lot.stranger and not lot.stranger.is_closed:
+    if lot.stranger and not lot.stranger.closed_as:
         return _hold(Cause.STRANGER, _stranger_words(lot))
+    if lot.is_back_from_void and lot.renamed_as:
+        return _hold(Cause.OLD_NAME, f"It was renamed as {lot.renamed_as}, but a log has new rows under this name.")
     if lot.is_back_from_void:
         return _hold(Cause.STRANGER, "Its name is void, but a log has new rows under it.")
     if lot.is_void:
         return Outcome("void")
     if lot.held_by:
-        return _hold(Cause.HELD, f"{lot.held_by.by} put it on hold: {str(lot.held_by.reason).rstrip('.')}.")
+        return _hold(Cause.HELD, f"{_held_words(lot.held_by)} That stands until it is undone, or the lot is closed.")
     if lot.closed_as:
         return Outcome(lot.closed_as)
     if lot.word == "hold":
@@ -120,9 +123,17 @@ def change_words(lot: Standing) -> str:
     return " ".join(["Its history changed.", *sentences])
 
 
+def _held_words(hold: Entry) -> str:
+    return f"{hold.by} put it on hold: {str(hold.reason).rstrip('.')}."
+
+
 def _stranger_words(lot: Standing) -> str:
     assert lot.stranger is not None
     sentences = [lot.stranger.why]
+    if lot.closed_as:
+        sentences.append(f"The earlier lot was {lot.closed_as}.")
+    if lot.held_by:
+        sentences.append(_held_words(lot.held_by))
     if not lot.stranger.is_present:
         sentences.append("Those rows have left the logs again.")
     if failures := [*(lot.stranger.sightings[-1].failures if not lot.stranger.is_present else ())]:
@@ -133,7 +144,10 @@ def _stranger_words(lot: Standing) -> str:
 def _missing_words(lot: Standing) -> str:
     if lot.latest is None:
         return "No log has had this lot yet. The hold ends when its log begins."
-    return "No log has this lot any longer. Restore its log, and the hold ends. If its name was mistyped, rename it."
+    return (
+        "No log has this lot any longer. The hold ends when its rows are back under this name. If this name was a "
+        "mistake, use the review `rename` or `void`."
+    )
 
 
 def _with_its_story(outcome: Outcome, lot: Standing) -> Outcome:

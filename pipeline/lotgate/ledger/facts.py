@@ -84,8 +84,8 @@ class Missing:
 
 
 @dataclass(frozen=True, slots=True)
-class EarlierFailures:
-    """A log that is older than the latest showed these failures, and no other log has."""
+class StrayFailures:
+    """These failures are not in the lot's latest log: an earlier log had them, or they stood under an old name."""
 
     failures: tuple[Failure, ...]
 
@@ -131,7 +131,7 @@ class Renamed:
     entries: tuple[Entry, ...]
 
 
-Fact = Seen | Missing | EarlierFailures | Listed | Review | Undo | Renamed
+Fact = Seen | Missing | StrayFailures | Listed | Review | Undo | Renamed
 
 
 @dataclass(frozen=True, slots=True)

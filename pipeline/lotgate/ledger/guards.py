@@ -73,7 +73,7 @@ def _is_same_name(store: Store, lot: LotFile, request: Request) -> bool:
 
 def _waive(lot: LotFile) -> Review:
     standing, sentences = lot.standing, []
-    if standing.stranger and not standing.stranger.is_closed:
+    if standing.stranger and not standing.stranger.closed_as:
         raise LotgateError(f"other units have stood under the name {lot.name}. Record the review `amend` first.")
     sentences.append(f"It covers {listing(standing.failures, _ALL) or 'no failure'}.")
     if standing.closed_as:
@@ -132,14 +132,24 @@ def _check_void(lot: LotFile) -> None:
 
 def _new(lot: LotFile) -> Review:
     standing = lot.standing
-    is_open = lot.outcome.disposition in ("testing", "hold")
-    if is_open and not (has_cause(standing, "new") or has_changed(standing)):
+    stranger, latest = standing.stranger, standing.latest
+    if standing.held_by and not (stranger and standing.held_by.number > stranger.since):
         raise LotgateError(
-            f"nothing shows that {lot.name} is another lot, and the present one is still open. Close that one first."
+            f"{standing.held_by.by} has put lot {lot.name} on hold. Undo that first, if it is not meant."
         )
-    earlier = listing(standing.lost if standing.changes else standing.failures)
-    with_failures = f", with {earlier}" if earlier else ""
-    return Review("new", remark=f"The earlier lot of this name stays in the history{with_failures}.")
+    is_open = lot.outcome.disposition in ("testing", "hold")
+    may_be_another = has_cause(standing, "new") or (has_changed(standing) and not (latest and latest.unit_names))
+    if is_open and not may_be_another:
+        raise LotgateError(
+            f"nothing shows that {lot.name} is another lot, and the present one is still open. If its log was "
+            "corrected, amend it. Otherwise close it first."
+        )
+    sentences = ["The earlier lot of this name stays in the history."]
+    if failures := listing(standing.lost if standing.changes else standing.failures):
+        sentences.append(f"It had {failures}.")
+    if standing.closed_as and not (stranger and stranger.closed_as):
+        sentences.append(f"It was {standing.closed_as}, and that no longer applies to this name.")
+    return Review("new", remark=" ".join(sentences))
 
 
 def _check_retest(store: Store, lot: LotFile, new_lot: str) -> None:

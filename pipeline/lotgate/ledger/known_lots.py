@@ -43,6 +43,11 @@ class KnownLots:
             places = pc.coalesce(places, pc.index_in(fold(names, merge), fold(self._names, merge)))
         return self._keys.take(places)
 
+    def look_afresh_at(self, folded_names: list[str]) -> None:
+        if folded_names:
+            is_chosen = pc.is_in(fold(self._names, merge=True), pa.array(folded_names))
+            self._fingerprints = pc.if_else(is_chosen, None, self._fingerprints)
+
     def differs(self, keys: pa.Array, fingerprints: Array) -> Array:
         known = self._fingerprints.take(pc.index_in(keys, self._keys))
         return ~mask(pc.equal(known, pa.array(fingerprints)))

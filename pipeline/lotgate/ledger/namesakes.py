@@ -1,10 +1,25 @@
 """Adding or mistyping `feed` in a config makes all its lots look new. Those that were stopped must not ship by that."""
 
+from ..base.errors import LotgateError
 from ..base.lot_names import fold_name
 from .facts import Sighting
 from .lot_file import read_lots
 from .store import Store
 from .tables import escaped, unescaped
+
+
+def check_spelling(store: Store, feed: str) -> None:
+    for other in {unescaped(run.feed) for run in store.runs()} - {feed}:
+        if fold_name(other) == fold_name(feed):
+            raise LotgateError(
+                f"the config's feed is {feed!r}, and the ledger has it as {other!r}. Correct the config."
+            )
+
+
+def earlier_feed(store: Store, feed: str, config_file: str | None) -> str | None:
+    """Return the other feed under which this config file ran last, if it did."""
+    runs = [run for run in store.runs() if config_file and run.config == config_file]
+    return unescaped(runs[-1].feed) if runs and runs[-1].feed != escaped(feed) else None
 
 
 class Namesakes:

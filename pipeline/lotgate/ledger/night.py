@@ -8,6 +8,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -21,7 +22,8 @@ from .identity import check_id, is_replaced
 from .known_lots import KnownLots
 from .lot_file import LotFile, read_lots
 from .morning import Morning
-from .namesakes import Namesakes
+from .namesakes import Namesakes, check_spelling, earlier_feed
+from .old_names import OldNames
 from .opening import reading, writing
 from .plans import Plans
 from .recording import Tonight, news_of
@@ -55,6 +57,7 @@ class Night:
         check_id(store, keys.id)
         self._is_replaced = is_replaced(store, self._access)
         self._job, self._feed = job, keys.feed or ""
+        check_spelling(store, self._feed)
         self._batch = Batch(store.head(), stamp(job.moment), stamp(job.now))
         self._known = KnownLots(store, self._feed)
         self._plans = Plans.of(store, job.config, self._feed, self._known.plan_ids)
@@ -78,6 +81,8 @@ class Night:
 
         sightings = Sightings(decisions, self._plans, job.config.input.merge_lots)
         keys = known.keys_of(decisions.lots["lot"], job.config.input.merge_lots)
+        self._old_names = OldNames(known.notes, sightings, partial(self._is_behind, keys, calendar))
+        known.look_afresh_at(self._old_names.right_names)
         self._record_lots(sightings, keys, calendar, decisions.manifest.time_unit)
         self._record_absent_lots(sightings, keys, calendar)
 
@@ -88,6 +93,7 @@ class Night:
         ledger_id = store.id() or (None if self._access.is_dry_run else id_of(batch.entries[0]))
         morning = Morning(store, job, decisions, self._plans, known, batch.lots, keys, self._behind)
         snapshot = morning.snapshot(changes, runs, calendar)
+        snapshot = replace(snapshot, earlier_feed=earlier_feed(store, self._feed, self._config_file()))
         if self._access.is_dry_run:
             return replace(snapshot, head=list(head_before), id=ledger_id, is_dry_run=True)
         store.append(batch)
@@ -153,11 +159,18 @@ class Night:
             for lot in read_lots(self._store, absent[first : first + _LOTS_AT_A_TIME]).values():
                 self._record(lot, tonight, fingerprint, calendar)
 
+    def _is_behind(self, keys: pa.Array, calendar: Calendar, place: int, tonight: Tonight) -> bool:
+        key = keys[place].as_py()
+        return key is not None and news_of(read_lots(self._store, [key])[key], tonight, calendar).is_behind
+
     def _record(self, lot: LotFile, tonight: Tonight, fingerprint: int, calendar: Calendar) -> None:
+        has_old_name = self._old_names.has(lot.name)
+        if has_old_name:
+            tonight = self._old_names.added_to(lot.name, tonight)
         news = news_of(lot, tonight, calendar)
         if news.facts:
             lot.add(self._batch, news.facts)
         if news.is_behind:
             self._behind.add(lot.key)
         if news.facts or not news.is_behind:
-            self._batch.lots[lot.key] = lot.row(None if news.is_behind else fingerprint)
+            self._batch.lots[lot.key] = lot.row(None if news.is_behind or has_old_name else fingerprint)

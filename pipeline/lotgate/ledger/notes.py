@@ -33,6 +33,7 @@ def note_of(lot: Standing, outcome: Outcome, changes: Sequence[Entry]) -> Note |
         "trail": [[entry.as_of, entry.told] for entry in changes],
         "reviews": [_review(decision) for decision in lot.decisions],
         "listed": _listed(lot),
+        "renamed_as": lot.renamed_as,
         "misses": misses,
         "earlier_plans": [
             {"risk": plan.risk, "verdict": plan.verdict, "failures": plan.failures} for plan in lot.earlier_plans
@@ -54,10 +55,8 @@ def remedy_for(lot: Standing, outcome: Outcome) -> str | None:
     """Return the review that fits the cause of a hold; or None, where a file must be corrected or an audit run."""
     is_readable = bool(lot.latest and lot.latest.figures) and not lot.missing_since
     match outcome.cause:
-        case Cause.STRANGER:
+        case Cause.STRANGER if not lot.held_by:
             return "amend" if lot.stranger and not lot.stranger.is_present else "new"
-        case Cause.HELD:
-            return "undo" if lot.decisions[-1].entry is lot.held_by else None
         case Cause.OTHER_PLAN:
             return "replan"
         case Cause.CHANGED if is_readable and lot.verdict == "reject" and not lot.lost:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from ..base.failures import unmatched
-from .facts import EarlierFailures, Entry, Fact, Listed, Missing, Seen, Sighting
+from ..base.failures import Failure, unmatched
+from .facts import Entry, Fact, Listed, Missing, Seen, Sighting, StrayFailures
 from .lot_file import LotFile
 from .past import Past
 from .runs import Calendar, seconds_between
@@ -27,6 +27,8 @@ class Tonight:
     has_record: bool = False
     """Whether the run has a lots file with a column of decisions. A run that forgets it must end no hold."""
     namesake_feed: str | None = None
+    stray_failures: tuple[Failure, ...] = ()
+    """Those that the logs have under a name that was renamed to this one."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ class News:
 def news_of(lot: LotFile, tonight: Tonight, calendar: Calendar) -> News:
     standing = lot.standing
     is_log_behind = _is_log_behind(lot.entries, standing, tonight.sighting, calendar)
-    facts = _from_an_earlier_log(lot, tonight, calendar) if is_log_behind else _from_the_log(lot, tonight, calendar)
+    facts = [] if is_log_behind else _from_the_log(lot, tonight, calendar)
+    if strays := _unknown_failures(lot, tonight, calendar, is_log_behind):
+        facts.append(StrayFailures(strays))
 
     listed = _new_word(standing, tonight)
     is_word_behind = listed is not None and _is_word_behind(lot.entries, listed, calendar)
@@ -107,8 +111,14 @@ def _is_log_behind(entries: list[Entry], standing: Standing, tonight: Sighting |
 def _was_judged_as_then(sighting: Sighting | None, then: Sighting | None) -> bool:
     if sighting is None or then is None or then.terms is None:
         return False
-    judged = (sighting.figures, sighting.terms, sighting.other_plan, sighting.doubts)
-    return has_same_data(sighting, then) and judged == (then.figures, then.terms, then.other_plan, then.doubts)
+    judged = (sighting.figures, sighting.terms, sighting.other_plan, sighting.doubts, sighting.reason)
+    return has_same_data(sighting, then) and judged == (
+        then.figures,
+        then.terms,
+        then.other_plan,
+        then.doubts,
+        then.reason,
+    )
 
 
 def _lacks(tonight: Sighting, other: Sighting | None) -> bool:
@@ -120,15 +130,18 @@ def _lacks(tonight: Sighting, other: Sighting | None) -> bool:
     return bool(unmatched(other.failures, tonight.failures) or kinds & {"life", "units"})
 
 
-def _from_an_earlier_log(lot: LotFile, tonight: Tonight, calendar: Calendar) -> list[Fact]:
-    """An earlier log leaves its lot as it is, but a failure that only it has shown still counts."""
-    if tonight.sighting is None:
-        return []
-    then = _shown_by_tonight(lot.entries, calendar)
+def _unknown_failures(lot: LotFile, tonight: Tonight, calendar: Calendar, is_behind: bool) -> tuple[Failure, ...]:
+    """Return the failures that only an earlier log, or only an old name, has shown. They still count."""
+    if not (is_behind or tonight.stray_failures):
+        return ()
+    logged = tonight.sighting.failures if tonight.sighting else ()
     known = [*lot.standing.failures, *lot.standing.amended]
-    known += unmatched(then.failures if then else (), known)
-    unknown = unmatched(tonight.sighting.failures, known)
-    return [EarlierFailures(tuple(unknown))] if unknown else []
+    if is_behind:
+        then = _shown_by_tonight(lot.entries, calendar)
+        known += unmatched(then.failures if then else (), known)
+        return tuple(unmatched(logged, known))
+    known += unmatched(logged, known)
+    return tuple(unmatched(tonight.stray_failures, known))
 
 
 def _new_word(standing: Standing, tonight: Tonight) -> Listed | None:

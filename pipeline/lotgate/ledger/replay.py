@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..base.failures import count_of, unmatched
-from .facts import EarlierFailures, Entry, Listed, Missing, Renamed, Review, Seen, Undo
+from .facts import Entry, Listed, Missing, Renamed, Review, Seen, StrayFailures, Undo
 from .past import Past
 from .standing import CLOSING, SHIPPING, Decision, EarlierPlan, Standing
 
@@ -24,8 +24,8 @@ def standing_of(entries: Sequence[Entry]) -> Standing:
                     standing.see(fact, entry, frozenset(in_force.values()))
                 case Missing():
                     standing.miss(fact.last_seen)
-                case EarlierFailures():
-                    standing.add_earlier_failures(fact.failures)
+                case StrayFailures():
+                    standing.add_stray_failures(fact.failures)
                 case Listed():
                     standing.take_word(fact, entry, is_undone)
                 case Undo():
@@ -66,6 +66,7 @@ def _reviewed(standing: Standing, review: Review, entry: Entry) -> Standing:
             _replan(standing)
         case "void" | "rename":
             standing.is_void, standing.is_back_from_void, standing.stranger = True, False, None
+            standing.renamed_as = review.other_lot
         case "new":
             standing = _successor(standing, entry)
     standing.decisions.append(Decision(entry, review))
@@ -77,10 +78,14 @@ def _await_audit(standing: Standing) -> None:
     standing.is_waiting = standing.told == "hold"
 
 
+def _leave_plan(standing: Standing, under: Standing) -> None:
+    """A plan that a lot leaves after a failure was one chance for it to pass."""
+    if under.plan and under.failures and under.verdict in ("continue", "reject", "invalid"):
+        standing.earlier_plans.append(EarlierPlan(under.plan, under.risk, under.verdict, count_of(under.failures)))
+
+
 def _replan(standing: Standing) -> None:
-    if standing.plan and standing.failures and standing.verdict in ("continue", "reject", "invalid"):
-        earlier = EarlierPlan(standing.plan, standing.risk, standing.verdict, count_of(standing.failures))
-        standing.earlier_plans.append(earlier)
+    _leave_plan(standing, standing)
     standing.plan = None
     standing.past.forget_plan()
 
@@ -107,10 +112,11 @@ def _amend(standing: Standing, review: Review) -> None:
 
 
 def _successor(earlier: Standing, entry: Entry) -> Standing:
-    """Return the lot that the name now means. It has what was logged of it so far, and nothing of the earlier lot."""
+    """Return the lot that the name now means. It has what was logged or decided since it appeared, and no more."""
     standing = Standing(needs_audit=True, is_waiting=True, told=earlier.told, missing_since=earlier.missing_since)
+    standing.held_by = earlier.held_by
     if earlier.stranger:
-        sightings = earlier.stranger.sightings
+        sightings, standing.closed_as = earlier.stranger.sightings, earlier.stranger.closed_as
     elif earlier.latest and (earlier.changes or earlier.is_back_from_void):
         sightings = [earlier.latest]
     else:
@@ -150,6 +156,11 @@ def _merge(standing: Standing, mistyped: Standing) -> None:
         standing.verdict, standing.reason = mistyped.verdict, mistyped.reason
     else:
         standing.lost += added
+        if mistyped.plan != standing.plan and mistyped.verdict in ("continue", "reject"):
+            standing.changes["plan"] = (
+                f"Under its mistyped name it had another plan, whose verdict was {mistyped.verdict}."
+            )
+            _leave_plan(standing, mistyped)
         standing.past.life = max(standing.past.life, mistyped.past.life)
     for waiver in standing.waivers:
         waiver.meet(standing.failures, None)

@@ -37,11 +37,12 @@ def record(store: Store, request: Request, as_of: datetime | None = None) -> Rec
     batch.as_of = max(batch.as_of, _latest_date(store, lot))
     if request.action == "undo":
         remark: str | None = _undo(store, batch, lot, request)
+    elif request.action == "rename":
+        remark = _rename(store, batch, lot, guards.review_for(store, lot, request), request)
     else:
         review = guards.review_for(store, lot, request)
-        remark = _rename(store, batch, lot, review, request) if request.action == "rename" else review.remark
-        if request.action != "rename":
-            _add(batch, lot, review, request)
+        _add(batch, lot, review, request)
+        remark = f"It sets aside {review.failures[0].words}." if review.action == "exclude" else review.remark
     store.append(batch)
     store.commit()
     return Receipt(lot.name, lot.outcome, remark=remark, needs_audit=lot.standing.needs_audit)

@@ -61,6 +61,9 @@ class Sightings:
     def fingerprint_of_absent(self) -> int:
         return int(self.has_record)
 
+    def folded_names(self) -> pa.Array:
+        return fold(self.table["lot"].combine_chunks(), merge=True)
+
     def fingerprints(self) -> Array:
         table, verdict = self.table, self.table["verdict"]
         # A lot that was accepted under stricter terms gains nothing by looser ones, until its log changes.

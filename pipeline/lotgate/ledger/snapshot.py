@@ -31,6 +31,8 @@ class LedgerSnapshot:
     """Where it is, if that can be said without one."""
     id: str | None = None
     feed: str | None = None
+    earlier_feed: str | None = None
+    """Set if the config ran under another feed last time."""
     plan_changes: list[str] = field(default_factory=list)
     """A sentence on each plan that lots keep, though the config has changed."""
     is_started: bool = False
@@ -56,6 +58,7 @@ class LedgerSnapshot:
             "location": self.location,
             "id": self.id,
             "feed": self.feed,
+            "earlier_feed": self.earlier_feed,
             "plan_changes": self.plan_changes,
             "is_started": self.is_started,
             "is_first_run": self.is_first_run,
@@ -79,6 +82,7 @@ class LedgerSnapshot:
             # Release 0.3.0 wrote none of these.
             id=stored.get("id"),
             feed=stored.get("feed"),
+            earlier_feed=stored.get("earlier_feed"),
             plan_changes=stored.get("plan_changes", []),
             is_started=stored.get("is_started", False),
             is_first_run=stored.get("is_first_run", False),
@@ -96,6 +100,10 @@ class LedgerSnapshot:
         return job.with_memory(Memory.of(lots, places, self.names, self.notes), earlier)
 
     @property
+    def is_shared(self) -> bool:
+        return "--feed" in self.option.split()
+
+    @property
     def opening_words(self) -> list[str]:
         """What a reader must know of the ledger itself, before anything about the lots."""
         sentences = []
@@ -108,6 +116,16 @@ class LedgerSnapshot:
             sentences.append("This run goes on with a ledger that lacks what the last report saw.")
         elif self.is_first_run and self.feed:
             sentences.append(f"This run {verb} the feed {self.feed!r}, which has no earlier lots or reviews.")
+        elif self.is_first_run and self.is_shared:
+            sentences.append(
+                "This config names no feed, and others of this ledger do. Its lots have no earlier reviews."
+            )
+        if self.earlier_feed is not None:
+            before = f"the feed {self.earlier_feed!r}" if self.earlier_feed else "no feed"
+            sentences.append(
+                f"This config last ran with {before}. Those lots are no longer judged, so a late failure would not "
+                "stop one that is released. If that is not meant, put `feed` back as it was."
+            )
         if (self.is_first_run or self.is_replaced) and not self.is_dry_run:
             sentences.append(f'So that no other can take its place, add this under [ledger]: id = "{self.id}"')
         if self.behind:

@@ -64,8 +64,8 @@ class Stranger:
     may_be_same: bool
     sightings: list[Sighting] = field(default_factory=list)
     is_present: bool = True
-    is_closed: bool = False
-    """Whether a person has scrapped it too."""
+    closed_as: str | None = None
+    """Set if a person has closed the name since."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,7 @@ class Standing:
     held_by: Entry | None = None
     waiver: Waiver | None = None
     is_void: bool = False
+    renamed_as: str | None = None
     is_back_from_void: bool = False
     predecessor: Sighting | None = None
     """After `new`: the last log of the earlier lot, until another takes its place."""
@@ -237,11 +238,11 @@ class Standing:
 
     def miss(self, last_seen: str) -> None:
         self.missing_since = last_seen
-        self.is_back_from_void = self.is_back_from_void and bool(self.failures)
+        self.is_back_from_void = self.is_back_from_void and bool(self.failures) and not self.renamed_as
         if self.stranger:
             self.stranger.is_present = False
 
-    def add_earlier_failures(self, failures: tuple[Failure, ...]) -> None:
+    def add_stray_failures(self, failures: tuple[Failure, ...]) -> None:
         self.failures += failures
         self.lost += failures
         for waiver in self.waivers:
@@ -263,7 +264,7 @@ class Standing:
     def close(self, disposition: str | None) -> None:
         self.closed_as, self.held_by, self.waiver = disposition, None, None
         if self.stranger:
-            self.stranger.is_closed = True
+            self.stranger.closed_as = disposition
 
 
 def has_same_data(first: Sighting | None, second: Sighting | None) -> bool:

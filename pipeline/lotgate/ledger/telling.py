@@ -9,7 +9,7 @@ from ..base.lot_names import fold_name
 from ..base.memory import attempt_words
 from ..base.numerals import number
 from ..base.text import plural
-from .facts import EarlierFailures, Entry, Fact, Listed, Missing, Renamed, Review, Seen, Sighting, Undo
+from .facts import Entry, Fact, Listed, Missing, Renamed, Review, Seen, Sighting, StrayFailures, Undo
 from .lot_file import LotFile, signature_of
 from .notes import earlier_attempts
 from .past import listing
@@ -57,8 +57,8 @@ class _Teller:
                     yield from self._sighting_words(fact.sighting)
                 case Missing():
                     yield "No log has it."
-                case EarlierFailures():
-                    yield f"An earlier log shows {listing(fact.failures)}."
+                case StrayFailures():
+                    yield f"An earlier log, or one with its old name, shows {listing(fact.failures)}."
                 case Listed():
                     yield _listed_words(fact)
                 case _:

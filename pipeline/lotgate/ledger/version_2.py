@@ -8,7 +8,6 @@ from typing import Any
 
 from ..base.failures import Failure
 from .facts import (
-    EarlierFailures,
     Entry,
     Fact,
     Figures,
@@ -18,6 +17,7 @@ from .facts import (
     Review,
     Seen,
     Sighting,
+    StrayFailures,
     Terms,
     Undo,
 )
@@ -37,8 +37,8 @@ def store_facts(facts: Iterable[Fact], previous: Sighting) -> Stored:
                 stored["seen"] = _difference(previous, fact.sighting) | signs
             case Missing():
                 stored["missing"] = {"last_seen": fact.last_seen}
-            case EarlierFailures():
-                stored["earlier_failures"] = _store_failures(fact.failures)
+            case StrayFailures():
+                stored["stray_failures"] = _store_failures(fact.failures)
             case Listed():
                 fields = {"word": fact.word, "by": fact.by, "reason": fact.reason}
                 stored["listed"] = _filled(fields | {"failures": _store_failures(fact.failures)})
@@ -60,8 +60,8 @@ def load_facts(stored: Stored, previous: Sighting, entries_of: Callable[[str], t
         facts.append(Seen(_with_difference(previous, seen), seen.get("last_seen"), seen.get("namesake_feed")))
     if "missing" in stored:
         facts.append(Missing(stored["missing"]["last_seen"]))
-    if "earlier_failures" in stored:
-        facts.append(EarlierFailures(load_failures(stored["earlier_failures"])))
+    if "stray_failures" in stored:
+        facts.append(StrayFailures(load_failures(stored["stray_failures"])))
     if (listed := stored.get("listed")) is not None:
         failures = load_failures(listed.get("failures"))
         facts.append(Listed(listed.get("word"), listed.get("by"), listed.get("reason"), failures))

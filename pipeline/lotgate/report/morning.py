@@ -110,7 +110,8 @@ def _item(report: Report, lot: Lot, place: int, is_new: bool) -> Item:
     words = note.get("why") or lot["reason"]
     if lot["disposition"] == "hold":
         flag = "RELEASED" if note.get("is_late") or report.concern[place] < RELEASED else flag
-        words = f"On record: {lot['recorded']}. {words}" if lot["mismatch"] else words
+        if lot["mismatch"] and not words.startswith(("The lots file", "It was")):
+            words = f"On record: {lot.get('decided') or lot['recorded']}. {words}"
     elif lot["disposition"] == "testing":
         flag = "STALE" if lot.get("stale") else flag
         words = outlook(lot, report.record["time_unit"]) or words
