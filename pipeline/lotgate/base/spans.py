@@ -160,6 +160,8 @@ class Facts(_Columns):
     """Failures that a reviewer has set aside. A further unit may take the place of each."""
     on_one_clock: Array
     """Whether the config or the log says that the times share a clock, so that they cannot be ages."""
+    seen_at_inspections: Array
+    """Whether the log is one of inspections, even if none has found a failure."""
 
     @classmethod
     def plain(cls, units: Array, **known: Array) -> Self:

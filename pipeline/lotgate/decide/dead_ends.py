@@ -43,10 +43,7 @@ def refuse(verdicts: Verdicts, lots: Lots) -> None:
 def _for_withdrawals(plan: ResolvedPlan) -> str:
     if isinstance(plan.rule, CountRule):
         return "A plan with enough `spares`, and those units on test, would have decided it. Test the lot again."
-    return (
-        "A sequential plan with later `readpoints` would have decided it. Test the lot again, with just the "
-        "plan's units."
-    )
+    return "Too few of its units stayed on test to keep both of the plan's risks. Test the lot again."
 
 
 def _for_inspections(plan: ResolvedPlan, spans: Spans, lots: Array) -> str:

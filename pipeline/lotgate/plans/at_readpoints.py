@@ -42,21 +42,18 @@ def _on_axis(plan: Constants, scale: Scale) -> tuple[Array, float, float]:
 def rule(plan: Constants, scale: Scale) -> ReadpointRule:
     scores = (round(POINTS * one) for one in (plan.accept_score, plan.reject_score, plan.last_score))
     test = ReadpointTest(plan.n, *_on_axis(plan, scale), *scores)
-    return ReadpointRule(
-        test, np.array(plan.readpoints, float), readpoints.walds_thresholds(plan.alpha, plan.beta), scale
-    )
+    return ReadpointRule(test, np.array(plan.readpoints, float), plan.alpha, plan.beta, scale)
 
 
 def words(plan: Constants) -> str:
     low, high = (number(one / POINTS) for one in readpoints.walds_thresholds(plan.alpha, plan.beta))
     return (
-        f"{handbook.on_test(plan)} Inspect them at {', '.join(map(number, plan.readpoints))}. At each "
-        f"readpoint, failures "
-        f"raise the lot's score and survivors lower it. Accept at a score of {number(plan.accept_score)} or "
-        f"less, and reject "
-        f"at {number(plan.reject_score)} or more. The last readpoint accepts up to {number(plan.last_score)}, "
-        f"and rejects the "
-        f"rest. A lot with withdrawn or extra units needs {low} to be accepted, and {high} to be rejected."
+        f"{handbook.on_test(plan)} Inspect them at {', '.join(map(number, plan.readpoints))}. At each readpoint, "
+        f"failures raise the lot's score and survivors lower it. Accept at a score of {number(plan.accept_score)} or "
+        f"less, and reject at {number(plan.reject_score)} or more. The last readpoint accepts up to "
+        f"{number(plan.last_score)}, and rejects the rest. Before it, a lot with withdrawn or extra units needs {low} "
+        f"to be accepted, and {high} to be rejected. For other times or units, the thresholds move to keep the "
+        "consumer's risk."
     )
 
 

@@ -11,6 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..stats.arrays import Array, at_least
+from ..stats.as_run import RiskKeeper
 from ..stats.boundary import Boundary
 from ..stats.distributions import binomial_at_most, poisson_at_most, wait
 from ..stats.limits import Interval, Limits
@@ -133,9 +134,15 @@ class ReadpointRule:
 
     test: ReadpointTest
     times: Array
-    walds: tuple[int, int]
-    """The thresholds for a lot that does not have just the plan's units."""
+    alpha: float
+    beta: float
     scale: Scale
+    follows_log: bool = True
+    """Release 0.3.0 scored every lot at the plan's own times. Its certificates are checked with this false."""
+
+    @cached_property
+    def keeper(self) -> RiskKeeper:
+        return RiskKeeper(self.test, self.alpha, self.beta)
 
     @property
     def n(self) -> int:

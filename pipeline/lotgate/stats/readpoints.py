@@ -27,7 +27,7 @@ class TooManyStates(Exception):
     """The test can stay undecided in too many ways for its risks to be computed."""
 
 
-class _Stage(NamedTuple):
+class Stage(NamedTuple):
     """One readpoint. The first three are for each state in which a lot may arrive, the others for each move that
     goes on."""
 
@@ -41,12 +41,26 @@ class _Stage(NamedTuple):
     target: Array
     log_ways: Array
 
+    def carry(self, chance: Array, hazard: float) -> Array:
+        """Return the chance of each state that goes on. A unit survives the interval with the chance exp(−hazard)."""
+        survivors = self.units[self.source] - self.failures
+        moved = np.exp(self.log_ways + special.xlogy(self.failures, -math.expm1(-hazard)) - survivors * hazard)
+        return np.bincount(self.target, chance[self.source] * moved)
+
+
+def chance_of_fewer(failures: Array, units: Array, chance: Array, hazard: float) -> float:
+    """Return the chance, summed over the states, of fewer failures than each state's own number."""
+    can_be = np.flatnonzero(failures > 0)
+    return float(chance[can_be] @ binomial_at_most(failures[can_be] - 1, units[can_be], -math.expm1(-hazard)))
+
 
 class Outcome(NamedTuple):
     accept: float
     failures: float
     ends: Array
     """The chance of ending at each readpoint."""
+    accepts: Array
+    """The chance of an accept at each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,39 +108,42 @@ class ReadpointTest:
             np.int64
         )
 
+    def stage(
+        self, place: int, units: Array, score: Array, accept: int, reject: int, most_moves: float = math.inf
+    ) -> tuple[Stage, Array, Array]:
+        """Return one readpoint's moves from these states, and the units and the score of each state that goes on."""
+        fewest = self.failures_to_pass(place, units, score, accept)
+        ways = self.failures_to_pass(place, units, score, reject - 1) - fewest
+        if ways.sum() > most_moves:
+            raise TooManyStates
+        source = np.repeat(np.arange(len(units)), ways)
+        failures = fewest[source] + np.arange(len(source)) - (np.cumsum(ways) - ways)[source]
+        left = units[source] - failures
+        after = score[source] + self.step(place, failures, left)
+        _, firsts, target = np.unique(
+            left * (reject - accept + 1) + after - accept, return_index=True, return_inverse=True
+        )
+        log_ways = special.gammaln(units[source] + 1) - special.gammaln(failures + 1) - special.gammaln(left + 1)
+        return Stage(units, fewest, fewest + ways - 1, source, failures, target, log_ways), left[firsts], after[firsts]
+
     @cached_property
-    def stages(self) -> list[_Stage]:
-        units, score, stages, moves = np.array([self.n]), np.zeros(1, np.int64), [], 0
+    def stages(self) -> list[Stage]:
+        units, score, stages, moves_left = np.array([self.n]), np.zeros(1, np.int64), [], _MOST_MOVES
         for place, (accept, reject) in enumerate(zip(*self.thresholds, strict=True)):
-            fewest = self.failures_to_pass(place, units, score, accept)
-            ways = self.failures_to_pass(place, units, score, reject - 1) - fewest
-            if (moves := moves + ways.sum()) > _MOST_MOVES:
-                raise TooManyStates
-            source = np.repeat(np.arange(len(units)), ways)
-            failures = fewest[source] + np.arange(len(source)) - (np.cumsum(ways) - ways)[source]
-            left = units[source] - failures
-            after = score[source] + self.step(place, failures, left)
-            _, firsts, target = np.unique(
-                left * (reject - accept + 1) + after - accept, return_index=True, return_inverse=True
-            )
-            log_ways = special.gammaln(units[source] + 1) - special.gammaln(failures + 1) - special.gammaln(left + 1)
-            stages.append(_Stage(units, fewest, fewest + ways - 1, source, failures, target, log_ways))
-            units, score = left[firsts], after[firsts]
+            stage, units, score = self.stage(place, units, score, accept, reject, moves_left)
+            stages.append(stage)
+            moves_left -= len(stage.source)
         return stages
 
     def outcome(self, theta: float) -> Outcome:
         chance: Array = np.ones(1)
-        accepted, failures, running = 0.0, 0.0, []
-        for stage, gap in zip(self.stages, self.gaps, strict=True):
-            p = -math.expm1(-gap / theta)
+        failures, running, accepts = 0.0, [], []
+        for stage, hazard in zip(self.stages, self.gaps / theta, strict=True):
             running.append(chance.sum())
-            can_pass = np.flatnonzero(stage.fewest > 0)
-            accepted += float(chance[can_pass] @ binomial_at_most(stage.fewest[can_pass] - 1, stage.units[can_pass], p))
-            failures += p * float(chance @ stage.units)
-            survivors = stage.units[stage.source] - stage.failures
-            moved = np.exp(stage.log_ways + special.xlogy(stage.failures, p) - survivors * gap / theta)
-            chance = np.bincount(stage.target, chance[stage.source] * moved)
-        return Outcome(min(float(accepted), 1), float(failures), -np.diff(running, append=0))
+            accepts.append(chance_of_fewer(stage.fewest, stage.units, chance, hazard))
+            failures += -math.expm1(-hazard) * float(chance @ stage.units)
+            chance = stage.carry(chance, hazard)
+        return Outcome(min(sum(accepts), 1), float(failures), -np.diff(running, append=0), np.array(accepts))
 
 
 def walds_thresholds(alpha: float, beta: float) -> tuple[int, int]:

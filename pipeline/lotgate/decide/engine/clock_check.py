@@ -32,7 +32,7 @@ def check_clock(plan: ResolvedPlan, decision: Decision, sample: Sample) -> Clock
 
     is_decided = decision.verdict != CONTINUE
     is_in_ages = sample.is_in_ages if isinstance(rule, BoundaryRule | GoalRule) else no_lot
-    is_final = is_decided & ~is_in_ages & ~sample.facts.untimed
+    is_final = is_decided & ~is_in_ages & ~sample.facts.untimed & np.logical_not(decision.is_provisional)
     if not isinstance(rule, BoundaryRule) or not (is_decided & is_in_ages).any():
         return ClockCheck(is_final, needs_one_clock=no_lot, may_need_one_clock=no_lot)
 

@@ -14,7 +14,7 @@ from .results import Columns
 
 USUAL: dict[str, Any] = {"start": 0.0, "last_good": None, "fate": 0, "offset": 0.0, "weight": 1.0, "record": -1}
 """A list is null where all its values would be these."""
-FLAGS = ("replaced", "all_failed", "late", "has_ages", "inspected", "untimed", "on_one_clock")
+FLAGS = ("replaced", "all_failed", "late", "has_ages", "inspected", "untimed", "on_one_clock", "seen_at_inspections")
 """The facts that `span_flags` holds, from its lowest bit. Stored reports rest on this order."""
 
 

@@ -40,6 +40,8 @@ class Decision:
     time_to_accept: Array
     stuck: Array
     """Undecided, and no further testing of its units could decide it."""
+    is_provisional: Array | bool = False
+    """Decided at an early inspection, which one nearer to the plan's readpoint may yet replace."""
 
     @classmethod
     def of(

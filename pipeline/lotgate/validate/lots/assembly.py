@@ -8,6 +8,7 @@ import pyarrow as pa
 from ...base.findings import Error
 from ...base.spans import Facts, Spans, varies
 from ...base.units import HOURS
+from ...ingest.file_format import FileFormat
 from ...ingest.file_index import Files
 from ...ingest.layouts import LAYOUTS, date_times, sockets, unit_rows
 from ...ingest.layouts.latest import keep_latest
@@ -87,6 +88,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -
     on_one_clock |= records.lots_with("unit_seconds", context.size)
     on_one_clock &= np.logical_not(laid.is_off_clock)
     facts = replace(laid.facts, acceleration=particulars.acceleration, on_one_clock=on_one_clock)
+    facts = replace(facts, seen_at_inspections=context.of_format(_logs_inspections))
     return Lots(roster, context, current, laid.spans, facts, particulars, view, files)
 
 
@@ -126,6 +128,10 @@ def _refuse_undefined(records: Records, context: LotContext, layout: Array, file
         ~context.in_log & ~context.of_format(lambda file_format: file_format.keys.failures_only),
         template,
     )
+
+
+def _logs_inspections(file_format: FileFormat) -> bool:
+    return file_format.rows_are in ("readpoints", "readings") or "last_good" in file_format.headers
 
 
 def _lay_all(records: Records, context: LotContext, layout: Array) -> LotSpans:
