@@ -169,7 +169,8 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
         steps.append(_line_arithmetic(lot, plan, rule))
     elif isinstance(rule, ReadpointRule):
         steps.append(
-            "At each readpoint the score gains ln(p1/p0) for each failure, and loses Δ·(1/θ1 − 1/θ0) for each survivor."
+            "At each readpoint the score gains ln(p1/p0) for each failure, and loses Δ·(1/θ1 − 1/θ0) for each "
+            "survivor. Δ is the time since the inspection before, and p the chance of failing in it."
         )
     elif isinstance(rule, CountRule):
         stop_time = rule.stop_time_at(acceleration)

@@ -2,8 +2,9 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -22,7 +23,9 @@ from ...plans.constants import Constants
 from ...plans.kinds import restore
 from ...plans.phrasing import FIT_HOURS
 from ...plans.resolved import ResolvedPlan
+from ...plans.rules import ReadpointRule
 from ...plans.stored_size import PlanTooLarge
+from ..checking.corrections import READPOINTS_AS_RUN, since
 from ..story import Lot, note_of
 from . import document
 from .view import view_of
@@ -34,25 +37,32 @@ class _TooEarly(Exception):
     pass
 
 
-def check(path: Path, content: bytes) -> tuple[list[str], list[str]]:
-    """A sentence for each way in which it was altered; and notes."""
+class Checked(NamedTuple):
+    faults: list[str]
+    notes: list[str]
+    kind: str = "altered"
+    """Of the faults."""
+
+
+def check(path: Path, content: bytes) -> Checked:
+    """Return a sentence for each way in which the certificate is wrong, and notes."""
     page = content.decode(errors="replace").replace("\r\n", "\n")  # Mail may change the line ends.
     if (data := document.data_in(page, path)) is None:
-        return ["the evidence inside it is damaged or gone."], []
+        return Checked(["the evidence inside it is damaged or gone."], [])
     try:
         evidence, stored = data["evidence"], data["view"]
         if document.render(evidence, stored) != page:
-            return ["the page is not the one that its evidence gives."], []
+            return Checked(["the page is not the one that its evidence gives."], [])
         if not document.is_whole(evidence):
             raise _TooEarly
         plan = restore(Constants.from_dict(evidence["plan"])) if evidence["plan"] else None
-        with np.errstate(all="ignore"):
-            lot = _decided(evidence, plan)
-            again = json.loads(json.dumps(view_of(evidence, lot, plan)))
+        lot, again = _made_again(evidence, plan)
         parts = ["core", "detail", "chart"] if evidence["release"] == __version__ else ["core"]
         faults = [fault for part in parts for fault in _differences(stored[part], again[part])][:3]
+        if faults and _was_right_before_correction(evidence, plan, stored["core"]):
+            return _as_corrected(stored["core"], again["core"], lot["verdict"])
     except PlanTooLarge as error:
-        return [f"{error} No certificate is issued with such a plan."], []
+        return Checked([f"{error} No certificate is issued with such a plan."], [])
     except _TooEarly:
         raise LotgateError(
             f"{path} came from an early report, which kept too little to decide the lot again. Audit again, and "
@@ -69,7 +79,7 @@ def check(path: Path, content: bytes) -> tuple[list[str], list[str]]:
         TemplateError,
         pa.ArrowException,
     ):
-        return ["the evidence inside it makes no sense."], []
+        return Checked(["the evidence inside it makes no sense."], [])
     core = again["core"]
     notes = [f"{core['title']} of lot {core['lot']}: {core['statement']}"]
     if lot["verdict"] != "invalid":
@@ -79,7 +89,43 @@ def check(path: Path, content: bytes) -> tuple[list[str], list[str]]:
             f"lotgate {evidence['release']} wrote it, so only its heading and main figures were compared, and "
             f"not the text below."
         )
-    return faults, [] if faults else notes
+    return Checked(faults, [] if faults else notes)
+
+
+def _made_again(evidence: dict[str, Any], plan: ResolvedPlan | None) -> tuple[Lot, dict[str, Any]]:
+    """Return the lot as it is decided from the evidence, and its view."""
+    with np.errstate(all="ignore"):
+        lot = _decided(evidence, plan)
+        return lot, json.loads(json.dumps(view_of(evidence, lot, plan)))
+
+
+def _was_right_before_correction(evidence: dict[str, Any], plan: ResolvedPlan | None, core: dict[str, Any]) -> bool:
+    """Return whether the page has just the figures that its own release gave a lot under a plan with readpoints."""
+    if plan is None or not isinstance(plan.rule, ReadpointRule) or READPOINTS_AS_RUN not in since(evidence["release"]):
+        return False
+    _, then = _made_again(evidence, replace(plan, rule=replace(plan.rule, follows_log=False)))
+    return not any(_differences(core, then["core"]))
+
+
+def _as_corrected(stored: dict[str, Any], again: dict[str, Any], verdict: str) -> Checked:
+    """A corrected figure is a note. Only a certificate whose lot no longer passes is a fault."""
+    correction = READPOINTS_AS_RUN
+    notes = [
+        f"{stored['title']} of lot {stored['lot']}: {stored['statement']}",
+        f"The page is as lotgate {stored['release']} wrote it. Correction in {correction.release}, {correction.name}: "
+        f"{correction.words}.",
+        f"Decided again from its evidence: {verdict}.",
+    ]
+    now = dict(again["facts"])
+    notes += [
+        f"{name} was {value}, and is now {now[name]}."
+        for name, value in stored["facts"]
+        if now.get(name, value) != value
+    ]
+    faults = []
+    if stored["outcome"] == "accepted" and verdict != "accept":
+        faults.append(f"the lot was accepted, and its verdict is now {verdict}. Audit it again.")
+    return Checked(faults, notes, "corrected result")
 
 
 def _decided(evidence: dict[str, Any], plan: ResolvedPlan | None) -> Lot:

@@ -8,6 +8,7 @@ from typing import Any
 from ...base.findings import WarningCode
 from ...config.input_keys import InputKeys
 from ...plans.resolved import ResolvedPlan
+from ...plans.rules import ReadpointRule
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,19 @@ _DOUBTS = (
 )
 
 _LOWER_LIMITS = {"mean_lower", "tolerance_lower", "verdict"}
+READPOINTS_AS_RUN = Correction(
+    "0.4.0",
+    "readpoints as run",
+    "a plan with readpoints scores the times and the units that the log has, and keeps the consumer's risk on them",
+    lambda change: bool(
+        change.plan
+        and isinstance(change.plan.rule, ReadpointRule)
+        and not change.is_read_anew
+        and change.new.get("failures") is not None
+        and change.old.get("units") in (None, change.new.get("units"))
+        and (change.old.get("verdict") != "invalid" or "No further testing" in change.old["reason"])
+    ),
+)
 CORRECTIONS = (
     Correction(
         "0.2.0",
@@ -180,6 +194,7 @@ CORRECTIONS = (
         "a log that was misread, or held back by a false question, is now read rightly",
         lambda change: change.is_read_anew or change.old.get("verdict") == "invalid",
     ),
+    READPOINTS_AS_RUN,
     Correction(
         "0.4.0",
         "exact values",

@@ -29,8 +29,8 @@ def verify_all(
             raise LotgateError(
                 f"{target} is over the limit of {document.MOST_BYTES >> 20} MiB for a certificate. Check the path."
             )
-        faults, result.notes = check(target, content := target.read_bytes())
-        result.problems = [("altered", fault) for fault in faults]
+        faults, result.notes, kind = check(target, content := target.read_bytes())
+        result.problems = [(kind, fault) for fault in faults]
         _check_signature(target, content, signers, result)
     elif signers:
         raise LotgateError("--signers needs a report folder or a certificate. A ledger is not signed.")
