@@ -92,7 +92,8 @@ def test_init_from_a_log(cli, write):
     assert cli(*command[1:]).status == 0
     fitted = tomllib.loads(Path("lotgate.toml").read_text())["input"]
     columns = {"lot": "Batch", "time": "Time (h)", "status": "State"}
-    assert fitted == {"strict": True, "columns": columns, "time_unit": "h", "failed": ["F"], "unused": []}
+    marks = {"time_unit": "h", "decimal": "."}
+    assert fitted == {"strict": True, "columns": columns, "failed": ["F"], "unused": []} | marks
     assert "both ways" in cli("init asks --from", write("time,cens\n5,1\n")).out
     assert '# failed = ["1"]' in Path("asks/lotgate.toml").read_text()
 

@@ -54,7 +54,9 @@ def grouped(rng, length, decimals):
 def life_table(rng, length, decimals):
     lot = grouped(rng, length, decimals)
     rows = [
-        {"time": row["time"], "new": 1, "left": 0} if row["status"] == FAILED else row | {"new": 0, "left": row["count"]}
+        {"time": row["time"], "new": 1, "left": 0}
+        if row["status"] == FAILED
+        else row | {"new": 0, "left": row["count"]}
         for row in lot.rows
     ]
     return Lot(sorted(rows, key=lambda row: row["time"]), lot.totals)

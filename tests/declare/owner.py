@@ -21,7 +21,7 @@ def open_questions(text):
     questions, is_inside = [], False
     for number, line in enumerate(text.split("\n")):
         if line.startswith("# Open:"):
-            is_inside = "longest time" not in line
+            is_inside = not line.startswith("# Open: the ")
             questions += [Asked(line, [])] if is_inside else []
         elif not line:
             is_inside = False
@@ -29,7 +29,7 @@ def open_questions(text):
             questions[-1].options.append([])
         elif is_inside and questions[-1].options and re.match(r'# [a-z_]+(\.[\w-]+|\.".*?")? = ', line):
             questions[-1].options[-1].append(number)
-    return questions
+    return [question for question in questions if question.options or "\n# No line settles" in text]
 
 
 def keys_of(lines, option):
@@ -38,15 +38,22 @@ def keys_of(lines, option):
 
 def _is_true(key, value, truth):
     columns = truth["columns"]
+    if key == "lots_columns":
+        return all(header == truth[key].get(role, "") for role, header in value.items())
     if key == "columns":
-        return all(header in ("…", columns.get(role, "")) or _also_true(role, header, columns) for role, header in value.items())
+        return all(
+            header in ("…", columns.get(role, "")) or _also_true(role, header, columns)
+            for role, header in value.items()
+        )
     if key in LISTS:
         return set(value) <= set(truth.get(key, ()))
     if key == "ignore":
-        return not set(value) & {header for role, header in columns.items() if role != "unit" and isinstance(header, str)}
+        return not set(value) & {
+            header for role, header in columns.items() if role != "unit" and isinstance(header, str)
+        }
     if key == "layout" and key not in truth:
         return value == "units" and "repeats" not in truth
-    if key in ("time_unit", "column_unit", "unused", "missing"):
+    if key in ("time_unit", "column_unit", "unused", "lots_unused", "missing"):
         return value == truth.get(key, value)
     usual = {"decimal": ".", "time_is": "clock", "repeats": "add"}
     return key in truth if value == "…" else value == truth.get(key, usual.get(key))
@@ -71,15 +78,15 @@ def take(lines, option, truth):
         lines[number] = lines[number][2:].replace('"…"', json.dumps(value))
 
 
-def declare(cli, logs, truth):
+def declare(cli, logs, truth, *flags):
     """Run `init --from` and answer, until nothing is open. Return the first key of each answer."""
     answered = []
     for _ in range(MOST_ROUNDS):
-        result = cli("init --from", logs)
+        result = cli("init --from", logs, *flags)
         assert result.status == 0, result.err
         text = CONFIG.read_text(encoding="utf-8")
         if not re.search("(?m)^unanswered", text):
-            return answered
+            return answered + _fill_in_words(text, truth)
         lines = text.split("\n")
         for question in open_questions(text):
             option = true_option(lines, question, truth)
@@ -90,6 +97,15 @@ def declare(cli, logs, truth):
     raise AssertionError(f"The questions do not end: {answered}\n{text}")
 
 
+def _fill_in_words(text, truth):
+    """Give the words that the logs do not show yet."""
+    keys = [key for key in LISTS if f'# {key} = ["…"]' in text and key in truth]
+    for key in keys:
+        text = text.replace(f'# {key} = ["…"]', f"{key} = {json.dumps(truth[key])}")
+    CONFIG.write_text(text, encoding="utf-8")
+    return keys
+
+
 def truth_of(lab):
     truth = lab["truth"] | {"decimal": lab.get("decimal", ".")}
     words = [word.strip("{}").split("|") for word in lab.get("words", [])]
@@ -98,6 +114,6 @@ def truth_of(lab):
 
 def checked_totals(cli, logs):
     result = cli("check --json --config lotgate.toml", logs)
-    assert result.status == 0, result.err or result.out
+    assert result.status == 0, result.err or json.loads(result.out)["findings"][:2]
     totals = json.loads(result.out)["totals"]
     return totals["units"], totals["failures"], totals["least_life"]

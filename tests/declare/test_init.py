@@ -54,7 +54,7 @@ def test_on_a_terminal_it_asks(cli, write, monkeypatch):
 
 def test_each_format_of_an_archive_gets_an_entry(cli, write):
     write("Lot,Hours,Status\nA,500,ok\n", "logs/north/1.csv")
-    write("Lot;Hours;Sample Size;Failures\nB;100;77;0\n", "logs/south/1.csv")
+    write("Lot;Hours;Sample Size;Failures\nB;100,0;77;0\n", "logs/south/1.csv")
     cli("init --from logs")
     assert len(tomllib.loads(answered())["input"]["files"]) == 2
     write("Lot,Hours,Status\nC,300,ok\n", "logs/north/2.csv")

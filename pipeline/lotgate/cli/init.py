@@ -1,9 +1,11 @@
 """`lotgate init`."""
 
 import os
+import shutil
 from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated, NamedTuple
 
 import typer
@@ -34,8 +36,14 @@ _EXAMPLES = {
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write.", show_default=False)] = Path(),
-    log: Annotated[
-        str | None, typer.Option("--from", metavar="LOG", help="Declare the format of these logs instead.")
+    logs: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--from", metavar="LOG", help="Declare the format of these logs instead, or go on with it. Repeatable."
+        ),
+    ] = None,
+    lots_file: Annotated[
+        str | None, typer.Option("--lots", metavar="FILE", help="With --from: declare this lots file too.")
     ] = None,
     sources: Annotated[
         Path | None,
@@ -50,8 +58,10 @@ def init(
 ) -> None:
     """Write a commented config with sample logs, or a strict format for your own, and print the next command."""
     config = str(folder / _CONFIG)
-    if example is not None and (example not in (*_EXAMPLES, "nightly") or log is not None):
+    if example is not None and (example not in (*_EXAMPLES, "nightly") or logs):
         raise LotgateError("--example takes nightly or htol, and does not go with --from.")
+    if lots_file is not None and not logs:
+        raise LotgateError("--lots goes with --from. Name the logs too.")
     if example == "nightly":
         from . import nightly_example
 
@@ -62,27 +72,72 @@ def init(
             "Beside it are simulated logs, and a ledger of the nights so far. This morning a lot needs a "
             "decision. Next:"
         )
-        logs, lots, out = (str(folder / name) for name in ("logs", nightly_example.LOTS, "audit-report"))
-        command = ["audit", logs, "--config", config, "--lots", lots, "--out", out, "--fail-on", "invalid,stale"]
-    elif log is None:
+        samples, lots, out = (str(folder / name) for name in ("logs", nightly_example.LOTS, "audit-report"))
+        command = ["audit", samples, "--config", config, "--lots", lots, "--out", out, "--fail-on", "invalid,stale"]
+    elif not logs:
         chosen = _EXAMPLES[example]
         names = (_CONFIG, *chosen.logs, chosen.lots)
         _write(folder, {name: _STARTER.joinpath(example or "", name).read_text("utf-8") for name in names})
         say(f"{chosen.outcome} Without --fail-on, that would give exit status 1. Next:")
-        logs, lots, out = (str(folder / name) for name in (chosen.logs[0].split("/")[0], chosen.lots, "audit-report"))
-        command = ["audit", logs, "--config", config, "--lots", lots, "--out", out, "--fail-on", "invalid"]
+        samples, lots, out = (
+            str(folder / name) for name in (chosen.logs[0].split("/")[0], chosen.lots, "audit-report")
+        )
+        command = ["audit", samples, "--config", config, "--lots", lots, "--out", out, "--fail-on", "invalid"]
     else:
-        from .declare import declare_format
-
-        _check_free(folder, [_CONFIG])
-        lines, questions = declare_format(log, sources)
-        say()
-        _write(folder, {_CONFIG: "\n".join([*lines, "", (_STARTER / "no_plan.toml").read_text("utf-8")])})
-        for question in questions:
-            say(f"Answer this in {config}: {question}")
-        say("It has no plan yet, since only you know what life is good enough. Add yours before an audit. Next:")
-        command = ["check", without_secrets(log), "--config", config]
+        command = _declare(folder, logs, lots_file, sources)
     verbatim("  " + " ".join(map(shell_word, ["lotgate", *command])))
+
+
+def _declare(folder: Path, logs: list[str], lots: str | None, sources: Path | None) -> list[str]:
+    """Write the format of these logs, or go on with the one that is there. Return the next command."""
+    from ..config.toml_file import parse_toml, read_text
+    from .declare import declare_format
+
+    path, before = folder / _CONFIG, None
+    try:
+        before = read_text(path) if os.path.lexists(path) else None
+    except LotgateError as error:
+        raise LotgateError(f"{path}: {error}") from None
+    starter = (_STARTER / "no_plan.toml").read_text("utf-8")
+    declared = declare_format(starter if before is None else before, path, logs, lots, sources)
+    say()
+    if before is None:
+        _write(folder, {_CONFIG: declared.text})
+    elif declared.text != before:
+        _replace(path, before, declared.text)
+
+    with_lots = ["--lots", without_secrets(lots)] if lots else []
+    if declared.questions:
+        for question in declared.questions:
+            say(f"{f'Answer this in {path}' if question.options else 'Settle this'}: {question.text}")
+        say("To answer, take the # from the lines that are true. The format is not finished until you then run:")
+        with_logs = [word for log in logs for word in ("--from", without_secrets(log))]
+        with_sources = ["--config", str(sources)] if sources else []
+        return ["init", *([] if folder == Path() else [str(folder)]), *with_logs, *with_lots, *with_sources]
+    say("The format is finished. Compare the totals with what you know.")
+    if not parse_toml(declared.text).get("plans"):
+        say("It has no plan yet, since only you know what life is good enough. Add yours before an audit.")
+    say("Next:")
+    return ["check", *map(without_secrets, logs), *with_lots, "--config", str(path)]
+
+
+def _replace(path: Path, before: str, text: str) -> None:
+    """Put the new text in the config's place in one step, and keep the old one beside it."""
+    from ..config.toml_file import read_text
+
+    if read_text(path) != before:
+        raise LotgateError(f"{path} was changed meanwhile, and is left as it is. Run this again.")
+    target, backup = path.resolve(), path.with_name(f"{path.name}.bak")
+    if not os.access(target, os.W_OK):
+        raise LotgateError(f"{path} is read-only. Make it writable, or name another folder.")
+    line_end = "\r\n" if b"\r" in target.read_bytes() else "\n"
+    shutil.copy(target, backup)
+    with TemporaryDirectory(dir=target.parent, prefix=".lotgate-") as scratch:
+        draft = Path(scratch, _CONFIG)
+        draft.write_text(text, encoding="utf-8", newline=line_end)
+        shutil.copymode(target, draft)
+        draft.replace(target)
+    say(f"Updated {path}. Its earlier text is in {backup}.")
 
 
 def _check_free(folder: Path, names: Iterable[str]) -> None:

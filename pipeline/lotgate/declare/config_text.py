@@ -1,96 +1,92 @@
-"""Declarations as the text of a config."""
+"""Write a format into the text of a config, with its open questions. All other text stays."""
 
-from textwrap import wrap
-from typing import Any
+from dataclasses import dataclass, field, replace
 
-from ..base.text import toml, toml_key, visible
-from ..config.input_keys import STATUS_KEYS
-from .archive import patterns_for
-from .declaration import Declaration
-from .trial import Keys, Question, nested
+from ..base.errors import LotgateError
+from ..base.text import toml
+from ..config.statements import Address, Statement, end_of_keys, joined, split, with_key
+from .hints import Hint
+from .keys import BLANK, Keys, Question, by_address, lines_of
+from .own_comments import NO_OPTIONS, REMARKS, UNFINISHED, comment
 
-
-def config_lines(declarations: list[Declaration]) -> list[str]:
-    lines = _comment(
-        "The format of the logs. Check each line against the files: every audit holds them to it, and guesses nothing."
-    )
-    lines += ["", "[input]", "strict = true"]
-    if len(declarations) == 1:
-        return lines + _format(declarations[0], declarations[0].keys)
-    units = list(dict.fromkeys(one.keys["time_unit"] for one in declarations if "time_unit" in one.keys))
-    if len(units) > 1:
-        lines += [
-            'unanswered = [["time_unit"]]',
-            *_comment("Open: the logs differ in their unit. Which are the plans in?"),
-        ]
-        lines += [f"# time_unit = {toml(unit)}" for unit in units]
-    elif units:
-        lines.append(f"time_unit = {toml(units[0])}")
-    groups = [one.group for one in declarations]
-    for one in declarations:
-        patterns = patterns_for(one.group, groups)
-        lines += ["", "[[input.files]]", f"match = {toml(patterns if len(patterns) > 1 else patterns[0])}"]
-        lines += _format(one, {key: value for key, value in one.keys.items() if key != "time_unit"})
-    return lines
+INPUT: Address = ("input",)
+_TITLE = "The format of the logs. Check each line against the files: every audit holds them to it."
 
 
-def as_lines(keys: Keys) -> dict[str, Any]:
-    """Return each line's key and value. Each role has a line, so that an answer is a further line."""
-    lines: dict[str, Any] = {}
-    for key, value in nested(keys).items():
-        if key in ("columns", "checks", "skip_rows"):
-            lines |= {f"{key}.{toml_key(name)}": item for name, item in value.items()}
-        else:
-            lines[key] = value
-    return lines
+@dataclass(frozen=True)
+class Section:
+    """What is to be written under `[input]`, or under one of its `[[input.files]]`."""
+
+    table: Address
+    keys: Keys
+    """Only those that are new, or that change."""
+    questions: list[Question] = field(default_factory=list)
+    hints: list[Hint] = field(default_factory=list)
 
 
-def lines_of(keys: Keys) -> list[str]:
-    return [f"{key} = {toml(value)}" for key, value in as_lines(keys).items()]
+def with_sections(text: str, sections: list[Section]) -> str:
+    for section in sections:
+        statements = split(_with_header(text, section.table))
+        for address, value in by_address(section.keys).items():
+            statements = with_key(statements, (*section.table, *address), value)
+        place = end_of_keys(statements, section.table)
+        statements[place:place] = [Statement(line, section.table) for line in _open_lines(section, statements[place:])]
+        text = joined(statements)
+    return text
 
 
-def _format(declaration: Declaration, keys: Keys) -> list[str]:
-    lines = lines_of(keys)
-    lines += [line for note in notes_on(declaration) for line in _comment(note)]
-    if header := unbounded(declaration):
-        lines += _comment("Open: the longest time that is possible. With it, hours that turn to minutes are an error.")
-        lines.append(f"# checks.{toml_key(header)} = {{ max = … }}")
-    if asked := [one for one in declaration.questions if one.options]:
-        names = [list(dict.fromkeys(next(iter(option.keys)) for option in one.options)) for one in asked]
-        lines += ["", *_comment("No audit runs until one key of each of these lists is set. The choices follow.")]
-        lines.append(f"unanswered = {toml([list(one) for one in dict.fromkeys(map(tuple, names))])}")
-    return lines + [line for question in declaration.questions for line in _question(question, keys)]
+def _with_header(text: str, table: Address) -> str:
+    """Add a table that the text lacks: `[input]` above the other tables, and an entry after all of `[input]`."""
+    statements = split(text)
+    if any(statement.is_header and statement.table == table for statement in statements):
+        return text
+    if any(map(_is_inline_format, statements)):
+        raise LotgateError(
+            "init cannot add to this config. Put the keys of the format under a line [input], and those of each entry "
+            "under a line [[input.files]]."
+        )
+    if table == INPUT:
+        place = end_of_keys(statements, ())
+        lines = [*([""] if place else []), *comment(_TITLE), "", "[input]", ""]
+    else:
+        own = [at for at, line in enumerate(statements) if line.table[:1] == INPUT and _is_part_of_table(line)]
+        place, lines = own[-1] + 1, ["", "[[input.files]]"]
+    statements[place:place] = [Statement(line, table) for line in lines]
+    return joined(statements)
 
 
-def unbounded(declaration: Declaration) -> str | None:
-    header = declaration.keys.get("columns.time")
-    return None if f"checks.{header}" in declaration.keys else header
+def _is_inline_format(statement: Statement) -> bool:
+    is_above_all_tables = statement.key[:1] == INPUT and not statement.table
+    return is_above_all_tables or (bool(statement.key) and statement.address == (*INPUT, "files"))
 
 
-def notes_on(declaration: Declaration) -> list[str]:
-    """What the format says by leaving a key out."""
-    keys = declaration.keys
-    asked = {key for question in declaration.questions for key in question.keys}
-    notes = []
-    if not keys.get("columns.lot") and "columns.lot" not in asked and keys.get("layout") != "wide":
-        notes.append("No column names the lots, so each file is one lot. If one does, set columns.lot.")
-    form = declaration.result.manifest.file_summaries[0].file_format.form if declaration.result else None
-    if form in ("unit rows", "gaps") and not {"columns.status", "columns.failed_at"} & {*keys, *asked}:
-        notes.append("No column gives the status, so each row is a failure, unless its time is written as 500+.")
-    if keys.get("columns.status") and "failed" not in {*keys, *asked}:
-        notes.append("These logs show no failure. List the word for one under failed, or it will be an error.")
-    return notes
+def _is_part_of_table(statement: Statement) -> bool:
+    return bool(statement.key or statement.is_header or statement.is_in_question or statement.text in REMARKS)
 
 
-def _question(question: Question, keys: Keys) -> list[str]:
-    lines = ["", *_comment(f"Open: {question.text}")]
-    for option in question.options:
-        grown = [key for key in nested(option.keys) if key in (*STATUS_KEYS, "ignore") and key in nested(keys)]
-        action = f"Add this to the line for {grown[0]} above" if grown else "Take the # from this"
-        lines += _comment(f"{action}{f' if {option.condition}' if option.condition else ''}:")
-        lines += [f"# {line}" for line in lines_of(option.keys)]
-    return lines
+def _open_lines(section: Section, below: list[Statement]) -> list[str]:
+    lines = []
+    for hint in section.hints:
+        line = lines_of(hint.keys())[0].replace(f'max = "{BLANK}"', f"max = {BLANK}")
+        lines += [*comment(f"Open: {hint.subject}. {hint.reason}"), f"# {line}"]
+    if section.questions:
+        lines += ["", UNFINISHED, f"unanswered = {toml(_awaited(section.questions))}"]
+    for question in section.questions:
+        lines += ["", *comment(f"Open: {question.text}")]
+        if not question.options:
+            lines.append(NO_OPTIONS)
+        for option in question.options:
+            lines += comment(f"Take the # from this{f' if {option.condition}' if option.condition else ''}:")
+            lines += [f"# {line}" for line in lines_of(option.keys)]
+    # What follows must not pass for part of a question.
+    return [*lines, ""] if lines and below and below[0].text else lines
 
 
-def _comment(text: str) -> list[str]:
-    return [f"# {line}" for line in wrap(visible(text), 116, break_long_words=False, break_on_hyphens=False)]
+def _awaited(questions: list[Question]) -> list[list[str]]:
+    """Return, for each question, the keys of which an answer sets one."""
+    awaited = [[next(iter(option.keys)) for option in question.options] for question in questions]
+    return [list(keys) for keys in dict.fromkeys(tuple(dict.fromkeys(keys)) for keys in awaited if keys)]
+
+
+def with_question(section: Section, question: Question) -> Section:
+    return replace(section, questions=[*section.questions, question])

@@ -1,16 +1,19 @@
-"""The strict format that a survey has found, with whatever it left open."""
+"""The format of one group of logs, with whatever is still open. Every answer that it offers has been tried."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-
-import pyarrow as pa
 
 from ..base.errors import LotgateError
 from ..config.input_keys import STATUS_KEYS
-from ..ingest.words.headers import same_name
-from ..ingest.words.statuses import SURVIVED, clean_words, meanings_of
 from .archive import Group
-from .found_keys import found_keys, mapped_headers
-from .trial import BLANK, Keys, Option, Question, Read, Survey, merged, read
+from .keys import BLANK, Keys, Option, Question, displaced_roles, mapped_headers, merged, without
+from .survey import Survey, roles_under
+from .trial import Read
+
+Ask = Callable[[Question, Group], Option | None]
+"""Puts a question to a person, who may leave it open."""
+_CHANGE_NO_ROLE = {"decimal", "failures_are"}
+_MOST_FILES_TRIED = 5
 
 
 @dataclass(frozen=True)
@@ -20,8 +23,8 @@ class Declaration:
     """Those that hold however the open questions are answered."""
     questions: list[Question]
     """Each option has all the keys that it takes."""
-    result: Read | None
-    """Under provisional answers, if questions are open."""
+    result: Read | None = None
+    """The logs under these keys, once their columns are settled."""
 
     def role_of(self, header: str) -> str:
         """Return a column's roles, or else a word for what becomes of it."""
@@ -32,117 +35,93 @@ class Declaration:
             return "open"
         if f"ignore.{header}" in self.keys:
             return "ignored"
-        return "unused" if header in self.keys["unused"] else "cells"
-
-    def with_question(self, question: Question) -> "Declaration":
-        return replace(self, questions=[*self.questions, question])
-
-
-def declare(group: Group, survey: Survey) -> Declaration:
-    """Each option is tried, since one answer may change the layout and every role."""
-    so_far = found_keys(group, survey.result, survey.keys)
-    outcomes = [
-        [_try_option(group, survey, question, option) or so_far | option.keys for option in question.options]
-        for question in survey.open
-    ]
-    every_outcome = [keys for of_question in outcomes for keys in of_question]
-    asked = {key for question in survey.open for key in question.keys}
-
-    settled = {
-        key: value
-        for key, value in so_far.items()
-        if key not in asked and all(outcome.get(key) == value for outcome in every_outcome)
-    }
-    for key in STATUS_KEYS:
-        if key in asked and (words := _settled_words(key, so_far, survey)):
-            settled[key] = words
-    settled["unused"] = _unused(group, [so_far, *every_outcome], settled)
-
-    questions = [
-        _with_consequences(question, of_question, {*settled, *asked})
-        for question, of_question in zip(survey.open, outcomes, strict=True)
-    ]
-    return Declaration(group, settled, questions, survey.result)
+        if header in self.keys.get("unused", ()):
+            return "unused"
+        return "open" if self.questions else "cells"
 
 
-def _try_option(group: Group, survey: Survey, question: Question, option: Option) -> Keys | None:
-    """Return the keys that reading under this option finds, or None if that cannot or need not be done."""
-    if BLANK in option.keys.values() or not option.keys.keys().isdisjoint(STATUS_KEYS):
-        return None
-    provisional_answers = question.keys - survey.answered.keys()
-    others = {key: value for key, value in survey.keys.items() if key not in provisional_answers}
-    keys = merged(others, option.keys)
-    try:
-        result = read(group.pieces, keys)
-    except LotgateError:
-        return None
-    return found_keys(group, result, keys) if isinstance(result, Read) else None
-
-
-def _settled_words(key: str, so_far: Keys, survey: Survey) -> list[object]:
-    """Return the words of one list that are known or answered. They stay listed while others are in question."""
-    provisional = survey.provisional.get(key, [])
-    known = [word for word in so_far.get(key, []) if _is_known(word) and word not in provisional]
-    answered = survey.answered.get(key)
-    return list(dict.fromkeys([*known, *answered])) if answered else known
-
-
-def _is_known(word: object) -> bool:
-    return bool(meanings_of(clean_words(pa.array([str(word)])))[0] >= SURVIVED)
-
-
-def _with_consequences(question: Question, outcomes: list[Keys], stated_elsewhere: set[str]) -> Question:
-    """Add to each option the further keys that follow from it."""
-    options = []
-    for option, outcome in zip(question.options, outcomes, strict=True):
-        further = {key: value for key, value in outcome.items() if key not in stated_elsewhere}
-        options.append(Option(option.keys | further, option.condition))
-    return replace(question, options=options)
-
-
-def _unused(group: Group, outcomes: list[Keys], settled: Keys) -> list[str]:
-    """A header whose role is open stands here too. A role in `columns` overrides that."""
-    listed = {header for keys in outcomes for header in (*keys["unused"], *mapped_headers(keys))} - {BLANK, ""}
-    ignored = [key.removeprefix("ignore.") for key in settled if key.startswith("ignore.")]
-    unused = listed - {*mapped_headers(settled), *ignored}
-    in_order = dict.fromkeys([*(column.header for column in group.columns), *sorted(listed)])
-    return [header for header in in_order if header in unused]
-
-
-def with_units_asked(declarations: list[Declaration]) -> list[Declaration]:
-    """Where some formats name their unit of time, one that names none cannot be taken to share it."""
-    named = [declaration.keys["time_unit"] for declaration in declarations if "time_unit" in declaration.keys]
-    if not named:
-        return declarations
-    units = dict.fromkeys([*named, "h", "min", "d"])
-    options = [Option({"column_unit": unit}, f"they are in {unit}") for unit in units]
-    question = Question("These logs do not name their unit of time, and others do.", options)
-
-    def asked(declaration: Declaration) -> Declaration:
-        names_unit = {"time_unit", "column_unit", "columns.time_unit"} & declaration.keys.keys()
-        return declaration if names_unit else declaration.with_question(question)
-
-    return list(map(asked, declarations))
-
-
-def with_lots_asked(declarations: list[Declaration]) -> list[Declaration]:
-    """A format that is another one less its column of lots may be a faulty export, and not a file for each lot."""
-
-    def other_headers(declaration: Declaration) -> frozenset[str]:
-        return frozenset(map(same_name, mapped_headers(declaration.keys | {"columns.lot": []})))
-
-    lot_columns = {
-        other_headers(declaration): declaration.keys["columns.lot"]
-        for declaration in declarations
-        if declaration.keys.get("columns.lot")
-    }
-
-    def asked(declaration: Declaration) -> Declaration:
-        header = lot_columns.get(other_headers(declaration))
-        is_open = any("columns.lot" in question.keys for question in declaration.questions)
-        if header is None or is_open or "columns.lot" in declaration.keys:
+def declare(group: Group, stated: Keys, ask: Ask) -> Declaration:
+    """Ask until nothing is open, or until all that is open has been left so."""
+    asked: set[str] = set()
+    while True:
+        declaration = _with_options_tried(Survey(group, stated).run())
+        for question in declaration.questions:
+            if question.options and question.gist not in asked:
+                asked.add(question.gist)
+                if chosen := ask(question, declaration.group):
+                    stated = merged(stated, chosen.keys)
+                    break
+        else:
             return declaration
-        text = f"These logs lack the column {header!r} that others have. If they hold several lots, restore it."
-        return declaration.with_question(Question(text, [Option({"columns.lot": ""}, "each file is one lot")]))
 
-    return list(map(asked, declarations))
+
+def _with_options_tried(survey: Survey) -> Declaration:
+    """One answer may change the layout and every role, so only the keys that all answers share are settled."""
+    if survey.result is None and (stuck := [question for question in survey.questions if not question.options]):
+        raise LotgateError(_with_file_name(stuck[0].text, survey.group))
+    tried = [_outcomes(survey, question) for question in survey.questions]
+    shared = [_shared(outcomes) if outcomes else survey.keys for outcomes in tried]
+    settled = _shared([(Option({}, ""), keys) for keys in shared]) if shared else survey.keys
+    settled = survey.stated | settled
+
+    questions = []
+    for question, outcomes, own in zip(survey.questions, tried, shared, strict=True):
+        others = {key for other in survey.questions if other is not question for key in other.keys}
+        left_to_others = (others - set(STATUS_KEYS)) | (own.keys() - settled.keys() - question.keys)
+        options = [_with_consequences(option, without(keys, left_to_others), settled) for option, keys in outcomes]
+        if question.options and not options:
+            question = _with_cause(question, survey)
+        questions.append(replace(question, options=options))
+    return Declaration(survey.group, settled, questions, survey.result)
+
+
+def _with_cause(question: Question, survey: Survey) -> Question:
+    cause = survey.result.first_bad_cell if survey.result else None
+    return replace(question, text=f"{question.text} The logs cannot be read under any answer. {cause or ''}".strip())
+
+
+def _with_file_name(text: str, group: Group) -> str:
+    is_named = any(text.startswith(piece.source.name) for piece in group.pieces)
+    return text if is_named else f"{group.pieces[0].source.name}: {text}"
+
+
+def _outcomes(survey: Survey, question: Question) -> list[tuple[Option, Keys]]:
+    """Return each option under which the logs can be read, with the keys that are then known."""
+    sample = replace(survey.group, files=survey.group.files[:_MOST_FILES_TRIED])
+    outcomes = []
+    for option in [option for option in question.options if option.keys and "files" not in option.keys]:
+        if option.keys.keys() <= _CHANGE_NO_ROLE:
+            outcomes.append((option, survey.keys))
+            continue
+        with_any_limit = {key: 1 if value == BLANK else value for key, value in option.keys.items()}
+        if keys := roles_under(sample, merged(survey.stated, with_any_limit)):
+            outcomes.append((option, keys))
+    return outcomes
+
+
+def _shared(outcomes: list[tuple[Option, Keys]]) -> Keys:
+    """Return the keys that follow whichever option is taken. A role overrides a header's place in `unused`."""
+    chosen = {key for option, _ in outcomes for key in option.keys}
+    first = outcomes[0][1]
+    shared = {key: value for key, value in first.items() if all(keys.get(key) == value for _, keys in outcomes)}
+    lists = {key: [keys.get(key, []) for _, keys in outcomes] for key in STATUS_KEYS}
+    lists["unused"] = [[*keys.get("unused", []), *mapped_headers(option.keys)] for option, keys in outcomes]
+    offered_words = {word for option, _ in outcomes for key in STATUS_KEYS for word in option.keys.get(key, [])}
+    shared = without(shared, {*chosen, *lists})
+    for key, each in lists.items():
+        common = [item for item in dict.fromkeys(each[0]) if all(item in items for items in each)]
+        if common := [item for item in common if key == "unused" or item not in offered_words]:
+            shared[key] = common
+    return shared
+
+
+def _with_consequences(option: Option, outcome: Keys, settled: Keys) -> Option:
+    """Add to an option the further keys that follow from it."""
+    further = {key: value for key, value in outcome.items() if key not in settled and value != []}
+    lists = {
+        key: unlisted
+        for key in (*STATUS_KEYS, "unused")
+        if (unlisted := [item for item in outcome.get(key, []) if item not in settled.get(key, [])])
+    }
+    displaced = dict.fromkeys(displaced_roles(settled, option.keys), "")
+    return Option(option.keys | without(further, set(option.keys)) | lists | displaced, option.condition)

@@ -54,6 +54,8 @@ def _read_heading(header: str) -> _Heading:
 
 def time_columns(names: Sequence[str], taken: Collection[int], keys: InputKeys) -> list[int]:
     """All but those that have a role, do not matter, or number the rows."""
+    if set(map(same_name, names)) <= set(map(same_name, keys.unused)):
+        taken, keys = (), keys.model_copy(update={"unused": []})  # Release 0.3.0 listed them all while it asked.
     ignored = set(map(same_name, (*keys.ignore, *keys.unused)))
     return [
         place
