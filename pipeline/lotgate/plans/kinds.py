@@ -56,7 +56,7 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
             "spares is for a plan that counts the failures among n units by a stop_time, with none replaced. A plan "
             "that goes by total life allows for withdrawals already. Remove spares."
         )
-    if "usual_life" in constants and not plan.is_exponential:
+    if "usual_life" in constants and plan.limits.shape != "exponential":
         raise LotgateError("usual_life is for the trend, which only lots with a constant failure rate have. Remove it.")
     if plan.has_curve:
         # Spares that stay on test may fail too.

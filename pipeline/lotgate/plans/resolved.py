@@ -95,6 +95,13 @@ class ResolvedPlan:
         return self.limits.shape == "exponential" and self.scale.shape == 1
 
     @property
+    def needs_no_law(self) -> bool:
+        """Whether the requirement is on the share that outlives the test itself, so that no shape moves a verdict."""
+        keys = self.constants
+        is_on_shares = "p0" in keys
+        return mission.assumes_no_law(keys) or "same_clock" in keys or (is_on_shares and not self.replacement)
+
+    @property
     def goal_mean(self) -> float | None:
         """The mean life of an exponential lot that just meets a demonstration's goal."""
         return float(self.scale.mean_life(self.rule.theta)) if isinstance(self.rule, GoalRule) else None
@@ -132,8 +139,17 @@ class ResolvedPlan:
                 times = "on test" if "same_clock" in self.constants else "in use"
                 text += f" Each lot's own conditions give its life in use; the plan's times are {times}."
         if self.scale.shape != 1:
-            shape = number(self.scale.shape)
-            text += f" Life is Weibull of shape {shape}, so the rule adds up each unit's life to the power {shape}."
+            text += self._weibull_words()
+        return text
+
+    def _weibull_words(self) -> str:
+        shape = number(self.scale.shape)
+        if mission.assumes_no_law(self.constants) or "same_clock" in self.constants:
+            text = f" The verdict does not rest on the Weibull shape of {shape}. Only the limits on life do."
+        else:
+            text = f" Life is Weibull of shape {shape}, so the rule adds up each unit's life to the power {shape}."
+        if "usual_life" in self.constants:
+            text += " Lots under a Weibull shape have no trend, so usual_life is not used."
         return text
 
     @property
