@@ -23,7 +23,7 @@ def fit(
     """Fit a Weibull law to each group of lots, and an activation energy where temperatures differ.
 
     The arguments are those of `audit`, and the config needs no plan. A lot that is invalid or in doubt is left out,
-    with a warning.
+    with a warning. A failure that the config's ledger has excluded still counts, also with a warning.
 
     Returns
     -------
@@ -38,10 +38,17 @@ def fit(
     [[1.35, 75.27, 10.85]]
     """
     from .base.tables.frames import to_frame
+    from .report.fit_exclusions import remark_on_ledger
     from .report.fit_page import finding_lines
 
     fits = run_fit(logs, config, lots)
-    for sentence in (*fits.unused_conditions, *(finding_lines(fits)[:3] if fits.source.left_out.any() else ())):
+    sentences = fits.unused_conditions
+    if fits.source.left_out.any():
+        sentences += finding_lines(fits)[:3]
+    remark = remark_on_ledger(fits.source)
+    if remark and remark.has_exclusions:
+        sentences.append(remark.sentence)
+    for sentence in sentences:
         warnings.warn(sentence, stacklevel=2)
     return to_frame(fits.table)
 

@@ -28,20 +28,34 @@ def fit(
     with progress() as show:
         from ..decide.fitting.advice import config_lines
         from ..report import fit_page
+        from ..report.fit_exclusions import remark_on_ledger
         from ..report.model import findings_table
 
         fit_page.check_destination(out)
         fits = run_fit(logs, config, lots, show)
+        lines = config_lines(fits)
+        remark = remark_on_ledger(fits.source)
+        on_ledger = remark.sentence if remark else None
         show("Drawing")
-        fit_page.write(fits, out)
-    findings, lines = fits.source.findings, config_lines(fits)
+        fit_page.write(fits, out, lines, on_ledger)
+    findings = fits.source.findings
     if as_json:
-        parts = {"warnings": fits.unused_conditions, "findings": findings_table(findings.listed()).to_pylist()}
-        print_json({"confidence": fits.confidence, "groups": fits.table.to_pylist(), **parts, "config": lines})
+        print_json(
+            {
+                "confidence": fits.confidence,
+                "groups": fits.table.to_pylist(),
+                "warnings": fits.unused_conditions,
+                "findings": findings_table(findings.listed()).to_pylist(),
+                "config": lines,
+                "ledger": on_ledger,
+            }
+        )
     else:
         _show(fits.table[:_MOST_ROWS].to_pylist(), fits.confidence)
         if (others := len(fits.table) - _MOST_ROWS) > 0:
             say(f"{fit_page.TABLE} has the other {plural(others, 'row')}.", indent=2)
+        if on_ledger:
+            say(on_ledger, indent=2)
         if warnings := [*fits.unused_conditions, *fit_page.finding_lines(fits)]:
             heading("Findings")
         for line in warnings:

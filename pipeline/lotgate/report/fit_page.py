@@ -10,7 +10,6 @@ from markupsafe import Markup
 from ..base.errors import LotgateError
 from ..base.numerals import percent
 from ..base.text import visible
-from ..decide.fitting.advice import config_lines
 from ..decide.fitting.estimates import Fits
 from ..decide.fitting.samples import heat_of
 from . import wording
@@ -36,9 +35,10 @@ def finding_lines(fits: Fits) -> list[str]:
     return wording.collapsed(findings_table(fits.source.findings.listed()).to_pylist())[:MOST_FINDINGS]
 
 
-def write(fits: Fits, folder: Path) -> None:
+def write(fits: Fits, folder: Path, lines: list[str], on_ledger: str | None) -> None:
+    """`lines` are those for the config, and `on_ledger` says how excluded failures were treated."""
     rows = fits.table[:MOST_ROWS].to_pylist()
-    drawn = np.flatnonzero(fits.place[fits.sample[:MOST_ROWS]] >= 0)[:MOST_PLOTS].tolist()
+    drawn = np.flatnonzero(np.isin(fits.sample[:MOST_ROWS], fits.laws.samples))[:MOST_PLOTS].tolist()
     page = render(
         "fit.html",
         fits=fits,
@@ -47,7 +47,8 @@ def write(fits: Fits, folder: Path) -> None:
         unit=fits.source.manifest.time_unit,
         level=percent(fits.confidence),
         findings=finding_lines(fits),
-        lines=config_lines(fits),
+        lines=lines,
+        on_ledger=on_ledger,
     )
     folder.mkdir(parents=True, exist_ok=True)
     (folder / PAGE).write_text(page, encoding="utf-8", newline="\n")
@@ -57,11 +58,11 @@ def write(fits: Fits, folder: Path) -> None:
 def _plots(fits: Fits, sample: int) -> dict[str, Any]:
     from . import fit_plots
 
-    place, unit = fits.place[[sample]], fits.source.manifest.time_unit
-    ages, law = fits.ages.rows(fits.ages.groups.take(place)[1]), fits.law.take(place)
+    fitted, unit = fits.laws.of_sample(sample), fits.source.manifest.time_unit
+    confidence = None if fits.samples.is_confounded[sample] else fits.confidence
     unit = f" ({visible(unit, 20)})" if unit else ""
-    images = {"Probability plot on Weibull paper": fit_plots.probability_plot(ages, law, fits.confidence, f"Age{unit}")}
+    images = {"Probability plot on Weibull paper": fit_plots.probability_plot(fitted, confidence, f"Age{unit}")}
     if fits.samples.has_energy[sample]:
         use = heat_of(fits.samples.temperature)[sample]
-        images["Arrhenius plot"] = fit_plots.arrhenius_plot(ages, law, fits.confidence, f"B10{unit}", use)
+        images["Arrhenius plot"] = fit_plots.arrhenius_plot(fitted, confidence, f"B10{unit}", use)
     return {"images": {name: Markup(base64.b64encode(svg.encode()).decode()) for name, svg in images.items()}}

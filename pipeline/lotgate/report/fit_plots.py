@@ -10,9 +10,10 @@ from matplotlib import rc_context, ticker
 from matplotlib.figure import Figure
 
 from ..base.numerals import figure, number, significant
+from ..decide.fitting.estimates import Laws
 from ..decide.fitting.samples import levels_of, temperature_of
 from ..stats.arrays import Array
-from ..stats.weibull import Ages, Law, life, maximise
+from ..stats.weibull import Ages, life, maximise
 from ..stats.weibull_bounds import Posterior
 
 _COLOURS = ("#1d3f72", "#17694a", "#d97706", "#b3261e", "#9333ea", "#6b7280")
@@ -24,7 +25,8 @@ _MOST_POINTS = 150
 def failed_by(ages: Ages) -> tuple[Array, Array]:
     """The ages at which failures were seen, and the share failed by each, after Kaplan and Meier.
 
-    A failure at a known time stands halfway up its step. Those that an inspection found stand at the top.
+    A failure at a known time stands halfway up its step. Those that an inspection found stand at the top, and share
+    their interval's hazard with the other modes' failures in it.
     """
     times, step = np.unique(ages.time[ages.failed], return_inverse=True)
     failures = np.bincount(step, ages.count[ages.failed])
@@ -33,7 +35,10 @@ def failed_by(ages: Ages) -> tuple[Array, Array]:
         order = np.argsort(values)
         return np.append(0, np.cumsum(ages.count[order]))[np.searchsorted(values[order], times)]
 
-    surviving = np.cumprod(1 - failures / (before(ages.entry) - before(ages.time)))
+    is_rival = ages.is_taken_by_rival & np.isin(ages.time, times)
+    rivals = np.bincount(np.searchsorted(times, ages.time[is_rival]), ages.count[is_rival], len(times))
+    at_risk = before(ages.entry) - before(ages.time)
+    surviving = np.cumprod((1 - (failures + rivals) / at_risk) ** (failures / (failures + rivals)))
     known = np.bincount(step, ages.exact[ages.failed]) / failures
     return times, 1 - surviving - known / 2 * (np.append(1, surviving[:-1]) - surviving)
 
@@ -72,9 +77,10 @@ def _plain_numbers(axis: Any, ratio: float) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def probability_plot(ages: Ages, law: Law, confidence: float, label: str) -> str:
-    """Of one sample. Each temperature has its points, its line and its band."""
-    posterior, levels = Posterior.of(ages, law), _levels(ages)
+def probability_plot(fitted: Laws, confidence: float | None, label: str) -> str:
+    """Draw one sample. Each temperature has its points, its line and, given a confidence, its band."""
+    ages, law = fitted.ages, fitted.law
+    posterior, levels = Posterior.of(ages, law), _levels(fitted.logged)
     points = [(times[share < 1], share[share < 1]) for times, share in map(failed_by, levels)]
     times, shares = map(np.concatenate, zip(*points, strict=True))
     low, high = min(float(_paper(shares.min())) - 0.6, -2.6), float(_paper(shares.max())) + 0.6
@@ -88,7 +94,7 @@ def probability_plot(ages: Ages, law: Law, confidence: float, label: str) -> str
             name = f"{temperature_of(heat)[0]:.0f} °C" if heat.any() else "Failures"
             axes.plot(x[kept], _paper(y[kept]), marker, color=colour, markersize=4, label=name)
             axes.plot([life(ages, law, share, heat)[0] for share in along], _paper(along), color=colour, linewidth=1.4)
-            if posterior.is_contained[0]:
+            if confidence and posterior.is_contained[0]:
                 band = (
                     [posterior.life_bound(share, heat, side)[0] for share in along]
                     for side in (1 - confidence, confidence)
@@ -103,8 +109,9 @@ def probability_plot(ages: Ages, law: Law, confidence: float, label: str) -> str
     return _svg(draw)
 
 
-def arrhenius_plot(ages: Ages, law: Law, confidence: float, label: str, use: float) -> str:
+def arrhenius_plot(fitted: Laws, confidence: float | None, label: str, use: float) -> str:
     """B10 against temperature, on a scale of 1/T. Each point is one temperature alone, under the common shape."""
+    ages, law = fitted.ages, fitted.law
     posterior, levels = Posterior.of(ages, law), _levels(ages)
     heats = np.array([level.centre[0, 1] for level in levels])
     along = np.linspace(min(use, ages.heat.min()), max(use, ages.heat.max()), 9)[:, None]
@@ -114,7 +121,7 @@ def arrhenius_plot(ages: Ages, law: Law, confidence: float, label: str, use: flo
         own = [life(level, maximise(level, law.shape), 0.1, np.zeros(1))[0] for level in alone]
         line = np.array([life(ages, law, 0.1, heat)[0] for heat in along])
         axes.plot(along, line, color=_COLOURS[0], label="Fitted B10")
-        if posterior.is_contained[0]:
+        if confidence and posterior.is_contained[0]:
             band = (
                 [posterior.life_bound(0.1, heat, side)[0] for heat in along] for side in (1 - confidence, confidence)
             )

@@ -4,6 +4,7 @@ A unit's cumulative hazard at age t is H = exp(a + β·ln t + γ·x), where x is
 shape, and γ/β the activation energy. Without late entry the log likelihood is concave in (a, β, γ).
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -24,7 +25,8 @@ _STEPS = 60
 class Ages:
     """Like units, in order of their groups, which count from 0. Each was watched from age `entry` to age `time`.
 
-    It was last seen good at `good`, which is before `time` only for a failure that an inspection found.
+    It was last seen good at `good`, which is before `time` only for a failure that an inspection found. If such a row
+    has not `failed`, the failure was of another mode than the one that is being fitted.
     """
 
     group: Array
@@ -39,6 +41,19 @@ class Ages:
         """These rows alone, with their groups numbered anew."""
         chosen = {name: getattr(self, name)[which] for name in self.__dataclass_fields__}
         return type(self)(**chosen | {"group": Segments(run_sizes(chosen["group"])).owner})
+
+    @classmethod
+    def joined(cls, parts: Sequence["Ages"]) -> Self:
+        """Return the rows of all the parts, in order of their groups."""
+        columns = {name: np.concatenate([getattr(part, name) for part in parts]) for name in cls.__dataclass_fields__}
+        return cls(**columns).rows(np.argsort(columns["group"], kind="stable"))
+
+    def of_groups(self, groups: Array) -> Self:
+        return self.rows(self.groups.take(groups)[1])
+
+    def on_clock(self, clock: Callable[[Array], Array]) -> Self:
+        """Return the same units, with every age measured on another clock."""
+        return replace(self, entry=clock(self.entry), good=clock(self.good), time=clock(self.time))
 
     def merged(self) -> Self:
         """In order, with one row for each set of like units."""
@@ -56,6 +71,10 @@ class Ages:
     @lazy
     def is_inspected(self) -> Array:
         return self.failed & (self.good < self.time)
+
+    @lazy
+    def is_taken_by_rival(self) -> Array:
+        return ~self.failed & (self.good < self.time)
 
     @lazy
     def exact(self) -> Array:
@@ -110,7 +129,12 @@ def hazard(ages: Ages, parameters: Array, age: Array, rows: Array | slice = slic
 
 
 def slopes(ages: Ages, parameters: Array) -> Slopes:
-    groups, count, shape = ages.groups, ages.count, parameters[ages.group, SHAPE]
+    return Slopes(*(ages.groups.sum(part) for part in slopes_by_row(ages, parameters)))
+
+
+def slopes_by_row(ages: Ages, parameters: Array) -> Slopes:
+    """Return what each row adds to its group's slopes. The rows are the first axis."""
+    count, shape = ages.count, parameters[ages.group, SHAPE]
     # Every unit lived from its entry until it was last seen good.
     lived = hazard(ages, parameters, ages.good)
     value, gradient, information = -count * lived.value, -count * lived.gradient, count * lived.information
@@ -136,7 +160,7 @@ def slopes(ages: Ages, parameters: Array) -> Slopes:
         gradient[:, rows] += count[rows] * odds * gap.gradient
         bend = (1 + odds) * gap.gradient * gap.gradient[:, None] - gap.information
         information[..., rows] += count[rows] * odds * bend
-    return Slopes(*(groups.sum(part.T) for part in (value, gradient, information)))
+    return Slopes(value, gradient.T, information.T)
 
 
 def maximise(ages: Ages, shape: Array | None = None) -> Law:

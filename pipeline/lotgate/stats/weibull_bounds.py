@@ -11,6 +11,7 @@ bound on the shape that holds in 79% of tests for a stated 90%. Such a test gets
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -197,10 +198,8 @@ def _ratio_bound(ages: Ages, law: Law, z: float) -> Array:
     for _ in range(10 if z else 0):
         # With the energy held, the heat only changes each unit's clock.
         log_factor = np.clip(np.nan_to_num(energy + distance)[ages.group] * heat, -100, 100)
-        clocks = {name: getattr(ages, name) * np.exp(log_factor) for name in ("entry", "good", "time")}
-        held = maximise(replace(ages, **clocks, heat=0 * heat)).log_likelihood + ages.groups.sum(
-            ages.exact * log_factor
-        )
+        at_one_heat = replace(ages.on_clock(partial(np.multiply, np.exp(log_factor))), heat=0 * heat)
+        held = maximise(at_one_heat).log_likelihood + ages.groups.sum(ages.exact * log_factor)
         root = np.sqrt(2 * np.maximum(law.log_likelihood - held, 1e-12))
         distance = distance * np.clip(abs(z) / root, 0.3, 3)
     return np.where(np.abs(root - abs(z)) < 0.01, energy + distance, np.nan)

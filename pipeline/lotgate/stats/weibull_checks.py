@@ -1,43 +1,92 @@
 """Tests of whether a Weibull law describes the failures. Each gives a p-value for every group."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 from scipy import special
 
 from .arrays import Array
 from .segments import runs_of
-from .weibull import RATE, SHAPE, Ages, Law, hazard, maximise, slopes
+from .weibull import HEAT, RATE, SHAPE, Ages, Law, maximise, slopes, slopes_by_row
 
-_BINS = 5
 LEAST_FOR_BEND = 10
 LEAST_AT_A_LEVEL = 4
+_BENDS = (-8, -4, -2, 2, 4, 8)
+"""The bends that are tried, each over the root of the number of failures: few failures can show only a sharp one."""
+_SHARPEST_BEND = 1.5
 
 
 def bends(ages: Ages, law: Law) -> Array:
-    """The failures seen against those expected, in five stretches of the fitted hazard.
+    """A likelihood-ratio test of the straight line on Weibull paper, against one whose slope changes on the way.
 
-    A failure found by inspection, and the hazard between its two looks, count in the stretch of the later look.
+    Both are fitted to the intervals that the log has, so the level does not depend on when units were inspected.
     """
-    entry, good, time = (hazard(ages, law.parameters, age).value for age in (ages.entry, ages.good, ages.time))
-    order = np.lexsort((time, ages.group))
-    so_far = ages.groups.cumsum((ages.count * ages.failed)[order]) / ages.failures[ages.group]
-    edges = [time[order][ages.groups.first(so_far >= part / _BINS)[0]] for part in range(1, _BINS)]
-    edges = [np.zeros(len(ages.groups)), *edges, np.full(len(ages.groups), np.inf)]
+    failures = ages.failures
+    best = law.log_likelihood
+    for size in _BENDS:
+        bend = np.clip(size / np.sqrt(failures), -_SHARPEST_BEND, _SHARPEST_BEND)
+        best = np.fmax(best, _bent_likelihood(ages, law, bend[ages.group]))
+    # With few failures the ratio runs high, much as the fitted shape does.
+    statistic = 2 * (best - law.log_likelihood) * (failures - 2) / failures
+    return np.where(failures >= LEAST_FOR_BEND, special.chdtrc(1, statistic), np.nan)
+
+
+def _bent_likelihood(ages: Ages, law: Law, bend: Array) -> Array:
+    """Return the greatest log likelihood of a line whose slope grows by exp(2·bend), around the failures' middle."""
+    _, log_age, heat = ages.terms(ages.time)
+    speed_up = law.activation_energy[ages.group] * heat
+    origin = ages.centre[ages.group, 0] - speed_up
+    variance = ages.groups.sum(ages.count * ages.failed * (log_age + speed_up) ** 2) / ages.failures
+    width = np.sqrt(variance)[ages.group] / 2 + 1e-9
+
+    def bent_age(age: Array) -> Array:
+        """A hyperbola in the log of the age, with the slopes exp(−bend) and exp(bend) at its two ends."""
+        distance = np.log(np.where(age > 0, age, 1)) - origin
+        bent = distance * np.cosh(bend) + np.hypot(distance, width) * np.sinh(bend)
+        return np.where(age > 0, np.exp(np.clip(bent - speed_up, -300, 300)), 0)
+
+    # A failure at a known time has a density, which the change of clock stretches.
+    distance = np.log(ages.time) - origin
+    slope = np.cosh(bend) + distance / np.hypot(distance, width) * np.sinh(bend)
+    on_bent_clock = ages.on_clock(bent_age)
+    stretch = ages.groups.sum(ages.exact * np.log(slope * on_bent_clock.time / ages.time))
+    found: Array = maximise(on_bent_clock).log_likelihood + stretch
+    return found
+
+
+def lots_differ(ages: Ages, law: Law, lot: Array) -> Array:
+    """A score test that all the lots of a group follow its law, against a failure rate that varies from lot to lot.
+
+    A lot's score is its failures less those that the law expects of it. The sum of the squared scores is judged by the
+    χ² law that has its mean and variance, so lots with few failures, or none, do not upset the level. The rows are in
+    order of their group, and then of their `lot`.
+    """
+    lots = runs_of(ages.group, lot)
+    group = ages.group[lots.starts]
+    groups = runs_of(group)
     with np.errstate(all="ignore"):
-        # The hazard that a unit is expected to have met between the looks, given that it failed there.
-        between = np.where(ages.is_inspected, 1 - np.nan_to_num((time - good) / np.expm1(time - good)), 0)
-    statistic, used = np.zeros((2, len(ages.groups)))
-    for low, high in pairwise(edge[ages.group] for edge in edges):
-        ends_here = ages.failed & (time > low) & (time <= high)
-        met = np.clip(good, low, high) - np.clip(entry, low, high) + between * ends_here
-        seen, expected = ages.groups.sum(ages.count * ends_here), ages.groups.sum(ages.count * met)
-        # The deviance keeps its level with small counts, where Pearson's sum does not.
-        statistic += 2 * special.kl_div(seen, np.maximum(expected, 1e-9))
-        used += expected > 1e-9
-    # The true law lies between χ² with used − 2 and with `used` degrees of freedom.
-    return np.where((ages.failures >= LEAST_FOR_BEND) & (used > 2), special.chdtrc(used - 1, statistic), np.nan)
+        by_row = slopes_by_row(ages, law.parameters)
+    score = lots.sum(by_row.gradient[:, RATE])
+    information = lots.sum(by_row.information[:, RATE])
+    expected = information[:, RATE]
+
+    # The fit has used up part of each score's variance. The scores' covariance is diag(expected) − I·V·Iᵀ.
+    used_up = np.einsum("li,lij,lj->l", information, law.covariance[group], information)
+    shared = law.covariance @ groups.sum(information[:, :, None] * information[:, None])
+    left = expected - used_up
+    mean = groups.sum(left)
+    squared_covariances = groups.sum(expected**2 - 2 * expected * used_up) + np.einsum("gij,gji->g", shared, shared)
+    # The second term is the kurtosis of small counts.
+    variance = 2 * squared_covariances + groups.sum(left**2 / np.maximum(expected, 1e-300))
+
+    # Nothing is left to test with one lot, or with one at each of two temperatures.
+    has_spare_lots = groups.sizes > 1 + (law.covariance[:, HEAT, HEAT] > 0)
+    is_testable = has_spare_lots & (mean > 1e-6 * ages.failures) & (variance > 0)
+    factor = np.where(is_testable, 2 * mean, np.nan) / np.where(is_testable, variance, 1)
+    # With few failures the scores run high, as the fitted shape does.
+    statistic = groups.sum(score**2) * (ages.failures - 1) / ages.failures
+    found: Array = special.chdtrc(factor * mean, factor * statistic)
+    return found
 
 
 def shapes_differ(ages: Ages, level: Array) -> Array:

@@ -5,33 +5,75 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.spans import any_of, greatest, least
-from ...plans.stress import CONDITIONS
-from ...stats.arrays import Array
+from ...stats.arrays import Array, ratio
 from ...stats.stress import BOLTZMANN, ZERO_CELSIUS
 from ...stats.weibull import Ages
-from .units import LEAST_RANGE, TEMPERATURE, Source
+from . import notes
+from .notes import LEAST_FAILURES, Note
+from .units import LEAST_RANGE, OTHER_CONDITIONS, TEMPERATURE, Source
 
-LEAST_FAILURES = 3
-"""With a fitted activation energy, one more."""
 MOST_MODES = 20
+_ONE_SETTING = 1.05
+"""Values of another stress that lie within this ratio are one setting."""
+_LEAST_DRIFT = 0.02
+"""Another stress moves with the temperature if its trend, from the coolest test to the hottest, is this share of it."""
 
 
 @dataclass(frozen=True)
 class Samples:
-    """An entry for each row of the result. The groups come first."""
+    """An entry for each row of the result. The groups come first, so a group's number is also that of its sample."""
 
     group: Array
     mode: Array
+    """-1 for all of a group's failures."""
     units: Array
     failures: Array
     has_energy: Array
+    is_confounded: Array
+    """Whether another stress moves with the temperature."""
     temperature: Array
     """That at which the scale and B10 hold. NaN if it is not known."""
-    notes: dict[str, Array]
-    """Each sentence, and the samples that it is said of."""
+    notes: list[Note]
     fitted: Array
     """The samples that `ages` holds."""
     ages: Ages
+    """Its groups are the numbers of the samples, and its rows are in no order."""
+    lot: Array
+    """For each row of `ages`."""
+
+
+@dataclass(frozen=True)
+class _Members:
+    """Which rows of the units are in which sample. A mode's sample has all the units of its group."""
+
+    group: Array
+    mode: Array
+    """These two have an entry for each sample."""
+    sample: Array
+    row: Array
+    """These two have an entry for each member."""
+
+    def total(self, values: Array) -> Array:
+        return np.bincount(self.sample, values, len(self.group))
+
+    def extent(self, values: Array) -> tuple[Array, Array]:
+        """Return each sample's least and greatest value, of those that are not NaN."""
+        size = len(self.group)
+        return least(self.sample, values, size, np.nan), greatest(self.sample, values, size, np.nan)
+
+
+@dataclass(frozen=True)
+class _Temperatures:
+    """What its temperatures allow each sample."""
+
+    has_energy: Array
+    is_incomplete: Array
+    is_narrowed: Array
+    """With failures at one temperature the energy has no finite estimate, and the other units say nothing of the
+    shape."""
+    tested: Array
+    """That at which the lives hold, unless a plan gives one for use."""
+    keeps_member: Array
 
 
 def heat_of(temperature: Array) -> Array:
@@ -48,79 +90,125 @@ def levels_of(heat: Array) -> Array:
 
 
 def take_samples(source: Source) -> Samples:
-    units, config = source.units, source.config
-    group, mode, sample, row = _by_mode(source)
-    size, temperature = len(group), units.temperature[row]
-    failed = units.failed[row] & ((mode[sample] < 0) | (units.mode[row] == mode[sample]))
+    units, members = source.units, _members(source)
+    sample, row = members.sample, members.row
+    wanted_mode = members.mode[sample]
+    failed = units.failed[row] & ((wanted_mode < 0) | (units.mode[row] == wanted_mode))
+    failures = members.total(units.count[row] * failed).astype(np.int64)
 
-    def extent(values: Array, which: Array | slice = slice(None)) -> tuple[Array, Array]:
-        return least(sample[which], values[which], size, np.nan), greatest(sample[which], values[which], size, np.nan)
+    temperatures = _temperatures(members, units.temperature[row], failed)
+    factor, use_temperature = _in_use(source, members, temperatures.has_energy)
+    heat = np.where(temperatures.has_energy[sample], heat_of(units.temperature[row]), 0)
+    stress_notes, is_confounded = _other_stresses(members, units.other_stress[row], heat)
 
-    (coolest, hottest), (low, high) = extent(temperature), extent(temperature, failed)
-    varies, has_energy = hottest - coolest >= LEAST_RANGE, high - low >= LEAST_RANGE
-    is_unknown = varies & any_of(sample, np.isnan(temperature), size)
-    # With failures at one temperature the energy has no finite estimate, and the other units say nothing of the shape.
-    is_narrowed = varies & ~has_energy & ~np.isnan(low)
-    is_kept = ~is_narrowed[sample] | (np.abs(temperature - ((low + high) / 2)[sample]) < LEAST_RANGE)
-
-    factor, in_use = units.factor[row], np.full(len(row), np.nan)
-    for place, plan in enumerate(config.plans.values()):
-        if TEMPERATURE.coefficient in (stress := plan.constants.get("stress", {})):
-            own = (units.plan[row] == place) & ~np.isnan(temperature)
-            in_use[own] = stress[TEMPERATURE.use]
-            by_plan = own & ~has_energy[sample]
-            factor[by_plan] *= TEMPERATURE.factor(stress, temperature[by_plan])
-    use, tested = (
-        extent(in_use)[0],
-        np.where(has_energy, coolest, np.where(is_narrowed, low + high, coolest + hottest) / 2),
-    )
-
-    failures = np.bincount(sample, units.count[row] * failed, size).astype(np.int64)
-    is_few = failures < LEAST_FAILURES + has_energy
-    notes = {
-        f"There are too few failures. A fit needs {LEAST_FAILURES}, or {LEAST_FAILURES + 1} with an activation "
-        "energy.": is_few,
-        "Its temperatures differ, and some lots have none. Give each lot its temperature.": is_unknown & ~is_few,
-        "Failures came at only one temperature, so there is no activation energy. Only the units at that temperature "
-        "were fitted.": is_narrowed & ~is_few & ~is_unknown,
-    }
-    for condition, values in zip(CONDITIONS[1:], units.other_stress[row].T, strict=True):
-        lowest, highest = extent(values)
-        notes[
-            f"Its units were tested at more than one {condition.name}, and the fit takes them as alike. Make each a "
-            f"group, or give the plan stress.{condition.coefficient}."
-        ] = highest > 1.05 * lowest
-
-    is_fitted = ~is_few & ~is_unknown
-    heat = np.where(has_energy[sample], heat_of(temperature), 0)
-    clocks = (values[row] * factor for values in (units.entry, units.good, units.time))
-    columns = (sample, *clocks, failed, units.count[row], heat)
+    has_enough = failures >= LEAST_FAILURES + temperatures.has_energy
+    is_fitted = has_enough & ~temperatures.is_incomplete
+    is_kept = temperatures.keeps_member & is_fitted[sample]
+    kept, factor = row[is_kept], factor[is_kept]
     return Samples(
-        group=group,
-        mode=mode,
-        units=np.bincount(sample, units.count[row] * is_kept, size).astype(np.int64),
+        group=members.group,
+        mode=members.mode,
+        units=members.total(units.count[row] * temperatures.keeps_member).astype(np.int64),
         failures=failures,
-        has_energy=has_energy,
-        temperature=np.where(np.isnan(use), tested, use),
-        notes=notes,
+        has_energy=temperatures.has_energy,
+        is_confounded=is_confounded,
+        temperature=np.where(np.isnan(use_temperature), temperatures.tested, use_temperature),
+        notes=[
+            notes.too_few_failures(~has_enough),
+            notes.missing_temperature(temperatures.is_incomplete & has_enough),
+            notes.one_temperature(temperatures.is_narrowed & is_fitted),
+            *stress_notes,
+        ],
         fitted=np.flatnonzero(is_fitted),
-        ages=Ages(*(column[is_kept & is_fitted[sample]] for column in columns)),
+        ages=Ages(
+            group=sample[is_kept],
+            entry=units.entry[kept] * factor,
+            good=units.good[kept] * factor,
+            time=units.time[kept] * factor,
+            failed=failed[is_kept],
+            count=units.count[kept],
+            heat=heat[is_kept],
+        ),
+        lot=units.lot[kept],
     )
 
 
-def _by_mode(source: Source) -> tuple[Array, Array, Array, Array]:
-    """Each sample's group and mode; and the sample and the row of each of their units.
-
-    A mode's sample has all the units of its group. Only the commonest modes of the run are taken.
-    """
+def _members(source: Source) -> _Members:
+    """Only the commonest modes of the run are taken."""
     units, size = source.units, len(source.groups)
+    groups, modes = [np.arange(size)], [np.full(size, -1)]
+    samples, rows = [units.group], [np.arange(len(units.group))]
+
     is_named = units.failed & (units.mode >= 0)
-    counts = np.bincount(units.mode[is_named], units.count[is_named])
-    parts = [(np.arange(size), np.full(size, -1), units.group, np.arange(len(units.group)))]
-    for mode in np.argsort(-counts, kind="stable")[:MOST_MODES].tolist():
-        has_it = any_of(units.group, is_named & (units.mode == mode), size)
-        rows, first = np.flatnonzero(has_it[units.group]), sum(len(part[0]) for part in parts)
-        sample = first + (np.cumsum(has_it) - 1)[units.group[rows]]
-        parts.append((np.flatnonzero(has_it), np.full(has_it.sum(), mode), sample, rows))
-    group, mode_of, sample, row = map(np.concatenate, zip(*parts, strict=True))
-    return group, mode_of, sample, row
+    failures_by_mode = np.bincount(units.mode[is_named], units.count[is_named])
+    for mode in np.argsort(-failures_by_mode, kind="stable")[:MOST_MODES].tolist():
+        has_mode = any_of(units.group, is_named & (units.mode == mode), size)
+        sample_of_group = sum(map(len, groups)) + np.cumsum(has_mode) - 1
+        rows.append(np.flatnonzero(has_mode[units.group]))
+        samples.append(sample_of_group[units.group[rows[-1]]])
+        groups.append(np.flatnonzero(has_mode))
+        modes.append(np.full(has_mode.sum(), mode))
+    return _Members(*map(np.concatenate, (groups, modes, samples, rows)))
+
+
+def _temperatures(members: _Members, temperature: Array, failed: Array) -> _Temperatures:
+    coolest, hottest = members.extent(temperature)
+    coolest_failure, hottest_failure = members.extent(np.where(failed, temperature, np.nan))
+    varies = hottest - coolest >= LEAST_RANGE
+    has_energy = hottest_failure - coolest_failure >= LEAST_RANGE
+    is_narrowed = varies & ~has_energy & ~np.isnan(coolest_failure)
+
+    of_failures = (coolest_failure + hottest_failure) / 2
+    is_near_failures = np.abs(temperature - of_failures[members.sample]) < LEAST_RANGE
+    return _Temperatures(
+        has_energy=has_energy,
+        is_incomplete=varies & (members.total(np.isnan(temperature)) > 0),
+        is_narrowed=is_narrowed,
+        tested=np.select([has_energy, is_narrowed], [coolest, of_failures], (coolest + hottest) / 2),
+        keeps_member=~is_narrowed[members.sample] | is_near_failures,
+    )
+
+
+def _in_use(source: Source, members: _Members, has_energy: Array) -> tuple[Array, Array]:
+    """Return each member's life in use for a unit of life on test, and each sample's temperature of use, or NaN.
+
+    A plan's own activation energy serves only the samples that have none fitted.
+    """
+    units, row = source.units, members.row
+    factor, temperature = units.factor[row], units.temperature[row]
+    use_temperature = np.full(len(row), np.nan)
+    for plan_index, plan in enumerate(source.config.plans.values()):
+        stress = plan.constants.get("stress", {})
+        if TEMPERATURE.coefficient in stress:
+            follows_plan = (units.plan[row] == plan_index) & ~np.isnan(temperature)
+            use_temperature[follows_plan] = stress[TEMPERATURE.use]
+            takes_plans_energy = follows_plan & ~has_energy[members.sample]
+            factor[takes_plans_energy] *= TEMPERATURE.factor(stress, temperature[takes_plans_energy])
+    return factor, members.extent(use_temperature)[0]
+
+
+def _other_stresses(members: _Members, other_stress: Array, heat: Array) -> tuple[list[Note], Array]:
+    """Return the notes on the stresses that no plan allows for, and the samples in which one moves with the heat."""
+    found = []
+    is_confounded = np.zeros(len(members.group), bool)
+    for condition, values in zip(OTHER_CONDITIONS, other_stress.T, strict=True):
+        moves = _drift(members, values, heat) > _LEAST_DRIFT
+        lowest, highest = members.extent(np.where(values > 0, values, np.nan))
+        varies = highest > _ONE_SETTING * lowest
+        found += [notes.stress_moves_with_heat(condition, moves), notes.stress_varies(condition, varies & ~moves)]
+        is_confounded |= moves
+    return found, is_confounded
+
+
+def _drift(members: _Members, values: Array, heat: Array) -> Array:
+    """Return how far the least-squares line of the values moves over each sample's heats, as a share of their mean."""
+    is_known = ~np.isnan(values) & ~np.isnan(heat)
+    values = np.where(is_known, values, 0)
+    size = members.total(is_known)
+    mean_heat = ratio(members.total(np.where(is_known, heat, 0)), size)
+    offset = np.where(is_known, heat - mean_heat[members.sample], 0)
+    least_offset, greatest_offset = members.extent(offset)
+    span = greatest_offset - least_offset
+    slope = ratio(members.total(offset * values), members.total(offset**2))
+    rise = np.where(span > 1e-6, np.abs(slope) * span, 0)
+    return ratio(rise, ratio(members.total(values), size))

@@ -21,13 +21,14 @@ from ..totals import totals
 
 LEAST_RANGE = 5.0
 """Temperatures that lie within so many °C are one set point, and its chamber's wander."""
-TEMPERATURE = CONDITIONS[0]
+TEMPERATURE, *OTHER_CONDITIONS = CONDITIONS
 
 
 @dataclass(frozen=True)
 class Units:
     """A row for each span of a sound lot."""
 
+    lot: Array
     group: Array
     plan: Array
     entry: Array
@@ -41,7 +42,7 @@ class Units:
     factor: Array
     """Life in use for each unit of life on test, from all that the plan says except its temperatures."""
     other_stress: Array
-    """A column for each other condition: its value, where no plan allows for it."""
+    """A column for each other condition: its value; 0 where it is not given; NaN where the plan allows for it."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ class Source:
     units: Units
     groups: list[str]
     modes: list[str]
+    lots: pa.Array
+    """The names of the lots that `units` holds."""
     left_out: Array
     """The invalid lots of each group."""
     findings: Findings
@@ -57,57 +60,79 @@ class Source:
 
 
 def read_units(valid: ValidInputs, config: Config) -> Source:
-    manifest = valid.manifest
-    lots = assemble(valid.rows, valid.listed, manifest.files, Job(config, for_fit=True))
-    spans, by_lot, size = lots.spans, lots.context.by_lot, lots.context.size
+    lots = assemble(valid.rows, valid.listed, valid.manifest.files, Job(config, for_fit=True))
+    spans, by_lot = lots.spans, lots.context.by_lot
+    _refuse_lots_without_ages(lots)
+    temperature = _condition(TEMPERATURE, lots)
+    factor, other_stress = _other_conditions(lots)
+    _, findings = totals(lots, valid.manifest)
+
+    group_of_lot, groups = _groups(lots)
+    mode_of_record, modes = lots.records.names("mode")
+    last_good = np.fmax(np.fmin(spans.last_good, spans.time), spans.start)
+    rows = np.flatnonzero(~by_lot.invalid[spans.lot] & (spans.time > spans.start))
+    lot = spans.lot[rows]
+    units = Units(
+        lot=lot,
+        group=group_of_lot[lot],
+        plan=lots.context.plan[lot],
+        entry=spans.start[rows],
+        good=np.where(spans.failed, last_good, spans.time)[rows],
+        time=spans.time[rows],
+        failed=spans.failed[rows],
+        count=spans.count[rows],
+        mode=np.append(mode_of_record, -1)[spans.record[rows]],
+        temperature=temperature[rows],
+        factor=factor[rows],
+        other_stress=other_stress[rows],
+    )
+    left_out = np.bincount(group_of_lot[by_lot.invalid], minlength=len(groups))
+    sound_lots = lots.roster.names.take(np.unique(lot))
+    return Source(units, groups, modes.to_pylist(), sound_lots, left_out, findings, valid.manifest, config)
+
+
+def _refuse_lots_without_ages(lots: Lots) -> None:
+    spans, by_lot = lots.spans, lots.context.by_lot
     no_ages = (
         "A fit needs the age of each unit, and this log gives only totals, or the failures of sockets or repaired "
         "systems. Log a row for each unit, with its time from new."
     )
-    if size and not by_lot.invalid.all() and not (lots.facts.has_ages & ~by_lot.invalid).any():
-        raise LotgateError(f"{manifest.files.names[0]}: {no_ages}")
+    is_sound = ~by_lot.invalid
+    if is_sound.any() and not lots.facts.has_ages[is_sound].any():
+        raise LotgateError(f"{lots.files.names[0]}: {no_ages}")
     by_lot.refuse(Error.LAYOUT_CONFLICT, ~lots.facts.has_ages, no_ages)
+
+    fails_at_start = any_of(spans.lot, spans.failed & (spans.time <= spans.start), lots.context.size)
     template = "A unit failed at the moment it began, which no Weibull law allows. Give it the time of the first check."
-    by_lot.refuse(Error.LAYOUT_CONFLICT, any_of(spans.lot, spans.failed & (spans.time <= spans.start), size), template)
+    by_lot.refuse(Error.LAYOUT_CONFLICT, fails_at_start, template)
 
-    plan = lots.context.plan[spans.lot]
-    temperature, *others = (_condition(one, lots) for one in CONDITIONS)
-    factor = lots.facts.acceleration[spans.lot]
-    factor = np.where(plan < 0, 1.0, factor)
-    for condition, values in zip(CONDITIONS[1:], others, strict=True):
-        for place, one in enumerate(config.plans.values()):
-            if condition.coefficient in (stress := one.constants.get("stress", {})):
-                factor[plan == place] *= condition.factor(stress, values[plan == place])
-                values[plan == place] = np.nan
+
+def _other_conditions(lots: Lots) -> tuple[Array, Array]:
+    """Return `Units.factor` and `Units.other_stress`, for every span."""
+    context, lot = lots.context, lots.spans.lot
+    plan_of_span = context.plan[lot]
+    factor = np.where(plan_of_span < 0, 1.0, lots.facts.acceleration[lot])
+    columns = []
+    for condition in OTHER_CONDITIONS:
+        values = _condition(condition, lots)
+        column = np.nan_to_num(values)
+        for plan_index, plan in enumerate(context.config.plans.values()):
+            stress = plan.constants.get("stress", {})
+            if condition.coefficient in stress:
+                follows_plan = plan_of_span == plan_index
+                factor[follows_plan] *= condition.factor(stress, values[follows_plan])
+                column[follows_plan] = np.nan
+        columns.append(column)
     template = "Its plan has a stress whose test condition is given nowhere. Give it in the plan or the lots file."
-    by_lot.refuse(Error.BAD_CONDITION, any_of(spans.lot, ~np.isfinite(factor), size), template)
-    _, findings = totals(lots, manifest)
-
-    group, groups = _groups(lots)
-    codes, modes = lots.records.names("mode")
-    rows = np.flatnonzero(~by_lot.invalid[spans.lot] & (spans.time > spans.start))
-    columns = (
-        group[spans.lot],
-        plan,
-        spans.start,
-        np.fmax(np.fmin(spans.last_good, spans.time), spans.start),
-        spans.time,
-        spans.failed,
-        spans.count,
-        np.append(codes, -1)[spans.record],
-        temperature,
-        factor,
-        np.column_stack(others),
-    )
-    left_out = np.bincount(group[by_lot.invalid], minlength=len(groups))
-    return Source(
-        Units(*(one[rows] for one in columns)), groups, modes.to_pylist(), left_out, findings, manifest, config
-    )
+    context.by_lot.refuse(Error.BAD_CONDITION, any_of(lot, ~np.isfinite(factor), context.size), template)
+    return factor, np.column_stack(columns)
 
 
 def _groups(lots: Lots) -> tuple[Array, list[str]]:
-    plans = pa.array([*lots.context.config.plans, "all"]).take(lots.context.plan % (len(lots.context.config.plans) + 1))
-    named = pc.coalesce(lots.particulars.group, plans)
+    """Return each lot's group, and the groups' names. A lot that names none is in its plan's, or else in "all"."""
+    plan_names = [*lots.context.config.plans, "all"]
+    by_plan = pa.array(plan_names).take(lots.context.plan % len(plan_names))
+    named = pc.coalesce(lots.particulars.group, by_plan)
     names = pc.unique(named).sort()
     return pc.index_in(named, names).to_numpy(), names.to_pylist()
 
