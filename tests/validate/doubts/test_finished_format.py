@@ -130,3 +130,11 @@ def test_a_mark_for_no_value_passes_no_check(write, mark, check):
     keys = FORMAT | {"unused": ["Oven"], "checks": {"Oven": check}}
     assert codes(run(log, SHOW, **keys), "error") == {"failed_check"}
     assert bool(codes(run(log, SHOW, **keys, missing=[mark]), "error")) == ("required" in check)
+
+
+@pytest.mark.parametrize(
+    ("header", "odd", "usual"), [("Check", "F", "P"), ("Gate", "1/5", "0/5"), ("Passed", "1", "5")]
+)
+def test_a_contrast_counts_across_the_files_of_a_lot_and_not_across_lots(write, header, odd, usual):
+    log = pd.DataFrame({"Lot": list("AAB"), "Hours": 1000, "Result": "Pass", "Qty": 5, header: [odd, usual, odd]})
+    assert verdicts(audit_dealt(write, log, [0, 1, 1], "logs")) == {"A": "invalid", "B": "accept"}
