@@ -58,7 +58,6 @@ def test_a_file_takes_no_decimal_mark_from_another_through_its_skipped_rows(writ
 
 
 def test_a_format_with_a_decimal_mark_stacks_all_files_with_plain_numbers(write, monkeypatch):
-    """Each lot is in several files, so that the order of its spans shows."""
     logs = list(itertools.product(TIMES, STATUSES, UNUSED[:1]))
     for number, (times, status, _) in enumerate(logs):
         rows = f"L{number % 4};{times[0]};S;0;n{number};2026-03-01\nL{number % 4};{times[1]};{status};0;;2026-03-02\n"
@@ -69,3 +68,11 @@ def test_a_format_with_a_decimal_mark_stacks_all_files_with_plain_numbers(write,
     # These have a decimal comma, a mark for no value, or a unit.
     with_odd_times = {f"logs/{number:02}.csv" for number in (6, 7, 8, *range(12, 18))}
     assert set(alone) == with_odd_times | {"logs/05 bad date.csv", "logs/05 footer.csv"}
+
+
+def test_spans_keep_the_order_of_file_and_row(write):
+    """The second file has a unit in its cell, and so is read after the stack of the others."""
+    for file, times in enumerate([("300", "100"), ("120 min", "50"), ("700.5", "20")]):
+        write("lot;time;status\n" + "".join(f"A;{time};S\n" for time in times), f"logs/{file}.csv")
+    evidence = run("logs", **DECLARED, decimal=".")._report.evidence
+    assert evidence["span_time"].to_pylist() == [[300, 100, 2, 50, 700.5, 20]]
