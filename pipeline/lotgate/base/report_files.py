@@ -13,6 +13,8 @@ CHANGES = "changes.csv"
 LEDGER = "ledger.json"
 INPUTS = "inputs.zip"
 SIGNATURE = "run.json.sig"
+LISTED_CELLS = "listed_cells"
+"""The column of the evidence that has each lot's row of the lots file, as text by header."""
 
 _OWN = re.compile(
     r"(edited-[0-9a-f]{8}-)?((decisions|groups)\.(parquet|csv)|evidence\.parquet|findings\.csv|report\.html|"

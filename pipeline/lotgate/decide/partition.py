@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..base.findings import Findings
+from ..base.report_files import LISTED_CELLS
 from ..base.spans import greatest, least
 from ..base.tables.frames import to_frame
 from ..base.verdicts import INVALID, LIMIT_METHODS, VERDICTS
@@ -128,6 +129,9 @@ def _particulars(lots: Lots) -> Columns:
     numbers = {"date": lots.particulars.date, **lots.particulars.conditions}
     columns = {name: pa.array(values, from_pandas=True) for name, values in numbers.items()}
     columns["shown"] = lots.roster.as_listed("shown", pa.list_(pa.string()))
+    listed = lots.roster.listed
+    if LISTED_CELLS in listed.column_names:
+        columns[LISTED_CELLS] = lots.roster.as_listed(LISTED_CELLS, listed[LISTED_CELLS].type)
     return columns
 
 

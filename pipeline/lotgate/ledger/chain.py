@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from ..base.errors import LotgateError
-from .lot_file import all_lots
+from .lot_file import rebuilt_cache
 from .opening import reading, writing
-from .store import Store
-from .tables import ENTRIES, LOTS, Head, LotRow, unescaped
+from .store import Batch, Store
+from .tables import ENTRIES, LOTS, PROFILES, Head, LotRow, ProfileRow, unescaped
 
 _MOST_NAMED = 5
 _ENTRIES_A_QUERY = 20_000
@@ -48,7 +48,7 @@ def _check(store: Store, named: Head | None) -> Check:
     stored = {row.lot: row._replace(fingerprint=None) for row in store.lots()}
     if any(isinstance(row.change, int) and row.change > result.head.number for row in stored.values()):
         result.faults.append(f"the entries after {result.head.number} are missing.")
-    elif wrong := _wrong_states(stored, {lot.key: lot.row() for lot in all_lots(store)}):
+    elif wrong := _wrong_states(stored, store.profiles(), rebuilt_cache(store)):
         result.faults += [f"the present state of lot {name} is not what its entries give." for name in wrong]
         result.has_wrong_states = True
     if named and not store.has(named):
@@ -60,17 +60,19 @@ def _check(store: Store, named: Head | None) -> Check:
     return result
 
 
-def _wrong_states(stored: dict[str, LotRow], rebuilt: dict[str, LotRow]) -> list[str]:
-    keys = [key for key in {*stored, *rebuilt} if stored.get(key) != rebuilt.get(key)]
-    return sorted(unescaped(rebuilt[key].name) if key in rebuilt else str(key) for key in keys)[:_MOST_NAMED]
+def _wrong_states(lots: dict[str, LotRow], profiles: list[ProfileRow], rebuilt: Batch) -> list[str]:
+    keys = {key for key in {*lots, *rebuilt.lots} if lots.get(key) != rebuilt.lots.get(key)}
+    keys |= {row.lot for row in set(profiles) ^ {row for rows in rebuilt.profiles.values() for row in rows}}
+    names = (unescaped(rebuilt.lots[key].name) if key in rebuilt.lots else str(key) for key in keys)
+    return sorted(names)[:_MOST_NAMED]
 
 
 def _rebuild(place: str) -> str:
     try:
         with writing(place) as store:
-            rows = [lot.row() for lot in all_lots(store)]
             store.connection.execute(LOTS.delete())
-            store.insert(LOTS, rows)
+            store.connection.execute(PROFILES.delete())
+            store.append(rebuilt_cache(store))
             store.commit()
     except LotgateError:
         return "the present states could not be put right. Run this again with the right to write."

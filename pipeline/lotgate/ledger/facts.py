@@ -39,6 +39,18 @@ class Figures:
 
 
 @dataclass(frozen=True, slots=True)
+class Profile:
+    """What places a lot among others. No disposition rests on it."""
+
+    group: str | None = None
+    date: float | None = None
+    """In seconds since 1970."""
+    modes: Mapping[str, int] = field(default_factory=dict)
+    """The failures of each mode, as logged."""
+    inspection: str = "normal"
+
+
+@dataclass(frozen=True, slots=True)
 class Sighting:
     """All that one night's logs showed of a lot, and what its plan made of that."""
 
@@ -65,6 +77,8 @@ class Sighting:
     other_plan: str | None = None
     """The plan that the log or the lots file names, if that is not the one that the lot keeps."""
     terms: Terms | None = None
+    profile: Profile | None = None
+    """Version 1 kept none."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,6 +117,13 @@ class Listed:
 
 
 @dataclass(frozen=True, slots=True)
+class Cells:
+    """The cells of the lot's row in the lots file that are new or changed, by header. None is one that was emptied."""
+
+    changed: Mapping[str, str | None]
+
+
+@dataclass(frozen=True, slots=True)
 class Review:
     """A person's decision. Its entry says who made it, and why."""
 
@@ -131,7 +152,7 @@ class Renamed:
     entries: tuple[Entry, ...]
 
 
-Fact = Seen | Missing | StrayFailures | Listed | Review | Undo | Renamed
+Fact = Seen | Missing | StrayFailures | Listed | Cells | Review | Undo | Renamed
 
 
 @dataclass(frozen=True, slots=True)

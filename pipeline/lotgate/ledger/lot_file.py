@@ -1,20 +1,25 @@
 """One lot's entries: read from their rows in either version, added to, and summed up in a row of the cache."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
 from typing import Any
 
+import sqlalchemy as sa
+
 from .disposition import Outcome, judge
 from .facts import Entry, Fact, Seen, Sighting
 from .notes import note_of
+from .profiles import profile_rows
 from .standing import Standing
 from .store import Batch, Store, system_user
 from .tables import ENTRIES, EntryRow, LotRow, dumps, escaped, key_of, unescaped
 from .version_1 import Upgrade
 from .version_2 import MARK, NOTHING_SEEN, load_facts, store_facts
+
+_LOTS_AT_A_TIME = 5_000
 
 
 @dataclass
@@ -107,7 +112,12 @@ class LotFile:
         """The entries that changed its disposition."""
         return [next(same) for _, same in groupby(self.entries, lambda entry: entry.told)]
 
-    def row(self, fingerprint: int | None = None) -> LotRow:
+    def cache(self, batch: Batch, fingerprint: int | None = None) -> None:
+        """Put what its entries now add up to in the batch."""
+        batch.lots[self.key] = self._row(fingerprint)
+        batch.profiles[self.key] = list(profile_rows(self.key, self.feed, self.name, self.entries, self._judgement()))
+
+    def _row(self, fingerprint: int | None) -> LotRow:
         standing, changes = self.standing, self.changes
         note = note_of(standing, self.outcome, changes)
         return LotRow(
@@ -151,9 +161,11 @@ def read_lots(store: Store, keys: Sequence[str]) -> dict[str, LotFile]:
     return {key: LotFile.read(rows, store) for key, rows in store.entries_by_lot(keys).items()}
 
 
-def all_lots(store: Store) -> Iterator[LotFile]:
-    """Yield every lot that the entries name, a few thousand at a time."""
-    keys = list(store.connection.scalars(ENTRIES.select().with_only_columns(ENTRIES.c.lot).distinct()))
-    keys = [key for key in keys if key is not None]
-    for first in range(0, len(keys), 5000):
-        yield from read_lots(store, keys[first : first + 5000]).values()
+def rebuilt_cache(store: Store) -> Batch:
+    """Return a batch with no entries, and the cache's rows for every lot that the entries name."""
+    batch = Batch(store.head(), as_of="")
+    keys = [key for key in store.connection.scalars(sa.select(ENTRIES.c.lot).distinct()) if key is not None]
+    for first in range(0, len(keys), _LOTS_AT_A_TIME):
+        for lot in read_lots(store, keys[first : first + _LOTS_AT_A_TIME]).values():
+            lot.cache(batch)
+    return batch

@@ -173,4 +173,4 @@ class Night:
         if news.is_behind:
             self._behind.add(lot.key)
         if news.facts or not news.is_behind:
-            self._batch.lots[lot.key] = lot.row(None if news.is_behind or has_old_name else fingerprint)
+            lot.cache(self._batch, None if news.is_behind or has_old_name else fingerprint)

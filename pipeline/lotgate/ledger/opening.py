@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from ..base.database import Database
 from ..base.errors import LotgateError
-from .lot_file import all_lots
+from .lot_file import rebuilt_cache
 from .store import Store
 from .tables import ENTRIES, LOTS, META, RUNS, TABLES, VERSION, RunRow
 
@@ -55,7 +55,7 @@ def writing(place: str, may_be_absent: bool = False) -> Iterator[Store]:
 def _fill_new_tables(store: Store) -> None:
     """The entries stay as they are. The changes that they hold count as told."""
     if last := store.head().number:
-        store.insert(LOTS, [lot.row() for lot in all_lots(store)])
+        store.append(rebuilt_cache(store))
         store.insert(RUNS, [RunRow(0, "", None, None, None, None, told_after=0, told_through=last, finished=1)])
 
 

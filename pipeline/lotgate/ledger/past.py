@@ -51,10 +51,8 @@ class Past:
         if (figures := tonight.figures) is None:
             return
         self.previous = tonight
-        # A doubt that holds a lot says that it may have less life than was read. Answering it must cost no review.
-        if not (tonight.verdict == "invalid" and tonight.doubts):
-            self.life = max(self.life, figures.least_life)
-            self.units = max(self.units, figures.units or 0)
+        self.life = max(self.life, figures.least_life)
+        self.units = max(self.units, figures.units or 0)
         if not has_kept_plan:
             return
         if tonight.is_final:

@@ -1,9 +1,10 @@
 """Which facts one night adds to one lot."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from ..base.failures import Failure, unmatched
-from .facts import Entry, Fact, Listed, Missing, Seen, Sighting, StrayFailures
+from .facts import Cells, Entry, Fact, Listed, Missing, Seen, Sighting, StrayFailures
 from .lot_file import LotFile
 from .past import Past
 from .runs import Calendar, seconds_between
@@ -24,6 +25,8 @@ class Tonight:
     """None if no log has it."""
     listed: Listed | None = None
     """None if the lots file has no row for it."""
+    cells: Mapping[str, str | None] = field(default_factory=dict)
+    """That row, by header."""
     has_record: bool = False
     """Whether the run has a lots file with a column of decisions. A run that forgets it must end no hold."""
     namesake_feed: str | None = None
@@ -49,7 +52,16 @@ def news_of(lot: LotFile, tonight: Tonight, calendar: Calendar) -> News:
     is_word_behind = listed is not None and _is_word_behind(lot.entries, listed, calendar)
     if listed and not is_word_behind:
         facts.append(listed)
-    return News(facts, is_log_behind or is_word_behind)
+    cells = {header: cell for header, cell in tonight.cells.items() if cell != standing.columns.get(header)}
+    are_cells_behind = bool(cells) and _are_cells_behind(lot.entries, calendar)
+    if cells and not (is_log_behind or are_cells_behind or standing.stranger):
+        facts.append(Cells(cells))
+    return News(facts, is_log_behind or is_word_behind or are_cells_behind)
+
+
+def _are_cells_behind(entries: list[Entry], calendar: Calendar) -> bool:
+    later = (entry for entry in entries if calendar.is_after_tonight(entry.as_of))
+    return any(isinstance(fact, Cells) for entry in later for fact in entry.facts)
 
 
 def _from_the_log(lot: LotFile, tonight: Tonight, calendar: Calendar) -> list[Fact]:

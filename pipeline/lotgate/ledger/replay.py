@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..base.failures import count_of, unmatched
-from .facts import Entry, Listed, Missing, Renamed, Review, Seen, StrayFailures, Undo
+from .facts import Cells, Entry, Listed, Missing, Renamed, Review, Seen, StrayFailures, Undo
 from .past import Past
 from .standing import CLOSING, SHIPPING, Decision, EarlierPlan, Standing
 
@@ -28,6 +28,8 @@ def standing_of(entries: Sequence[Entry]) -> Standing:
                     standing.add_stray_failures(fact.failures)
                 case Listed():
                     standing.take_word(fact, entry, is_undone)
+                case Cells():
+                    standing.take_cells(fact)
                 case Undo():
                     in_force.pop(fact.number, None)
                 case Review() if not is_undone:
@@ -115,6 +117,8 @@ def _successor(earlier: Standing, entry: Entry) -> Standing:
     """Return the lot that the name now means. It has what was logged or decided since it appeared, and no more."""
     standing = Standing(needs_audit=True, is_waiting=True, told=earlier.told, missing_since=earlier.missing_since)
     standing.held_by = earlier.held_by
+    first_entry = earlier.stranger.since if earlier.stranger else entry.number
+    standing.earlier_lots_end = [*(end for end in earlier.earlier_lots_end if end < first_entry), first_entry]
     if earlier.stranger:
         sightings, standing.closed_as = earlier.stranger.sightings, earlier.stranger.closed_as
     elif earlier.latest and (earlier.changes or earlier.is_back_from_void):
@@ -142,6 +146,7 @@ def _merge(standing: Standing, mistyped: Standing) -> None:
     standing.decisions = sorted([*standing.decisions, *mistyped.decisions], key=lambda one: one.entry.number)
     standing.closed_as = standing.closed_as or mistyped.closed_as
     standing.earlier_plans += mistyped.earlier_plans
+    standing.columns = mistyped.columns | standing.columns
     standing.misses += mistyped.misses
     standing.held_by = standing.held_by or mistyped.held_by
     standing.waiver = standing.waiver or mistyped.waiver

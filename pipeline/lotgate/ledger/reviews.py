@@ -50,7 +50,7 @@ def record(store: Store, request: Request, as_of: datetime | None = None) -> Rec
 
 def _add(batch: Batch, lot: LotFile, fact: Review | Undo | Renamed, request: Request) -> None:
     lot.add(batch, [fact], request.action, request.by.strip(), request.reason.strip())
-    batch.lots[lot.key] = lot.row()
+    lot.cache(batch)
 
 
 def _latest_date(store: Store, lot: LotFile) -> str:

@@ -3,6 +3,7 @@
 import json
 import math
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,13 +14,15 @@ import pyarrow.compute as pc
 from ..base.failures import Failure, failures_of
 from ..base.findings import WarningCode
 from ..base.lot_names import fold
+from ..base.report_files import LISTED_CELLS
 from ..base.tables.cells import distinct, text_hashes
 from ..config.input_keys import InputKeys
 from ..decide.decisions import Decisions
+from ..ingest.columns.dates import EPOCH
 from ..ingest.columns.status_column import cleaned
 from ..ingest.words.statuses import FAILED, meanings_of
 from ..stats.arrays import Array
-from .facts import Figures, Listed, Sighting, Terms
+from .facts import Figures, Listed, Profile, Sighting, Terms
 from .plans import Plans
 from .recording import Tonight
 from .version_2 import in_order
@@ -47,8 +50,8 @@ class Sightings:
         self._plans = plans
         self._terms = [_terms_of(file_format.keys) for file_format in files.file_formats]
         self.has_record = _has_record(decisions)
-        wanted = [*_COLUMNS, "decided_by", "decided_reason", "whole_fingerprint"]
-        wanted += [name for name in lots.column_names if name.startswith(("span_", "seen_"))]
+        wanted = [*_COLUMNS, "decided_by", "decided_reason", "whole_fingerprint", "group", "date"]
+        wanted += [name for name in lots.column_names if name.startswith(("span_", "seen_", LISTED_CELLS))]
         self.table = (
             lots.select(wanted)
             .append_column("plan_id", plans.ids_of(lots["plan_key"]))
@@ -73,7 +76,8 @@ class Sightings:
             *(table[name].to_numpy() for name in ("seen_in_log", "seen_is_listed", "skipped_failures")),
         ]
         errors = pc.if_else(pc.equal(verdict, "invalid"), table["reason"], None)
-        for column in (errors, *(table[name] for name in _TEXTS)):
+        cells = table[LISTED_CELLS].flatten() if LISTED_CELLS in table.column_names else []
+        for column in (errors, *(table[name] for name in _TEXTS), *cells):
             if column.null_count < len(column):
                 codes, text = distinct(column)
                 parts.append(text_hashes(text)[codes])
@@ -88,7 +92,7 @@ class Sightings:
         for lot in self.table.take(places).to_pylist():
             sighting = self._sighting(lot) if lot["seen_in_log"] else None
             listed = Listed(lot["word"], lot["decided_by"], lot["decided_reason"]) if lot["seen_is_listed"] else None
-            yield Tonight(sighting, listed, self.has_record)
+            yield Tonight(sighting, listed, lot.get(LISTED_CELLS) or {}, self.has_record)
 
     def _sighting(self, lot: dict[str, Any]) -> Sighting:
         is_readable = lot["span_time"] is not None
@@ -109,7 +113,16 @@ class Sightings:
             risk=self._plans.risk_of(lot["plan_key"]) if lot["plan_key"] else None,
             other_plan=lot["other_plan"],
             terms=self._terms[lot["seen_format"]],
+            profile=Profile(lot["group"], None if lot["date"] is None else lot["date"] - EPOCH, _modes(lot)),
         )
+
+
+def _modes(lot: dict[str, Any]) -> dict[str, int]:
+    modes = Counter[str]()
+    for mode, count in zip(lot["span_mode"] or (), lot["span_count"] or (), strict=False):
+        if mode:
+            modes[mode] += count
+    return dict(modes)
 
 
 def _figures(lot: dict[str, Any]) -> Figures:
@@ -121,12 +134,12 @@ def _figures(lot: dict[str, Any]) -> Figures:
     def lives(ends: list[float]) -> list[float]:
         return [count * (end - start) for count, start, end in zip(lot["span_count"], starts, ends, strict=True)]
 
-    most_life, weight = math.fsum(lives(times)), 1.0
-    if lot["span_weight"] and most_life:
-        weight = math.fsum(map(math.prod, zip(lives(times), lot["span_weight"], strict=True))) / most_life
+    least_life, weight = math.fsum(lives(earliest)), 1.0
+    if lot["span_weight"] and least_life > 0:
+        weight = math.fsum(map(math.prod, zip(lives(earliest), lot["span_weight"], strict=True))) / least_life
     return Figures(
-        least_life=math.fsum(lives(earliest)),
-        most_life=most_life,
+        least_life=least_life,
+        most_life=math.fsum(lives(times)),
         units=lot["all_units"],
         acceleration=lot["acceleration"],
         weight=weight,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..base.failures import Failure, unmatched
 from ..base.lot_names import fold_name
-from .facts import Entry, Listed, Review, Seen, Sighting
+from .facts import Cells, Entry, Listed, Review, Seen, Sighting
 from .past import Past, has_more_life, listing, lost_words
 
 SHIPPING = ("release", "waived")
@@ -47,11 +47,12 @@ class Waiver:
             self.seen = None
 
     def _is_worse(self, tonight: Sighting) -> bool:
+        if tonight.figures is not None:
+            return False
         seen = self.seen
-        if tonight.figures is None:
-            return seen is None or seen.figures is not None or tonight.bad_rows > seen.bad_rows
-        is_in_doubt = tonight.verdict == "invalid" and bool(tonight.doubts)
-        return is_in_doubt and not (seen and tonight.doubts.keys() <= seen.doubts.keys())
+        if seen is None or seen.figures is not None:
+            return True
+        return tonight.bad_rows > seen.bad_rows or not tonight.doubts.keys() <= seen.doubts.keys()
 
 
 @dataclass
@@ -114,6 +115,8 @@ class Standing:
     is_back_from_void: bool = False
     predecessor: Sighting | None = None
     """After `new`: the last log of the earlier lot, until another takes its place."""
+    earlier_lots_end: list[int] = field(default_factory=list)
+    """For each earlier lot of this name, the number of the first entry that is not about it."""
     needs_audit: bool = False
     """Whether a review has changed how the next audit decides it."""
     is_waiting: bool = False
@@ -125,7 +128,10 @@ class Standing:
     """The entry in which the present word first stood."""
     listed_waiver: Waiver | None = None
     listed_closure: Entry | None = None
+    waived_in_file: tuple[str, Listed] | None = None
+    """When the lots file first waived it, and in what words it did so last."""
     is_reject_overridden: bool = False
+    columns: dict[str, str] = field(default_factory=dict)
 
     # What the ledger has told.
     told: str | None = None
@@ -252,6 +258,8 @@ class Standing:
         """The lots file can stop a lot at any time, but can waive it only once."""
         is_reworded = listed.word == self.word
         self.listed = listed
+        if listed.word == "waived":
+            self.waived_in_file = self.waived_in_file[0] if self.waived_in_file else entry.as_of, listed
         if is_reworded:
             return
         self.listed_in, self.is_reject_overridden = entry, False
@@ -260,6 +268,10 @@ class Standing:
             self.close(listed.word)
         elif listed.word == "waived" and self.listed_waiver is None:
             self.listed_waiver = self.new_waiver(listed.by, listed.failures, knows_the_ledger=False)
+
+    def take_cells(self, cells: Cells) -> None:
+        merged = {**self.columns, **cells.changed}
+        self.columns = {header: cell for header, cell in merged.items() if cell is not None}
 
     def close(self, disposition: str | None) -> None:
         self.closed_as, self.held_by, self.waiver = disposition, None, None

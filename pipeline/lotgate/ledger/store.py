@@ -15,7 +15,7 @@ import sqlalchemy as sa
 from ..base import database as databases
 from ..base.database import Database
 from ..base.errors import LotgateError
-from .tables import ENTRIES, LOTS, RUNS, EntryRow, Head, LotRow, RunRow, dumps, escaped
+from .tables import ENTRIES, LOTS, PROFILES, RUNS, EntryRow, Head, LotRow, ProfileRow, RunRow, dumps, escaped
 from .version_2 import MARK
 
 _LOCK = 0x6C6F7467
@@ -53,6 +53,7 @@ class Batch:
     time: str = field(default_factory=stamp)
     entries: list[EntryRow] = field(default_factory=list)
     lots: dict[str, LotRow] = field(default_factory=dict)
+    profiles: dict[str, list[ProfileRow]] = field(default_factory=dict)
 
     @property
     def next_number(self) -> int:
@@ -143,16 +144,22 @@ class Store:
     def lots_where(self, *conditions: Any) -> list[LotRow]:
         return list(map(LotRow._make, self.connection.execute(sa.select(LOTS).where(*conditions)).all()))
 
+    def profiles(self, feed: str | None = None) -> list[ProfileRow]:
+        query = sa.select(PROFILES) if feed is None else sa.select(PROFILES).where(PROFILES.c.feed == escaped(feed))
+        return list(map(ProfileRow._make, self.connection.execute(query).all()))
+
     def runs(self) -> list[RunRow]:
         return list(map(RunRow._make, self.connection.execute(sa.select(RUNS).order_by(RUNS.c.number)).all()))
 
     def append(self, batch: Batch) -> None:
         self.insert(ENTRIES, batch.entries)
         for part in _in_parts(list(batch.lots)):
-            self.connection.execute(LOTS.delete().where(LOTS.c.lot.in_(part)))
+            for table in (LOTS, PROFILES):
+                self.connection.execute(table.delete().where(table.c.lot.in_(part)))
         self.insert(LOTS, list(batch.lots.values()))
+        self.insert(PROFILES, [row for rows in batch.profiles.values() for row in rows])
 
-    def insert(self, table: sa.Table, rows: Sequence[EntryRow | LotRow | RunRow]) -> None:
+    def insert(self, table: sa.Table, rows: Sequence[EntryRow | LotRow | ProfileRow | RunRow]) -> None:
         if rows:
             self.connection.execute(table.insert(), [row._asdict() for row in rows])
 

@@ -42,6 +42,18 @@ LOTS = sa.Table(
     sa.Column("note", sa.Text),
     sa.Column("fingerprint", sa.BigInteger),
 )
+PROFILES = sa.Table(
+    "lotgate_profiles",
+    TABLES,
+    sa.Column("lot", sa.Text, primary_key=True),
+    sa.Column("serial", sa.Integer, primary_key=True, autoincrement=False),
+    *(sa.Column(name, sa.Text) for name in ("feed", "name", "plan", "lot_group")),
+    sa.Column("date", sa.Double),
+    *(sa.Column(name, sa.Text) for name in ("first_seen", "inspection", "disposition", "verdict_as_logged")),
+    *(sa.Column(name, sa.BigInteger) for name in ("excluded", "units", "failures")),
+    *(sa.Column(name, sa.Double) for name in ("least_life", "most_life")),
+    *(sa.Column(name, sa.Text) for name in ("modes", "columns", "concessions")),
+)
 RUNS = sa.Table(
     "lotgate_runs",
     TABLES,
@@ -99,6 +111,32 @@ class LotRow(NamedTuple):
     note: str | None
     fingerprint: int | None = None
     """Stands for all that the last audit saw of the lot. With none, the next audit looks at it afresh."""
+
+
+class ProfileRow(NamedTuple):
+    """A cache, as `LotRow` is. The figures are over the whole log, with life in use, and less excluded failures."""
+
+    lot: str
+    serial: int
+    """Counts the lots that have had this name."""
+    feed: str
+    name: str
+    plan: str | None
+    lot_group: str | None
+    date: float | None
+    first_seen: str
+    inspection: str
+    disposition: str
+    verdict_as_logged: str
+    excluded: int
+    units: int | None
+    failures: int | None
+    least_life: float | None
+    most_life: float | None
+    modes: str | None
+    columns: str | None
+    concessions: str | None
+    """This and the two before are JSON."""
 
 
 class RunRow(NamedTuple):

@@ -9,7 +9,7 @@ from ..base.lot_names import fold_name
 from ..base.memory import attempt_words
 from ..base.numerals import number
 from ..base.text import plural
-from .facts import Entry, Fact, Listed, Missing, Renamed, Review, Seen, Sighting, StrayFailures, Undo
+from .facts import Cells, Entry, Fact, Listed, Missing, Renamed, Review, Seen, Sighting, StrayFailures, Undo
 from .lot_file import LotFile, signature_of
 from .notes import earlier_attempts
 from .past import listing
@@ -61,6 +61,8 @@ class _Teller:
                     yield f"An earlier log, or one with its old name, shows {listing(fact.failures)}."
                 case Listed():
                     yield _listed_words(fact)
+                case Cells():
+                    yield f"Its row in the lots file has new cells under: {', '.join(fact.changed)}."
                 case _:
                     reason = str(entry.reason).rstrip(".")
                     yield f"{entry.by} (user {entry.user}): {self._review_words(fact)}. Reason: {reason}."
@@ -82,7 +84,7 @@ class _Teller:
     def _review_words(self, fact: Fact) -> str:
         match fact:
             case Undo():
-                return f"undo of {self._review_words(self._entries[fact.number].facts[-1])}"
+                return f"undo of {self._review_words(self._entries[fact.number].facts[0])}"
             case Renamed():
                 return f"rename of lot {fact.name}, whose facts are now this lot's"
             case Review(action="exclude"):

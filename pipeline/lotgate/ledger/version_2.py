@@ -8,11 +8,13 @@ from typing import Any
 
 from ..base.failures import Failure
 from .facts import (
+    Cells,
     Entry,
     Fact,
     Figures,
     Listed,
     Missing,
+    Profile,
     Renamed,
     Review,
     Seen,
@@ -42,6 +44,8 @@ def store_facts(facts: Iterable[Fact], previous: Sighting) -> Stored:
             case Listed():
                 fields = {"word": fact.word, "by": fact.by, "reason": fact.reason}
                 stored["listed"] = _filled(fields | {"failures": _store_failures(fact.failures)})
+            case Cells():
+                stored["cells"] = dict(fact.changed)
             case Review():
                 fields = {"action": fact.action, "as": fact.other_lot, "remark": fact.remark}
                 details = {"failures": _store_failures(fact.failures), "doubts": dict(fact.doubts) or None}
@@ -65,6 +69,8 @@ def load_facts(stored: Stored, previous: Sighting, entries_of: Callable[[str], t
     if (listed := stored.get("listed")) is not None:
         failures = load_failures(listed.get("failures"))
         facts.append(Listed(listed.get("word"), listed.get("by"), listed.get("reason"), failures))
+    if "cells" in stored:
+        facts.append(Cells(stored["cells"]))
     if review := stored.get("review"):
         failures = load_failures(review.get("failures"))
         facts.append(
@@ -90,7 +96,7 @@ def load_failures(stored: Iterable[Sequence[Any]] | None) -> tuple[Failure, ...]
 
 
 def _plain_fields(sighting: Sighting) -> Stored:
-    figures = sighting.figures
+    figures, profile = sighting.figures, sighting.profile or Profile()
     return {
         "verdict": sighting.verdict,
         "as_logged": None if sighting.verdict_as_logged == sighting.verdict else sighting.verdict_as_logged,
@@ -109,6 +115,10 @@ def _plain_fields(sighting: Sighting) -> Stored:
         "risk": sighting.risk,
         "other_plan": sighting.other_plan,
         "terms": sighting.terms and _store_terms(sighting.terms),
+        "group": profile.group,
+        "date": profile.date,
+        "modes": dict(profile.modes) or None,
+        "inspection": None if profile.inspection == "normal" else profile.inspection,
     }
 
 
@@ -151,6 +161,7 @@ def _with_difference(previous: Sighting, difference: Stored) -> Sighting:
         risk=fields["risk"],
         other_plan=fields["other_plan"],
         terms=None if fields["terms"] is None else _load_terms(fields["terms"]),
+        profile=Profile(fields["group"], fields["date"], fields["modes"] or {}, fields["inspection"] or "normal"),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...base.errors import nearest
+from ...base.report_files import LISTED_CELLS
 from ...base.tables.cells import distinct
 from ...base.verdicts import DISPOSITIONS, RECORDED
 from ...stats.arrays import Array
@@ -58,7 +59,7 @@ class TypedLotsFile:
     table: MappedSheet
     columns: LotColumns
     particulars: dict[str, pa.Array]
-    """By role; and under `shown`, the columns for certificates."""
+    """By role; under `shown`, the columns for certificates; and under `LISTED_CELLS`, all of them."""
     bounded: dict[int, Array]
     """The numbers in each column to which the config's `checks` give a `min` or a `max`."""
 
@@ -67,7 +68,7 @@ def read_lots_file(piece: Piece, finder: FormatFinder) -> TypedLotsFile:
     with open_sheet(piece, finder) as (sheet, file_summary):
         table = map_sheet(sheet, file_summary, finder, len(sheet.names))
         columns = _read_columns(table)
-        particulars = read_particulars(table) | _shown(table)
+        particulars = read_particulars(table) | _shown(table) | {LISTED_CELLS: _cells(table)}
         return TypedLotsFile(piece.source, table, columns, particulars, read_bounded(table, {}))
 
 
@@ -87,6 +88,14 @@ def _shown(table: MappedSheet) -> dict[str, pa.Array]:
     row_by_row = np.arange(len(columns) * rows).reshape(len(columns), rows).T.ravel()
     offsets = np.arange(rows + 1, dtype=np.int32) * len(columns)
     return {"shown": pa.ListArray.from_arrays(offsets, pa.concat_arrays(columns).take(row_by_row))}
+
+
+def _cells(table: MappedSheet) -> pa.StructArray:
+    """Return every column as text, for the scorecard. Of two with one header, the first counts."""
+    places = {table.sheet.label(place): place for place in reversed(range(len(table.sheet.names)))}
+    headers = sorted(places)
+    columns = [read_names(table.sheet, [places[header]]).cast(pa.string()) for header in headers]
+    return pa.StructArray.from_arrays(columns, headers)
 
 
 def _read_columns(table: MappedSheet) -> LotColumns:

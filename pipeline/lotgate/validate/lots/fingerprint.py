@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...base.report_files import LISTED_CELLS
 from ...base.tables.cells import distinct, is_text, mask, numbers, text_hashes
 from ...ingest.layouts.records import Records
 from ...stats.arrays import Array
@@ -69,7 +70,7 @@ def whole_fingerprints(records: Records, roster: Roster, clues: Mapping[str, obj
         others = [
             name
             for name in source.table.column_names
-            if name not in (*_IN_FIRST, "recorded", "decided", "by", "reason", "shown", "plan")
+            if name not in (*_IN_FIRST, "recorded", "decided", "by", "reason", "shown", LISTED_CELLS, "plan")
         ]
         # A doubt's name follows its wording, and a clue's values may be those of a whole file.
         others = [name for name in others if name not in clues or pa.types.is_boolean(source.table[name].type)]
