@@ -13,7 +13,7 @@ from .terminal import print_json
 
 _MOST_PLOTTED = 8
 _LIST_KEYS = ("accept_at", "reject_at", "readpoints", "lots")
-_TEXT_KEYS = ("code", "lots")
+_TEXT_KEYS = ("code", "lots", "revision", "approved_by")
 KEYS = "\b\nKeys:\n" + "\n".join(f"  --{key.replace('_', '-'):<16} {words}" for key, words in KEY_HELP.items())
 
 

@@ -48,6 +48,8 @@ KEY_HELP = {
     "weibull_shape": "The Weibull shape, if it is known.",
     "acceleration": "Hours in use for each hour on test.",
     "stress": "What gives acceleration: --stress.use-temperature 55, etc.",
+    "revision": "The plan's revision, as text. It goes into the ledger, the decisions and certificates.",
+    "approved_by": "Who approved this revision.",
     "usual_life": "The mean life that the trend is held against.",
     "time_cost": "The cost of an hour. With unit_cost, it chooses n.",
     "unit_cost": "The cost of a unit on test.",

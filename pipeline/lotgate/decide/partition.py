@@ -86,6 +86,9 @@ def _lot_and_plan(lots: Lots) -> Columns:
         "lot": lots.roster.names,
         "plan": plan_names,
         "plan_key": _words(list(plans), context.plan),
+        "plan_revision": pa.array([plan.constants.get("revision") for plan in plans.values()], pa.string()).take(
+            pa.array(context.plan, mask=context.plan < 0)
+        ),
         "kind": _words([plan.kind for plan in plans.values()], context.plan),
         "group": pc.coalesce(particulars.group, plan_names) if names_groups else plan_names,
         "acceleration": pa.array(particulars.acceleration, mask=context.by_lot.invalid),

@@ -62,6 +62,7 @@ DECISIONS = pa.DataFrameSchema(
         "accept_chance": _number("For a running lot: the chance that it will be accepted.", most=1),
         "time_to_decision": _number("For a running lot: the median further clock time."),
         "due": _text("For a running lot: the date on which that time is up, as 2026-03-31.", nullable=True),
+        "plan_revision": _text("The revision of the plan under which it was judged.", nullable=True),
     },
     checks=[
         pa.Check(_in_order, description="The lots are sorted by name, and each stands once."),

@@ -78,12 +78,13 @@ class Night:
         head_before, runs = batch.head, runs_of(store, self._feed)
         calendar = Calendar(runs, batch.as_of, batch.time)
         self._record_the_ledger()
+        self._plans.record(decisions.manifest.time_unit, batch)
 
         sightings = Sightings(decisions, self._plans, job.config.input.merge_lots)
         keys = known.keys_of(decisions.lots["lot"], job.config.input.merge_lots)
         self._old_names = OldNames(known.notes, sightings, partial(self._is_behind, keys, calendar))
         known.look_afresh_at(self._old_names.right_names)
-        self._record_lots(sightings, keys, calendar, decisions.manifest.time_unit)
+        self._record_lots(sightings, keys, calendar)
         self._record_absent_lots(sightings, keys, calendar)
 
         lots_now = known.rows | batch.lots
@@ -135,17 +136,15 @@ class Night:
         path = self._job.config.path
         return path and escaped(os.path.realpath(path))
 
-    def _record_lots(self, sightings: Sightings, keys: pa.Array, calendar: Calendar, time_unit: str | None) -> None:
+    def _record_lots(self, sightings: Sightings, keys: pa.Array, calendar: Calendar) -> None:
         fingerprints = sightings.fingerprints()
         changed = np.flatnonzero(self._known.differs(keys, fingerprints))
         namesakes = Namesakes(self._store, self._feed, self._config_file())
         for first in range(0, len(changed), _LOTS_AT_A_TIME):
             places = changed[first : first + _LOTS_AT_A_TIME]
             known_keys = keys.take(places).to_pylist()
-            names, plan_keys = (sightings.table[name].take(places).to_pylist() for name in ("lot", "plan_key"))
+            names = sightings.table["lot"].take(places).to_pylist()
             lots = read_lots(self._store, [key for key in known_keys if key])
-            for plan_key in sorted(set(plan_keys) - {None}):
-                self._plans.record(plan_key, time_unit, self._batch)
             rows = zip(known_keys, names, sightings.at(places), fingerprints[places].tolist(), strict=True)
             for key, name, tonight, fingerprint in rows:
                 if key is None:

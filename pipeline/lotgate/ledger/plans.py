@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
+from operator import itemgetter
 from typing import Any
 
 import pyarrow as pa
@@ -16,7 +17,6 @@ from ..plans.constants import Constants
 from ..plans.kinds import restore
 from ..plans.resolved import ResolvedPlan
 from .store import Batch, Store
-from .tables import ENTRIES
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ class Plans:
     @classmethod
     def of(cls, store: Store, config: Config, feed: str, kept: set[str]) -> "Plans":
         """`kept` are the ids that some lot keeps."""
-        plans = cls(config, feed, {name: _id(name, config) for name in config.plans}, {}, {}, stored_plans(store, feed))
+        stored_by_id = {plan["id"]: plan for plan in store.plans() if plan["feed"] == feed}
+        plans = cls(config, feed, {name: _id(name, config) for name in config.plans}, {}, {}, stored_by_id)
         with store.damage():
             for plan_id in sorted(kept - set(plans.ids.values())):
                 stored = plans.stored[plan_id]
@@ -94,29 +95,22 @@ class Plans:
                 'Or, if this is another line, give it a feed of its own: under [ledger], set feed = "NAME".'
             )
 
-    def record(self, key: str, unit: str | None, batch: Batch) -> None:
-        """Write a plan down, when a lot is first seen under it."""
-        if (plan_id := self.ids[key]) not in self.stored:
-            self.stored[plan_id] = {
-                "id": plan_id,
-                "feed": self.feed,
-                "name": key,
-                "keys": self.config.plan_tables[key],
-                "constants": self.config.plans[key].constants.to_dict(),
-                "time_unit": unit,
-            }
-            batch.add("plan", self.stored[plan_id])
-
-
-def stored_plans(store: Store, feed: str) -> dict[str, dict[str, Any]]:
-    with store.damage():
-        entries = store.entries(ENTRIES.c.lot.is_(None), ENTRIES.c.action == "plan")
-        plans = [json.loads(entry.new) | {"as_of": entry.as_of} for entry in entries]
-        return {plan["id"]: plan for plan in plans if plan.get("feed", "") == feed}
+    def record(self, unit: str | None, batch: Batch) -> None:
+        """Write down each plan of the config that is new, or is not as it was last written down."""
+        latest = {stored["name"]: stored["id"] for stored in sorted(self.stored.values(), key=itemgetter("number"))}
+        for name, plan in self.config.plans.items():
+            if latest.get(name) != self.ids[name]:
+                stored = {"id": self.ids[name], "feed": self.feed, "name": name, "time_unit": unit}
+                batch.add(
+                    "plan", stored | {"keys": self.config.plan_tables[name], "constants": plan.constants.to_dict()}
+                )
 
 
 def _terms(plan: ResolvedPlan) -> str:
-    return json.dumps(plan.constants.to_dict(), sort_keys=True)
+    constants = {
+        key: value for key, value in plan.constants.to_dict().items() if key not in ("revision", "approved_by")
+    }
+    return json.dumps(constants, sort_keys=True)
 
 
 def _id(name: str, config: Config) -> str:

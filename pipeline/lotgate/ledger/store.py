@@ -1,6 +1,7 @@
 """Read and write the ledger's tables over one connection."""
 
 import getpass
+import json
 import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -128,6 +129,14 @@ class Store:
     def entries(self, *conditions: Any) -> Iterator[EntryRow]:
         query = sa.select(ENTRIES).where(*conditions).order_by(ENTRIES.c.number)
         return map(EntryRow._make, self.connection.execute(query).all())
+
+    def plans(self) -> list[dict[str, Any]]:
+        """Return what each entry that holds a plan has in it, in order, with the entry's `number` and `as_of`."""
+        with self.damage():
+            return [
+                {"feed": ""} | json.loads(entry.new) | {"number": entry.number, "as_of": entry.as_of}
+                for entry in self.entries(ENTRIES.c.lot.is_(None), ENTRIES.c.action == "plan")
+            ]
 
     def entries_by_lot(self, keys: Sequence[str]) -> dict[str, list[EntryRow]]:
         found = defaultdict(list)

@@ -19,8 +19,7 @@ from .version_2 import NOTHING_SEEN
 
 
 def entries_of(store: Store, lot: LotFile) -> list[dict[str, Any]]:
-    plans = [json.loads(row.new) for row in store.entries(ENTRIES.c.lot.is_(None), ENTRIES.c.action == "plan")]
-    teller = _Teller({plan["id"]: plan["name"] for plan in plans}, lot.entries)
+    teller = _Teller({plan["id"]: plan["name"] for plan in store.plans()}, lot.entries)
     told = []
     for row, entry in zip(store.entries(ENTRIES.c.lot == lot.key), lot.entries, strict=False):
         old, new = json.loads(row.old), json.loads(row.new)

@@ -38,6 +38,8 @@ class Constants:
     """Whether `stop_time` holds for every lot, whatever its own acceleration."""
     weibull_shape: float
     usual_life: float
+    revision: str
+    approved_by: str
 
     code: str
     rule: str

@@ -59,6 +59,8 @@ class PlanKeys(Table):
     acceleration: float | None = Field(None, ge=1e-6, le=1e6)
     stress: StressKeys | None = None
     usual_life: Life | None = None
+    revision: str | None = Field(None, min_length=1, max_length=100)
+    approved_by: str | None = Field(None, min_length=1, max_length=200)
     lots: list[str] | str | None = None
     limits: LimitKeys | None = None
 

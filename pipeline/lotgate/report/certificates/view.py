@@ -47,6 +47,9 @@ def _core(evidence: dict[str, Any], lot: Lot, plan: ResolvedPlan | None) -> dict
         if lot.get("excluded")
         else []
     )
+    for label, key in (("Plan revision", "revision"), ("Plan approved by", "approved_by")):
+        if plan and key in plan.constants:
+            facts.append((label, visible(plan.constants.get(key), 120)))
     facts += [("Test date", day(lot["date"]))] if lot.get("date") is not None else []
     return {
         "title": "Life test certificate" if is_certificate else "Life test record",
