@@ -24,9 +24,10 @@ from .rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
 
 LEAST_MARGIN = 0.98
 """With 2% less hazard than the plan counts on, a consumer's risk of 10% is 10.5% where no failure is allowed."""
+FAILURES_OF_A_DEMONSTRATION = 3
+"""A demonstration has no set length, so it is taken to run for as long as up to this many failures ask."""
 _SHAPES_TRIED = 101
 _MOST_STEPS = 4
-_FAILURES_OF_A_DEMONSTRATION = 3
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def _accepting_ages(plan: ResolvedPlan) -> Array:
     if isinstance(rule, BoundaryRule):
         total_lives = rule.boundary.accept_at
     else:
-        total_lives = rule.accept_line(np.arange(_FAILURES_OF_A_DEMONSTRATION + 1))
+        total_lives = rule.accept_line(np.arange(FAILURES_OF_A_DEMONSTRATION + 1))
     # A lot that has lost over half its units is seldom accepted, and its ages would outweigh the usual ones.
     total_lives = total_lives[: n // 2 + 1]
     return np.asarray(scale.life(total_lives / (n - np.arange(len(total_lives)))))

@@ -13,10 +13,10 @@ import pyarrow.compute as pc
 from ...base.errors import LotgateError
 from ...base.numerals import down, number, percent, up
 from ...base.text import plural, visible
-from ...plans.cautious import LEAST_MARGIN, Choice, cautious_shape
+from ...plans.cautious import FAILURES_OF_A_DEMONSTRATION, LEAST_MARGIN, Choice, cautious_shape
 from ...plans.kinds import resolve
 from ...plans.resolved import ResolvedPlan
-from ...plans.rules import CountRule
+from ...plans.rules import CountRule, GoalRule
 from ...stats.arrays import Array
 from .estimates import Fits
 from .pasting import energy_lines, header_of
@@ -177,6 +177,10 @@ def _reasons(fits: Fits, choice: Choice, shapes: _Range, table: dict[str, Any]) 
         )
     else:
         reasons.append(f"{chosen} keeps the consumer's risk for every shape in that range.")
+    if isinstance(plan.rule, GoalRule):
+        reasons.append(
+            f"That is for {plural(plan.constants.n, 'unit')}, of which at most {FAILURES_OF_A_DEMONSTRATION} fail."
+        )
     if isinstance(plan.rule, CountRule) and not plan.needs_no_law:
         reasons.append(
             f"With these lines, the plan tests {plural(plan.rule.n, 'unit')} to time {up(plan.rule.stop_time)}, and "
