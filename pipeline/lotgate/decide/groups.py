@@ -20,7 +20,7 @@ from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule
 from ..stats.across_lots import ALARM, alike, rise_scores
 from ..stats.arrays import Array, ratio
-from ..stats.looks import least_hazard_for, most_hazard_for
+from ..stats.looks import hazard_bounds
 from ..stats.segments import Segments, group_order, run_sizes, runs_of, sort_into_runs
 from ..stats.trend import discoveries
 from ..validate.schemas.violations import validate
@@ -95,7 +95,7 @@ def pool(lots: pa.Table, config: Config, files: Files, findings: Findings) -> Gr
 
     confidences = config.per_lot(pooled.plan, lambda plan: plan.limits.confidence, 0.0)
     confidence = greatest(pooled.group, confidences, size, 0.5)
-    any_look = any_of(pooled.group, config.per_lot(pooled.plan, _needs_any_look, False), size)
+    any_look = any_of(pooled.group, config.per_lot(pooled.plan, lambda plan: plan.needs_any_look, False), size)
     alike_p, odd_lot = _alike(pooled, config, size)
     trend = _trend(pooled, config, size)
 
@@ -150,7 +150,7 @@ def _estimates(pooled: _Pooled, confidence: Array, any_look: Array, hours: float
     failures = pooled.total(pooled.failures, size)
     least_life = pooled.total(pooled.least_life, size)
     most_life = pooled.total(pooled.most_life, size)
-    most_hazard, least_hazard = _hazard_bounds(np.nan_to_num(failures).astype(np.int64), confidence, any_look)
+    most_hazard, least_hazard = hazard_bounds(np.nan_to_num(failures).astype(np.int64), confidence, any_look)
     return {
         "units": pooled.total(pooled.units, size),
         "failures": pa.array(failures, from_pandas=True).cast(pa.int64()),
@@ -160,22 +160,6 @@ def _estimates(pooled: _Pooled, confidence: Array, any_look: Array, hours: float
         "mean_upper": ratio(most_life, least_hazard),
         "fit_upper": ratio(FIT_HOURS * most_hazard, least_life * hours),
     }
-
-
-def _needs_any_look(plan: ResolvedPlan) -> bool:
-    """χ² limits do not hold for tests that stopped when their results looked good, or bad."""
-    return plan.limits.looks == "any" or plan.kind == "sequential"
-
-
-def _hazard_bounds(failures: Array, confidence: Array, any_look: Array) -> tuple[Array, Array]:
-    """Return what total life is divided by, for the lower limit and for the upper."""
-    most, least = np.empty((2, len(failures)))
-    for level, is_any_look in np.unique(np.c_[confidence, any_look], axis=0).tolist():
-        groups = np.flatnonzero((confidence == level) & (any_look == is_any_look))
-        looks = "any" if is_any_look else "once"
-        most[groups] = most_hazard_for(looks, failures[groups], level)
-        least[groups] = least_hazard_for(looks, failures[groups], level)
-    return most, least
 
 
 def _alike(pooled: _Pooled, config: Config, size: int) -> tuple[Array, Array]:

@@ -95,6 +95,11 @@ class ResolvedPlan:
         return self.limits.shape == "exponential" and self.scale.shape == 1
 
     @property
+    def needs_any_look(self) -> bool:
+        """χ² limits do not hold for tests that stopped when their results looked good, or bad."""
+        return self.limits.looks == "any" or self.kind == "sequential"
+
+    @property
     def needs_no_law(self) -> bool:
         """Whether the requirement is on the share that outlives the test itself, so that no shape moves a verdict."""
         keys = self.constants

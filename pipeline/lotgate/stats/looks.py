@@ -35,6 +35,17 @@ def least_hazard_for(looks: str, failures: Array, confidence: float) -> Array:
     return per_distinct(lambda k: gamma_quantile(1 - confidence, k), failures)
 
 
+def hazard_bounds(failures: Array, confidence: Array, any_look: Array) -> tuple[Array, Array]:
+    """Return what each total life is divided by, for the lower limit and for the upper."""
+    most, least = np.empty((2, len(failures)))
+    for level, is_any_look in np.unique(np.c_[confidence, any_look], axis=0).tolist():
+        rows = np.flatnonzero((confidence == level) & (any_look == is_any_look))
+        looks = "any" if is_any_look else "once"
+        most[rows] = most_hazard_for(looks, failures[rows], level)
+        least[rows] = least_hazard_for(looks, failures[rows], level)
+    return most, least
+
+
 def risk_of_extending(confidence: float, most_failures: int) -> float:
     """Return the chance that a lot at the goal passes a one-look test that is extended until it does, up to so many
     failures.
