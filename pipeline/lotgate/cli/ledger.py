@@ -2,60 +2,16 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 import typer
 
-from ..base.errors import LotgateError
 from ..base.text import parse_moment, plural, visible
 from . import options
 from .terminal import print_json, say, table, verbatim
 
-if TYPE_CHECKING:
-    from ..ledger.store import Store
-
 _MOST_LOTS = 60
 _ORDER = ("hold", "testing", "release", "waived", "retested", "scrapped", "void")
-_USUAL_CONFIG = Path("lotgate.toml")
-
-
-class _Named(NamedTuple):
-    place: str
-    id: str | None = None
-    feed: str | None = None
-
-
-def _named_by(ledger: str | None, config: Path | None, feed: str | None) -> _Named:
-    """Only a config that was named chooses the feed. So an ERP gets every feed, in whatever folder it runs."""
-    from ..base.database import ledger_url
-    from ..config.toml_file import read_toml
-
-    is_config_named = config is not None
-    if config is None and not ledger and _USUAL_CONFIG.is_file():
-        config = _USUAL_CONFIG
-    try:
-        table = read_toml(config)[0].get("ledger") if config else None
-    except LotgateError as error:
-        raise LotgateError(f"{config}: {error}") from None
-    keys = {key: value for key, value in table.items() if isinstance(value, str)} if isinstance(table, dict) else {}
-    if not (place := ledger or ledger_url(keys.get("url"), keys.get("url_env"), config)):
-        raise LotgateError("no ledger is named. Give --ledger PATH_OR_URL, or --config with a [ledger] table.")
-    if feed is None and is_config_named:
-        feed = keys.get("feed")
-    return _Named(place, keys.get("id"), feed)
-
-
-@contextmanager
-def _opened(named: _Named, to_write: bool = False) -> Iterator["Store"]:
-    from ..ledger.identity import check_id
-    from ..ledger.opening import reading, writing
-
-    with (writing if to_write else reading)(named.place) as store:
-        check_id(store, named.id)
-        yield store
 
 
 def status(
@@ -69,10 +25,11 @@ def status(
     as_json: options.Json = False,
 ) -> None:
     """Show each lot's disposition."""
+    from ..ledger.naming import named_by, opened
     from ..ledger.status import status_of
 
-    named = _named_by(ledger, config, feed)
-    with _opened(named) as store:
+    named = named_by(ledger, config, feed)
+    with opened(named) as store:
         present = status_of(store, named.feed, after)
     if as_json:
         verbatim(json.dumps({"last_change": present.last_change, "lots": present.lots}))
@@ -113,10 +70,11 @@ def history(
 ) -> None:
     """Show all that happened to a lot, in order."""
     from ..ledger import telling
+    from ..ledger.naming import named_by, opened
     from ..ledger.requests import find
 
-    named = _named_by(ledger, config, feed)
-    with _opened(named) as store:
+    named = named_by(ledger, config, feed)
+    with opened(named) as store:
         lot = find(store, name, named.feed)
         entries, attempts = telling.entries_of(store, lot), telling.attempts_of(store, lot)
     if as_json:
@@ -162,13 +120,14 @@ def review(
     new      The name now means another lot.
     undo     Its last review is as if never made.
     """
+    from ..ledger.naming import named_by, opened
     from ..ledger.requests import Request
     from ..ledger.reviews import record
 
-    named, moment = _named_by(ledger, config, feed), parse_moment(as_of)
+    named, moment = named_by(ledger, config, feed), parse_moment(as_of)
     request = Request(name, action.lower(), by, reason, other_lot, unit, time, named.feed)
     request.check()
-    with _opened(named, to_write=True) as store:
+    with opened(named, to_write=True) as store:
         receipt = record(store, request, moment)
     if receipt.is_new:
         say(f"Recorded {request.action} for lot {visible(receipt.lot, 80)}.")
