@@ -12,6 +12,9 @@ from .errors import LotgateError
 
 UNPRINTABLE = "[\\x00-\\x1f\\x7f-\\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]"
 """Control codes, marks that reorder text, and the two code points that XML forbids. Arrow can use this pattern too."""
+FORMULA = r"^([\t\r\n]|\s*[-=+@])"
+"""Text that a spreadsheet would run, unless it is a `PLAIN_NUMBER`."""
+PLAIN_NUMBER = r"^-?[0-9]*\.?[0-9]+$"
 _UNPRINTABLE = re.compile(UNPRINTABLE + "|[\ud800-\udfff]")
 _ESCAPED = "escaped:"
 _CHANGED_IN_QUOTES = re.compile(r'["“”„$`!%]|\\$')
@@ -83,6 +86,11 @@ def parse_moment(value: Any) -> datetime | None:
         raise LotgateError(
             f"as-of {value!r:.60} is not a date or a time. Write it as 2026-03-31 or 2026-03-31T02:00+01:00."
         ) from None
+
+
+def inert(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{text}" if re.match(FORMULA, text) and not re.match(PLAIN_NUMBER, text) else text
 
 
 def shell_word(text: str) -> str:

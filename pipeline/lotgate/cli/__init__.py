@@ -11,7 +11,22 @@ import typer
 from .._version import __version__
 from ..base.errors import LotgateError
 from ..base.text import unescaped
-from . import audit, certify, check, diff, explain, fit, init, ledger, plan, startup, streams, terminal, verify
+from . import (
+    audit,
+    certify,
+    check,
+    diff,
+    explain,
+    fit,
+    history,
+    init,
+    ledger,
+    plan,
+    startup,
+    streams,
+    terminal,
+    verify,
+)
 
 app = typer.Typer(
     help="Audit life tests: failure-time logs in, accept and reject decisions out. Start with `lotgate init`.",
@@ -32,7 +47,7 @@ app.command(
 )(plan.plan)
 app.command(short_help="Decide every lot, and write the report.")(audit.audit)
 app.command(short_help="Show each lot's disposition in the ledger.")(ledger.status)
-app.command(short_help="Show all that happened to a lot.")(ledger.history)
+app.command(short_help="Show what happened to a lot, or in the whole ledger.")(history.history)
 app.command(short_help="Record a person's decision on a lot.")(ledger.review)
 app.command(short_help="Work through one lot's decision.")(explain.explain)
 app.command(short_help="Fit the Weibull shape and the activation energy of past tests.")(fit.fit)

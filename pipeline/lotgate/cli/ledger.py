@@ -1,16 +1,23 @@
-"""`lotgate status`, `history` and `review`. They load no table library, so that they answer at once."""
+"""`lotgate status` and `review`. They load no table library, so that they answer at once."""
 
 import json
 from collections import Counter
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..base.errors import LotgateError
+from ..base.period import end_of
 from ..base.text import parse_moment, plural, visible
 from . import options
-from .terminal import print_json, say, table, verbatim
+from .csv_output import check_one_format, print_csv
+from .terminal import say, table, verbatim
+
+if TYPE_CHECKING:
+    from ..ledger.status import Status
 
 _MOST_LOTS = 60
+_COLUMNS = ("lot", "feed", "disposition", "verdict", "since", "change")
 _ORDER = ("hold", "testing", "release", "waived", "retested", "scrapped", "void")
 
 
@@ -22,18 +29,35 @@ def status(
         typer.Option(metavar="N", min=0, max=2**62, help="Only the lots whose disposition changed after change N."),
     ] = None,
     feed: options.Feed = None,
+    as_of: Annotated[
+        str | None, typer.Option(metavar="DATE", help="What was known at the end of this day, or at this time.")
+    ] = None,
     as_json: options.Json = False,
+    as_csv: options.Csv = False,
 ) -> None:
     """Show each lot's disposition."""
     from ..ledger.naming import named_by, opened
     from ..ledger.status import status_of
+    from ..ledger.status_then import status_then
 
+    check_one_format(as_json, as_csv)
+    if as_of is not None and after is not None:
+        raise LotgateError("--after is for following the present, and --as-of for the past. Give one of them.")
+    moment = None if as_of is None else end_of(as_of)
     named = named_by(ledger, config, feed)
     with opened(named) as store:
-        present = status_of(store, named.feed, after)
+        present = status_then(store, named.feed, moment) if moment else status_of(store, named.feed, after)
     if as_json:
         verbatim(json.dumps({"last_change": present.last_change, "lots": present.lots}))
-        return
+    elif as_csv:
+        print_csv([*_COLUMNS, "note"], ([*(lot[name] for name in _COLUMNS), _remark(lot)] for lot in present.lots))
+    else:
+        if moment:
+            say(f"As it was known on {moment[:16].replace('T', ' at ')} UTC. This is no ground for shipping now.")
+        _show(present)
+
+
+def _show(present: "Status") -> None:
     counts = Counter(lot["disposition"] for lot in present.lots)
     tallies = (f"  {counts[word]:,} {word}" for word in _ORDER if counts[word])
     say((f"{plural(len(present.lots), 'lot')}:", "bold"), *tallies)
@@ -59,34 +83,6 @@ def _remark(lot: dict[str, Any]) -> str:
             f"{review['action']} by {review['by'] or 'the lots file'}: {review['reason'] or 'no reason given'}"
         )
     return " ".join(sentences)
-
-
-def history(
-    name: options.Lot,
-    ledger: options.Ledger = None,
-    config: options.LedgerConfig = None,
-    feed: options.Feed = None,
-    as_json: options.Json = False,
-) -> None:
-    """Show all that happened to a lot, in order."""
-    from ..ledger import telling
-    from ..ledger.naming import named_by, opened
-    from ..ledger.requests import find
-
-    named = named_by(ledger, config, feed)
-    with opened(named) as store:
-        lot = find(store, name, named.feed)
-        entries, attempts = telling.entries_of(store, lot), telling.attempts_of(store, lot)
-    if as_json:
-        print_json({"lot": lot.name, "entries": entries, "attempts": attempts, "feed": lot.feed or None})
-        return
-    say((f"Lot {lot.name}, of the feed {lot.feed}" if lot.feed else f"Lot {lot.name}", "bold"))
-    for sentence in attempts:
-        say(sentence)
-    for entry in entries:
-        dated, recorded = (entry[key][:16].replace("T", " ") for key in ("as_of", "time"))
-        true_time = "" if dated == recorded else f" (Recorded {recorded}.)"
-        say((f"{dated}  #{entry['number']}  ", "bold"), entry["words"] + true_time)
 
 
 def review(

@@ -17,6 +17,9 @@ Lots = Annotated[
 ]
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A report folder.", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Csv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+From = Annotated[str | None, typer.Option("--from", metavar="DATE", help="The period's first day, as 2026-01-01.")]
+To = Annotated[str | None, typer.Option("--to", metavar="DATE", help="Its last day.")]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it, to an .svg or .png file.")]
 Scheduler = Annotated[
     str | None,

@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 
 from ..base.failures import Failure
 
+LISTED_ACTIONS = {"scrapped": "scrap", "waived": "waive", "retested": "retest"}
+"""The review that each of these words in the lots file stands for."""
+
 
 @dataclass(frozen=True, slots=True)
 class Terms:

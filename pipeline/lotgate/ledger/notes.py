@@ -7,11 +7,10 @@ from typing import Any
 
 from ..base.lot_names import fold_name
 from .disposition import Cause, Outcome, has_changed
-from .facts import Entry
+from .facts import LISTED_ACTIONS, Entry
 from .standing import Decision, Standing
 
 Note = dict[str, Any]
-_LISTED_ACTIONS = {"scrapped": "scrap", "waived": "waive", "retested": "retest"}
 
 
 def note_of(lot: Standing, outcome: Outcome, changes: Sequence[Entry]) -> Note | None:
@@ -89,9 +88,9 @@ def _review(decision: Decision) -> Note:
 
 
 def _listed(lot: Standing) -> Note | None:
-    if not (lot.listed and lot.listed_in and lot.listed.word in _LISTED_ACTIONS):
+    if not (lot.listed and lot.listed_in and lot.listed.word in LISTED_ACTIONS):
         return None
-    action = _LISTED_ACTIONS[lot.listed.word]
+    action = LISTED_ACTIONS[lot.listed.word]
     return {"action": action, "by": lot.listed.by, "reason": lot.listed.reason, "time": lot.listed_in.as_of}
 
 
