@@ -13,6 +13,7 @@ import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -159,6 +160,11 @@ class Bench:
         print(f"status: {self.side_by_side([*LOTGATE, 'status', '--ledger', ledger])[0].seconds:.1f} s")
         review = ["review", table["lot"][0].as_py(), "scrap", "--by", "Benchmark", "--reason", "Timing"]
         print(f"review: {measure([*LOTGATE, *review, '--ledger', ledger]).seconds:.1f} s")
+        today = f"{datetime.now(UTC):%Y-%m-%d}"
+        for question in ("history --action scrap", "history --csv", f"status --as-of {today}", "scorecard --by month"):
+            print(
+                f"{question}: {self.side_by_side([*LOTGATE, *question.split(), '--ledger', ledger])[0].seconds:.1f} s"
+            )
 
     def ledger_growth(self) -> None:
         """100 lots of 400 units are on test. Each night they all gain a day, and each has a further failure."""

@@ -2,6 +2,7 @@ import os
 import shutil
 import uuid
 from functools import partialmethod
+from pathlib import Path
 from types import SimpleNamespace
 
 import jinja2
@@ -83,3 +84,31 @@ def postgres():
 @pytest.fixture(params=["sqlite", "postgres"])
 def database(request, tmp_path):
     return f"sqlite:///{tmp_path}/lab.db" if request.param == "sqlite" else request.getfixturevalue("postgres")
+
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+@pytest.fixture
+def visit():
+    """Open a page. At the end it must have logged nothing, and asked for nothing but itself."""
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if not program:
+        (pytest.fail if os.environ.get("LOTGATE_REQUIRE_BROWSER") else pytest.skip)(
+            "no Chromium on PATH: the page was not tested"
+        )
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as driver:
+        page, noise, requests = driver.chromium.launch(executable_path=program, args=QUIET).new_page(), [], []
+        for event in ("console", "pageerror", "dialog"):
+            page.on(event, lambda message: noise.append(message))
+        page.on("request", lambda request: requests.append(request.url))
+
+        def visit(path):
+            page.goto(Path(path).absolute().as_uri())
+            return page
+
+        yield visit
+        assert not noise
+        assert len(requests) == 1

@@ -4,7 +4,7 @@ import json
 import re
 import shlex
 import tomllib
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
@@ -90,6 +90,24 @@ def test_the_nightly_page_runs_as_written(cli, write):
     assert dispositions == {"A": "release", "B": "scrapped", "C": "release"}
     assert names["audit_lots"](tonight := datetime.now(UTC)) == []
     assert cli(f"verify reports/{tonight:%Y-%m-%d} --ledger ledger.db").status == 0
+
+
+def test_the_quarter_page_runs_on_the_nightly_example(cli, monkeypatch):
+    assert cli("init line --example nightly").status == 0
+    monkeypatch.chdir("line")
+    today = datetime.now(UTC)
+    days = {"2026-01-01": today - timedelta(days=90), "2026-03-03": today - timedelta(days=20), "2026-03-31": today}
+    for language, block in re.findall(r"(?s)```(\w+)\n(.*?)```", text_of("quarter.md")):
+        if language == "sh":
+            for line in block.splitlines():
+                done = cli(*(f"{days[word]:%Y-%m-%d}" if word in days else word for word in shlex.split(line)[1:]))
+                assert (done.status, done.err) == (0, "")
+        elif language == "text":
+            assert set(block.splitlines()) <= set(done.out.splitlines())
+        elif language == "python":
+            exec(block, names := {})
+    assert names["card"].lots.sum() == 16
+    assert "customer 3" not in Path("customer-2/scorecard.html").read_text("utf-8")
 
 
 def test_the_python_example_runs(write, capsys):

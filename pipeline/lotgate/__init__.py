@@ -10,5 +10,18 @@ from .comparing import diff, verify
 from .fit import fit
 from .plans.planning import Plan, design
 from .result import AuditResult, load
+from .scoring import scorecard
 
-__all__ = ["AuditResult", "LotgateError", "Plan", "__version__", "audit", "design", "diff", "fit", "load", "verify"]
+__all__ = [
+    "AuditResult",
+    "LotgateError",
+    "Plan",
+    "__version__",
+    "audit",
+    "design",
+    "diff",
+    "fit",
+    "load",
+    "scorecard",
+    "verify",
+]

@@ -96,3 +96,18 @@ def test_the_next_audit_holds_what_the_old_rules_let_ship(cli):
     assert plant.night(days=30, **lots) == dict.fromkeys(lots, "hold") | {"HONEST": "release"}
     assert len(plant.changes) == 3
     assert "unit a1 at 150" in plant.why("DURING-HOLD")
+
+
+def test_questions_count_every_old_lot_before_and_after_the_migration(old):
+    def answers():
+        card = json.loads(old.cli("scorecard --by group --json --ledger", old.url).out)["rows"]
+        waivers = json.loads(old.cli("history --action waive --json --ledger", old.url).out)["entries"]
+        then = old.dispositions("--as-of", "2099-01-01")
+        return [(row["group"], row["lots"]) for row in card], {entry["lot"] for entry in waivers}, then
+
+    card, waived, then = answers()
+    assert (card, version(old)) == ([("unknown", len(OLD_STATES))], 1)
+    assert waived >= {lot for lot, disposition, _ in OLD_STATES if disposition == "waived"}
+    assert then == {lot: disposition for lot, disposition, _ in OLD_STATES}
+    assert old.review("LISTED-HOLD hold").status == 0
+    assert answers() == (card, waived, then)

@@ -1,9 +1,7 @@
 """report.html in a real browser."""
 
 import hashlib
-import os
 import re
-import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -11,33 +9,6 @@ import pytest
 
 from tests.ledger.job import BAD, GOOD, PLAN, RUNNING, rows
 from tests.support import HOSTILE, log_of, run
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-@pytest.fixture
-def visit():
-    """Open a page. At the end it must have logged nothing, and asked for nothing but itself."""
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not program:
-        (pytest.fail if os.environ.get("LOTGATE_REQUIRE_BROWSER") else pytest.skip)(
-            "no Chromium on PATH: the page was not tested"
-        )
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as driver:
-        page, noise, requests = driver.chromium.launch(executable_path=program, args=QUIET).new_page(), [], []
-        for event in ("console", "pageerror", "dialog"):
-            page.on(event, lambda message: noise.append(message))
-        page.on("request", lambda request: requests.append(request.url))
-
-        def visit(path):
-            page.goto(Path(path).absolute().as_uri())
-            return page
-
-        yield visit
-        assert not noise
-        assert len(requests) == 1
 
 
 def listed(page):

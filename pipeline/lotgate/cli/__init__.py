@@ -22,6 +22,7 @@ from . import (
     init,
     ledger,
     plan,
+    scorecard,
     startup,
     streams,
     terminal,
@@ -48,6 +49,7 @@ app.command(
 app.command(short_help="Decide every lot, and write the report.")(audit.audit)
 app.command(short_help="Show each lot's disposition in the ledger.")(ledger.status)
 app.command(short_help="Show what happened to a lot, or in the whole ledger.")(history.history)
+app.command(short_help="Add up a period's lots by supplier, customer or month.")(scorecard.scorecard)
 app.command(short_help="Record a person's decision on a lot.")(ledger.review)
 app.command(short_help="Work through one lot's decision.")(explain.explain)
 app.command(short_help="Fit the Weibull shape and the activation energy of past tests.")(fit.fit)

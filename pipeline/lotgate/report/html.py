@@ -48,9 +48,11 @@ def render(template: str, **values: Any) -> str:
         "figure": figure,
         "brief": brief,
         "grouped": grouped,
+        "percent": percent,
         "with_code": _with_code,
     }
-    shared = {"wording": wording, "svg": svg, "style": Markup(_asset("style.css")), "UP": UP, "DOWN": DOWN}
+    shared = {"wording": wording, "svg": svg, "style": Markup(_asset("style.css"))}
+    shared |= {"UP": UP, "DOWN": DOWN, "NEAREST": NEAREST}
     return environment.get_template(template).render(shared | values)
 
 

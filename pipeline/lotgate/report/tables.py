@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 from pyarrow import csv
 
 from ..base.tables.frames import to_frame
+from ..base.text import FORMULA, PLAIN_NUMBER, inert
 
 ROW_GROUP = 1 << 16
 _FEW_VALUES = [
@@ -43,8 +44,12 @@ def write_parquet(table: pa.Table, path: Path) -> None:
 def write_csv(table: pa.Table, path: Path) -> None:
     options = csv.WriteOptions(batch_size=8192, include_header=False)
     with pa.OSFile(str(path), "wb") as file:
-        file.write(f"{','.join(table.column_names)}\n".encode())
+        file.write(f"{','.join(map(_header, table.column_names))}\n".encode())
         csv.write_csv(pa.table(list(map(_inert, table.columns)), table.schema), file, options)
+
+
+def _header(name: str) -> str:
+    return name if name.isidentifier() else '"' + inert(name).replace('"', '""') + '"'
 
 
 def _inert(column: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -53,8 +58,8 @@ def _inert(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if column.type != pa.string() or column.null_count == len(column) or not pc.any(pc.less(column, "A")).as_py():
         return column
     is_formula = pc.and_not(
-        pc.match_substring_regex(column, r"^([\t\r\n]|\s*[-=+@])"),
-        pc.match_substring_regex(column, r"^-?[0-9]*\.?[0-9]+$"),
+        pc.match_substring_regex(column, FORMULA),
+        pc.match_substring_regex(column, PLAIN_NUMBER),
     )
     if not pc.any(is_formula).as_py():
         return column
