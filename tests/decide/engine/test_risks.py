@@ -85,6 +85,17 @@ def test_two_like_lots_under_a_long_plan_are_seldom_called_unlike(theta1):
     assert (found.alike_p <= 0.05).mean() <= 0.05
 
 
+@pytest.mark.parametrize("now", [200, 400, 700])
+def test_limits_hold_on_a_night_when_some_sequential_lots_are_still_running(now):
+    plan = {"kind": "sequential", "theta0": 2000, "theta1": 1000, "alpha": 0.1, "beta": 0.1}
+    lives = np.random.default_rng(5).exponential(1000, (6000, 40))
+    log = {"lot": np.arange(6000).repeat(40), "time": np.minimum(lives, now).ravel(), "failed": (lives <= now).ravel()}
+    found = run(pd.DataFrame(log), plan).decisions
+    assert set(found.limit_method[found.verdict == "continue"]) == {"anytime"}
+    assert (found.mean_lower > 1000).mean() < 0.108
+    assert (found.mean_upper < 1000).mean() < 0.108
+
+
 def readpoint_log(failures, units=77):
     return pd.DataFrame(
         {"lot": "A", "time": READPOINTS["readpoints"][: len(failures)], "units": units, "failures": failures}

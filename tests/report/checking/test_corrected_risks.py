@@ -42,4 +42,4 @@ def test_a_correction_does_not_excuse_an_edited_figure(cli, write):
 
 def test_the_report_is_told_each_correction_and_its_lots(cli):
     named = re.findall(r"Correction in 0.4.0, (.*?):.* It explains (\d+) lot", cli("verify", STORED / "report").out)
-    assert dict(named) == {"readpoints as run": "3"}
+    assert dict(named) == {"readpoints as run": "3", "limits of a running lot": "1"}

@@ -93,18 +93,20 @@ def _stagewise(rule: BoundaryRule, confidence: float) -> Stagewise:
 
 
 def _exponential(plan: ResolvedPlan, stop: Stop, verdict: Array | None) -> Estimates:
-    confidence = plan.limits.confidence
-    if is_anytime := plan.limits.looks == "any" or isinstance(plan.rule, ReadpointRule):
+    confidence, rule = plan.limits.confidence, plan.rule
+    is_sequential = isinstance(rule, BoundaryRule) and rule.stop == "decision"
+    # A sequential lot that is still running was chosen by its path, and χ² limits do not allow for that.
+    if is_anytime := plan.limits.looks == "any" or is_sequential or isinstance(rule, ReadpointRule):
         lower, upper = (stop.life / bound(stop.failures, confidence) for bound in (most_hazard, least_hazard))
     else:
         lower, upper = chi_square(stop.life, stop.failures, stop.at_failure, confidence)
     method = np.where((stop.life > 0) | (stop.failures > 0), ANYTIME if is_anytime else CHI_SQUARE, NONE)
     lower[method == NONE] = np.nan
-    if isinstance(plan.rule, BoundaryRule) and plan.rule.stop == "decision" and not is_anytime:
+    if is_sequential and plan.limits.looks != "any":
         accepted, rejected = verdict == ACCEPT, verdict == REJECT
         method[accepted | rejected] = STAGEWISE
         with _TABLES_LOCK:
-            table = _stagewise(plan.rule, confidence)
+            table = _stagewise(rule, confidence)
             lower[accepted], upper[accepted] = table.accepted(stop.failures[accepted])
             lower[rejected], upper[rejected] = table.rejected(stop.life[rejected])
     return Estimates(method, [(np.arange(len(method)), Exponential(lower, upper, plan.scale))])

@@ -45,6 +45,14 @@ def _newly_refused(change: Change, *codes: str) -> bool:
     return "verdict" in change.columns and bool(change.codes & set(codes))
 
 
+def _is_running_sequential(change: Change) -> bool:
+    """Return whether the lot's χ² limits have given way to the ones that hold at any look, on the same data."""
+    has_same_data = not change.columns & {"verdict", "failures", "total_life"}
+    is_exponential = change.plan is not None and change.plan.limits.shape == "exponential"
+    methods = change.old.get("limit_method"), change.new.get("limit_method")
+    return has_same_data and is_exponential and methods == ("chi_square", "anytime")
+
+
 def _is_typed_anew(change: Change) -> bool:
     is_renamed = any(re.search(r"^b['\"]|^-?\d+\.0+$", name) for name in change.lost_names)
     passed_through_text = change.keys.layout == "wide" or change.keys.decimal == ","
@@ -118,7 +126,7 @@ CORRECTIONS = (
         "0.2.0",
         "shape after a sequential test",
         "these limits are now the ones that hold at any look",
-        lambda change: change.new.get("limit_method") == "anytime",
+        lambda change: change.new.get("limit_method") == "anytime" and not _is_running_sequential(change),
     ),
     Correction(
         "0.2.0",
@@ -195,6 +203,12 @@ CORRECTIONS = (
         lambda change: change.is_read_anew or change.old.get("verdict") == "invalid",
     ),
     READPOINTS_AS_RUN,
+    Correction(
+        "0.4.0",
+        "limits of a running lot",
+        "under a sequential plan, a lot that is still running has the limits that hold at any look",
+        _is_running_sequential,
+    ),
     Correction(
         "0.4.0",
         "exact values",
