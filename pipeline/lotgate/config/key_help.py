@@ -50,7 +50,7 @@ KEY_HELP = {
     "stress": "What gives acceleration: --stress.use-temperature 55, etc.",
     "revision": "The plan's revision, as text. It goes into the ledger, the decisions and certificates.",
     "approved_by": "Who approved this revision.",
-    "usual_life": "The mean life that the trend is held against.",
+    "usual_life": "The mean life of a usual lot, for the trend and the forecast.",
     "time_cost": "The cost of an hour. With unit_cost, it chooses n.",
     "unit_cost": "The cost of a unit on test.",
     "lots": "Patterns for the lots that follow this plan.",

@@ -1,4 +1,4 @@
-"""The forecast columns of the running lots. They stay empty wherever the forecast's assumptions do not hold."""
+"""The forecast columns of the running lots. Where its assumptions do not hold, a column says why they are empty."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,22 +13,22 @@ from ..plans.rules import BoundaryRule, CountRule
 from ..stats import forecast
 from ..stats.arrays import TOLERANCE, Array
 from ..stats.distributions import beta_quantile
-from ..stats.segments import Segments, group_order, run_sizes
+from . import no_forecast
 from .engine.evidence import has_fact
-from .engine.results import Prospects
-from .groups import WHOLE_LOG, Groups, is_pooled
+from .engine.results import Prospects, names_of
+from .groups import Groups
+from .priors import Priors, failures_and_life, priors_of
 
-_LONGEST_PLAN = 600
-"""In failures. The pass would take minutes for a longer one."""
 _HOURS_IN_A_CENTURY = 876_000
 
 
 @dataclass(frozen=True)
 class _Running:
-    """Running lots that share a plan. Their groups' failure rates follow a gamma law, which is each lot's prior."""
+    """Running lots that share a plan. Each one's prior is a gamma law of the failure rate."""
 
     prior_shape: Array
     prior_rate: Array
+    withdrawal_rate: Array
     failures: Array
     life: Array
     prospects: Prospects
@@ -48,67 +48,50 @@ class _Running:
 
 def with_forecast(lots: pa.Table, groups: Groups, job: Job, hours: float, is_doubted: Array) -> pa.Table:
     """Fill in the forecast. `is_doubted` are the lots whose failures speak against a constant rate."""
-    config, plan_of_lot = job.config, groups.plan_of_lot
-    in_pool = is_pooled(lots, plan_of_lot, config)
     is_on_record = mask(lots["decided"].is_valid()) | mask(pc.equal(lots["recorded"], "accept"))
-    is_running = mask(pc.equal(lots["verdict"], "continue")) & ~is_on_record & mask(pc.greater(lots["on_test"], 0))
-    has_life = mask(pc.greater(lots["least_life"], 0))
-    has_curve = config.per_lot(plan_of_lot, lambda plan: plan.has_curve, False)
-    is_forecast = in_pool & is_running & has_life & has_curve & ~is_doubted
-    if not is_forecast.any():
+    is_waiting = mask(pc.equal(lots["verdict"], "continue")) & ~is_on_record
+    if not is_waiting.any():
         return lots
 
-    prior_shape, prior_rate = _priors(lots, groups, in_pool & np.isin(groups.of_lot, groups.of_lot[is_forecast]))
-    plans = list(config.plans.values())
+    priors = priors_of(lots, groups, job.config, is_waiting)
+    obstacles = no_forecast.obstacles(lots, groups, job, hours, is_doubted, has_prior=~np.isnan(priors.rate))
+    why_not = no_forecast.first_of(obstacles, is_waiting)
+    is_forecast = is_waiting & mask(why_not.is_null())
+
+    plans = list(job.config.plans.values())
     chance, wait = np.full((2, len(lots)), np.nan)
-    for plan_index in np.unique(plan_of_lot[is_forecast]).tolist():
-        rows = np.flatnonzero(is_forecast & (plan_of_lot == plan_index))
-        running = _running(lots, rows, prior_shape[rows], prior_rate[rows])
+    for plan_index in np.unique(groups.plan_of_lot[is_forecast]).tolist():
+        rows = np.flatnonzero(is_forecast & (groups.plan_of_lot == plan_index))
+        running = _running(lots, rows, priors)
         rule = plans[plan_index].rule
         if isinstance(rule, CountRule):
             chance[rows], wait[rows] = _by_count(running)
-        elif isinstance(rule, BoundaryRule) and rule.boundary.r0 <= _LONGEST_PLAN:
+        elif isinstance(rule, BoundaryRule):
             chance[rows], wait[rows] = _along_boundary(rule, running)
 
     columns = {
         "accept_chance": pa.array(chance, from_pandas=True),
         "time_to_decision": pa.array(wait, from_pandas=True),
         "due": _due_dates(job.moment, wait * hours),
+        "why_no_forecast": why_not,
     }
     for name, values in columns.items():
         lots = lots.set_column(lots.column_names.index(name), name, values)
     return lots
 
 
-def _failures_and_life(lots: pa.Table, rows: Array) -> tuple[Array, Array]:
-    """Return those of the whole logs. Where inspections leave the life open, it is taken midway."""
-    failures, least, most = (lots[name].to_numpy()[rows] for name in WHOLE_LOG)
-    return failures, (least + most) / 2
-
-
-def _priors(lots: pa.Table, groups: Groups, is_fitted: Array) -> tuple[Array, Array]:
-    """Return the shape and the rate of the gamma law that fits each of these lots' groups."""
-    rows = np.flatnonzero(is_fitted)
-    rows = rows[group_order(groups.of_lot[rows])]
-    runs = Segments(run_sizes(groups.of_lot[rows]))
-    shape_of_group, rate_of_group = forecast.fit_rates(runs, *_failures_and_life(lots, rows))
-    shape, rate = np.zeros((2, len(lots)))
-    shape[rows] = runs.spread(shape_of_group)
-    rate[rows] = runs.spread(rate_of_group)
-    return shape, rate
-
-
-def _running(lots: pa.Table, rows: Array, prior_shape: Array, prior_rate: Array) -> _Running:
+def _running(lots: pa.Table, rows: Array, priors: Priors) -> _Running:
     def column(name: str) -> Array:
         return lots[name].take(rows).to_numpy()
 
-    failures, life = _failures_and_life(lots, rows)
+    failures, life = failures_and_life(lots, rows)
     return _Running(
-        prior_shape=prior_shape,
-        prior_rate=prior_rate,
+        prior_shape=priors.shape[rows],
+        prior_rate=priors.rate[rows],
+        withdrawal_rate=priors.withdrawal_rate[rows],
         failures=failures.astype(np.int64),
         life=life,
-        prospects=Prospects(column("on_test"), column("room"), column("life_left")),
+        prospects=Prospects(*map(column, names_of(Prospects))),
         acceleration=column("acceleration"),
         time_to_accept=column("time_to_accept"),
         is_replaced=has_fact(column("span_flags"), "replaced"),
@@ -116,10 +99,25 @@ def _running(lots: pa.Table, rows: Array, prior_shape: Array, prior_rate: Array)
 
 
 def _by_count(lots: _Running) -> tuple[Array, Array]:
-    """Return each lot's chance of an accept, and its median clock time to a decision."""
-    ahead = lots.prospects
-    chance, share = forecast.by_count(lots.shape, lots.rate, ahead.on_test, ahead.room, ahead.life_left)
-    return chance, share * lots.time_to_accept
+    """Return each lot's chance of an accept, and its median clock time to a decision if no more units are lost."""
+    ahead, shape, rate = lots.prospects, lots.shape, lots.rate
+
+    def after_losing(rows: Array, lost: Array) -> tuple[Array, Array]:
+        # Units that left early count as failures, unless there are spares for all of them.
+        left_early = ahead.left_early[rows] + lost
+        room = ahead.room[rows] - np.where(left_early <= ahead.spares[rows], 0, left_early)
+        units = ahead.on_test[rows] - lost
+        return forecast.by_count(shape[rows], rate[rows], units, np.maximum(room, 0), ahead.life_left[rows])
+
+    chance, share_of_wait = after_losing(np.arange(len(shape)), np.zeros(len(shape)))
+    if (losing := np.flatnonzero(lots.withdrawal_rate > 0)).size:
+        chance[losing] = forecast.with_withdrawals(
+            lambda rows, lost: after_losing(losing[rows], lost)[0],
+            units=ahead.on_test[losing],
+            share_lost=-np.expm1(-lots.withdrawal_rate * ahead.life_left)[losing],
+            most=(np.maximum(ahead.room, ahead.spares) - ahead.left_early)[losing],
+        )
+    return chance, share_of_wait * lots.time_to_accept
 
 
 def _along_boundary(rule: BoundaryRule, lots: _Running) -> tuple[Array, Array]:

@@ -28,8 +28,8 @@ from .engine.results import Columns, as_table
 from .model_check import FALSE_WARNING_RATE
 from .schemas import GROUPS
 
-WHOLE_LOG = ["all_failures", "least_life", "most_life"]
-"""The lots' columns that only pooling needs."""
+WHOLE_LOG = ["all_failures", "least_life", "most_life", "all_withdrawals"]
+"""The lots' columns that only pooling and the forecast need."""
 
 
 @dataclass(frozen=True)

@@ -125,6 +125,7 @@ def _empty_forecast(size: int) -> Columns:
         "accept_chance": pa.nulls(size, pa.float64()),
         "time_to_decision": pa.nulls(size, pa.float64()),
         "due": pa.nulls(size, pa.string()),
+        "why_no_forecast": pa.nulls(size, pa.string()),
     }
 
 

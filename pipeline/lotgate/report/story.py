@@ -93,7 +93,9 @@ def trail_words(lot: Lot) -> list[str]:
 
 
 def outlook(lot: Lot, unit: str | None) -> str:
-    """The forecast, if there is one."""
+    """Return a running lot's forecast, or else where it stands and why it has none."""
+    if why_not := lot.get("why_no_forecast"):
+        return f"No forecast: {why_not}. {note_of(lot).get('why') or lot['reason']}"
     if lot.get("accept_chance") is None:
         return ""
     wait = f"{number(to_digits(lot[_WAIT], 2))}{f' {unit}' if unit else ''}"
@@ -199,8 +201,10 @@ def _arithmetic(lot: Lot, plan: ResolvedPlan) -> list[str]:
         ran_on = f" The log runs on for {number(extra)} more." if extra > 1e-9 * lot["end_time"] else ""
         moment = f"time {number(lot['decision_time'])}, with {plural(lot['decision_failures'], 'failure')}"
         steps.append(f"The verdict was certain at {moment}.{ran_on}")
-    if forecast := outlook(lot, None):
-        steps.append(f"Forecast, from its group's lots and for planning only: {forecast.partition('. ')[2]}")
+    if why_not := lot.get("why_no_forecast"):
+        steps.append(f"No forecast: {why_not}.")
+    elif forecast := outlook(lot, None):
+        steps.append(f"Forecast, for planning only: {forecast.partition('. ')[2]}")
     if lot["verdict"] == "continue" and not plan.has_path:
         steps.append(
             "This plan's confidence is for one look, at the planned end of the test. Extending the test "

@@ -5,6 +5,7 @@ in a total life V then has a gamma rate with a + k and b + V, and its further fa
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ _STEPS = 40
 """The median is sought among about this many total lives, beside the boundary's own."""
 _CELLS_AT_ONCE = 2_000_000
 _NODES = 24
+_NEGLIGIBLE = 1e-5
 
 
 def fit_rates(groups: Segments, failures: Array, life: Array) -> tuple[Array, Array]:
@@ -155,3 +157,22 @@ def by_count(shape: Array, rate: Array, units: Array, room: Array, left: Array) 
             bisect(lambda log: survives(likely, np.exp(log)[:, None]) > 0.5, -8.0, np.zeros(len(likely)), steps=11)
         )
     return np.clip(chance, 0, 1)[state.ravel()], share[state.ravel()]
+
+
+def with_withdrawals(
+    chance_with: Callable[[Array, Array], Array], units: Array, share_lost: Array, most: Array
+) -> Array:
+    """Average each lot's chance of an accept over the number of its units that will yet be withdrawn.
+
+    `chance_with(lots, lost)` is the chance of those lots if so many more are. More than `most` rule an accept out.
+    """
+    chance = np.zeros(len(units))
+    still_possible = np.ones(len(units))
+    for lost in range(int(most.max()) + 1):
+        lots = np.flatnonzero((lost <= most) & (still_possible > _NEGLIGIBLE))
+        if not lots.size:
+            break
+        more = 1 - binomial_at_most(lost, units[lots], share_lost[lots])
+        chance[lots] += (still_possible[lots] - more) * chance_with(lots, np.full(len(lots), lost))
+        still_possible[lots] = more
+    return chance

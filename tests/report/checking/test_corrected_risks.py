@@ -42,4 +42,10 @@ def test_a_correction_does_not_excuse_an_edited_figure(cli, write):
 
 def test_the_report_is_told_each_correction_and_its_lots(cli):
     named = re.findall(r"Correction in 0.4.0, (.*?):.* It explains (\d+) lot", cli("verify", STORED / "report").out)
-    assert dict(named) == {"readpoints as run": "3", "limits of a running lot": "1"}
+    assert dict(named) == {"readpoints as run": "3", "limits of a running lot": "1", "the forecast": "2"}
+
+
+def test_a_report_that_differs_only_in_its_forecast_verifies_and_is_told_so(cli):
+    result = cli("verify", ROOT / "tests/stored/release-0.3.0/report")
+    assert result.status == 0
+    assert "Correction in 0.4.0, the forecast" in result.out

@@ -16,7 +16,7 @@ from .clock_check import ClockCheck, check_clock
 from .intervals import reconcile
 from .limits import explain_missing, life_limits
 from .outcome import Decision, Stop
-from .prospects import prospects_of
+from .prospects import prospects_of, withdrawals_of
 from .results import FailurePath, Flags, Results
 from .sample import Sample
 
@@ -79,6 +79,7 @@ def _decide_once(plan: ResolvedPlan, sample: Sample) -> Results:
         all_failures=history.failures[history.lots.last],
         least_life=whole_life,
         most_life=whole_life,
+        all_withdrawals=withdrawals_of(plan.rule, sample),
         end_time=np.where(facts.untimed, np.nan, _end_of_log(plan, sample)),
         stop_time=np.where(facts.untimed, np.nan, stop.time),
         stop_life=stop.life,

@@ -27,7 +27,7 @@ def reconcile(early: Results, late: Results, may_recover: bool) -> Results:
         limits=_widest(early.limits, late.limits),
         end_time=late.end_time,
         most_life=late.most_life,
-        prospects=replace(early.prospects, on_test=np.where(agreed, early.prospects.on_test, 0)),
+        prospects=replace(early.prospects, has_no_path=early.prospects.has_no_path | ~agreed),
         flags=_flags(early, late, may_recover),
     )
 

@@ -2,47 +2,65 @@
 
 import numpy as np
 
+from ...base.spans import RUNNING
 from ...base.verdicts import CONTINUE
 from ...plans.rules import BoundaryRule, CountRule, Rule
-from ...stats.arrays import TOLERANCE, Array
+from ...stats.arrays import TOLERANCE, Array, at_least
 from .outcome import Decision, Stop
 from .results import Prospects
 from .sample import Sample
 
 
 def prospects_of(rule: Rule, decision: Decision, sample: Sample, stop: Stop) -> Prospects:
-    on_test, room, life_left = np.zeros((3, len(sample.lots)))
-    if isinstance(rule, BoundaryRule):
-        lots = np.flatnonzero(decision.verdict == CONTINUE)
-        if lots.size:
-            on_test[lots] = _units_on_one_clock(sample.take(lots))
-    elif isinstance(rule, CountRule):
-        lots = np.flatnonzero(~np.isnan(decision.time_to_accept))
-        if lots.size:
-            counted = _until_stop_time(rule, sample.take(lots), stop.failures[lots])
-            on_test[lots], room[lots], life_left[lots] = counted.on_test, counted.room, counted.life_left
-    return Prospects(_to_seven_digits(on_test), room, _to_seven_digits(life_left))
+    on_test, room, life_left, left_early, spares = np.zeros((5, len(sample.lots)))
+    is_called_running = np.zeros(len(sample.lots), bool)
+    lots = np.flatnonzero(decision.verdict == CONTINUE)
+    if lots.size and isinstance(rule, BoundaryRule | CountRule):
+        undecided = sample.take(lots)
+        is_called_running[lots] = undecided.lots.sum((undecided.spans.fate == RUNNING) & ~undecided.spans.failed) > 0
+        if isinstance(rule, BoundaryRule):
+            on_test[lots] = undecided.lots.sum(undecided.running * undecided.spans.weight)
+        else:
+            on_test[lots], life_left[lots], left_early[lots] = _until_stop_time(rule, undecided)
+            room[lots] = rule.r - 1 - stop.failures[lots]
+            spares[lots] = np.clip(undecided.facts.units - rule.n, 0, rule.spares + undecided.facts.excluded)
+    return Prospects(
+        on_test=_to_seven_digits(on_test),
+        is_called_running=is_called_running,
+        has_no_path=_has_no_path(rule, lots, sample),
+        room=room,
+        life_left=_to_seven_digits(life_left),
+        left_early=left_early,
+        spares=spares,
+    )
 
 
-def _units_on_one_clock(sample: Sample) -> Array:
-    running = sample.lots.sum(sample.running * sample.spans.weight)
-    return np.where(sample.facts.inspected | sample.is_in_ages, 0, running)
+def withdrawals_of(rule: Rule, sample: Sample) -> Array:
+    """Units that were taken off when their test ended are not counted, since they tell nothing of further losses."""
+    spans, lots = sample.spans, sample.lots
+    if not isinstance(rule, CountRule):
+        return np.zeros(len(lots), np.int64)
+    is_short = ~spans.failed & ~at_least(spans.time, rule.stop_time_at(sample.span_scale.acceleration))
+    if not is_short.any():
+        return np.zeros(len(lots), np.int64)
+    return lots.sum((spans.count - sample.running) * (is_short & ~sample.is_recent))
 
 
-def _until_stop_time(rule: CountRule, sample: Sample, failures: Array) -> Prospects:
-    spans, lots, facts = sample.spans, sample.lots, sample.facts
+def _has_no_path(rule: Rule, undecided: Array, sample: Sample) -> Array:
+    if not undecided.size or not isinstance(rule, BoundaryRule):
+        return np.zeros(len(sample.lots), bool)
+    return sample.facts.inspected | sample.is_in_ages
+
+
+def _until_stop_time(rule: CountRule, sample: Sample) -> tuple[Array, Array, Array]:
+    """Return the units that are running toward the stop time, the life that each has left, and those that left."""
+    spans, lots = sample.spans, sample.lots
     stop_time = rule.stop_time_at(sample.span_scale.acceleration) * (1 - TOLERANCE)
     time_left = np.maximum(stop_time - spans.time, 0)
     is_short = time_left > 0
     on_test = lots.sum(sample.running * is_short)
     life_left = sample.scale.acceleration * lots.sum(sample.running * time_left) / np.maximum(on_test, 1)
-
-    # Units that left early count as failures, unless there are spares for all of them.
-    withdrawn = lots.sum(spans.count * (~spans.failed & is_short)) - on_test
-    spares = np.clip(facts.units - rule.n, 0, rule.spares + facts.excluded)
-    counted_as_failed = np.where(withdrawn <= spares, 0, withdrawn)
-    room = np.maximum(rule.r - 1 - failures - counted_as_failed, 0)
-    return Prospects(on_test, room, life_left)
+    return on_test, life_left, lots.sum(spans.count * (~spans.failed & is_short)) - on_test
 
 
 def _to_seven_digits(values: Array) -> Array:

@@ -43,11 +43,18 @@ class Prospects:
     """What the forecast of an undecided lot starts from."""
 
     on_test: Array
-    """The units that are running. A lot that cannot be forecast has none."""
+    """The units that are running."""
+    has_no_path: Array
+    """Whether the verdict rests on when the failures came, and inspections or a log of ages do not say."""
+    is_called_running: Array
+    """Whether the log says that a unit is running, and does not only leave it to be assumed."""
     room: Array
-    """Under a plan that counts failures, how many more the lot may have."""
+    """Under a plan that counts failures, how many more the lot may have if spares cover its withdrawals."""
     life_left: Array
     """Under such a plan, the life that each running unit must still live."""
+    left_early: Array
+    """This and the next are the units that were withdrawn before the stop time, and the spares on test."""
+    spares: Array
 
 
 @dataclass(frozen=True)
@@ -90,6 +97,8 @@ class Results:
     """The whole log's total life, with each failure at the start of its inspection interval."""
     most_life: Array
     """The same, with each at the end."""
+    all_withdrawals: Array
+    """Under a plan that counts failures, the units that left before the stop time while the test went on."""
     end_time: Array
     stop_time: Array
     stop_life: Array

@@ -84,10 +84,10 @@ class Sample:
     def running(self) -> Array:
         """Each span's units that are still on test: as the log says, or else those that it saw at its end."""
         spans = self.spans
-        return spans.count * (~spans.failed & ((spans.fate == RUNNING) | ((spans.fate == UNSAID) & self._is_recent)))
+        return spans.count * (~spans.failed & ((spans.fate == RUNNING) | ((spans.fate == UNSAID) & self.is_recent)))
 
     @lazy
-    def _is_recent(self) -> Array:
+    def is_recent(self) -> Array:
         return self.spans.time + self.spans.offset >= (1 - _SAME_ROUND) * self.lots.spread(self.last_seen)
 
     @lazy
@@ -105,7 +105,7 @@ class Sample:
         spans = self.spans
         if not (chosen := spans.fate == fate).any():
             return np.zeros(len(self.lots), np.int64)
-        return self.lots.sum(spans.count * (chosen & ~spans.failed & ~self._is_recent))
+        return self.lots.sum(spans.count * (chosen & ~spans.failed & ~self.is_recent))
 
     def run_on(self, wait: Array) -> Self:
         """After this much more time on the clock, with no failure."""

@@ -68,7 +68,7 @@ class Issuer:
     def page(self, lot: Lot) -> tuple[str, bool]:
         """Return the page, and whether it is a certificate and not only a record."""
         lot = self._later.applied_to(lot)
-        lot = lot | dict.fromkeys(("accept_chance", "recorded"))
+        lot = lot | dict.fromkeys(("accept_chance", "why_no_forecast", "recorded"))
         plan = self.report.plan_of(lot) if lot["plan"] else None
         evidence = self._evidence_of(lot, plan)
         view = view_of(evidence, lot, plan)

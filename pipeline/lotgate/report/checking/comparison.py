@@ -1,6 +1,7 @@
 """A stored report's decisions against the same audit, computed again."""
 
 from collections import Counter, defaultdict
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -42,11 +43,24 @@ def compare(stored: pa.Table, again: pa.Table, key: str = "lot") -> list[str]:
     return lines
 
 
+def with_corrected_forecast(record: dict[str, Any], stored: pa.Table, again: pa.Table) -> pa.Table:
+    """Return the stored decisions with today's forecast, if theirs came before its correction. It is only advice."""
+    is_older = corrections.FORECAST in corrections.since(record["versions"].get("lotgate", "0"))
+    if is_older and _has_same_rows(stored, again):
+        for name in corrections.FORECAST_COLUMNS & set(stored.column_names):
+            stored = stored.set_column(stored.column_names.index(name), name, again[name])
+    return stored
+
+
 def name_corrections(record: dict[str, Any], stored: pa.Table, again: Report) -> list[str]:
     """A sentence for each correction, made since the report was, that explains a difference."""
     later = corrections.since(record["versions"].get("lotgate", "0"))
     changes = _changes(record, stored, again) if later else []
-    explained = Counter(next((one for one in later if one.explains(change)), None) for change in changes)
+    explained: Counter[corrections.Correction] = Counter()
+    for change in changes:
+        fitting = (one for one in later if not one.beside_others and one.explains(change))
+        explained.update(islice(fitting, 1))
+        explained.update(one for one in later if one.beside_others and one.explains(change))
     return [
         f"Correction in {one.release}, {one.name}: {one.words}. It explains "
         f"{plural(explained[one], 'lot') if changes else 'the groups'}."

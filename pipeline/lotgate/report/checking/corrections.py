@@ -39,6 +39,8 @@ class Correction:
     words: str
     explains: Callable[[Change], bool]
     of_groups: bool = False
+    beside_others: bool = False
+    """Whether it is named for a lot even where another correction also explains that lot."""
 
 
 def _newly_refused(change: Change, *codes: str) -> bool:
@@ -77,6 +79,7 @@ _DOUBTS = (
     WarningCode.DUPLICATE_FILE,
 )
 
+FORECAST_COLUMNS = {"accept_chance", "time_to_decision", "due"}
 _LOWER_LIMITS = {"mean_lower", "tolerance_lower", "verdict"}
 READPOINTS_AS_RUN = Correction(
     "0.4.0",
@@ -90,6 +93,15 @@ READPOINTS_AS_RUN = Correction(
         and change.old.get("units") in (None, change.new.get("units"))
         and (change.old.get("verdict") != "invalid" or "No further testing" in change.old["reason"])
     ),
+)
+FORECAST = Correction(
+    "0.4.0",
+    "the forecast",
+    "it allows for small groups and for withdrawals, and a lot with no running unit has none",
+    lambda change: (
+        bool(change.columns & FORECAST_COLUMNS) and not change.columns & {"verdict", "failures", "total_life"}
+    ),
+    beside_others=True,
 )
 CORRECTIONS = (
     Correction(
@@ -209,6 +221,7 @@ CORRECTIONS = (
         "under a sequential plan, a lot that is still running has the limits that hold at any look",
         _is_running_sequential,
     ),
+    FORECAST,
     Correction(
         "0.4.0",
         "exact values",

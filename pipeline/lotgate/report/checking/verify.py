@@ -28,7 +28,7 @@ from .. import kept
 from ..model import Report
 from ..record import DamagedRecord
 from ..stored import StoredReport
-from .comparison import compare, name_corrections
+from .comparison import compare, name_corrections, with_corrected_forecast
 
 _MOST_NAMED = 20
 Audit = Callable[[Inputs, Job, Session, str | None], Report]
@@ -101,7 +101,7 @@ def _verify(
             raise
         result.problems.append(("different result", f"the audit no longer runs: {error}"))
         return result
-    differences = compare(stored, again.decisions)
+    differences = compare(with_corrected_forecast(record, stored, again.decisions), again.decisions)
     if not differences and not result.problems and report_files.GROUPS in record["outputs"]:
         differences = compare(report.table(report_files.GROUPS), again.groups.table, "group")
     if differences and any(kind == "edited report" for kind, _ in result.problems):
@@ -117,6 +117,11 @@ def _verify(
         result.notes.append(
             f"Computed again from {plural(len(sources), 'input')}: all {plural(len(stored), 'lot')} agree."
         )
+        if compare(stored, again.decisions):
+            result.notes += [
+                "Only the forecast differs, and no verdict rests on it.",
+                *name_corrections(record, stored, again),
+            ]
     return result
 
 
