@@ -31,13 +31,17 @@ class Schedule(NamedTuple):
     withdrawn: tuple[int, ...]
     """The units that left since the readpoint before."""
 
+    @property
+    def before(self) -> "Schedule":
+        return Schedule(self.units, self.gaps[:-1], self.withdrawn[:-1])
+
 
 @dataclass(frozen=True)
 class _Undecided:
-    """The states in which a lot may reach a readpoint, and the risks that were spent before it."""
+    """The states in which a lot may begin an interval, and the risks that were spent before it."""
 
     test: ReadpointTest
-    place: int
+    """Its only gap is that interval."""
     units: Array
     score: Array
     if_good: Array
@@ -47,8 +51,8 @@ class _Undecided:
     bad_accepted: float = 0.0
 
     def _chance_up_to(self, line: int, chance: Array, theta: float) -> float:
-        failures = self.test.failures_to_pass(self.place, self.units, self.score, line)
-        return chance_of_fewer(failures, self.units, chance, self.test.gaps[self.place] / theta)
+        failures = self.test.failures_to_pass(0, self.units, self.score, line)
+        return chance_of_fewer(failures, self.units, chance, self.test.gaps[0] / theta)
 
     def consumers_risk(self, accept: int) -> float:
         return self.bad_accepted + self._chance_up_to(accept, self.if_bad, self.test.theta1)
@@ -70,8 +74,8 @@ class _Undecided:
         return lowest + bisect_left(range(lowest, highest), True, key=lambda line: self.producers_risk(line) <= risk)
 
     def after(self, accept: int, reject: int) -> "_Undecided":
-        test, gap = self.test, self.test.gaps[self.place]
-        stage, units, score = test.stage(self.place, self.units, self.score, accept, reject)
+        test, gap = self.test, self.test.gaps[0]
+        stage, units, score = test.stage(0, self.units, self.score, accept, reject)
         return replace(
             self,
             units=units,
@@ -104,32 +108,41 @@ class RiskKeeper:
         later_accepts = bad.accepts.sum() - bad.accepts.cumsum()
         return self.alpha - _RESERVED * later_rejects, self.beta - _RESERVED * later_accepts
 
-    @lru_cache(maxsize=1 << 14)  # noqa: B019  (a plan is small, and an inspected lot is decided twice)
-    def thresholds(self, schedule: Schedule) -> list[tuple[int, int]]:
+    @lru_cache(maxsize=1 << 16)  # noqa: B019  (a plan is small, and an inspected lot is decided twice)
+    def thresholds(self, schedule: Schedule) -> tuple[tuple[int, int], ...]:
         """Return for each readpoint the greatest score that accepts, and the least that rejects."""
-        test = replace(self.plan, gaps=np.array([gap or np.nan for gap in schedule.gaps]))
-        lots = _Undecided(test, 0, np.array([schedule.units]), np.zeros(1, np.int64), np.ones(1), np.ones(1))
-        has_plans_units = schedule.units == self.plan.n
-        found = []
-        for place, (gap, withdrawn) in enumerate(zip(schedule.gaps, schedule.withdrawn, strict=True)):
-            lots = replace(lots, place=place, units=np.maximum(lots.units - withdrawn, 0))
-            has_plans_units &= not withdrawn
-            if not gap:
-                found.append(self.walds)  # Nothing is judged at a readpoint that was missed.
-            elif place == len(self.plan.gaps) - 1:
-                found.append(self._at_last(lots))
-            else:
-                found.append(self._before_last(lots, has_plans_units))
-                lots = lots.after(*found[-1])
-        return found
+        if not schedule.gaps:
+            return ()
+        if not schedule.gaps[-1]:
+            latest = self.walds  # Nothing is judged at a readpoint that was missed.
+        elif len(schedule.gaps) == len(self.plan.gaps):
+            latest = self._at_last(self._arriving(schedule))
+        else:
+            latest = self._before_last(schedule)
+        return (*self.thresholds(schedule.before), latest)
 
-    def _before_last(self, lots: _Undecided, has_plans_units: bool) -> tuple[int, int]:
+    @lru_cache(maxsize=64)  # noqa: B019  (schedules come sorted, so neighbours share their beginnings)
+    def _going_on(self, schedule: Schedule) -> _Undecided:
+        """Return the lots that are still undecided at the end of this schedule."""
+        if not schedule.gaps:
+            return _Undecided(self.plan, np.array([schedule.units]), np.zeros(1, np.int64), np.ones(1), np.ones(1))
+        lots = self._arriving(schedule)
+        return lots.after(*self.thresholds(schedule)[-1]) if schedule.gaps[-1] else lots
+
+    def _arriving(self, schedule: Schedule) -> _Undecided:
+        """Return the lots that begin the last interval of this schedule."""
+        lots = self._going_on(schedule.before)
+        interval = replace(self.plan, gaps=np.array(schedule.gaps[-1:]))
+        return replace(lots, test=interval, units=np.maximum(lots.units - schedule.withdrawn[-1], 0))
+
+    def _before_last(self, schedule: Schedule) -> tuple[int, int]:
+        lots, place = self._arriving(schedule), len(schedule.gaps) - 1
         wald_accept, wald_reject = self.walds
-        if not has_plans_units:
+        if schedule.units != self.plan.n or any(schedule.withdrawn):
             return lots.accept_within(self.beta, wald_accept), wald_reject
         producers, consumers = self._allowances
-        accept = lots.accept_within(consumers[lots.place], self.plan.accept)
-        return accept, lots.reject_within(producers[lots.place], self.plan.reject, wald_reject)
+        accept = lots.accept_within(consumers[place], self.plan.accept)
+        return accept, lots.reject_within(producers[place], self.plan.reject, wald_reject)
 
     def _at_last(self, lots: _Undecided) -> tuple[int, int]:
         """Move the plan's threshold up as far as the producer needs, and then down as far as the consumer does."""

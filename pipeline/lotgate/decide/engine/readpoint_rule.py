@@ -65,8 +65,7 @@ def apply(rule: ReadpointRule, sample: Sample) -> tuple[Decision, Stop]:
 
     decides = card.accepts | card.rejects
     decided = decides.any(axis=1)
-    last_read = (tally.is_read * np.arange(len(rule.times))).max(axis=1)
-    readpoint = np.where(decided, decides.argmax(axis=1), last_read)
+    readpoint = np.where(decided, decides.argmax(axis=1), _last_read(tally))
     accepted = _at(card.accepts, readpoint)
     rejected = _at(card.rejects, readpoint)
 
@@ -132,9 +131,7 @@ def _keep_risks(rule: ReadpointRule, card: _Card, units: Array) -> _Card:
     is_unset = has_left_plan & tally.is_read
     card = replace(card, accept_at=card.accept_at.copy(), reject_at=card.reject_at.copy())
     while is_unset.any():
-        decides = card.accepts | card.rejects
-        last_needed = np.where(decides.any(axis=1), decides.argmax(axis=1), count - 1)
-        is_needed = is_unset & (np.arange(count) <= last_needed[:, None])
+        is_needed = is_unset & (np.arange(count) <= _last_to_set(card)[:, None])
         if not is_needed.any():
             break
         reach = (is_needed * np.arange(1, count + 1)).max(axis=1)
@@ -145,6 +142,21 @@ def _keep_risks(rule: ReadpointRule, card: _Card, units: Array) -> _Card:
             card.reject_at[lots, :readpoints] = found[..., 1]
         is_unset &= ~is_needed
     return card
+
+
+def _last_to_set(card: _Card) -> Array:
+    """Return each lot's last readpoint whose thresholds could change its verdict or its reason, or -1."""
+    tally = card.tally
+    is_last = np.arange(tally.time.shape[1]) == tally.time.shape[1] - 1
+    ends = card.accepts | card.rejects | (tally.is_read & is_last)
+    readpoint = np.where(ends.any(axis=1), ends.argmax(axis=1), _last_read(tally))
+    # Before the last readpoint, Wald's thresholds are moved only to withhold an accept.
+    stands = _at(tally.is_other_sample & ~card.accepts & ~is_last, readpoint)
+    return np.where(stands, -1, readpoint)
+
+
+def _last_read(tally: _Tally) -> Array:
+    return (tally.is_read * np.arange(tally.time.shape[1])).max(axis=1)
 
 
 def _thresholds(rule: ReadpointRule, units: Array, gaps: Array, withdrawn: Array) -> Array:
