@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import lotgate
+from benchmarks import real_tests
 from lotgate.plans.constants import Constants
 from lotgate.plans.kinds import restore
 from lotgate.stats.forecast import along_boundary, by_count, fit_rates
@@ -102,34 +103,19 @@ def test_a_decided_lot_has_none():
     assert decide(log_of([100], [(1000, 19)]), USUAL)["accept_chance"] is None
 
 
-def nights(plan, lives, leaves, group_size, times):
-    """Return the decisions on these simulated lots at each time."""
-    lot = np.arange(len(lives)).repeat(lives.shape[1])
-    for now in times:
-        end = np.minimum(np.minimum(lives, leaves), now)
-        status = np.select([end == lives, end == leaves], ["failed", "withdrawn"], "running")
-        log = pd.DataFrame({"lot": lot, "group": lot // group_size, "time": end.ravel(), "status": status.ravel()})
-        yield run(log, plan, columns={name: name for name in log}, repeats="add").decisions
-
-
 @pytest.mark.parametrize("group_size", [1, 4, 6])
 def test_sound_young_lots_in_small_groups_are_given_about_their_chance(group_size):
-    plan = {"kind": "time_terminated", "n": 65, "r": 4, "stop_time": 1000, "usual_life": 49_498}
-    lives = np.random.default_rng(17).exponential(49_498, (1200, 65))
-    early, final = nights(plan, lives, np.inf, group_size, (24, 1000))
-    assert early.accept_chance.mean() == pytest.approx((final.verdict == "accept").mean(), abs=0.08)
-    assert early.time_to_decision.median() == pytest.approx(976)
+    found = real_tests.forecast_and_end(real_tests.YOUNG, 49_498, 24, 1200, group_size)
+    assert found.accept_chance.mean() == pytest.approx(found.passes.mean(), abs=0.08)
+    assert found.time_to_decision.median() == pytest.approx(976)
 
 
-@pytest.mark.parametrize(("r", "spares"), [(1, 0), (1, 2), (3, 0)])
-def test_the_chance_allows_for_units_that_will_be_lost(r, spares):
-    plan = {"kind": "time_terminated", "n": 45, "r": r, "stop_time": 1000} | ({"spares": spares} if spares else {})
-    random, size = np.random.default_rng(17), (3000, 45 + spares)
-    lives, leaves = random.exponential(200_000, size), random.exponential(50_000, size)
-    early, final = nights(plan, lives, leaves, 3000, (400, 1000))
-    has_chance = early.accept_chance.notna()
-    assert (final.verdict[has_chance] == "accept").mean() == pytest.approx(early.accept_chance.mean(), abs=0.03)
-    assert "accept" not in set(final.verdict[~has_chance])
+@pytest.mark.parametrize("keys", [{}, {"spares": 2}, {"r": 3}])
+def test_the_chance_allows_for_units_that_will_be_lost(keys):
+    found = real_tests.forecast_and_end(real_tests.NO_FAILURE | keys, 200_000, 400, 3000, 3000, lost=0.02)
+    has_chance = found.accept_chance.notna()
+    assert found.passes[has_chance].mean() == pytest.approx(found.accept_chance.mean(), abs=0.03)
+    assert not found.passes[~has_chance].any()
 
 
 @pytest.mark.parametrize(("plan", "mean", "now"), [(TIMED, 9000, 300), (RISKS | {"n": 40}, 1800, 60)])

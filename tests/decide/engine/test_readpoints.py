@@ -1,6 +1,6 @@
 """A plan with readpoints, on simulated tests that were inspected off its times or that lost units."""
 
-import itertools
+import json
 from math import exp, log
 
 import numpy as np
@@ -9,14 +9,13 @@ import pytest
 from scipy.stats import binom
 
 import lotgate
+from benchmarks import real_tests
+from benchmarks.real_tests import DEPARTURES, EIGHT, THREE
 from lotgate.plans.constants import Constants
 from lotgate.plans.kinds import restore
 from lotgate.stats.as_run import Schedule
-from tests.support import decide, run
+from tests.support import decide
 
-RISKS = {"kind": "sequential", "theta0": 30_000, "theta1": 10_000, "alpha": 0.1, "beta": 0.1}
-THREE = RISKS | {"n": 120, "readpoints": [168, 500, 1000]}
-EIGHT = RISKS | {"alpha": 0.05, "n": 77, "readpoints": [168, 500, 1000, 2000, 3000, 4000, 6000, 8000]}
 NEW = {"failures_are": "new", "layout": "readpoints"}
 
 
@@ -24,46 +23,48 @@ def sheet(times, failures, units=120):
     return pd.DataFrame({"lot": "A", "time": times, "units": units, "failures": failures})
 
 
-def simulated(plan, mean, times, lots, lost=0):
-    """Up to `lost` units leave at the first inspection, if they still work."""
-    lives = np.random.default_rng(33).exponential(mean, (lots, plan["n"]))
-    leaves = (np.arange(plan["n"]) < lost) & (lives > times[0])
-    failed_by = (np.where(leaves, np.inf, lives)[..., None] <= times).sum(axis=1)
-    failures = np.diff(failed_by, prepend=0)
-    units = plan["n"] - (failed_by - failures) - np.outer(leaves.sum(axis=1), times > times[0])
-    columns = {"lot": np.arange(lots).repeat(len(times)), "time": np.tile(times, lots)}
-    return pd.DataFrame(columns | {"units": units.ravel(), "failures": failures.ravel()})
-
-
-def verdicts_of(log, plan):
-    decisions = run(log, plan, **NEW).decisions
-    return decisions.verdict.set_axis(decisions.lot.astype(int)).sort_index().to_numpy(str)
-
-
 def keeper_of(plan):
     return restore(Constants.from_dict(lotgate.design(**plan).to_dict())).rule.keeper
 
 
-@pytest.mark.parametrize(
-    ("plan", "late_by", "lost"), [(THREE, 0, 1), (THREE, -24, 0), (THREE, 24, 10), (EIGHT, -1, 0), (EIGHT, 2, 0)]
-)
-def test_every_lot_is_decided_and_both_risks_hold(plan, late_by, lost):
-    times, lots = np.array(plan["readpoints"]) + late_by, 4000
-    good, bad = (verdicts_of(simulated(plan, plan[life], times, lots, lost), plan) for life in ("theta0", "theta1"))
-    assert {*good, *bad} == {"accept", "reject"}
-    assert (bad == "accept").mean() < plan["beta"] + 0.01
-    assert (good == "reject").mean() < plan["alpha"] + 0.02
+def assert_decided_within_both_risks(plan, departure):
+    found = real_tests.readpoint_risks(plan, DEPARTURES[departure], 4000)
+    assert found["undecided"] == 0
+    assert found["changed"] == 0
+    assert found["consumer"] < plan["beta"] + 0.01
+    assert found["producer"] < plan["alpha"] + 0.02
 
 
-@pytest.mark.parametrize(("late_by", "lost"), [(-1, 0), (2, 0), (-24, 0), (24, 0), (0, 3)])
-def test_a_verdict_stands_as_the_log_grows(late_by, lost):
+@pytest.mark.parametrize("departure", ["A day early", "Two hours late", "One unit is lost"])
+def test_every_lot_is_decided_and_both_risks_hold(departure):
+    assert_decided_within_both_risks(THREE, departure)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("departure", DEPARTURES)
+def test_they_hold_over_eight_readpoints(departure):
+    assert_decided_within_both_risks(EIGHT, departure)
+
+
+@pytest.mark.parametrize("late_by", [-1, 2, -24, 24])
+def test_a_verdict_stands_when_the_test_runs_on_past_its_last_readpoint(late_by):
     times = np.array([*THREE["readpoints"], 1500]) + late_by
-    log = simulated(THREE, 17_000, times, 1500, lost)
-    nights = [verdicts_of(log[log.time <= time], THREE) for time in times]
-    for tonight, tomorrow in itertools.pairwise(nights):
-        is_decided = tonight != "continue"
-        assert (tomorrow[is_decided] == tonight[is_decided]).all()
-    assert 0 < (nights[1] == "continue").mean() < 1
+    *_, at_last, later = real_tests.nightly_verdicts(real_tests.readpoint_log(THREE, 17_000, times, 1500), THREE)
+    assert set(at_last) == {"accept", "reject"}
+    assert later.tolist() == at_last.tolist()
+
+
+@pytest.mark.parametrize(
+    ("times", "units"), [([167, 499, 999, 1499], 120), ([170, 502, 1002, 1502], [120, 118, 116, 115])]
+)
+def test_a_released_lot_is_not_held_as_its_log_grows(cli, write, times, units):
+    plan = "\n".join(f"{key} = {json.dumps(value)}" for key, value in THREE.items())
+    write(f'[plans.p]\n{plan}\n[input]\nfailures_are = "new"\n', "lotgate.toml")
+    log = sheet(times, [1, 2, 1, 9], units)
+    for inspections in (3, 4):
+        log[:inspections].to_csv("log.csv", index=False)
+        cli("audit log.csv --config lotgate.toml --ledger ledger.db --out report")
+        assert lotgate.load("report").decisions.disposition.tolist() == ["release"]
 
 
 def test_the_plans_own_times_and_units_get_the_plans_own_thresholds():
@@ -99,6 +100,20 @@ def test_the_consumers_risk_is_kept_exactly_on_any_schedule():
         schedule = Schedule(120, tuple(gaps.tolist()), tuple(withdrawn.tolist()))
         risks.append(chance_of_accept(schedule, keeper.thresholds(schedule), 120))
     assert 0.09 < max(risks) <= 0.1
+
+
+@pytest.mark.parametrize("late_by", [-1, 1, 2, 8, -24, 24, [24, -24, 24]], ids=str)
+def test_the_audit_keeps_the_consumers_risk_summed_over_every_log(late_by):
+    times, most = np.array(THREE["readpoints"]) + late_by, 10
+    failures = np.indices([most + 1] * 3).reshape(3, -1).T
+    units = 120 - failures.cumsum(axis=1) + failures
+    logs = sheet(np.tile(times, len(units)), failures.ravel(), units.ravel()).assign(
+        lot=np.arange(len(units)).repeat(3)
+    )
+    is_accepted = real_tests.audited(logs, THREE, failures_are="new").verdict == "accept"
+    share = 1 - np.exp(-np.diff(times, prepend=0) / THREE["theta1"])
+    chance = np.where(failures < most, binom.pmf(failures, units, share), binom.sf(most - 1, units, share)).prod(axis=1)
+    assert 0.08 < chance[is_accepted].sum() <= 0.1
 
 
 def test_the_score_is_that_of_the_real_interval():
