@@ -43,7 +43,7 @@ def write(fits: Fits, folder: Path, lines: list[str], on_ledger: str | None) -> 
         "fit.html",
         fits=fits,
         rows=rows,
-        drawn=[rows[at] | _plots(fits, fits.sample[at]) for at in drawn],
+        drawn=[rows[at] | _plots(fits, fits.sample[at], rows[at]["shape_lower"] is not None) for at in drawn],
         unit=fits.source.manifest.time_unit,
         level=percent(fits.confidence),
         findings=finding_lines(fits),
@@ -55,11 +55,11 @@ def write(fits: Fits, folder: Path, lines: list[str], on_ledger: str | None) -> 
     write_csv(fits.table, folder / TABLE)
 
 
-def _plots(fits: Fits, sample: int) -> dict[str, Any]:
+def _plots(fits: Fits, sample: int, has_bounds: bool) -> dict[str, Any]:
     from . import fit_plots
 
     fitted, unit = fits.laws.of_sample(sample), fits.source.manifest.time_unit
-    confidence = None if fits.samples.is_confounded[sample] else fits.confidence
+    confidence = fits.confidence if has_bounds else None
     unit = f" ({visible(unit, 20)})" if unit else ""
     images = {"Probability plot on Weibull paper": fit_plots.probability_plot(fitted, confidence, f"Age{unit}")}
     if fits.samples.has_energy[sample]:

@@ -19,6 +19,14 @@ _NODES = 6
 _MOST_ROUNDS = 25
 _SETTLED = 1e-3
 """A change in ln H, at any age with a failure, below which the rounds end."""
+MOST_CROWDING = 0.35
+"""Bounds take the rivals' law as known. In simulated tests with a crowding near a half, 90% bounds held in only 85%."""
+
+
+class Placed(NamedTuple):
+    ages: Ages
+    crowding: Array
+    """For each group, the mean chance that a rival strikes within the interval of one of the mode's failures."""
 
 
 class _Hazard(NamedTuple):
@@ -49,18 +57,19 @@ class _Hazard(NamedTuple):
         return found
 
 
-def with_rivals_placed(ages: Ages) -> Ages:
+def with_rivals_placed(ages: Ages) -> Placed:
     """Return rows with no unknown rival, whose fit is that of the competing risks. Every group has a maximum."""
     has_rivals = ages.groups.max(ages.is_taken_by_rival)[ages.group]
+    crowding = np.zeros(len(ages.groups))
     if not has_rivals.any():
-        return ages
+        return Placed(ages, crowding)
     groups = np.unique(ages.group[has_rivals])
-    placed = _settle(ages.rows(has_rivals))
+    placed, crowding[groups] = _settle(ages.rows(has_rivals))
     untouched = replace(ages.rows(~has_rivals), group=ages.group[~has_rivals])
-    return Ages.joined([untouched, replace(placed, group=groups[placed.group])])
+    return Placed(Ages.joined([untouched, replace(placed, group=groups[placed.group])]), crowding)
 
 
-def _settle(ages: Ages) -> Ages:
+def _settle(ages: Ages) -> Placed:
     as_rivals_see_it = replace(ages, failed=ages.is_taken_by_rival)
     log_odds = np.log(as_rivals_see_it.failures / ages.failures)[ages.group]
     with np.errstate(all="ignore"):  # Age 0 has no logarithm, and a law with no maximum is NaN.
@@ -71,12 +80,13 @@ def _settle(ages: Ages) -> Ages:
             # Rivals too few to settle a law are taken to age as this mode does.
             rival = _Hazard(*np.where(has_own_law, rival, np.nan)).or_else(_Hazard(own.level + log_odds, own.shape))
             placed = _share_out(ages, own, rival)
+            strike_chance = -np.expm1(rival.at(ages.good) - rival.at(ages.time))
             last, own = own, _Hazard.fitted(placed, ages).or_else(own)
             rival = _Hazard.fitted(_share_out(as_rivals_see_it, rival, own), ages)
             change = np.abs(own.log_at(ages.time) - last.log_at(ages.time))
             if change[ages.failed].max() < _SETTLED:
                 break
-    return placed
+    return Placed(placed, ages.groups.sum(ages.count * ages.failed * strike_chance) / ages.failures)
 
 
 def _share_out(ages: Ages, own: _Hazard, rival: _Hazard) -> Ages:

@@ -55,6 +55,13 @@ def test_a_rival_with_one_failure_still_leaves_a_fit(cli, write):
     assert "too few failures" in short["note"]
 
 
+def test_inspections_that_are_too_far_apart_leave_a_mode_its_estimate_and_no_bounds():
+    (row,) = records(measured(Design(3000, readpoints=(700, 1500), has_rival=True), 1))
+    assert row["shape"] == pytest.approx(2, abs=0.15)
+    assert row["shape_lower"] is None
+    assert "Other modes took so many" in row["note"]
+
+
 def test_a_mode_that_one_inspection_found_gets_no_figures():
     log = simulated(DESIGNS["77 units, 4 readpoints"], 1)
     log["mode"] = np.select([log.status != "failed", (log.time == 700) & (log.index % 2 == 0)], ["", "late"], "other")

@@ -14,7 +14,7 @@ from ...stats.arrays import Array
 from ...stats.trend import discoveries
 from ...stats.weibull import Ages, Law, life, maximise
 from ...stats.weibull_bounds import Posterior
-from ...stats.weibull_modes import with_rivals_placed
+from ...stats.weibull_modes import MOST_CROWDING, with_rivals_placed
 from ..engine.results import as_table
 from ..model_check import FALSE_WARNING_RATE
 from . import notes
@@ -94,7 +94,7 @@ class Fits:
 
 def estimate(source: Source) -> Fits:
     samples = take_samples(source)
-    laws = _fit_laws(samples)
+    laws, is_crowded = _fit_laws(samples)
     figures = _all_figures(samples, laws, source.config.keys.limits.confidence)
 
     numbers = np.arange(len(samples.group))
@@ -107,28 +107,33 @@ def estimate(source: Source) -> Fits:
         *samples.notes,
         notes.no_maximum(np.isin(numbers, samples.fitted) & ~has_law),
         notes.no_bounds(has_law & np.isnan(figures["shape_lower"])),
+        notes.crowded(has_law & is_crowded),
         notes.bends(is_bent),
         notes.shapes_differ(has_unlike_shapes),
         notes.lots_differ(has_unlike_lots & has_law),
         notes.lots_left_out(source.left_out[samples.group] > 0),
     ]
     for name in _BOUNDS:
-        figures[name][samples.is_confounded] = np.nan
+        figures[name][samples.is_confounded | is_crowded] = np.nan
 
     order = np.argsort(samples.group, kind="stable")
     table = _table(source, samples, figures, all_notes).take(order)
     return Fits(source, table, order, samples, laws, all_notes, checks)
 
 
-def _fit_laws(samples: Samples) -> Laws:
+def _fit_laws(samples: Samples) -> tuple[Laws, Array]:
+    """Return the laws, and the samples whose inspections are too far apart to tell their mode from its rivals."""
+    is_crowded = np.zeros(len(samples.group), bool)
     if not len(samples.fitted):
-        return Laws(samples.fitted, samples.ages, samples.ages, Law(np.empty((0, 3)), np.empty((0, 3, 3)), np.empty(0)))
+        no_law = Law(np.empty((0, 3)), np.empty((0, 3, 3)), np.empty(0))
+        return Laws(samples.fitted, samples.ages, samples.ages, no_law), is_crowded
     logged = samples.ages.merged()
     laws = _with_maximum(Laws(samples.fitted, logged, logged, maximise(logged)))
     if laws.logged.is_taken_by_rival.any():
-        placed = with_rivals_placed(laws.logged)
+        placed, crowding = with_rivals_placed(laws.logged)
+        is_crowded[laws.samples] = crowding > MOST_CROWDING
         laws = _with_maximum(Laws(laws.samples, laws.logged, placed, maximise(placed)))
-    return laws
+    return laws, is_crowded
 
 
 def _with_maximum(laws: Laws) -> Laws:

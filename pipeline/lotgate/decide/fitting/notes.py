@@ -72,6 +72,14 @@ def no_bounds(samples: Array) -> Note:
     return Note(sentence, samples)
 
 
+def crowded(samples: Array) -> Note:
+    sentence = (
+        "Other modes took so many units between two inspections that this mode has no bounds. More inspections would "
+        "give them."
+    )
+    return Note(sentence, samples)
+
+
 def bends(samples: Array) -> Note:
     sentence = (
         "The points bend away from the line, so one Weibull law does not describe these failures. Look for two failure "
