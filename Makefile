@@ -20,7 +20,7 @@ test-long: $(VENV)/.dev
 # are newer.
 test-floors: .venv-floors/.done
 	.venv-floors/bin/pytest -n auto --maxprocesses 4 -m "not long" tests \
-		--ignore tests/decide/cluster --ignore tests/test_installed.py --ignore tests/report/test_page.py \
+		--ignore tests/decide/cluster --ignore tests/test_installed.py --ignore-glob '*_page.py' \
 		-k "not published_schema and not meet_them and not irwin_hall"
 
 lint: $(VENV)/.dev

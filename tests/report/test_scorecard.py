@@ -9,7 +9,6 @@ from scipy.stats import chi2
 
 import lotgate
 from tests.ledger.plant import FAILED, FAILED_TWICE, FORMAT, PASSED, PLAN, RUNNING, Plant
-from tests.support import HOSTILE
 
 LISTED = "A,2025-01-31,Acme\nB,2025-03-31,ACME \nC,2025-04-01,Bolt\nD,2025-03-01,Bolt\nE,2025-03-01,"
 OUTCOMES = ["lots", "released", "rejected", "waived", "scrapped", "on_hold", "on_test", "excluded"]
@@ -90,24 +89,3 @@ def test_a_group_has_the_figures_of_groups_csv(cli):
     assert len(groups) == 2
     for card in (lotgate.scorecard("report"), lotgate.scorecard(config="line/lotgate.toml")):
         pd.testing.assert_frame_equal(card[figures], groups, check_dtype=False)
-
-
-def test_the_page_shows_text_as_text_and_fits_a_phone_and_a_sheet(cli, visit):
-    plant = Plant(cli, "ledger.db")
-    names = [f"L{number}" for number in range(len(HOSTILE))]
-    pd.DataFrame({"lot": names, "=Supplier,": HOSTILE}).to_csv("suppliers.csv", index=False)
-    plant.night("--lots", "suppliers.csv", **{name: FAILED.replace("a", name) for name in names})
-    plant.review("L0 waive", reason=HOSTILE[1])
-    assert cli("scorecard --ledger ledger.db --out card --by =Supplier,").status == 0
-    cells = pd.read_csv("card/scorecard.csv")["'=Supplier,"]
-    assert {"'=cmd|' /C calc'!A0", "'@SUM(1)", "'-2+3", HOSTILE[0]} < set(cells)
-
-    page = visit("card/scorecard.html")
-    assert {name for name in HOSTILE if name.isprintable()} < set(page.locator("#outcomes tbody th").all_inner_texts())
-    assert HOSTILE[1] in page.locator("#concessions").inner_text()
-    assert page.locator("figure circle").count() == 12
-    page.set_viewport_size({"width": 360, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
-    page.emulate_media(media="print")
-    page.set_viewport_size({"width": 720, "height": 1000})
-    assert page.evaluate("document.documentElement.scrollWidth") == 720
