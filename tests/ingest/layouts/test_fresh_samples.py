@@ -23,6 +23,7 @@ def test_each_inspection_is_of_a_fresh_sample(write):
     [
         (ONE, SHOW, {"repeats": "samples", "failures_are": "new"}, [20, 2, 100 + 18 * 500]),
         (ONE + SECOND, SHOW, {"repeats": "add", "failures_are": "new"}, [40, 2, 100 + 38 * 500]),
+        (ONE.replace("500,20", "500,19"), SHOW, {"repeats": "add", "failures_are": "new"}, [20, 2, 100 + 18 * 500]),
         (ONE, SHOW | {"n": 20}, {"repeats": "add", "failures_are": "new"}, [20, 2, 100 + 18 * 500]),
         (ONE, SHOW, {"repeats": "add", "failures_are": "cumulative"}, [20, 1, 19 * 500]),
     ],

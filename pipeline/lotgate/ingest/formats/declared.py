@@ -1,4 +1,4 @@
-"""The format of a log under `strict`. It takes the config's word for everything, and guesses nothing."""
+"""The format of a log under `strict`. It takes the config's word for each column and each status."""
 
 from collections.abc import Collection, Iterator, Sequence
 from difflib import get_close_matches

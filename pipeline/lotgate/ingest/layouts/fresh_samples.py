@@ -39,7 +39,17 @@ def are_fresh(records: Records, context: LotContext) -> Array:
     repeats_a_readpoint = any_of(lot[order], same_time.rank > 0, size)
     is_first = records.time == least(lot, records.time, size, np.inf)[lot]
     first_has_all = any_of(lot, is_first & ~(_units(records) < context.stated_units[lot]), size)
-    return lots & ~repeats_a_readpoint & ~(first_has_all & (context.stated_units > 0))
+    is_followed = repeats_a_readpoint | (first_has_all & (context.stated_units > 0)) | _dwindle(records, size)
+    return lots & ~is_followed
+
+
+def _dwindle(records: Records, size: int) -> Array:
+    """Return the lots whose every readpoint has just the units that the one before left, and some were lost."""
+    order, lots = sort_into_runs([records.lot], [records.time])
+    lot, units, is_later = records.lot[order], _units(records)[order], lots.rank > 0
+    lost = lots.previous(records.failures[order])
+    has_other_units = is_later & (units != lots.previous(units) - lost)
+    return any_of(lot, lost > 0, size) & ~any_of(lot, has_other_units, size)
 
 
 def _follow_each_other(context: LotContext) -> Array:
