@@ -5,6 +5,8 @@ A unit is (start, time, failed). Only a plan's resolved constants are taken from
 
 import math
 
+from scipy.optimize import brentq
+from scipy.special import gammainc, gammaincc
 from scipy.stats import chi2
 
 SLACK = 1e-9
@@ -69,6 +71,19 @@ def by_count(plan, units, failures, running):
     return "continue", None, None, min(waits, default=None)
 
 
+def mixture_excess(hazard, shape, tail):
+    """The log of the averaged likelihood ratio, over the 10 at which a 90% bound lies."""
+    return math.log(tail(shape, hazard) / 2 / 10) + hazard + math.lgamma(shape) - shape * math.log(hazard)
+
+
+def most_hazard(k):
+    return brentq(mixture_excess, max(k, 1e-6), 10 * k + 10, args=(k + 0.5, gammainc))
+
+
+def least_hazard(k):
+    return brentq(mixture_excess, 1e-6, k, args=(k - 0.5, gammaincc), xtol=1e-16)
+
+
 def reference(plan, rows, has_start):
     counts = plan["kind"] == "time_terminated" and "total_life" not in plan
     running = [time - start for start, time, failed in rows if not failed and time == max(row[1] for row in rows)]
@@ -99,6 +114,9 @@ def reference(plan, rows, has_start):
     if plan["kind"] != "sequential" or verdict == "continue":
         lower = 2 * life / chi2.ppf(0.9, 2 * k + 2 * (not at_failure)) if life or k else None
         upper = 2 * life / chi2.ppf(0.1, 2 * k) if k else None
+        if plan["kind"] == "sequential" and lower is not None:
+            lower = life / most_hazard(k)
+            upper = life / least_hazard(k) if k else None
         result |= {"mean_lower": lower, "mean_upper": upper}
         result |= {
             "tolerance_lower": lower and lower * -math.log(0.9),

@@ -127,12 +127,17 @@ STORED = ROOT / "tests/stored/format-1"
 
 def test_a_report_of_format_1_still_opens(cli):
     shutil.copytree(STORED, "site")
-    assert not complaints(cli("verify site/report"))
+    verified = cli("verify site/report")
+    assert complaints(verified) == ["different result"]
+    assert "lot PSU-2 has mean_lower" in verified.out
+    assert "Correction in 0.4.0, limits of a running lot" in verified.out
     for lot in pd.read_parquet("site/report/decisions.parquet").itertuples():
         assert f"Lot {lot.lot}: {lot.verdict}" in cli("explain site/report --html c.html", lot.lot).out
     assert cli("audit site/logs --config site/config.toml --lots site/lots.csv --out site/report").status == 1
     assert not list(Path("site/report").glob("edited-*"))
-    assert cli("diff site/report", STORED / "report").status == 0
+    moved = cli("diff site/report", STORED / "report").out
+    assert moved.startswith("Same verdict, other figures: 1\n")
+    assert "PSU-2" in moved
 
 
 @pytest.mark.parametrize("name", ["evidence.parquet", "decisions.parquet"])
