@@ -1,7 +1,7 @@
 """Which column is the life?"""
 
 import re
-from itertools import permutations
+from itertools import permutations, product
 
 from ...base.units import KNOWN
 from ...ingest.words import topics
@@ -15,6 +15,8 @@ from .draft import MOST_COLUMNS, Draft
 _TIME_OF_DAY = r"^([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?$"
 _HAS_NO_TIME_COLUMN = ("wide", "readpoints across", "summaries")
 _MOST_DATES = 4
+_FIRST_READING = r"in|on|start\w*|begin\w*|from|initial|first|before|entry|install\w*|anfang|ein|von|debut|inicio"
+_LAST_READING = r"out|off|end\w*|stop\w*|finish\w*|to|final|last|after|exit|remov\w+|aus|bis|fin"
 
 
 def ask(draft: Draft) -> None:
@@ -23,7 +25,8 @@ def ask(draft: Draft) -> None:
         return
     columns = draft.free_columns("time", "start", "last_good")
     numbers = sorted((column for column in columns if _may_be_life(column)), key=lambda column: not _says_life(column))
-    options = [Option({"columns.time": column.header}, f"it is {column.named}") for column in numbers[:MOST_COLUMNS]]
+    options = _between_readings(draft)
+    options += [Option({"columns.time": column.header}, f"it is {column.named}") for column in numbers[:MOST_COLUMNS]]
     options += _between_inspections(draft, numbers) + _between_dates(columns) + _totals_of_lots(draft, numbers)
     if _may_be_wide(draft):
         options.append(
@@ -44,6 +47,8 @@ def _is_plain(draft: Draft) -> bool:
         return False
     if not column.filled:
         return not draft.was_guessed("time")
+    if any(column in pair and draft.column("start") is not pair[0] for pair in _pairs_of_readings(draft)):
+        return False
     others = [other for other in draft.free_columns() if _may_be_life(other)]
     if "columns.time" in draft.guess.provisional:
         is_alone = all(map(_says_otherwise, others)) and not any(other.holds_dates for other in draft.group.columns)
@@ -99,6 +104,37 @@ def _says_otherwise(column: Profile) -> bool:
         return False
     has_other_unit = bool(header_words(column.header).bracket)
     return has_other_unit or topics.is_about(column.header, topics.HARMLESS, topics.IDENTITY)
+
+
+def _pairs_of_readings(draft: Draft) -> list[tuple[Profile, Profile]]:
+    """Return the columns whose headers differ only as Meter In and Meter Out do."""
+    numbers = [column for column in draft.free_columns("time", "start") if column.holds_numbers]
+    firsts = [column for column in numbers if topics.is_about(column.header, _FIRST_READING)]
+    lasts = [column for column in numbers if topics.is_about(column.header, _LAST_READING)]
+    return [
+        (first, last)
+        for first, last in product(firsts, lasts)
+        if first is not last and _subject(first) == _subject(last) and not _says_otherwise(last)
+    ]
+
+
+def _subject(column: Profile) -> set[str]:
+    """Return the header's words, but for those that say when the reading was taken."""
+    words = topics.plain(column.header).split()
+    return {word for word in words if not re.fullmatch(f"{_FIRST_READING}|{_LAST_READING}|at|of", word)}
+
+
+def _between_readings(draft: Draft) -> list[Option]:
+    """A trial drops the pairs that run backwards."""
+    meters = {"age": "the unit's own meter", "clock": "the rig's meter, with each unit new at its start"}
+    return [
+        Option(
+            {"columns.time": last.header, "columns.start": first.header, "start_is": start_is},
+            f"it runs from {first.header!r} to {last.header!r}, on {meter}",
+        )
+        for first, last in _pairs_of_readings(draft)
+        for start_is, meter in meters.items()
+    ]
 
 
 def _between_inspections(draft: Draft, numbers: list[Profile]) -> list[Option]:
