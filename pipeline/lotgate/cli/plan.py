@@ -126,6 +126,8 @@ def _parse_keys(words: list[str]) -> dict[str, Any]:
             if not isinstance(own := table.setdefault(outer, {}) if outer else table, dict):
                 raise LotgateError(f"--{outer} is a table. Give only its keys, as --{key}.")
             own[inner] = convert(" ".join(values)) if values else True
+    if table.get("reduced") is True:
+        table["reduced"] = {}
     return table
 
 

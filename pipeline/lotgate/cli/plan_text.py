@@ -13,6 +13,7 @@ from ..plans.rules import GoalRule, ReadpointRule
 from ..plans.shown import shown_by
 from ..stats.exponential_design import MOST_UNITS
 from ..stats.wald import wald_failures
+from .plan_switching import show_switching
 from .terminal import heading, say, table, verbatim
 
 _MOST_FAILURES = 10
@@ -44,6 +45,7 @@ def show_plan(name: str, plan: ResolvedPlan, keys: dict[str, Any], time_unit: st
             ["true life", "at least", "at most"],
             ([number(x), *map(_chance, row)] for x, row in zip(lives, band, strict=True)),
         )
+    show_switching(plan, time_unit)
     heading("For the config")
     verbatim(Plan(keys, plan).to_toml(name))
 

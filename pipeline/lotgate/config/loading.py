@@ -193,14 +193,27 @@ def _plans(tables: dict[str, dict[str, Any]], keys: ConfigKeys) -> dict[str, Res
             plans[name] = resolve(table, keys.limits, keys.input.time_unit)
         except LotgateError as error:
             raise LotgateError(f"[plans.{toml_key(name)}]: {error}") from None
+    for name, plan in plans.items():
+        _check_tightened(name, plan.constants.get("tightened"), list(plans))
     return plans
+
+
+def _check_tightened(name: str, tightened: str | None, names: list[str]) -> None:
+    others = [other for other in names if other != name]
+    if tightened is not None and tightened not in others:
+        problem = "names this very plan." if tightened == name else f"is not a plan.{nearest(tightened, others)}"
+        raise LotgateError(
+            f"[plans.{toml_key(name)}]: tightened = {tightened!r} {problem} Add a stricter plan to the config, and "
+            "name that."
+        )
 
 
 def _default(keys: ConfigKeys) -> str | None:
     if keys.default_plan is None:
         # A lone plan that names its lots is not meant for the others.
-        lone = [name for name, table in keys.plans.items() if len(keys.plans) == 1 and "lots" not in table]
-        return lone[0] if lone else None
+        tightened = {table.get("tightened") for table in keys.plans.values()}
+        names = [name for name in keys.plans if name not in tightened]
+        return names[0] if len(names) == 1 and "lots" not in keys.plans[names[0]] else None
     if keys.default_plan not in keys.plans:
         raise LotgateError(
             f"default_plan = {keys.default_plan!r} is not a plan.{nearest(keys.default_plan, keys.plans)}"

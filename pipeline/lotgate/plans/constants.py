@@ -40,6 +40,8 @@ class Constants:
     usual_life: float
     revision: str
     approved_by: str
+    tightened: str
+    reduced: dict[str, Any]
 
     code: str
     rule: str

@@ -53,6 +53,14 @@ class StressKeys(Table):
     test_swing: float | None = None
 
 
+class ReducedKeys(Table):
+    """When a group's lots may be accepted at a checkpoint, before the full test ends."""
+
+    after: int = Field(10, ge=1, le=1000, description="The accepts in a row that earn it.")
+    risk: Chance = Field(0.5, description="The chance that a lot at theta1 reaches the checkpoint with no failure.")
+    full_every: int = Field(5, ge=2, le=100, description="One lot in this many runs in full all the same.")
+
+
 class PlanKeys(Table):
     n: Units | None = None
     replacement: bool = False
@@ -61,6 +69,8 @@ class PlanKeys(Table):
     usual_life: Life | None = None
     revision: str | None = Field(None, min_length=1, max_length=100)
     approved_by: str | None = Field(None, min_length=1, max_length=200)
+    tightened: str | None = None
+    reduced: ReducedKeys | None = None
     lots: list[str] | str | None = None
     limits: LimitKeys | None = None
 

@@ -15,6 +15,7 @@ from . import (
     stress,
     time_terminated,
 )
+from .checkpoint import checkpoint_of
 from .constants import Constants, LimitTerms
 from .keys import LimitKeys, PlanKeys, check_key_set, parse_table
 from .resolved import Kind, ResolvedPlan
@@ -69,6 +70,8 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
             1 - float(fullest.accept_probability(constants.theta0)) if "theta0" in constants else None
         )
         constants.true_beta = float(plan.accept_probability(constants.theta1)) if "theta1" in constants else None
+    if "reduced" in constants:
+        checkpoint_of(plan)  # This refuses a plan that can have none.
     return plan
 
 
