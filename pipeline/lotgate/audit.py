@@ -140,11 +140,13 @@ def run(
     from .report.past import with_ledger
 
     # The logs are decided with no lock, so that a review need not wait. If one came meanwhile, they are decided again.
+    # So they are if switching gives some lot another level than the one at which it was decided.
     recalled = ledger.recall(job)
-    decisions = _decide(inputs, recalled, scheduler, say)
-    if ledger.lock():
-        recalled = ledger.recall(job)
-        decisions = _decide(inputs, recalled, scheduler, say)
+    decisions = _decide(inputs, recalled, ledger, scheduler, say)
+    is_outdated = ledger.lock()
+    while is_outdated or ledger.switch(decisions):
+        recalled, is_outdated = ledger.recall(job), False
+        decisions = _decide(inputs, recalled, ledger, scheduler, say)
     snapshot = ledger.apply(decisions)
 
     report = replace(build_report(decisions, recalled), pieces=[*inputs.logs, *([inputs.lots] if inputs.lots else [])])
@@ -155,7 +157,7 @@ def run(
     return report
 
 
-def _decide(inputs: Inputs, job: Job, scheduler: str | None, say: Callable[[str], None]) -> Decisions:
+def _decide(inputs: Inputs, job: Job, ledger: Session, scheduler: str | None, say: Callable[[str], None]) -> Decisions:
     from .decide.decisions import Decisions
     from .decide.whole_run import join_partitions
     from .formats import formats_of
@@ -172,7 +174,7 @@ def _decide(inputs: Inputs, job: Job, scheduler: str | None, say: Callable[[str]
         from .decide.cluster import decide_on_cluster
 
         partitions, manifest = decide_on_cluster(inputs, formats, partial(_decide_lots, job=job), scheduler, say)
-    return Decisions(*join_partitions(partitions, manifest, job), manifest)
+    return Decisions(*join_partitions(partitions, manifest, job, ledger.departed_from), manifest)
 
 
 def _decide_lots(rows: pa.Table, listed: pa.Table | None, files: Files, job: Job) -> Partition:

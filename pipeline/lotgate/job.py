@@ -23,6 +23,8 @@ class Job:
     """Set under a ledger, which also shows that the same lots are looked at again and again."""
     for_fit: bool = False
     """A fit needs no plan, wants times as ages, and takes each unit at its own conditions."""
+    for_backtest: bool = False
+    """Past tests had other plans, so a lot with too few units is not invalid, only undecided."""
 
     @property
     def moment(self) -> datetime:

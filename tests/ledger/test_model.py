@@ -13,8 +13,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.ledger import stream_model
 from tests.ledger.model import PLANS, SHIPPING, STEP, UNITS, Log, Lot, Made
 from tests.ledger.plant import Plant
+from tests.switching import line
 
 WORDS = 'failed = ["FAIL"]\nrunning = ["RUNNING"]\n'
 
@@ -308,3 +310,91 @@ def test_many_nights(cli, database, layout):
     trial = Trial(Plant(cli, database.removeprefix("sqlite:///")), layout, f"{layout} 11 {database[:6]}")
     trial.run(nights=15)
     assert {"ends release", "ends waived", "ends hold", "ends testing", "erase", "undo"} <= trial.made.keys()
+
+
+class SwitchingTrial:
+    """Several streams, with failures, late logs, edits and reviews. One lot starts in each on every night."""
+
+    def __init__(self, cli, url, seed, streams):
+        plans = line.FULL.replace("1000", str(stream_model.FULL)) + "reduced = { after = 2, full_every = 100 }\n"
+        self.line = line.Line(cli, plans + line.TIGHTENED.replace("2000", str(stream_model.TIGHTENED)), url)
+        self.draw, self.made, self.night = random.Random(seed), Counter(), 0
+        self.streams = {f"S{number}": stream_model.Stream() for number in range(streams)}
+
+    def run(self, nights):
+        for self.night in range(nights):
+            for group, stream in self.streams.items():
+                self.work_a_day(group, stream)
+            self.audit()
+            for _ in range(len(self.streams) // 3):
+                self.review()
+                self.check(self.line.status())
+        assert self.line.cli("verify --ledger", self.line.url).status == 0
+
+    def work_a_day(self, group, stream):
+        draw = self.draw
+        for lot in stream.lots.values():
+            lot.has_typo = draw.random() < 0.005
+            is_done = lot.hours >= (stream_model.TIGHTENED if lot.level == "tightened" else stream_model.FULL)
+            is_off_the_bench = lot.left_early is not None and draw.random() < 0.8
+            if not (is_done or is_off_the_bench or lot.failure or draw.random() < 0.2):
+                lot.hours += stream_model.STEP
+            if lot.failure is None and draw.random() < (0.06 if lot.left_early is not None else 0.012):
+                lot.failure = draw.randrange(stream_model.STEP, lot.hours + 1, stream_model.STEP)
+            elif lot.failure and draw.random() < 0.2:
+                lot.failure = None
+        for number in range(1 if self.night else 2):
+            hours = stream_model.FULL if not self.night else draw.choice([100, 100, 200])
+            stream.lots[f"{group}-{self.night}-{number}"] = stream_model.StreamLot(hours)
+        for name, lot in stream.lots.items():
+            self.line.log(name, "1OO" if lot.has_typo else lot.hours, *filter(None, [lot.failure]), group=group)
+
+    def audit(self):
+        self.line.night()
+        dispositions = self.line.status()
+        for group, stream in self.streams.items():
+            stream.see(self.night, dispositions)
+            stream.announced = self.line.groups.next_inspection[group]
+            assert stream.why_not_announced(stream.announced) is None, stream
+            self.made[stream.announced] += 1
+        self.check(dispositions)
+
+    def review(self):
+        stream = self.draw.choice(list(self.streams.values()))
+        name, other = self.draw.sample(list(stream.lots), 2)
+        reviewed = [name for name, lot in stream.lots.items() if lot.reviews]
+        action = self.draw.choice(["hold", "scrap", "waive", "retest", "replan", "amend", "exclude", "undo", "undo"])
+        name = self.draw.choice(reviewed) if action == "undo" and reviewed else name
+        more = {"retest": ["--as", other], "exclude": ["--unit", f"{name}-0"]}.get(action, [])
+        signed = ("--by", "QA", "--reason", f"Reason {self.made.total()}", "--ledger", self.line.url)
+        if self.line.cli("review", name, action, *more, *signed).status:
+            return
+        self.made[action] += 1
+        reviews = stream.lots[name].reviews
+        if action == "undo":
+            reviews.pop()
+        else:
+            reviews.append(f"retest {other}" if action == "retest" else action)
+        for name, lot in stream.lots.items():
+            lot.is_retest = any(f"retest {name}" in earlier.reviews for earlier in stream.lots.values())
+
+    def check(self, dispositions):
+        for stream in self.streams.values():
+            for name, lot in stream.lots.items():
+                if dispositions[name] == "release":
+                    assert stream.why_not_released(lot, self.night) is None, (name, lot, stream.last_bad_night)
+                self.made["left early"] += lot.left_early == self.night
+                self.made["taken back"] += lot.left_early is not None and dispositions[name] == "hold"
+
+
+def test_a_few_nights_of_switching(cli):
+    trial = SwitchingTrial(cli, "ledger.db", 1, streams=9)
+    trial.run(nights=4)
+    assert trial.made["left early"]
+
+
+@pytest.mark.long
+def test_many_nights_of_switching(cli, database):
+    trial = SwitchingTrial(cli, database, database[:6], streams=30)
+    trial.run(nights=10)
+    assert {"left early", "taken back", "tightened", "retest", "replan", "undo"} <= (+trial.made).keys()

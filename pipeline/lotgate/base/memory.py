@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from .failures import Failure
 from .numerals import percent
+from .stages import Order
 
 
 class Exclusion(NamedTuple):
@@ -27,11 +28,20 @@ class Memory:
     """By lot, those that stand."""
     cleared: dict[str, dict[str, int]] = field(default_factory=dict)
     """By lot, the doubts that a reviewer has answered, with the rows that then showed each."""
+    orders: dict[str, Order] = field(default_factory=dict)
+    """By lot, for those that are not simply on normal inspection."""
 
     @classmethod
-    def of(cls, lots: Any, plans: Any, names: dict[str, str], notes: Mapping[str, Mapping[str, Any]]) -> "Memory":
+    def of(
+        cls,
+        lots: Any,
+        plans: Any,
+        names: dict[str, str],
+        notes: Mapping[str, Mapping[str, Any]],
+        orders: dict[str, Order],
+    ) -> "Memory":
         """`notes` are the ledger's, by lot."""
-        memory = cls(lots, plans, names)
+        memory = cls(lots, plans, names, orders=orders)
         for lot, note in notes.items():
             if "reviews" not in note:
                 continue

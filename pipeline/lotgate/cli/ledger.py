@@ -76,6 +76,8 @@ def _show(present: "Status") -> None:
 
 def _remark(lot: dict[str, Any]) -> str:
     sentences = [lot["why"]] if "why" in lot else []
+    if "inspection" in lot:
+        sentences.append(f"{lot['inspection'].capitalize()} test.")
     if "excluded" in lot:
         sentences.append(f"{lot['excluded']} excluded; {lot['verdict_as_logged']} as logged.")
     for review in lot.get("reviews", [])[-1:]:

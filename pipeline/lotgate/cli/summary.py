@@ -25,6 +25,8 @@ def show(report: Report, out: Path) -> None:
     say((f"{plural(counts['lots'], 'lot')}:", "bold"), *tallies)
     for listing in morning.lists(report, _MOST_NAMES, _MOST_NEW):
         _show_list(listing, has_ledger=report.snapshot is not None)
+    for groups in morning.group_lists(report, _MOST_NAMES):
+        _show_groups(groups)
     if report.trend_words:
         say((report.trend_words, "bold red"), fit=True)
     if report.history_words:
@@ -39,6 +41,14 @@ def show(report: Report, out: Path) -> None:
         say(sentence)
     say(f"Report: {out / report_files.PAGE}")
     say((report.gate_words, "bold red" if report.record["failed_on"] else "bold"))
+
+
+def _show_groups(listing: morning.GroupListing) -> None:
+    count = f"{len(listing.lines)} of {listing.count:,}" if listing.left_out else f"{listing.count:,}"
+    say((f"{listing.title} ({count}):", "bold"))
+    for line in listing.lines:
+        level = f"{'now ' if line.is_new else ''}{line.label}. " if listing.key == "next" else ""
+        say(f"{visible(line.group, 40)}: ", (level, "bold"), line.words, indent=2)
 
 
 def _show_list(listing: morning.Listing, has_ledger: bool) -> None:

@@ -51,7 +51,6 @@ KEY_HELP = {
     "revision": "The plan's revision, as text. It goes into the ledger, the decisions and certificates.",
     "approved_by": "Who approved this revision.",
     "usual_life": "The mean life of a usual lot, for the trend and the forecast.",
-    "usual_life": "The mean life that the trend is held against.",
     "tightened": "The plan for a group's new lots after 2 rejects in 5.",
     "reduced": "Test a good group less. Tune it with --reduced.after 10, etc.",
     "time_cost": "The cost of an hour. With unit_cost, it chooses n.",

@@ -13,23 +13,31 @@ from ..base.numerals import p_values
 from ..base.spans import any_of, greatest
 from ..base.tables.cells import mask
 from ..base.tables.frames import to_frame
+from ..base.verdicts import NORMAL
 from ..config.loading import Config
 from ..ingest.file_index import Files
 from ..plans.phrasing import FIT_HOURS
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule
-from ..stats.across_lots import ALARM, alike, rise_scores
+from ..stats.across_lots import alike
 from ..stats.arrays import Array, ratio
 from ..stats.looks import hazard_bounds
-from ..stats.segments import Segments, group_order, run_sizes, runs_of, sort_into_runs
+from ..stats.segments import Segments, group_order, run_sizes
 from ..stats.trend import discoveries
 from ..validate.schemas.violations import validate
 from .engine.results import Columns, as_table
 from .model_check import FALSE_WARNING_RATE
 from .schemas import GROUPS
+from .trends import Trend, TrendLots, recent_rejects, trend_of
 
 WHOLE_LOG = ["all_failures", "least_life", "most_life", "all_withdrawals"]
 """The lots' columns that only pooling and the forecast need."""
+MEMBERS = pa.schema(
+    dict.fromkeys(("lot", "group", "plan_key", "verdict_as_logged"), pa.string())
+    | dict.fromkeys(("all_units", "all_failures"), pa.int64())
+    | dict.fromkeys(("least_life", "most_life", "date"), pa.float64())
+)
+"""What a group needs of each lot. A report stores these columns for the lots that have left the logs."""
 
 
 @dataclass(frozen=True)
@@ -70,23 +78,24 @@ class _Pooled:
         return np.where(np.bincount(self.group, minlength=size) > 0, np.bincount(self.group, values, size), np.nan)
 
 
-@dataclass(frozen=True)
-class _Trend:
-    score: Array
-    """For each pooled lot, or NaN."""
-    has_trend: Array
-    """This and the rest are for each group."""
-    has_slipped: Array
-    since: Array
-    """The lot at which the rise began, or -1."""
-
-
 def is_pooled(lots: pa.Table, plan_of_lot: Array, config: Config) -> Array:
     """Return whether each lot has sound data and a plan that assumes a constant failure rate."""
     return mask(lots["all_failures"].is_valid()) & config.per_lot(plan_of_lot, lambda plan: plan.is_exponential, False)
 
 
-def pool(lots: pa.Table, config: Config, files: Files, findings: Findings) -> Groups:
+def _members(lots: pa.Table, departed: pa.Table | None) -> pa.Table:
+    """Return tonight's lots, and after them those that have left the logs."""
+    if departed is None or not len(departed):
+        return lots
+    # One that only the lots file still has is invalid tonight. It must not count as left out too.
+    is_twice = pc.and_(pc.invert(lots["seen_in_log"]), pc.is_in(lots["lot"], departed["lot"].combine_chunks()))
+    tonight = lots.select(MEMBERS.names).cast(MEMBERS)
+    tonight = tonight.set_column(MEMBERS.names.index("group"), "group", pc.if_else(is_twice, None, lots["group"]))
+    return pa.concat_tables([tonight, departed])
+
+
+def pool(tonight: pa.Table, departed: pa.Table | None, config: Config, files: Files, findings: Findings) -> Groups:
+    lots = _members(tonight, departed)
     names = pc.unique(lots["group"]).drop_null().sort()
     size = len(names)
     group_of_lot = _index_in(lots["group"], names)
@@ -107,7 +116,9 @@ def pool(lots: pa.Table, config: Config, files: Files, findings: Findings) -> Gr
         **_estimates(pooled, confidence, any_look, files.hours),
         "alike_p": alike_p,
         "slipped": pa.array(trend.has_slipped, mask=~trend.has_trend),
-        "slipped_since": _names_of(lots, trend.since),
+        "slipped_since": _names_of(lots, np.append(pooled.lot, -1)[trend.since]),
+        "next_inspection": pa.repeat(NORMAL, size),
+        "recent_rejects": _recent_rejects(lots, group_of_lot, size),
     }
     table = as_table(columns)
     validate(GROUPS, to_frame(table))
@@ -118,7 +129,8 @@ def pool(lots: pa.Table, config: Config, files: Files, findings: Findings) -> Gr
     odd_names = _names_of(lots, np.where(is_unlike, odd_lot, -1))
     _warn_of_unlike_lots(names, alike_p, odd_names, findings)
     _warn_of_missing_trends(names, pooled, trend, config, findings)
-    return Groups(table, confidence, any_look, odd_names, group_of_lot, plan_of_lot, score)
+    of_tonight = (values[: len(tonight)] for values in (group_of_lot, plan_of_lot, score))
+    return Groups(table, confidence, any_look, odd_names, *of_tonight)
 
 
 def _index_in(column: pa.ChunkedArray, known: pa.Array) -> Array:
@@ -189,31 +201,17 @@ def _chances(plan: ResolvedPlan) -> float:
     return max(2, 0.6 * math.sqrt(failures))
 
 
-def _trend(pooled: _Pooled, config: Config, size: int) -> _Trend:
-    trend = _Trend(np.full(len(pooled.lot), np.nan), np.zeros(size, bool), np.zeros(size, bool), np.full(size, -1))
+def _trend(pooled: _Pooled, config: Config, size: int) -> Trend:
     usual_failures = pooled.life / config.per_lot(pooled.plan, lambda plan: plan.usual_life, np.nan)
-    dated = np.flatnonzero(~np.isnan(pooled.date) & ~np.isnan(usual_failures))
-    if not dated.size:
-        return trend
+    return trend_of(TrendLots(pooled.group, pooled.date, pooled.failures, usual_failures), size)
 
-    # Lots of one date have no order, so they are one step. Its worst lot comes first, and names it.
-    gain = pooled.failures[dated] * np.log(2) - usual_failures[dated]
-    order, days = sort_into_runs([pooled.group[dated], pooled.date[dated]], [-gain])
-    dated = dated[order]
-    worst_of_day = dated[days.starts]
-    days_by_group = runs_of(pooled.group[worst_of_day])
-    scores = rise_scores(days_by_group, days.sum(pooled.failures[dated]), days.sum(usual_failures[dated]))
-    trend.score[dated] = days.spread(scores)
 
-    groups = pooled.group[worst_of_day[days_by_group.starts]]
-    has_slipped = scores[days_by_group.last] >= ALARM
-    # A rise begins on the day after the score was last at zero, or else on the group's first day.
-    day_after_zero = np.where(scores <= 0, np.arange(len(scores)) + 1, 0)
-    first_day = np.maximum(days_by_group.max(day_after_zero), days_by_group.starts)
-    trend.has_trend[groups] = True
-    trend.has_slipped[groups] = has_slipped
-    trend.since[groups[has_slipped]] = pooled.lot[worst_of_day[first_day[has_slipped]]]
-    return trend
+def _recent_rejects(lots: pa.Table, group_of_lot: Array, size: int) -> pa.Array:
+    """Count by the verdict as logged, since an exclusion does not undo a reject."""
+    is_reject, is_accept = (mask(pc.equal(lots["verdict_as_logged"], word)) for word in ("reject", "accept"))
+    decided = np.flatnonzero((is_reject | is_accept) & (group_of_lot >= 0))
+    counts = recent_rejects(group_of_lot[decided], lots["date"].to_numpy()[decided], is_reject[decided], size)
+    return pa.array(counts, from_pandas=True).cast(pa.int64())
 
 
 def _findings_by_group(lots_named: pa.Array) -> LotFindings:
@@ -236,9 +234,7 @@ def _warn_of_unlike_lots(names: pa.Array, p: Array, odd_lot: pa.Array, findings:
     findings.merge(by_group.found)
 
 
-def _warn_of_missing_trends(
-    names: pa.Array, pooled: _Pooled, trend: _Trend, config: Config, findings: Findings
-) -> None:
+def _warn_of_missing_trends(names: pa.Array, pooled: _Pooled, trend: Trend, config: Config, findings: Findings) -> None:
     by_group = _findings_by_group(pa.nulls(len(names), pa.string()))
     missing = np.bincount(pooled.group[np.isnan(trend.score)], minlength=len(names))
     remedy = " Give each lot a date, and each plan theta0, goal or usual_life."

@@ -8,7 +8,7 @@ import pyarrow as pa
 from ..base.verdicts import INVALID
 from ..stats.arrays import Array
 from ..validate.lots.assembly import Lots
-from . import reviewed
+from . import reduced, reviewed
 from .engine.limits import NONE
 from .engine.results import Flags, names_of
 from .engine.scheduling import decide_all
@@ -47,6 +47,7 @@ def decide(lots: Lots) -> Verdicts:
     is_sound = ~context.by_lot.invalid
     results, decided = decide_all(list(context.config.plans.values()), context.plan, lots.spans, lots.facts, is_sound)
     results = reviewed.with_exclusions(reviewed.with_names(results, lots.records), decided, lots)
+    results = reduced.with_checkpoints(results, decided, lots)
 
     flags = {name: _spread(results[name], decided, size, False) for name in names_of(Flags)}
     return Verdicts(

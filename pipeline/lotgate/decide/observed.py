@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from ..base.failures import NO_AGE
 from ..base.spans import greatest
+from ..base.stages import Stage
 from ..base.tables.cells import mask
 from ..ingest.file_format import FileFormat
 from ..ingest.layouts.readpoints import stated_counting
@@ -54,8 +55,11 @@ def _plans(lots: Lots) -> Columns:
     keys = list(context.config.plans)
     kept_names = pa.array(map(context.job.plan_name, keys)).take(pa.array(context.plan, mask=context.plan < 0))
     names_two = chosen.is_conflicting & mask(pc.equal(chosen.named, kept_names))
+    named = pc.if_else(names_two, chosen.last_in_log, chosen.named)
+    # The files of a tightened lot may go on naming its stream's plan.
+    names_its_stream = lots.orders.is_at(Stage.TIGHTENED) & mask(pc.equal(named, lots.orders.stream_plan))
     return {
-        "seen_named_plan": pc.if_else(names_two, chosen.last_in_log, chosen.named),
+        "seen_named_plan": pc.if_else(names_its_stream, None, named),
         "seen_config_plan": pa.array(keys).take(pa.array(chosen.plan, mask=chosen.plan < 0)),
     }
 

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from ..base.findings import Findings
 from ..base.report_files import LISTED_CELLS
 from ..base.spans import greatest, least
+from ..base.stages import Stage
 from ..base.tables.frames import to_frame
 from ..base.verdicts import INVALID, LIMIT_METHODS, VERDICTS
 from ..ingest.file_index import Files
@@ -18,7 +19,7 @@ from ..stats.arrays import Array, ratio
 from ..validate.lots.assembly import Lots
 from ..validate.lots.fingerprint import fingerprints, whole_fingerprints
 from ..validate.schemas.violations import validate
-from . import observed, reviewed
+from . import observed, reduced, reviewed
 from .engine.results import Columns
 from .groups import WHOLE_LOG
 from .lot_verdicts import Verdicts
@@ -45,6 +46,7 @@ def tabulate(verdicts: Verdicts, lots: Lots) -> Partition:
     columns["fit_upper"] = _fit_upper(columns["mean_lower"], lots)
     columns |= reviewed.from_lots_file(lots.roster, context.by_lot)
     columns |= _exclusions(verdicts)
+    columns |= reduced.inspection_columns(columns, verdicts.verdict, lots)
     columns |= _empty_forecast(context.size)
     columns |= _particulars(lots)
     columns |= _origin(lots)
@@ -64,7 +66,7 @@ def _figures(verdicts: Verdicts, lots: Lots) -> Columns:
     ledger needs its past.
     """
     names = verdicts.figures.column_names
-    of_whole_log = [*WHOLE_LOG, *(name for name in names if name.startswith("span_"))]
+    of_whole_log = [*WHOLE_LOG, *(name for name in names if name.startswith("span_") or name == "checkpoint")]
     of_verdict = [name for name in names if name not in of_whole_log]
     is_valid = verdicts.verdict != INVALID
 
@@ -82,6 +84,9 @@ def _lot_and_plan(lots: Lots) -> Columns:
     plans = context.config.plans
     plan_names = _words([context.job.plan_name(key) for key in plans], context.plan)
     names_groups = particulars.group.null_count < context.size
+    usual_group = plan_names
+    if (is_tightened := lots.orders.is_at(Stage.TIGHTENED)).any():
+        usual_group = pc.if_else(is_tightened, lots.orders.stream_plan, plan_names)
     return {
         "lot": lots.roster.names,
         "plan": plan_names,
@@ -90,7 +95,7 @@ def _lot_and_plan(lots: Lots) -> Columns:
             pa.array(context.plan, mask=context.plan < 0)
         ),
         "kind": _words([plan.kind for plan in plans.values()], context.plan),
-        "group": pc.coalesce(particulars.group, plan_names) if names_groups else plan_names,
+        "group": pc.coalesce(particulars.group, usual_group) if names_groups else usual_group,
         "acceleration": pa.array(particulars.acceleration, mask=context.by_lot.invalid),
     }
 

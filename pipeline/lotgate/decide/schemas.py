@@ -3,7 +3,7 @@
 import pandas as pd
 import pandera.pandas as pa
 
-from ..base.verdicts import DISPOSITIONS, LIMIT_METHODS, RECORDED, VERDICTS
+from ..base.verdicts import DISPOSITIONS, INSPECTIONS, LIMIT_METHODS, RECORDED, VERDICTS
 from ..plans.kinds import KINDS
 
 
@@ -63,6 +63,7 @@ DECISIONS = pa.DataFrameSchema(
         "time_to_decision": _number("For a running lot: the median further clock time."),
         "due": _text("For a running lot: the date on which that time is up, as 2026-03-31.", nullable=True),
         "plan_revision": _text("The revision of the plan under which it was judged.", nullable=True),
+        "inspection": _text("The level at which it is tested.", INSPECTIONS),
     },
     checks=[
         pa.Check(_in_order, description="The lots are sorted by name, and each stands once."),
@@ -92,6 +93,8 @@ GROUPS = pa.DataFrameSchema(
         "alike_p": _number("The p-value of the check that the lots share one failure rate.", most=1),
         "slipped": pa.Column("boolean", nullable=True, description="Whether the rate has risen. Empty with no trend."),
         "slipped_since": _text("The lot at which the rise began.", nullable=True),
+        "next_inspection": _text("The level at which its next lot is to be tested.", INSPECTIONS),
+        "recent_rejects": _number("The rejects, as logged, among the last five lots that were decided.", "Int64"),
     },
     strict=True,
     ordered=True,

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from ..base.text import plural
 from ..base.verdicts import NORMAL, REDUCED, TIGHTENED
 from ..plans.resolved import ResolvedPlan
 
@@ -133,6 +134,13 @@ def advance(stream: Stream, terms: Terms, news: News) -> Step:
     return step
 
 
+def no_dates_words(plan: str) -> str:
+    return (
+        f"plan {plan!r} has tightened or reduced, which take lots in order of date, and none of its lots has one. "
+        "Give each lot a date in the lots file, with --lots; or remove those keys."
+    )
+
+
 def _switch(step: Step, level: str, cause: str) -> None:
     stream = step.stream
     step.switches.append(Switch(stream.level, level, cause))
@@ -201,7 +209,7 @@ def _count_accept(step: Step, terms: Terms, result: Result) -> None:
     if stream.level == TIGHTENED:
         step.stream = replace(stream, accepts=accepts)
         if accepts >= ACCEPTS_THAT_RELAX:
-            _switch(step, NORMAL, f"Lot {result.lot} was accept {accepts} in a row under the tightened plan.")
+            _switch(step, NORMAL, f"Lot {result.lot} made {accepts} accepts in a row under the tightened plan.")
         return
 
     step.stream = replace(stream, recent=(*stream.recent, None)[-WINDOW:])
@@ -212,4 +220,4 @@ def _count_accept(step: Step, terms: Terms, result: Result) -> None:
     if stream.level == NORMAL:
         step.stream = replace(step.stream, accepts=accepts)
         if terms.after is not None and accepts >= terms.after:
-            _switch(step, REDUCED, f"Lot {result.lot} was accept {accepts} in a row under the full plan.")
+            _switch(step, REDUCED, f"Lot {result.lot} made {plural(accepts, 'accept')} in a row under the full plan.")

@@ -1,5 +1,6 @@
 """The steps that span a whole run: put the lots in order, and make the findings that need all of them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,9 +20,15 @@ from .engine.results import Prospects, names_of
 from .forecast import with_forecast
 from .groups import WHOLE_LOG, Groups, pool
 from .partition import Partition
+from .reduced import without_forecast_of_reduced
+
+Departed = Callable[[pa.Table], pa.Table | None]
+"""Given tonight's lots, returns those that a ledger knows and that have left the logs."""
 
 
-def join_partitions(parts: list[Partition], manifest: Manifest, job: Job) -> tuple[pa.Table, Groups, Findings]:
+def join_partitions(
+    parts: list[Partition], manifest: Manifest, job: Job, departed_from: Departed
+) -> tuple[pa.Table, Groups, Findings]:
     """Return the run's lots, groups and findings. This empties `parts`, so that a large run holds its lots once."""
     config, files = job.config, manifest.files
     config.check_fit([manifest.time_unit, *(entry["read_as"].get("unknown unit") for entry in manifest.inputs)])
@@ -31,9 +38,12 @@ def join_partitions(parts: list[Partition], manifest: Manifest, job: Job) -> tup
 
     contradicts_shape = model_check.warn(lots, config, files, findings)
     _note_plan_cautions(lots, config, findings)
-    groups = pool(lots, config, files, findings)
+    if job.memory is None:
+        _note_no_switching(lots, config, findings)
+    groups = pool(lots, departed_from(lots), config, files, findings)
     shape_check.warn(lots, groups, config, findings)
     lots = with_forecast(lots, groups, job, files.hours, is_doubted=contradicts_shape)
+    lots = without_forecast_of_reduced(lots)
 
     warned = mask(lots["warned"]) | contradicts_shape | _stands_out(lots, groups)
     lots = lots.drop_columns(["home", "wears_out", "warned", *WHOLE_LOG, *names_of(Prospects)])
@@ -53,6 +63,16 @@ def _note_plan_cautions(lots: pa.Table, config: Config, findings: Findings) -> N
             findings.note(Finding(WarningCode(code), f"In plan {name!r}, {sentence}", value=name))
 
 
+def _note_no_switching(lots: pa.Table, config: Config, findings: Findings) -> None:
+    for name in pc.unique(lots["plan_key"].drop_null()).to_pylist():
+        if keys := [key for key in ("tightened", "reduced") if key in config.plans[name].constants]:
+            message = (
+                f"Plan {name!r} has {' and '.join(keys)}, but switching needs a ledger, so every lot is normal. Audit "
+                "with --ledger, or try it on past lots with `lotgate backtest`."
+            )
+            findings.note(Finding(WarningCode.NO_SWITCHING, message, value=name))
+
+
 def _stands_out(lots: pa.Table, groups: Groups) -> Array:
     odd_lots = groups.odd_lot.drop_null()
     if not len(odd_lots):
@@ -66,6 +86,7 @@ def _unlisted_warnings(lots: pa.ChunkedArray, findings: Findings) -> pa.Array:
     if not frequent or not findings.on_lots:
         return pa.nulls(len(lots), pa.list_(pa.struct({"code": pa.string(), "message": pa.string()})))
     warnings = pa.concat_tables(findings.on_lots).filter(pc.field("code").isin(frequent)).drop_null().sort_by("code")
+    warnings = warnings.filter(pc.is_in(warnings["lot"], lots.combine_chunks()))  # A group's odd lot may have left.
     lot_index = pc.index_in(warnings["lot"], lots.combine_chunks()).to_numpy()
     warnings = warnings.take(np.argsort(lot_index, kind="stable"))
     offsets = np.append(0, np.cumsum(np.bincount(lot_index, minlength=len(lots)))).astype(np.int32)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from ..base.failures import unmatched
+from ..base.stages import Stage
 from .facts import Entry
 from .past import listing
 from .replay import standing_of
@@ -23,6 +24,7 @@ class Cause(Enum):
     OTHER_PLAN = auto()
     MISSING = auto()
     WAITING = auto()
+    NOT_EARLY = auto()
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,8 @@ def _by_its_log(lot: Standing) -> Outcome:
         return _hold(Cause.WAITING, "It stays on hold until an audit has decided it under the reviews that stand.")
     if lot.verdict is None:  # Only a rename had made this name, and that was undone.
         return Outcome("void")
+    if lot.verdict == "accept" and lot.latest and lot.latest.is_early and lot.stage != Stage.EARLY:
+        return _hold(Cause.NOT_EARLY, "It needs the full plan, under which no audit has decided it yet.")
     if lot.verdict == "accept":
         return Outcome("release")
     if lot.verdict == "continue" and not lot.shipped and lot.word != "accept":
@@ -158,6 +162,8 @@ def _with_its_story(outcome: Outcome, lot: Standing) -> Outcome:
         opening.append(f"It was {how} on {lot.shipped.as_of[:10]}, and may have shipped.")
         if how == "released" and (late := unmatched(lot.failures, lot.shipped_with)):
             opening.append(f"Since then, {listing(late)} was logged late.")
+        if how == "released" and lot.was_early and lot.inspected and lot.inspected.cause:
+            opening.append(f"Its early accept no longer stands. {lot.inspected.cause}")
     if not _waiver_of(lot):
         opening += [waiver.end for waiver in lot.waivers[:1] if waiver.end]
 

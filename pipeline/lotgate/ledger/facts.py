@@ -82,6 +82,10 @@ class Sighting:
     terms: Terms | None = None
     profile: Profile | None = None
     """Version 1 kept none."""
+    checkpoint: str | None = None
+    """For a lot that began on a reduced test: a `Checkpoint`."""
+    is_early: bool = False
+    """Whether its accept rests on the checkpoint, and not on the full plan."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,6 +131,23 @@ class Cells:
 
 
 @dataclass(frozen=True, slots=True)
+class Inspected:
+    """The lot's place in a stream that switches: its level, its early accept or its fall-back."""
+
+    stage: str
+    group: str
+    plan: str
+    """The name of the stream's plan."""
+    spell: int | None = None
+    """Which of the stream's spells it began in, if it began reduced."""
+    is_stopped: bool = False
+    """Whether the stream knows it as held or closed. Each new stop ends a spell."""
+    is_retest: bool = False
+    cause: str | None = None
+    """Of its fall-back."""
+
+
+@dataclass(frozen=True, slots=True)
 class Review:
     """A person's decision. Its entry says who made it, and why."""
 
@@ -155,7 +176,7 @@ class Renamed:
     entries: tuple[Entry, ...]
 
 
-Fact = Seen | Missing | StrayFailures | Listed | Cells | Review | Undo | Renamed
+Fact = Seen | Missing | StrayFailures | Listed | Cells | Inspected | Review | Undo | Renamed
 
 
 @dataclass(frozen=True, slots=True)

@@ -20,7 +20,7 @@ from .tables import ENTRIES, LOTS, RUNS, EntryRow, unescaped
 from .version_2 import load_failures
 
 Event = dict[str, Any]
-_OTHER_ACTIONS = ("audit", "plan", "new-ledger")
+_OTHER_ACTIONS = ("audit", "plan", "inspection", "new-ledger")
 _LISTED_ACTIONS = LISTED_ACTIONS | {"hold": "hold"}
 _MOST_NAMED = 12
 
@@ -50,7 +50,7 @@ def events(store: Store, wanted: Filter) -> list[Event]:
     """Return the events in order. A decision in the lots file has the action of the review that it stands for."""
     check_feed(store, wanted.feed)
     with store.damage():
-        found = [*_of_lots(store, wanted), *_of_plans(store), *_of_the_ledger(store)]
+        found = [*_of_lots(store, wanted), *_of_plans(store), *_of_streams(store), *_of_the_ledger(store)]
     in_feed = (event for event in found if wanted.feed in (None, event["feed"] or ""))
     return sorted(filter(wanted.takes, in_feed), key=lambda event: event["number"])
 
@@ -222,6 +222,13 @@ def _some(lots: list[str]) -> str:
     if len(lots) <= _MOST_NAMED:
         return ", ".join(lots) or "no lot"
     return f"{', '.join(lots[:_MOST_NAMED])} and {plural(len(lots) - _MOST_NAMED, 'further lot')}"
+
+
+def _of_streams(store: Store) -> Iterator[Event]:
+    for row in store.entries(ENTRIES.c.lot.is_(None), ENTRIES.c.action == "inspection"):
+        old, new, cause = json.loads(row.old), json.loads(row.new), unescaped(str(row.reason))
+        words = f"Group {new['group']}, under plan {new['plan']}, went from {old['level']} to {new['level']}. {cause}"
+        yield _event(row, feed=new["feed"] or None, reason=cause, old=old, new=new, words=words)
 
 
 def _of_the_ledger(store: Store) -> Iterator[Event]:

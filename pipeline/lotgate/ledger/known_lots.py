@@ -43,6 +43,17 @@ class KnownLots:
             places = pc.coalesce(places, pc.index_in(fold(names, merge), fold(self._names, merge)))
         return self._keys.take(places)
 
+    def other_than(self, keys: pa.Array) -> list[str]:
+        return self._keys.filter(pc.invert(pc.is_in(self._keys, keys.drop_null()))).to_pylist()
+
+    def keys_with_review(self, action: str) -> list[str]:
+        names = [
+            name
+            for name, note in self.notes.items()
+            if any(review["action"] == action for review in note.get("reviews", ()))
+        ]
+        return self._keys.filter(pc.is_in(self._names, pa.array(names, pa.string()))).to_pylist()
+
     def look_afresh_at(self, folded_names: list[str]) -> None:
         if folded_names:
             is_chosen = pc.is_in(fold(self._names, merge=True), pa.array(folded_names))

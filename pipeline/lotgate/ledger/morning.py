@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from ..base.lot_names import fold_name
 from ..base.text import plural, shell_word, visible
+from ..base.verdicts import TIGHTENED
 from ..decide.decisions import Decisions
 from ..job import Job
 from .known_lots import KnownLots
@@ -137,7 +138,10 @@ class Morning:
         as_of = self.job.as_of and self.job.as_of.isoformat(timespec="seconds")
         earlier = [run for run in runs if run.finished and not (as_of and run.as_of == as_of)]
         has_changed = not earlier or earlier[-1].plans != self.plans.signature
-        lots = self.decisions.lots.select(["lot", "plan_key", "seen_config_plan", "seen_named_plan"])
+        lots = self.decisions.lots
+        # A tightened lot is meant to follow another plan than the one that the config would give it.
+        meant = pc.if_else(pc.equal(lots["inspection"], TIGHTENED), lots["plan"], lots["seen_config_plan"])
+        lots = lots.select(["lot", "plan_key"]).append_column("seen_config_plan", meant)
         lots = lots.append_column("is_open", pc.is_in(self._dispositions, pa.array(["testing", "hold"])))
         keeping = lots.filter(pc.field("plan_key") != pc.field("seen_config_plan"))
         sentences = []

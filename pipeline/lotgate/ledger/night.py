@@ -1,14 +1,10 @@
-"""One audit with a ledger: recall the past, add what tonight shows, and gather what the report must tell.
-
-Only the lots whose fingerprint differs are looked at one by one, so a night costs little more than its changes.
-"""
+"""One audit with a ledger: recall the past, add what tonight shows, and gather what the report must tell."""
 
 import os
 import secrets
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -17,23 +13,27 @@ from ..base.errors import LotgateError
 from ..base.memory import Memory
 from ..decide.decisions import Decisions
 from ..job import Job
+from ..stats.arrays import Array
 from .access import Access
+from .departed import departed_lots
+from .facts import Entry
 from .identity import check_id, is_replaced
 from .known_lots import KnownLots
-from .lot_file import LotFile, read_lots
+from .lot_file import read_lots
 from .morning import Morning
 from .namesakes import Namesakes, check_spelling, earlier_feed
-from .old_names import OldNames
 from .opening import reading, writing
 from .plans import Plans
-from .recording import Tonight, news_of
 from .runs import Calendar, change_in, earlier_changes, runs_of, told_through
 from .sightings import Sightings
 from .snapshot import LedgerSnapshot
 from .store import Batch, Store, id_of, stamp
-from .tables import RUNS, RunRow, escaped
+from .streams import read_streams
+from .switchboard import Switchboard, orders_in
+from .tables import RUNS, RunRow, escaped, key_of
+from .tonights_streams import TonightsStreams, has_switching
+from .visits import Visits
 
-_LOTS_AT_A_TIME = 5_000
 _FIRST_YEAR = 1970
 
 
@@ -49,6 +49,7 @@ class Night:
         self._store: Store = connections.enter_context(reading(access.place, may_be_absent=True))
         self._behind: set[str] = set()
         self._run: RunRow | None = None
+        self._switchboard = Switchboard()
 
     def recall(self, job: Job) -> Job:
         if job.moment.year < _FIRST_YEAR:
@@ -61,9 +62,21 @@ class Night:
         self._batch = Batch(store.head(), stamp(job.moment), stamp(job.now))
         self._known = KnownLots(store, self._feed)
         self._plans = Plans.of(store, job.config, self._feed, self._known.plan_ids)
-        lots, places = self._known.pins(list(self._plans.ids.values()))
-        memory = Memory.of(lots, places, self._plans.names, self._known.notes)
+        self._orders = orders_in(self._known.notes) | self._switchboard.new_orders
+        memory = Memory.of(*self._pins(), self._plans.names, self._known.notes, self._orders)
         return job.with_memory(memory, self._plans.earlier)
+
+    def _pins(self) -> tuple[pa.Array, Array]:
+        """Return the lots that keep a plan or start tightened, and each one's place among the plans."""
+        lots, places = self._known.pins(list(self._plans.ids.values()))
+        tightened, keys = self._switchboard.tightened_plans, list(self._plans.ids)
+        lots = pa.concat_arrays([lots, pa.array(list(tightened), pa.string())])
+        return lots, np.append(places, [keys.index(plan) for plan in tightened.values()]).astype(int)
+
+    def departed_from(self, lots: pa.Table) -> pa.Table:
+        keys = self._known.keys_of(lots["lot"].filter(lots["seen_in_log"]), self._job.config.input.merge_lots)
+        self._departed = departed_lots(self._store, self._known, self._plans, keys)
+        return self._departed
 
     def lock(self) -> bool:
         if self._access.is_dry_run:
@@ -71,6 +84,15 @@ class Night:
         self._connections.close()
         self._store = self._connections.enter_context(writing(self._access.place, may_be_absent=True))
         return self._store.head() != self._batch.head
+
+    def switch(self, decisions: Decisions) -> bool:
+        files = read_streams(self._store, self._feed)
+        if not files and not has_switching(self._plans):
+            return False
+        calendar, tonight = self._calendar(), Entry((), self._batch.next_number, self._batch.as_of)
+        is_dated = self._job.as_of is not None
+        streams = TonightsStreams(files, decisions.lots, self._plans, self._known, calendar, tonight, is_dated)
+        return self._switchboard.consider(streams, self._visits_for(decisions, calendar), self._orders)
 
     def apply(self, decisions: Decisions) -> LedgerSnapshot:
         store, batch, job, known = self._store, self._batch, self._job, self._known
@@ -80,21 +102,24 @@ class Night:
         self._record_the_ledger()
         self._plans.record(decisions.manifest.time_unit, batch)
 
-        sightings = Sightings(decisions, self._plans, job.config.input.merge_lots)
-        keys = known.keys_of(decisions.lots["lot"], job.config.input.merge_lots)
-        self._old_names = OldNames(known.notes, sightings, partial(self._is_behind, keys, calendar))
-        known.look_afresh_at(self._old_names.right_names)
-        self._record_lots(sightings, keys, calendar)
-        self._record_absent_lots(sightings, keys, calendar)
+        visits = self._visits_for(decisions, calendar)
+        self._record_lots(visits)
+        self._switchboard.write(batch, self._feed)
 
         lots_now = known.rows | batch.lots
         as_of = batch.as_of if job.as_of else None
         changes = earlier_changes(store, runs, as_of, lots_now if known.rows else {})
         changes += filter(None, (change_in(entry, lots_now[entry.lot]) for entry in batch.entries if entry.lot))
         ledger_id = store.id() or (None if self._access.is_dry_run else id_of(batch.entries[0]))
-        morning = Morning(store, job, decisions, self._plans, known, batch.lots, keys, self._behind)
+        morning = Morning(store, job, decisions, self._plans, known, batch.lots, visits.keys, self._behind)
         snapshot = morning.snapshot(changes, runs, calendar)
-        snapshot = replace(snapshot, earlier_feed=earlier_feed(store, self._feed, self._config_file()))
+        snapshot = replace(
+            snapshot,
+            earlier_feed=earlier_feed(store, self._feed, self._config_file()),
+            departed=self._departed.to_pydict() if len(self._departed) else {},
+            orders=self._orders,
+            streams=self._switchboard.announcements(),
+        )
         if self._access.is_dry_run:
             return replace(snapshot, head=list(head_before), id=ledger_id, is_dry_run=True)
         store.append(batch)
@@ -136,40 +161,26 @@ class Night:
         path = self._job.config.path
         return path and escaped(os.path.realpath(path))
 
-    def _record_lots(self, sightings: Sightings, keys: pa.Array, calendar: Calendar) -> None:
-        fingerprints = sightings.fingerprints()
-        changed = np.flatnonzero(self._known.differs(keys, fingerprints))
+    def _visits_for(self, decisions: Decisions, calendar: Calendar) -> Visits:
+        merge = self._job.config.input.merge_lots
+        sightings, keys = Sightings(decisions, self._plans, merge), self._known.keys_of(decisions.lots["lot"], merge)
         namesakes = Namesakes(self._store, self._feed, self._config_file())
-        for first in range(0, len(changed), _LOTS_AT_A_TIME):
-            places = changed[first : first + _LOTS_AT_A_TIME]
-            known_keys = keys.take(places).to_pylist()
-            names = sightings.table["lot"].take(places).to_pylist()
-            lots = read_lots(self._store, [key for key in known_keys if key])
-            rows = zip(known_keys, names, sightings.at(places), fingerprints[places].tolist(), strict=True)
-            for key, name, tonight, fingerprint in rows:
-                if key is None:
-                    tonight = replace(tonight, namesake_feed=namesakes.feed_of(name, tonight.sighting))
-                self._record(lots[key] if key else LotFile.blank(self._feed, name), tonight, fingerprint, calendar)
+        return Visits(self._store, self._feed, self._known, sightings, keys, calendar, namesakes)
 
-    def _record_absent_lots(self, sightings: Sightings, keys: pa.Array, calendar: Calendar) -> None:
-        fingerprint, tonight = sightings.fingerprint_of_absent, Tonight(has_record=sightings.has_record)
-        absent = self._known.absent(keys, fingerprint)
-        for first in range(0, len(absent), _LOTS_AT_A_TIME):
-            for lot in read_lots(self._store, absent[first : first + _LOTS_AT_A_TIME]).values():
-                self._record(lot, tonight, fingerprint, calendar)
+    def _calendar(self) -> Calendar:
+        return Calendar(runs_of(self._store, self._feed), self._batch.as_of, self._batch.time)
 
-    def _is_behind(self, keys: pa.Array, calendar: Calendar, place: int, tonight: Tonight) -> bool:
-        key = keys[place].as_py()
-        return key is not None and news_of(read_lots(self._store, [key])[key], tonight, calendar).is_behind
-
-    def _record(self, lot: LotFile, tonight: Tonight, fingerprint: int, calendar: Calendar) -> None:
-        has_old_name = self._old_names.has(lot.name)
-        if has_old_name:
-            tonight = self._old_names.added_to(lot.name, tonight)
-        news = news_of(lot, tonight, calendar)
-        if news.facts:
-            lot.add(self._batch, news.facts)
-        if news.is_behind:
-            self._behind.add(lot.key)
-        if news.facts or not news.is_behind:
-            lot.cache(self._batch, None if news.is_behind or has_old_name else fingerprint)
+    def _record_lots(self, visits: Visits) -> None:
+        """A lot's facts from the logs and from switching share one entry, so that nothing is told in between."""
+        inspected = dict(self._switchboard.found.facts)
+        for lot, _, _, news, fingerprint in visits:
+            facts = [*news.facts, inspected.pop(lot.name)] if lot.name in inspected else news.facts
+            if facts:
+                lot.add(self._batch, facts)
+            if news.is_behind:
+                self._behind.add(lot.key)
+            if facts or not news.is_behind:
+                lot.cache(self._batch, fingerprint)
+        for lot in read_lots(self._store, [key_of(self._feed, name) for name in inspected]).values():
+            lot.add(self._batch, [inspected[lot.name]])
+            lot.cache(self._batch)

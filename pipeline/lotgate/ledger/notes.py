@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..base.lot_names import fold_name
+from ..base.stages import Stage
 from .disposition import Cause, Outcome, has_changed
 from .facts import LISTED_ACTIONS, Entry
 from .standing import Decision, Standing
@@ -18,7 +19,8 @@ def note_of(lot: Standing, outcome: Outcome, changes: Sequence[Entry]) -> Note |
     is_held = outcome.disposition == "hold"
     has_been_held = any(entry.told == "hold" for entry in changes)
     misses = lot.misses if lot.latest and lot.latest.is_one_look and lot.verdict == "accept" else 0
-    if outcome.disposition in ("testing", "release") and not (lot.decisions or has_been_held or misses):
+    inspection = _inspection(lot)
+    if outcome.disposition in ("testing", "release") and not (lot.decisions or has_been_held or misses or inspection):
         return None
     is_in_conflict = outcome.cause in (Cause.STRANGER, Cause.OTHER_PLAN) or has_changed(lot)
     is_gone = outcome.cause is Cause.MISSING and lot.latest is not None
@@ -34,6 +36,7 @@ def note_of(lot: Standing, outcome: Outcome, changes: Sequence[Entry]) -> Note |
         "listed": _listed(lot),
         "renamed_as": lot.renamed_as,
         "misses": misses,
+        "inspection": inspection,
         "earlier_plans": [
             {"risk": plan.risk, "verdict": plan.verdict, "failures": plan.failures} for plan in lot.earlier_plans
         ],
@@ -41,6 +44,13 @@ def note_of(lot: Standing, outcome: Outcome, changes: Sequence[Entry]) -> Note |
         "verdict_as_logged": lot.latest.verdict_as_logged if lot.latest and lot.exclusions else None,
     }
     return {key: value for key, value in note.items() if value}
+
+
+def _inspection(lot: Standing) -> Note | None:
+    """The cause of a fall-back is left out: it may name another lot, which a certificate must not."""
+    if lot.inspected is None or lot.stage == Stage.NORMAL:
+        return None
+    return {"stage": lot.stage, "group": lot.inspected.group, "plan": lot.inspected.plan, "spell": lot.inspected.spell}
 
 
 def _risk_so_far(lot: Standing) -> float | None:
@@ -92,6 +102,12 @@ def _listed(lot: Standing) -> Note | None:
         return None
     action = LISTED_ACTIONS[lot.listed.word]
     return {"action": action, "by": lot.listed.by, "reason": lot.listed.reason, "time": lot.listed_in.as_of}
+
+
+def retests_in(notes: Mapping[str, Note]) -> set[str]:
+    """Return the folded names of the lots that are retests of others."""
+    reviews = (review for note in notes.values() for review in note.get("reviews", ()))
+    return {fold_name(review["as"]) for review in reviews if review["action"] == "retest"}
 
 
 def earlier_attempts(notes: Mapping[str, Note], verdicts: Mapping[str, str]) -> dict[str, list[Note]]:

@@ -43,6 +43,7 @@ def _row(key: str, serial: int, feed: str, name: str, first_seen: str, lot: Stan
         units=figures.units if figures else None,
         failures=max(count_of(readable.failures) - len(lot.exclusions), 0) if readable else None,
         least_life=max(figures.least_life, 0) * factor if figures else None,
+        most_life=figures.most_life * factor if figures else None,
         test_time=max(figures.least_life, 0) if figures else None,
         modes=dumps(dict(modes)) if modes else None,
         columns=dumps(lot.columns) if lot.columns else None,

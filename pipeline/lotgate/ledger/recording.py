@@ -39,6 +39,7 @@ class News:
     facts: list[Fact]
     is_behind: bool
     """Whether the ledger knows a later state of the lot than tonight's files do."""
+    is_log_behind: bool
 
 
 def news_of(lot: LotFile, tonight: Tonight, calendar: Calendar) -> News:
@@ -56,7 +57,7 @@ def news_of(lot: LotFile, tonight: Tonight, calendar: Calendar) -> News:
     are_cells_behind = bool(cells) and _are_cells_behind(lot.entries, calendar)
     if cells and not (is_log_behind or are_cells_behind or standing.stranger):
         facts.append(Cells(cells))
-    return News(facts, is_log_behind or is_word_behind or are_cells_behind)
+    return News(facts, is_log_behind or is_word_behind or are_cells_behind, is_log_behind)
 
 
 def _are_cells_behind(entries: list[Entry], calendar: Calendar) -> bool:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from ..base.failures import count_of, unmatched
-from .facts import Cells, Entry, Listed, Missing, Renamed, Review, Seen, StrayFailures, Undo
+from ..base.stages import Stage
+from .facts import Cells, Entry, Inspected, Listed, Missing, Renamed, Review, Seen, StrayFailures, Undo
 from .past import Past
 from .standing import CLOSING, SHIPPING, Decision, EarlierPlan, Standing
 
@@ -30,6 +31,9 @@ def standing_of(entries: Sequence[Entry]) -> Standing:
                     standing.take_word(fact, entry, is_undone)
                 case Cells():
                     standing.take_cells(fact)
+                case Inspected():
+                    standing.inspected = fact
+                    standing.was_early |= fact.stage == Stage.EARLY
                 case Undo():
                     in_force.pop(fact.number, None)
                 case Review() if not is_undone:
@@ -88,6 +92,7 @@ def _leave_plan(standing: Standing, under: Standing) -> None:
 
 def _replan(standing: Standing) -> None:
     _leave_plan(standing, standing)
+    standing.fall_back("A review moved it to another plan.")
     standing.plan = None
     standing.past.forget_plan()
 
@@ -127,6 +132,7 @@ def _successor(earlier: Standing, entry: Entry) -> Standing:
         sightings, standing.predecessor = [], earlier.latest
     for sighting in sightings:
         standing.learn(sighting, entry, has_kept_plan=False)
+    standing.verdicts_as_logged.clear()  # Those were under the earlier lot's plan, and no stream has counted them.
 
     listed, listed_in = earlier.listed, earlier.listed_in
     if listed and listed_in and earlier.stranger and listed_in.number >= earlier.stranger.since:
@@ -148,6 +154,7 @@ def _merge(standing: Standing, mistyped: Standing) -> None:
     standing.earlier_plans += mistyped.earlier_plans
     standing.columns = mistyped.columns | standing.columns
     standing.misses += mistyped.misses
+    standing.verdicts_as_logged |= mistyped.verdicts_as_logged
     standing.held_by = standing.held_by or mistyped.held_by
     standing.waiver = standing.waiver or mistyped.waiver
     standing.stranger = standing.stranger or mistyped.stranger
@@ -156,11 +163,14 @@ def _merge(standing: Standing, mistyped: Standing) -> None:
     if standing.word is None and mistyped.word in ("hold", "reject"):
         standing.listed, standing.listed_in = mistyped.listed, mistyped.listed_in
     if is_unknown:
+        standing.inspected = mistyped.inspected
         standing.latest, standing.lost, standing.past = mistyped.latest, mistyped.lost, mistyped.past
         standing.plan, standing.risk, standing.grown = mistyped.plan, mistyped.risk, mistyped.grown
         standing.verdict, standing.reason = mistyped.verdict, mistyped.reason
     else:
         standing.lost += added
+        if added or mistyped.stage not in (Stage.REDUCED, Stage.EARLY):
+            standing.fall_back("Under its mistyped name, it was not on a reduced test with no failure.")
         if mistyped.plan != standing.plan and mistyped.verdict in ("continue", "reject"):
             standing.changes["plan"] = (
                 f"Under its mistyped name it had another plan, whose verdict was {mistyped.verdict}."

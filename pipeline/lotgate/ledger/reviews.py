@@ -1,15 +1,17 @@
 """Record a person's decision on a lot. One that cannot be right is refused, and writes nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from ..base.errors import LotgateError
 from ..base.lot_names import fold_name
+from ..base.stages import Stage
 from . import guards
 from .disposition import Outcome
 from .facts import Entry, Renamed, Review, Undo
 from .lot_file import LotFile, read_lots
 from .requests import Request, find, lots_called
+from .standing import RETEST
 from .store import Batch, Store, stamp
 from .tables import ENTRIES
 
@@ -42,6 +44,8 @@ def record(store: Store, request: Request, as_of: datetime | None = None) -> Rec
     else:
         review = guards.review_for(store, lot, request)
         _add(batch, lot, review, request)
+        if request.action == "retest":
+            _deny_reduced_test(store, batch, lot, str(review.other_lot))
         remark = f"It sets aside {review.failures[0].words}." if review.action == "exclude" else review.remark
     store.append(batch)
     store.commit()
@@ -51,6 +55,16 @@ def record(store: Store, request: Request, as_of: datetime | None = None) -> Rec
 def _add(batch: Batch, lot: LotFile, fact: Review | Undo | Renamed, request: Request) -> None:
     lot.add(batch, [fact], request.action, request.by.strip(), request.reason.strip())
     lot.cache(batch)
+
+
+def _deny_reduced_test(store: Store, batch: Batch, lot: LotFile, retest_name: str) -> None:
+    """A retest is never reduced, even if its log began before the review. The next audit tells its stream."""
+    for retest in read_lots(store, [row.lot for row in lots_called(store, retest_name, lot.feed)]).values():
+        if (inspected := retest.standing.inspected) is None:
+            continue
+        if inspected.stage in (Stage.REDUCED, Stage.EARLY):
+            retest.add(batch, [replace(inspected, stage=Stage.FELL_BACK, cause=RETEST)])
+        retest.cache(batch)
 
 
 def _latest_date(store: Store, lot: LotFile) -> str:

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import pyarrow as pa
+
 from ..decide.decisions import Decisions
+from ..decide.groups import MEMBERS
 from ..job import Job
 from .snapshot import LedgerSnapshot
 
@@ -14,8 +17,14 @@ class Session(Protocol):
     def recall(self, job: Job) -> Job:
         """Return the job with the plans that lots keep, and the reviews that stand."""
 
+    def departed_from(self, lots: pa.Table) -> pa.Table | None:
+        """Return the lots that have left the logs, given tonight's."""
+
     def lock(self) -> bool:
         """Become the only writer. Return whether someone has written since `recall`."""
+
+    def switch(self, decisions: Decisions) -> bool:
+        """Work out tonight's levels of inspection. Return whether the lots must be recalled and decided again."""
 
     def apply(self, decisions: Decisions) -> LedgerSnapshot | None:
         """Hold tonight's verdicts against the past, and return what the report takes from that."""
@@ -31,7 +40,13 @@ class NoLedger:
     def recall(self, job: Job) -> Job:
         return job
 
+    def departed_from(self, lots: pa.Table) -> pa.Table | None:
+        return None
+
     def lock(self) -> bool:
+        return False
+
+    def switch(self, decisions: Decisions) -> bool:
         return False
 
     def apply(self, decisions: Decisions) -> LedgerSnapshot | None:
@@ -54,6 +69,10 @@ class Replay(NoLedger):
 
     def recall(self, job: Job) -> Job:
         return self.snapshot.recalled(job, self.plans)
+
+    def departed_from(self, lots: pa.Table) -> pa.Table | None:
+        departed = self.snapshot.departed
+        return pa.table(departed, MEMBERS) if departed else None
 
     def apply(self, decisions: Decisions) -> LedgerSnapshot:
         return self.snapshot

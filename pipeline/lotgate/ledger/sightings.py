@@ -15,7 +15,8 @@ from ..base.failures import Failure, failures_of
 from ..base.findings import WarningCode
 from ..base.lot_names import fold
 from ..base.report_files import LISTED_CELLS
-from ..base.tables.cells import distinct, text_hashes
+from ..base.stages import Stage
+from ..base.tables.cells import distinct, mask, text_hashes
 from ..config.input_keys import InputKeys
 from ..decide.decisions import Decisions
 from ..ingest.columns.dates import EPOCH
@@ -39,6 +40,7 @@ _TEXTS = (
     "decided_reason",
     "seen_doubts",
 )
+_OF_SWITCHING = ("inspection", "stage", "checkpoint", "is_early")
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -51,6 +53,7 @@ class Sightings:
         self._terms = [_terms_of(file_format.keys) for file_format in files.file_formats]
         self.has_record = _has_record(decisions)
         wanted = [*_COLUMNS, "decided_by", "decided_reason", "whole_fingerprint", "group", "date"]
+        wanted += [name for name in _OF_SWITCHING if name in lots.column_names]
         wanted += [name for name in lots.column_names if name.startswith(("span_", "seen_", LISTED_CELLS))]
         self.table = (
             lots.select(wanted)
@@ -86,6 +89,9 @@ class Sightings:
         fingerprints = table["whole_fingerprint"].to_numpy().view(np.uint64) + np.uint64(self.has_record)
         for part in parts:
             fingerprints = fingerprints * _MIXER + part.astype(np.uint64)
+        if "stage" in table.column_names:  # A lot with no order keeps the fingerprint that it would have anyway.
+            codes, stages = distinct(table["stage"])
+            fingerprints += text_hashes(stages)[codes] * mask(table["stage"].is_valid())
         return fingerprints.view(np.int64)
 
     def at(self, places: Array) -> Iterator[Tonight]:
@@ -109,11 +115,15 @@ class Sightings:
             bad_rows=lot["seen_bad_rows"],
             skipped_failures=lot["skipped_failures"],
             doubts=json.loads(lot["seen_doubts"] or "{}"),
-            plan=lot["plan_id"],
+            plan=None if lot.get("stage") == Stage.UNDATED else lot["plan_id"],  # Its level may yet give it another.
             risk=self._plans.risk_of(lot["plan_key"]) if lot["plan_key"] else None,
             other_plan=lot["other_plan"],
             terms=self._terms[lot["seen_format"]],
-            profile=Profile(lot["group"], None if lot["date"] is None else lot["date"] - EPOCH, _modes(lot)),
+            profile=Profile(
+                lot["group"], None if lot["date"] is None else lot["date"] - EPOCH, _modes(lot), lot["inspection"]
+            ),
+            checkpoint=lot.get("checkpoint"),
+            is_early=bool(lot.get("is_early")),
         )
 
 

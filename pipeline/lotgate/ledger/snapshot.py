@@ -1,16 +1,33 @@
 """What a report took from the ledger. It is stored whole, so that `verify` needs no ledger."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from ..base.memory import Memory
+from ..base.stages import Order
 from ..base.text import plural
 from ..job import Job
 from ..plans.constants import Constants
 from ..plans.kinds import restore
+
+
+class Announcement(NamedTuple):
+    """How a stream's next lot is to be tested. These names are in users' reports, and never change."""
+
+    group: str
+    plan: str
+    level: str
+    next_level: str
+    accepts: int
+    """In a row, towards the next level."""
+    reduced_to_come: int
+    """The lots that may start reduced, before the next one that runs in full."""
+    since: str | None
+    cause: str | None
+    """This and `since` are of its last change of level."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +60,10 @@ class LedgerSnapshot:
     is_dry_run: bool = False
     behind: int = 0
     """How many lots the ledger knows from a later night than this one."""
+    departed: dict[str, list[Any]] = field(default_factory=dict)
+    """The columns of the lots that have left the logs, and that their groups still count."""
+    orders: dict[str, Order] = field(default_factory=dict)
+    streams: list[Announcement] = field(default_factory=list)
 
     def to_stored(self) -> dict[str, Any]:
         """Return the content of ledger.json. These names are in users' reports, and never change."""
@@ -65,6 +86,9 @@ class LedgerSnapshot:
             "is_replaced": self.is_replaced,
             "is_dry_run": self.is_dry_run,
             "behind": self.behind,
+            "departed": self.departed,
+            "orders": self.orders,
+            "streams": [stream._asdict() for stream in self.streams],
         }
 
     @classmethod
@@ -89,6 +113,9 @@ class LedgerSnapshot:
             is_replaced=stored.get("is_replaced", False),
             is_dry_run=stored.get("is_dry_run", False),
             behind=stored.get("behind", 0),
+            departed=stored.get("departed", {}),
+            orders={lot: Order(*order) for lot, order in stored.get("orders", {}).items()},
+            streams=[Announcement(**stream) for stream in stored.get("streams", ())],
         )
 
     def recalled(self, job: Job, plans: dict[str, dict[str, Any]]) -> Job:
@@ -97,7 +124,7 @@ class LedgerSnapshot:
         keys = [*job.config.plans, *earlier]
         lots = pa.array([lot for own in self.pins.values() for lot in own], pa.string())
         places = np.repeat([keys.index(key) for key in self.pins], [len(own) for own in self.pins.values()]).astype(int)
-        return job.with_memory(Memory.of(lots, places, self.names, self.notes), earlier)
+        return job.with_memory(Memory.of(lots, places, self.names, self.notes, self.orders), earlier)
 
     @property
     def is_shared(self) -> bool:

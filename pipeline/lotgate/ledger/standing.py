@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..base.failures import Failure, unmatched
 from ..base.lot_names import fold_name
-from .facts import Cells, Entry, Listed, Review, Seen, Sighting
+from ..base.stages import Checkpoint, Stage
+from .facts import Cells, Entry, Inspected, Listed, Review, Seen, Sighting
 from .past import Past, has_more_life, listing, lost_words
 
 SHIPPING = ("release", "waived")
 CLOSING = {"scrap": "scrapped", "retest": "retested"}
 """The reviews that stop a lot for good, and their dispositions."""
+RETEST = "A retest is never reduced."
+_MAY_HAVE_FAILED = "A log has shown a failure that may have come before its checkpoint."
 
 
 @dataclass
@@ -103,6 +106,11 @@ class Standing:
     """The nights on which its log had grown, and its plan did not accept it."""
     grown: str | None = None
     """When its log last gained anything."""
+    verdicts_as_logged: set[str] = field(default_factory=set)
+    """All that it has had, so that its stream counts it once."""
+    inspected: Inspected | None = None
+    was_early: bool = False
+    """Whether it has ever been accepted at its checkpoint."""
 
     # What people have decided.
     decisions: list[Decision] = field(default_factory=list)
@@ -142,6 +150,23 @@ class Standing:
     @property
     def word(self) -> str | None:
         return self.listed.word if self.listed else None
+
+    @property
+    def stage(self) -> str:
+        return self.inspected.stage if self.inspected else Stage.NORMAL
+
+    def fall_back(self, cause: str) -> None:
+        """From now on, only the full plan can accept it."""
+        if self.inspected and self.stage in (Stage.REDUCED, Stage.EARLY):
+            self.inspected = replace(self.inspected, stage=Stage.FELL_BACK, cause=cause)
+
+    def _meet_checkpoint(self, tonight: Sighting, has_new_failure: bool) -> None:
+        if tonight.checkpoint == Checkpoint.FAILED:
+            self.fall_back("It has a failure before its checkpoint.")
+        elif has_new_failure and tonight.checkpoint != Checkpoint.PASSED:
+            self.fall_back(_MAY_HAVE_FAILED)
+        elif tonight.checkpoint == Checkpoint.SHORT and self.stage == Stage.EARLY:
+            self.fall_back("Its log no longer reaches its checkpoint.")
 
     @property
     def exclusions(self) -> list[Decision]:
@@ -190,6 +215,8 @@ class Standing:
     def learn(self, tonight: Sighting, entry: Entry, has_kept_plan: bool) -> None:
         """Take in a night's data, whatever becomes of its verdict."""
         added = unmatched(tonight.failures, self.failures)
+        self._meet_checkpoint(tonight, has_new_failure=bool(added))
+        self.verdicts_as_logged.add(tonight.verdict_as_logged)
         previous = self.past.previous.figures if self.past.previous else None
         has_life = tonight.figures is not None and has_more_life(previous, tonight.figures)
         if added or has_life or self.grown is None:
@@ -251,6 +278,7 @@ class Standing:
     def add_stray_failures(self, failures: tuple[Failure, ...]) -> None:
         self.failures += failures
         self.lost += failures
+        self.fall_back(_MAY_HAVE_FAILED)
         for waiver in self.waivers:
             waiver.meet(self.failures, None)
 

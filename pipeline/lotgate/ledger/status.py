@@ -6,9 +6,13 @@ from typing import Any
 
 from ..base.errors import LotgateError
 from ..base.memory import exclusions_in
+from ..base.stages import Stage
+from ..base.verdicts import REDUCED, TIGHTENED
 from .requests import check_feed
 from .store import Store
 from .tables import LotRow, unescaped
+
+_LEVELS = {Stage.TIGHTENED: TIGHTENED, Stage.REDUCED: REDUCED, Stage.EARLY: REDUCED}
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ def _lot(row: LotRow) -> dict[str, Any]:
     decisions += note.get("reviews", [])
     if decisions or row.disposition == "hold":
         lot["reviews"] = [{key: one[key] for key in ("action", "by", "reason", "time")} for one in decisions]
+    if level := _LEVELS.get(note.get("inspection", {}).get("stage")):
+        lot["inspection"] = level
     if note.get("is_late"):
         lot["may_have_shipped"] = True
     lot["feed"] = unescaped(row.feed) or None

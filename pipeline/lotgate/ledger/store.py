@@ -157,6 +157,10 @@ class Store:
         query = sa.select(PROFILES) if feed is None else sa.select(PROFILES).where(PROFILES.c.feed == escaped(feed))
         return list(map(ProfileRow._make, self.connection.execute(query).all()))
 
+    def profiles_of(self, keys: Sequence[str]) -> list[ProfileRow]:
+        queries = (sa.select(PROFILES).where(PROFILES.c.lot.in_(part)) for part in _in_parts(keys))
+        return [ProfileRow._make(row) for query in queries for row in self.connection.execute(query).all()]
+
     def runs(self) -> list[RunRow]:
         return list(map(RunRow._make, self.connection.execute(sa.select(RUNS).order_by(RUNS.c.number)).all()))
 

@@ -51,7 +51,7 @@ PROFILES = sa.Table(
     sa.Column("date", sa.Double),
     *(sa.Column(name, sa.Text) for name in ("first_seen", "inspection", "disposition", "verdict_as_logged")),
     *(sa.Column(name, sa.BigInteger) for name in ("excluded", "units", "failures")),
-    *(sa.Column(name, sa.Double) for name in ("least_life", "test_time")),
+    *(sa.Column(name, sa.Double) for name in ("least_life", "most_life", "test_time")),
     *(sa.Column(name, sa.Text) for name in ("modes", "columns", "concessions")),
 )
 RUNS = sa.Table(
@@ -132,6 +132,7 @@ class ProfileRow(NamedTuple):
     units: int | None
     failures: int | None
     least_life: float | None
+    most_life: float | None
     test_time: float | None
     """On test, before any acceleration."""
     modes: str | None

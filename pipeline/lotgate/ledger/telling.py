@@ -8,8 +8,9 @@ from ..base.failures import count_of, unmatched
 from ..base.lot_names import fold_name
 from ..base.memory import attempt_words
 from ..base.numerals import number
+from ..base.stages import Stage
 from ..base.text import plural
-from .facts import Cells, Entry, Fact, Listed, Missing, Renamed, Review, Seen, Sighting, StrayFailures, Undo
+from .facts import Cells, Entry, Fact, Inspected, Listed, Missing, Renamed, Review, Seen, Sighting, StrayFailures, Undo
 from .lot_file import LotFile, signature_of
 from .notes import earlier_attempts
 from .past import listing
@@ -62,6 +63,8 @@ class _Teller:
                     yield _listed_words(fact)
                 case Cells():
                     yield f"Its row in the lots file has new cells under: {', '.join(fact.changed)}."
+                case Inspected():
+                    yield _inspection_words(fact)
                 case _:
                     reason = str(entry.reason).rstrip(".")
                     yield f"{entry.by} (user {entry.user}): {self._review_words(fact)}. Reason: {reason}."
@@ -91,6 +94,14 @@ class _Teller:
             case Review():
                 return f"{fact.action} as {fact.other_lot}" if fact.other_lot else fact.action
         return "the lots file's decision"
+
+
+def _inspection_words(inspected: Inspected) -> str:
+    if inspected.stage == Stage.EARLY:
+        return "Accepted early, at the checkpoint of a reduced test."
+    if inspected.stage == Stage.FELL_BACK:
+        return f"It began reduced, and needs the full plan. {inspected.cause or ''}".strip()
+    return f"On {inspected.stage} inspection, in group {inspected.group}."
 
 
 def _listed_words(listed: Listed) -> str:

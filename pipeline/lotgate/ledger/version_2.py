@@ -12,6 +12,7 @@ from .facts import (
     Entry,
     Fact,
     Figures,
+    Inspected,
     Listed,
     Missing,
     Profile,
@@ -46,6 +47,8 @@ def store_facts(facts: Iterable[Fact], previous: Sighting) -> Stored:
                 stored["listed"] = _filled(fields | {"failures": _store_failures(fact.failures)})
             case Cells():
                 stored["cells"] = dict(fact.changed)
+            case Inspected():
+                stored["inspected"] = _store_inspected(fact)
             case Review():
                 fields = {"action": fact.action, "as": fact.other_lot, "remark": fact.remark}
                 details = {"failures": _store_failures(fact.failures), "doubts": dict(fact.doubts) or None}
@@ -71,6 +74,8 @@ def load_facts(stored: Stored, previous: Sighting, entries_of: Callable[[str], t
         facts.append(Listed(listed.get("word"), listed.get("by"), listed.get("reason"), failures))
     if "cells" in stored:
         facts.append(Cells(stored["cells"]))
+    if "inspected" in stored:
+        facts.append(_load_inspected(stored["inspected"]))
     if review := stored.get("review"):
         failures = load_failures(review.get("failures"))
         facts.append(
@@ -85,6 +90,16 @@ def load_facts(stored: Stored, previous: Sighting, entries_of: Callable[[str], t
 
 def _filled(fields: Stored) -> Stored:
     return {key: value for key, value in fields.items() if value is not None}
+
+
+def _store_inspected(fact: Inspected) -> Stored:
+    place = {"stage": fact.stage, "group": fact.group, "plan": fact.plan, "spell": fact.spell}
+    return _filled(place | {"stopped": fact.is_stopped or None, "retest": fact.is_retest or None, "cause": fact.cause})
+
+
+def _load_inspected(stored: Stored) -> Inspected:
+    place = (stored["stage"], stored["group"], stored["plan"], stored.get("spell"))
+    return Inspected(*place, "stopped" in stored, "retest" in stored, stored.get("cause"))
 
 
 def _store_failures(failures: Sequence[Failure]) -> list[list[Any]] | None:
@@ -115,6 +130,8 @@ def _plain_fields(sighting: Sighting) -> Stored:
         "risk": sighting.risk,
         "other_plan": sighting.other_plan,
         "terms": sighting.terms and _store_terms(sighting.terms),
+        "checkpoint": sighting.checkpoint,
+        "early": sighting.is_early or None,
         "group": profile.group,
         "date": profile.date,
         "modes": dict(profile.modes) or None,
@@ -161,6 +178,8 @@ def _with_difference(previous: Sighting, difference: Stored) -> Sighting:
         risk=fields["risk"],
         other_plan=fields["other_plan"],
         terms=None if fields["terms"] is None else _load_terms(fields["terms"]),
+        checkpoint=fields["checkpoint"],
+        is_early=bool(fields["early"]),
         profile=Profile(fields["group"], fields["date"], fields["modes"] or {}, fields["inspection"] or "normal"),
     )
 

@@ -80,6 +80,10 @@ class ResolvedPlan:
         return not isinstance(self.rule, GoalRule) and "shape" not in self.constants
 
     @property
+    def switches(self) -> bool:
+        return "tightened" in self.constants or "reduced" in self.constants
+
+    @property
     def has_path(self) -> bool:
         """Whether the verdict depends on when the failures came, and not only on how many."""
         return not isinstance(self.rule, GoalRule) or self.rule.is_sequential

@@ -9,6 +9,8 @@ import numpy as np
 from ..base.memory import attempt_words
 from ..base.numerals import percent, rounded_to
 from ..base.text import plural
+from ..base.verdicts import REDUCED
+from ..plans.checkpoint import checkpoint_of, reduced_words
 from ..plans.claim import claim_of
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
@@ -18,8 +20,20 @@ Note = dict[str, Any]
 _MOST_FAILURES = 300
 
 
+def is_early(lot: dict[str, Any]) -> bool:
+    """Return whether the lot was accepted at the checkpoint of a reduced test."""
+    return lot.get("inspection") == REDUCED and lot["verdict"] == "accept"
+
+
+def deciding_plan(lot: dict[str, Any], plan: ResolvedPlan) -> ResolvedPlan:
+    """Return the test that gave the lot its verdict and its figures: its plan's, or else that plan's reduced one."""
+    return checkpoint_of(plan) if is_early(lot) and "reduced" in plan.constants else plan
+
+
 def joint_risk(lot: dict[str, Any], plan: ResolvedPlan, note: Note) -> float | None:
     """Return the risk that a bad lot passes at one chance or another; or None, if it has had only the one."""
+    if is_early(lot):  # A lot that has had another chance is never reduced.
+        return None
     earlier = [*note.get("attempts", ()), *note.get("earlier_plans", ())]
     alone = 1 - claim_of(plan, None).confidence
     risk = _risk_of_looks(lot, plan, note.get("misses", 0), alone)
@@ -42,7 +56,9 @@ def _risk_of_looks(lot: dict[str, Any], plan: ResolvedPlan, misses: int, alone: 
 
 def claim_for(lot: dict[str, Any], plan: ResolvedPlan, unit: str | None, note: Note) -> str:
     """Return what the lot's accept has shown, at the confidence that is left after all its chances."""
-    claim = claim_of(plan, unit)
+    claim = claim_of(deciding_plan(lot, plan), unit)
+    if is_early(lot):
+        return f"{claim.words} {reduced_words(plan)}"
     if (risk := joint_risk(lot, plan, note)) is None:
         return claim.words
     together = replace(claim, confidence=rounded_to(1 - risk, 3, -1))

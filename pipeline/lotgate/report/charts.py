@@ -11,6 +11,7 @@ from ..plans.nonparametric import target_words
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import CountRule, GoalRule, ReadpointRule
 from ..stats.arrays import Array
+from .chances import deciding_plan
 from .story import Lot, life_label
 
 Style = Literal["accept", "reject", "main", "second", "point"]
@@ -89,6 +90,7 @@ def lot_chart(lot: Lot, plan: ResolvedPlan) -> Chart | None:
     """The lot's path against its plan's lines. A summary row has no path."""
     if lot["stop_time"] is None:
         return None
+    plan = deciding_plan(lot, plan)
     lines = decision_lines(plan, lot["failures"], lot.get("acceleration"))
     axis = "life" if lines.x_label == life_label(plan) else "time"
     kept = _thin(len(lot["path_time"]))

@@ -1,6 +1,6 @@
 """One lot's decision as plain text, for `lotgate explain` and `AuditResult.explain`."""
 
-from .chances import claim_for
+from .chances import claim_for, deciding_plan
 from .model import Report
 from .stored import StoredReport
 from .story import Lot, note_of, past_words, tell, trail_words
@@ -28,7 +28,8 @@ def sections(report: Report | StoredReport, lot: Lot) -> dict[str, list[str]]:
         found[f"Disposition: {disposition}"] = past
     if plan and lot["verdict"] != "invalid":
         story = tell(lot, plan)
-        found[f"Plan {lot['plan']} ({plan.kind})"] = [plan.words, *plan.risk_words]
+        applied = deciding_plan(lot, plan)
+        found[f"Plan {lot['plan']} ({plan.kind})"] = [applied.words, *applied.risk_words]
         if story.rows:
             widths = [max(map(len, column)) for column in zip(story.header, *story.rows, strict=True)]
             found["Failures"] = [TABLE + "  ".join(map(str.rjust, row, widths)) for row in (story.header, *story.rows)]

@@ -14,6 +14,7 @@ from markupsafe import Markup
 
 from ..base.numerals import DOWN, NEAREST, UP, brief, decimals_for, figure, grouped, percent
 from ..base.text import plural, visible
+from ..base.verdicts import NORMAL
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
 from . import charts, group_chart, morning, outlook, svg, wording
@@ -75,6 +76,7 @@ def write(report: Report, path: Path) -> None:
         lots=lots,
         columns=_columns(lots, report, figures),
         lists=lists,
+        group_lists=morning.group_lists(report, MOST_PLANS),
         anchors={lot["place"]: number for number, lot in enumerate(lots, 1)},
         timeline=outlook.timeline(report, lists[-1]),
         most_listed=MOST_LISTED,
@@ -104,9 +106,11 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
     levels = {percent(one.limits.confidence, 6) for one in plans}
     level = f", {levels.pop()} confidence" if len(levels) == 1 else ""
     is_disposed = report.snapshot or any(lot["decided"] for lot in lots)
+    has_switched = any(lot["inspection"] != NORMAL for lot in lots)
     columns = [
         *([Column("plan", "Plan", "text wide")] if several else []),
         *([Column("disposition", "Disposition", "text")] if is_disposed else []),
+        *([Column("inspection", "Inspection", "text")] if has_switched else []),
         Column("day", "Date", "text wide"),
         Column("recorded", "On record", "text wide"),
         *([Column("acceleration", "Factor", "number wide")] if any("stress" in one.constants for one in plans) else []),

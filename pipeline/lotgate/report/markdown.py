@@ -47,6 +47,11 @@ def _lines(report: Report) -> list[str]:
         lines += ["", f"### {listing.title}{f': {listing.count:,}' * bool(listing.count)}", "", *_items(listing)]
         lines += ["", f"The report has the other {listing.left_out:,}."] * bool(listing.left_out)
         lines += ["", listing.note] * bool(listing.note)
+    for groups in morning.group_lists(report, MOST_LOTS):
+        lines += ["", f"### {groups.title}: {groups.count:,}", ""]
+        for line in groups.lines:
+            level = f"**{line.label}.** " if groups.key == "next" else ""
+            lines.append(f"- {_inert(line.group)}: {level}{_inert(line.words, 900)}")
     sentences = filter(None, [report.trend_words, *report.history_words, *report.format_words])
     return [
         *lines,
@@ -88,7 +93,7 @@ def _row(cells: Iterable[str]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def _inert(text: str) -> str:
+def _inert(text: str, most: int = 300) -> str:
     """Character references render as text, and are never markup. The joiner breaks links and mentions."""
-    text = re.sub(r"[&#<>\[\]\\`*_~|!$@]|:(?=\S)", lambda match: f"&#{ord(match[0])};", visible(text, 300))
+    text = re.sub(r"[&#<>\[\]\\`*_~|!$@]|:(?=\S)", lambda match: f"&#{ord(match[0])};", visible(text, most))
     return re.sub(r"(?i)(&#64;|&#58;|www(?=\.))", r"\1&#8288;", text)

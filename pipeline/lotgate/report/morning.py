@@ -1,4 +1,4 @@
-"""The four lists with which the terminal, the summary and the page all begin."""
+"""The lists with which the terminal, the summary and the page all begin."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -9,15 +9,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..base.lot_names import fold
+from ..base.stages import Stage
 from ..base.tables.cells import mask
 from ..base.text import plural, shell_word
 from ..stats.arrays import Array
+from . import streams
+from .chances import is_early
 from .model import RELEASED, Report
 from .past import changes_of
 from .story import Lot, note_of, outlook
 
 TITLES = {"new": "New since the last run", "held": "Needs a decision", "ready": "Ready to ship", "running": "On test"}
 NO_LEDGER = "Only a ledger can tell. Audit with --ledger."
+_RUNNING_FLAGS = {Stage.FELL_BACK: "Fell back to the full plan", Stage.TIGHTENED: "Tightened"}
 _NOW = {"hold": "now on hold", "release": "now released", "testing": "now on test"}
 
 
@@ -105,6 +109,27 @@ def lists(report: Report, most: int, most_new: int) -> list[Listing]:
     ]
 
 
+@dataclass(frozen=True)
+class GroupListing:
+    key: str
+    title: str
+    count: int
+    lines: list[streams.GroupLine]
+
+    @property
+    def left_out(self) -> int:
+        return self.count - len(self.lines)
+
+
+def group_lists(report: Report, most: int) -> list[GroupListing]:
+    """Return the lists that follow those of the lots. One that would be empty is left out."""
+    listings = [
+        GroupListing("failing", "Groups with repeated rejects", *streams.failing_groups(report, most)),
+        GroupListing("next", "How to test the next lot", *streams.next_lots(report, most)),
+    ]
+    return [listing for listing in listings if listing.count]
+
+
 def _item(report: Report, lot: Lot, place: int, is_new: bool) -> Item:
     note, flag = note_of(lot), "NEW" if is_new else ""
     words = note.get("why") or lot["reason"]
@@ -114,6 +139,8 @@ def _item(report: Report, lot: Lot, place: int, is_new: bool) -> Item:
             words = f"On record: {lot.get('decided') or lot['recorded']}. {words}"
     elif lot["disposition"] == "testing":
         flag = "STALE" if lot.get("stale") else flag
+        if not flag.startswith("STALE") and lot.get("stage") in _RUNNING_FLAGS:
+            flag = _RUNNING_FLAGS[lot["stage"]]
         words = outlook(lot, report.record["time_unit"]) or words
         if lot["excluded"]:
             words += f" With {plural(lot['excluded'], 'failure')} excluded; as logged, {lot['verdict_as_logged']}."
@@ -121,6 +148,8 @@ def _item(report: Report, lot: Lot, place: int, is_new: bool) -> Item:
         flag = "waived"
     else:
         flag = f"{lot['excluded']} excluded; {lot['verdict_as_logged']} as logged" if lot["excluded"] else ""
+        if is_early(lot):
+            flag = f"reduced test; {flag}" if flag else "reduced test"
     command = ""
     if report.snapshot and "remedy" in note:
         command = review_command(lot["lot"], note["remedy"], report.snapshot.option)

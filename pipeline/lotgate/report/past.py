@@ -14,6 +14,7 @@ from ..base.findings import MOST_LISTED, Error, Finding, WarningCode
 from ..base.lot_names import fold
 from ..ledger.snapshot import LedgerSnapshot
 from .model import Report, disposition_counts, failed_gates, findings_table
+from .streams import with_next_inspection
 
 CHANGES = pa.schema(
     {"change": pa.int64()} | dict.fromkeys(("lot", "old_disposition", "disposition", "verdict", "reason"), pa.string())
@@ -55,7 +56,9 @@ def with_ledger(report: Report, snapshot: LedgerSnapshot) -> Report:
         "finding_counts": dict(sorted((report.record["finding_counts"] | codes).items())),
         "ledger": {"number": number, "hash": last_hash, "id": snapshot.id, "dry_run": snapshot.is_dry_run},
     }
-    return replace(report, decisions=decisions, evidence=evidence, findings=findings, record=record, snapshot=snapshot)
+    groups = replace(report.groups, table=with_next_inspection(report.groups.table, snapshot.streams))
+    report = replace(report, decisions=decisions, evidence=evidence, groups=groups, findings=findings)
+    return replace(report, record=record, snapshot=snapshot)
 
 
 def _places(lots: pa.Array, names: list[str], merge: bool) -> pa.Array:
@@ -125,6 +128,7 @@ def _with_gone(report: Report, snapshot: LedgerSnapshot) -> Report:
     if not len(names):
         return report
     same = {"verdict": "invalid", "verdict_as_logged": "invalid", "disposition": "hold", "excluded": 0, "warned": False}
+    same["inspection"] = "normal"
     rows = [same | {"lot": lot, "reason": "No log has this lot any longer."} for lot in names.to_pylist()]
     decisions, evidence = (
         pa.concat_tables([table, pa.Table.from_pylist(rows, table.schema)])

@@ -9,13 +9,14 @@ import numpy as np
 from ..base.failures import Failure
 from ..base.numerals import down, number, percent, to_digits, up, whole_percent
 from ..base.text import plural
+from ..base.verdicts import TIGHTENED
 from ..plans import stress
 from ..plans.phrasing import fit_key
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
 from ..stats.anytime import most_hazard
 from ..stats.distributions import gamma_quantile
-from .chances import earlier_chances, joint_risk
+from .chances import deciding_plan, earlier_chances, joint_risk
 
 Lot = dict[str, Any]
 
@@ -49,7 +50,7 @@ class Story:
 
 
 def tell(lot: Lot, plan: ResolvedPlan, most_rows: int | None = None) -> Story:
-    count = len(lot["path_time"])
+    plan, count = deciding_plan(lot, plan), len(lot["path_time"])
     shown = list(range(count))
     if most_rows and count > most_rows:
         shown = shown[: most_rows // 2] + shown[-most_rows // 2 :]
@@ -82,6 +83,8 @@ def past_words(lot: Lot, plan: ResolvedPlan | None) -> list[str]:
         )
         if one.get("has_ended"):
             words.append("That exclusion has ended, since its failure was amended away.")
+    if lot.get("inspection") == TIGHTENED:
+        words.append("It was tested under tightened inspection.")
     if lot.get("plan_key", lot["plan"]) != lot["plan"]:
         words.append("It keeps the plan under which it was first seen. The config's has changed since.")
     return words

@@ -9,7 +9,9 @@ from .arrays import Array, ratio
 from .segments import Segments
 
 ALARM = math.log(1000)
-"""A steady process has a score this high, at a given lot, with a chance of at most 0.1%."""
+"""A steady process has one score this high, at a given lot, with a chance of at most 0.1%."""
+RISES = (2, 10)
+"""The factors on the failure rate for which a score is kept. The second catches a sudden slip within a few lots."""
 
 _SPREADS = (2.0, 20.0)
 """Shapes of the gamma laws from which unlike lots may draw their rates: wide, and narrow."""
@@ -18,8 +20,8 @@ _RIVALS = 4.0
 """Only a lot whose deviance is within this of the greatest can have the least tail."""
 
 
-def rise_scores(steps: Segments, failures: Array, usual_failures: Array) -> Array:
-    """The CUSUM of the log likelihood ratio for a doubled failure rate.
+def rise_scores(steps: Segments, failures: Array, usual_failures: Array, rise: float = 2) -> Array:
+    """The CUSUM of the log likelihood ratio for a failure rate that has risen.
 
     Parameters
     ----------
@@ -27,18 +29,20 @@ def rise_scores(steps: Segments, failures: Array, usual_failures: Array) -> Arra
         Each process's steps, in order of time.
     failures, usual_failures : ndarray
         At each step: the failures k, and the total life over the usual mean life.
+    rise : float
+        The factor ρ on the usual rate.
 
     Returns
     -------
     ndarray
-        Sᵢ = max(0, Sᵢ₋₁ + kᵢ·ln 2 − Vᵢ/θ). A likelihood ratio does not depend on how each test stopped.
+        Sᵢ = max(0, Sᵢ₋₁ + kᵢ·ln ρ − (ρ − 1)·Vᵢ/θ). A likelihood ratio does not depend on how each test stopped.
 
     Examples
     --------
     >>> rise_scores(Segments(np.array([7])), np.array([0, 2, 1, 4, 3, 5, 4]), np.ones(7)).round(3).tolist()
     [0.0, 0.386, 0.079, 1.852, 2.931, 5.397, 7.17]
     """
-    total = steps.cumsum(failures * math.log(2) - usual_failures)
+    total = steps.cumsum(failures * math.log(rise) - (rise - 1) * usual_failures)
     return total + np.maximum(steps.cummax(-total), 0)
 
 

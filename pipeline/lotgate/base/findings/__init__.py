@@ -45,6 +45,7 @@ class Error(StrEnum):
     FAILED_CHECK = auto()
     UNDECIDABLE = auto()
     HISTORY_CHANGED = auto()
+    NO_DATE = auto()
 
 
 class WarningCode(StrEnum):
@@ -94,6 +95,7 @@ class WarningCode(StrEnum):
     BLANK_CONDITION = auto()
     SHAPE_CONTRADICTED = auto()
     PLAN_CHANGED = auto()
+    NO_SWITCHING = auto()
 
 
 Code = Error | WarningCode

@@ -26,6 +26,8 @@ class _Count:
     """Those of them that the log calls withdrawn."""
     spares: Array
     """Units beyond the plan's number that may take the place of one that left."""
+    missing: Array
+    """Units that have yet to go on test, as after a reduced test with fewer."""
     accepted: Array
     rejected: Array
 
@@ -54,10 +56,11 @@ def apply(rule: CountRule, sample: Sample) -> tuple[Decision, Stop]:
     may_stay_unproven = np.maximum(rule.r - 1 - count.failures, count.spares)
     to_prove = np.maximum(count.unproven - may_stay_unproven, 1)
     wait = sample.of_lots(
-        count.undecided, lambda part, lots: _time_to_prove(part, to_prove[lots], count.stop_time[lots])
+        count.undecided & (count.missing == 0),
+        lambda part, lots: _time_to_prove(part, to_prove[lots], count.stop_time[lots]),
     )
     cannot_pass = (count.failures + count.withdrawn >= rule.r) & (count.withdrawn > count.spares)
-    cannot_fail = count.failures + count.unproven - count.withdrawn < rule.r
+    cannot_fail = count.failures + count.unproven + count.missing - count.withdrawn < rule.r
 
     is_on_its_way = ~np.isnan(wait) & ~at_least(history.end, count.stop_time)
     reason = _reasons(rule, count, time, is_on_its_way)
@@ -80,7 +83,8 @@ def _count(rule: CountRule, sample: Sample) -> _Count:
         spares = np.clip(facts.units - rule.n, 0, rule.spares + facts.excluded).astype(np.int64)
         none_is_running = lots.sum(is_short * sample.running) == 0
         accepted |= ~rejected & (unproven <= spares) & none_is_running
-    return _Count(stop_time, failures, unproven, withdrawn, spares, accepted, rejected)
+    missing = np.fmax(rule.n - facts.units, 0)
+    return _Count(stop_time, failures, unproven, withdrawn, spares, missing, accepted & (missing == 0), rejected)
 
 
 def _reasons(rule: CountRule, count: _Count, time: Array, is_on_its_way: Array) -> pa.Array:
@@ -96,6 +100,8 @@ def _reasons(rule: CountRule, count: _Count, time: Array, is_on_its_way: Array) 
     say(count.accepted & needed_spares, opening + ", and spare units made up the number.")
     say(count.undecided, opening + ", and a unit that stopped early may have been one more.")
     say(is_on_its_way, "It has {k:failure} by time {time!d}. The test runs to {T!u}, or until failure {r}.")
+    template = "It has {k:failure} so far. Put {missing} more on test: the plan needs {n:unit}, each to time {T!u}."
+    say(count.undecided & (count.missing > 0), template, missing=count.missing, n=rule.n)
     return reasons.array()
 
 

@@ -50,6 +50,8 @@ class LotContext:
     """In the lots file, from which the rest comes."""
     listed_units: Array
     elapsed: Array
+    fewer_units: Array | float = np.nan
+    """For a lot that began on a reduced test with fewer units than its plan's."""
 
     @property
     def config(self) -> Config:
@@ -74,6 +76,10 @@ class LotContext:
 
     @cached_property
     def planned_units(self) -> Array:
+        return np.fmin(self.full_units, self.fewer_units)
+
+    @cached_property
+    def full_units(self) -> Array:
         return self.config.per_lot(self.plan, lambda plan: plan.n, np.nan)
 
     @cached_property

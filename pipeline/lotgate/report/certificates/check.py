@@ -13,11 +13,13 @@ from jinja2 import TemplateError
 from ..._version import __version__
 from ...base.errors import LotgateError
 from ...base.memory import exclusions_in
+from ...base.stages import BEGAN_REDUCED
 from ...base.units import hours_in
-from ...base.verdicts import LIMIT_METHODS, VERDICTS
+from ...base.verdicts import LIMIT_METHODS, REDUCED, VERDICTS
 from ...decide.engine import evidence as spans_of
 from ...decide.engine.batch import decide
 from ...decide.engine.results import as_table
+from ...decide.reduced import combine, try_checkpoints
 from ...decide.reviewed import decide_without
 from ...plans.constants import Constants
 from ...plans.kinds import restore
@@ -132,17 +134,25 @@ def _decided(evidence: dict[str, Any], plan: ResolvedPlan | None) -> Lot:
     lot = evidence["lot"]
     if plan is None or lot.get("verdict") == "invalid":
         return lot | {"verdict": "invalid"}
-    (logged,) = as_table(decide(plan, *spans_of.restore(lot)).columns()).to_pylist()
-    again = logged | {"excluded": 0}
+    spans, facts = spans_of.restore(lot)
+    results = as_table(decide(plan, spans, facts).columns() | {"excluded": np.zeros(1, np.int64)})
+    as_logged = results["verdict"]
     if reviews := exclusions_in(note_of(lot)):
-        (again,) = decide_without(lot | {"as_logged": logged["verdict"]}, plan, reviews).to_pylist()
+        results = decide_without(lot | {"as_logged": as_logged[0].as_py()}, plan, reviews)
+    results = results.append_column("as_logged", as_logged)
+    if lot.get("stage") in BEGAN_REDUCED and "reduced" in plan.constants:
+        at_checkpoint, _ = try_checkpoints([plan], np.zeros(1, int), spans, facts, np.ones(1, bool))
+        results = combine(results, at_checkpoint, pa.array([lot["stage"]]))
+    (again,) = results.to_pylist()
+    if again.get("is_early"):  # Whatever the evidence calls it, this accept has shown only what a reduced test does.
+        again["inspection"] = REDUCED
     hours, lower = hours_in(evidence["time_unit"]), again["mean_lower"]
     return (
         lot
         | again
         | {
             "verdict": VERDICTS[again["verdict"]],
-            "verdict_as_logged": VERDICTS[logged["verdict"]],
+            "verdict_as_logged": VERDICTS[again["as_logged"]],
             "limit_method": LIMIT_METHODS[again["limit_method"]] if again["limit_method"] >= 0 else None,
             "fit_upper": FIT_HOURS / (hours * lower) if evidence["has_fit"] and hours and lower else None,
         }

@@ -43,6 +43,8 @@ _KEPT = (
     "temperature",
     "voltage",
     "humidity",
+    "inspection",
+    "stage",
 )
 """Of a lot's columns, those that deciding it again cannot give."""
 _MOST_HASHES = 6

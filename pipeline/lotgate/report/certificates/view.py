@@ -4,9 +4,10 @@ from typing import Any
 
 from ...base.numerals import figure, grouped
 from ...base.text import visible
+from ...base.verdicts import NORMAL
 from ...plans.resolved import ResolvedPlan
 from .. import charts, svg
-from ..chances import claim_for
+from ..chances import claim_for, deciding_plan, is_early
 from ..figures import Figures, day
 from ..story import Lot, note_of, past_words, tell
 
@@ -47,12 +48,14 @@ def _core(evidence: dict[str, Any], lot: Lot, plan: ResolvedPlan | None) -> dict
         if lot.get("excluded")
         else []
     )
+    if lot.get("inspection", NORMAL) != NORMAL:
+        facts.append(("Inspection", lot["inspection"]))
     for label, key in (("Plan revision", "revision"), ("Plan approved by", "approved_by")):
         if plan and key in plan.constants:
             facts.append((label, visible(plan.constants.get(key), 120)))
     facts += [("Test date", day(lot["date"]))] if lot.get("date") is not None else []
     return {
-        "title": "Life test certificate" if is_certificate else "Life test record",
+        "title": _title(lot, is_certificate),
         "lot": visible(lot["lot"], 120),
         "outcome": "accepted" if is_certificate else "no certificate",
         "statement": visible(grouped(claim_for(lot, plan, unit, chances)))
@@ -64,6 +67,12 @@ def _core(evidence: dict[str, Any], lot: Lot, plan: ResolvedPlan | None) -> dict
         "facts": facts,
         "hashes": evidence["hashes"],
     }
+
+
+def _title(lot: Lot, is_certificate: bool) -> str:
+    if not is_certificate:
+        return "Life test record"
+    return "Life test certificate, reduced test" if is_early(lot) else "Life test certificate"
 
 
 def _detail(evidence: dict[str, Any], lot: Lot, plan: ResolvedPlan | None) -> dict[str, Any]:
@@ -79,15 +88,16 @@ def _detail(evidence: dict[str, Any], lot: Lot, plan: ResolvedPlan | None) -> di
     )
     # Many remarks are each cut shorter, so that none need be left off the sheet.
     room = max(2400 // max(len(remarks) + len(warnings), 1), 70)
+    applied = plan and deciding_plan(lot, plan)
     story = tell(lot, plan, _MOST_FAILURES) if plan and lot["verdict"] != "invalid" else None
     return {
         "remarks": [visible(one, min(room, 600)) for one in (*remarks, *warnings)],
         "plan": visible(lot["plan"] or "", 80),
         "rule": [
-            visible(grouped(" ".join([plan.words, *plan.risk_words])), 1500),
-            *(f"In this plan, {one}" for one in plan.cautions.values()),
+            visible(grouped(" ".join([applied.words, *applied.risk_words])), 1500),
+            *(f"In this plan, {one}" for one in applied.cautions.values()),
         ]
-        if plan
+        if applied
         else [],
         "reason": visible(lot["reason"], 500),
         "steps": [grouped(one) for one in story.arithmetic] if story else [],

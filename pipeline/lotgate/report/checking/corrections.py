@@ -277,6 +277,13 @@ CORRECTIONS = (
         "a lot that was held back only because some numbers happened to fit is now decided",
         lambda change: change.old.get("verdict") == "invalid" and change.new.get("verdict") not in (None, "invalid"),
     ),
+    Correction(
+        "0.4.0",
+        "sudden slip",
+        "the trend also keeps a score for a tenfold failure rate, so a group may have slipped that had not",
+        lambda change: False,
+        of_groups=True,
+    ),
 )
 """A lot is put down to the first that explains it. docs/report.md lists the same."""
 

@@ -19,6 +19,7 @@ from ...stats.arrays import Array
 from ..doubts.views import LotsView
 from .assignment import assign_plans
 from .bad_rows import refuse_bad_rows
+from .orders import Orders
 from .particulars import Particulars, gather_particulars
 from .roster import Roster, enrol
 from .sample_size import check_units
@@ -37,20 +38,23 @@ class Lots:
     view: LotsView
     """What the rules are shown."""
     files: Files
+    orders: Orders
 
 
 def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -> Lots:
     roster, by_lot = enrol(table, listed, files, job.config.input.merge_lots)
+    plan, orders = assign_plans(table, roster, job, by_lot), Orders.of(roster, job)
     context = LotContext(
         by_lot=by_lot,
         job=job,
-        plan=assign_plans(table, roster, job, by_lot),
+        plan=plan,
         file_formats=files.file_formats,
         format_index=files.format_index[by_lot.home],
         in_log=roster.in_log,
         is_listed=roster.is_listed,
         listed_units=roster.units,
         elapsed=roster.elapsed,
+        fewer_units=orders.fewer_units(plan, job),
     )
     logged = records = Records(table, roster.of_row)
     layout = np.argmax([one.claims(records, context) for one in LAYOUTS], axis=0)
@@ -69,6 +73,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -
         records = records.where(~(records.failed & (records.count == 0)) | sockets.is_one_system(context)[records.lot])
     laid = _lay_all(records, context, layout)
     check_units(laid, context, roster)
+    orders.refuse_undated(by_lot)
     view = LotsView(
         context=context,
         logged=logged,
@@ -89,7 +94,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -
     on_one_clock &= np.logical_not(laid.is_off_clock)
     facts = replace(laid.facts, acceleration=particulars.acceleration, on_one_clock=on_one_clock)
     facts = replace(facts, seen_at_inspections=context.of_format(_logs_inspections))
-    return Lots(roster, context, current, laid.spans, facts, particulars, view, files)
+    return Lots(roster, context, current, laid.spans, facts, particulars, view, files, orders)
 
 
 def _refuse_undefined(records: Records, context: LotContext, layout: Array, files: Files) -> None:

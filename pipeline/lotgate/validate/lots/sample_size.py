@@ -16,15 +16,18 @@ from .roster import Roster
 def check_units(laid: LotSpans, context: LotContext, roster: Roster) -> None:
     by_lot, on_test = context.by_lot, laid.on_test
     by_lot.refuse(Error.TOO_FEW_UNITS, laid.facts.units == 0, "Every row of this lot has a count of 0. Add its units.")
-    planned = context.listed_units if context.job.for_fit else context.planned_units  # Past tests had other plans.
-    most, least = np.fmax(planned, context.listed_units), np.fmin(planned, context.listed_units)
+    if context.job.for_fit or context.job.for_backtest:  # Past tests had other plans.
+        most = least = context.listed_units
+    else:
+        most = np.fmax(context.planned_units, context.listed_units)
+        least = np.fmin(context.full_units, context.listed_units)
     template = "It has {units:unit} on test, fewer than the stated {n}. Add the missing rows, or correct n or units."
     by_lot.refuse(Error.TOO_FEW_UNITS, on_test < most, template, units=on_test, n=most)
     spares = context.config.per_lot(context.plan, lambda plan: plan.constants.get("spares"), 0)
     extra = on_test > least + spares + _excluded(context.job, roster)
     template = "It has {units} units on test, more than the stated {n}. Check for rows that are logged twice."
     changes_risks = (
-        extra & context.plan_is(lambda plan: isinstance(plan.rule, CountRule)) & (on_test > context.planned_units)
+        extra & context.plan_is(lambda plan: isinstance(plan.rule, CountRule)) & (on_test > context.full_units)
     )
     by_lot.warn(WarningCode.EXTRA_UNITS, extra & ~changes_risks, template, units=on_test, n=least)
     for place in np.unique(context.plan[changes_risks]).tolist():
