@@ -106,7 +106,7 @@ def test_the_quarter_page_runs_on_the_nightly_example(cli, monkeypatch):
             assert set(block.splitlines()) <= set(done.out.splitlines())
         elif language == "python":
             exec(block, names := {})
-    assert names["card"].lots.sum() == 16
+    assert names["card"].lots.sum() == 26
     assert "customer 3" not in Path("customer-2/scorecard.html").read_text("utf-8")
 
 

@@ -104,3 +104,6 @@ def test_the_nightly_example_has_one_of_everything(cli):
     assert set(decisions.disposition) == {"release", "hold", "testing", "scrapped"}
     assert (done.status, decisions.excluded.sum(), decisions.due.notna().sum()) == (1, 1, 5)
     assert "guessed" not in done.out
+    assert "Simulated supplier A: reduced. Test 10 units for 34.66 h" in done.out
+    assert "Simulated supplier B: tightened. Test 10 units for 230.3 h" in done.out
+    assert "The failure rate of group Simulated supplier B has risen since lot RLY-B3." in done.out

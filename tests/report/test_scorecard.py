@@ -86,6 +86,6 @@ def test_a_group_has_the_figures_of_groups_csv(cli):
     assert done.status == 1, done.err
     figures = ["failures", "total_life", "mean_lower", "fit_upper"]
     groups = pd.read_csv("report/groups.csv")[figures]
-    assert len(groups) == 2
+    assert len(groups) == 3
     for card in (lotgate.scorecard("report"), lotgate.scorecard(config="line/lotgate.toml")):
         pd.testing.assert_frame_equal(card[figures], groups, check_dtype=False)

@@ -29,6 +29,7 @@ class _Lot:
     """Each unit's hours and failure mode."""
     hours: int
     """For which the bench runs it."""
+    group: str = ""
 
 
 def _lots() -> list[_Lot]:
@@ -49,11 +50,26 @@ def _lots() -> list[_Lot]:
         }.get(name, [])
         lives[: len(fixed)] = fixed
         lots.append(_Lot(name, 3 + 2 * number, [*lives, *[(10**6, "")] * (name == "FAN-106")], hours))
+    return [*lots, *_relays()]
+
+
+def _relays() -> list[_Lot]:
+    """Supplier A earns reduced testing, and supplier B slips. The bench runs each lot as the morning told it to."""
+    full, reduced, tightened = 116, 35, 231
+    schedule: dict[str, list[tuple[int, int, list[int]]]] = {
+        "A": [(1, full, []), (2, full, []), (8, full, []), (16, reduced, []), (23, reduced, []), (34, reduced, [])],
+        "B": [(3, full, []), (9, full, []), (15, full, [22, 61]), (22, full, [48]), (29, tightened, [35])],
+    }
+    lots = []
+    for supplier, tests in schedule.items():
+        for number, (day, hours, failures) in enumerate(tests, 1):
+            lives = [(hour, "Welded contact") for hour in failures] + [(10**6, "")] * (10 - len(failures))
+            lots.append(_Lot(f"RLY-{supplier}{number}", day, lives, hours, f"Simulated supplier {supplier}"))
     return lots
 
 
 def _files(lots: list[_Lot], day: int, first: datetime) -> dict[str, str]:
-    rows, listed = ["Lot,Serial,Hours,Result,Failure Mode,Bench"], ["lot,date,Part,Customer"]
+    rows, listed = ["Lot,Serial,Hours,Result,Failure Mode,Bench"], ["lot,date,Part,Customer,group"]
     for number, lot in enumerate(lot for lot in lots if lot.day < day):
         hours = min(24 * (day - lot.day), lot.hours)
         for unit, (life, mode) in enumerate(lot.lives, 1):
@@ -61,7 +77,7 @@ def _files(lots: list[_Lot], day: int, first: datetime) -> dict[str, str]:
             rows.append(f"{lot.name},{lot.name[4:]}-{unit:02},{min(life, hours)},{result},{1 + number % 4}")
         listed.append(
             f"{lot.name},{first + timedelta(days=lot.day):%Y-%m-%d},{lot.name[:3]}-24,Simulated customer "
-            f"{1 + number % 3}"
+            f"{1 + number % 3},{lot.group}"
         )
     return {LOG: "\n".join([*rows, ""]), LOTS: "\n".join([*listed, ""])}
 
@@ -72,6 +88,8 @@ def write(folder: Path) -> None:
     reviews = {
         14: Request("PSU-105", "scrap", _REVIEWER, "Five capacitors from one reel failed"),
         21: Request("FAN-106", "exclude", _REVIEWER, "The fixture's clamp stopped the rotor", unit="106-02"),
+        28: Request("RLY-B3", "scrap", _REVIEWER, "Contacts welded; returned to the supplier"),
+        _DAYS - 1: Request("RLY-B4", "scrap", _REVIEWER, "Contacts welded again"),
     }
     (folder / LOG).parent.mkdir(parents=True, exist_ok=True)
     for day in (7, 14, 21, 28, _DAYS - 1, _DAYS):
