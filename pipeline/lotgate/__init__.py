@@ -5,6 +5,7 @@ The names in `__all__` are the public interface. Every module below is private, 
 
 from ._version import __version__
 from .audit import audit
+from .backtesting import backtest
 from .base.errors import LotgateError
 from .comparing import diff, verify
 from .fit import fit
@@ -18,6 +19,7 @@ __all__ = [
     "Plan",
     "__version__",
     "audit",
+    "backtest",
     "design",
     "diff",
     "fit",

@@ -13,6 +13,7 @@ from ..base.errors import LotgateError
 from ..base.text import unescaped
 from . import (
     audit,
+    backtest,
     certify,
     check,
     diff,
@@ -53,6 +54,7 @@ app.command(short_help="Add up a period's lots by supplier, customer or month.")
 app.command(short_help="Record a person's decision on a lot.")(ledger.review)
 app.command(short_help="Work through one lot's decision.")(explain.explain)
 app.command(short_help="Fit the Weibull shape and the activation energy of past tests.")(fit.fit)
+app.command(short_help="Show what other plans, or switching, would have done on past lots.")(backtest.backtest)
 app.command(short_help="Write certificates that a customer can check.")(certify.certify)
 app.command(short_help="Check a report, a certificate or a ledger.")(verify.verify)
 app.command(short_help="List the lots that differ between two reports.")(diff.diff)

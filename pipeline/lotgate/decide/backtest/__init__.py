@@ -1,0 +1,1 @@
+"""What another plan, or switching, would have done on past lots."""
