@@ -114,3 +114,12 @@ def test_a_role_that_cannot_write_gets_every_answer(cli, postgres):
     for question in ("history", "history B", "status --as-of 2025-03-02", "scorecard --by plan"):
         done = cli(f"{question} --json --ledger", url)
         assert (done.status, done.out) == (0, cli(f"{question} --json --ledger", postgres).out)
+
+
+def test_a_change_of_approver_or_of_confidence_is_named(plant):
+    for plan in ('approved_by = "Ann"', 'approved_by = "Cy"', 'approved_by = "Cy"\n[limits]\nconfidence = 0.6'):
+        plant.configure(PLAN + plan)
+        plant.night(A=PASSED)
+    said = plant.cli("history --action plan --ledger ledger.db").out
+    assert 'approved_by: "Ann" → "Cy".' in said
+    assert "limits.confidence: 0.9 → 0.6." in said

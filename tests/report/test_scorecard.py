@@ -1,6 +1,7 @@
 """`lotgate scorecard`. The limits that it must give come from SciPy's χ² and sums made by hand."""
 
 import json
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -18,13 +19,14 @@ OUTCOMES = ["lots", "released", "rejected", "waived", "scrapped", "on_hold", "on
 def plant(cli):
     plant = Plant(cli, "ledger.db")
     plant.configure(PLAN.replace("r = 1", "confidence = 0.9"))
+    plant.today = date(2025, 4, 1)
     plant.lots_header, plant.listed = "lot,date,Supplier", LISTED
     lots = {"A": PASSED, "B": FAILED_TWICE, "C": FAILED, "D": FAILED, "E": RUNNING}
-    plant.night(**{lot: units.replace("a", lot) for lot, units in lots.items()}, on="2025-04-02")
+    plant.night(**{lot: units.replace("a", lot) for lot, units in lots.items()})
     plant.review("B waive", by="Ann", reason="Acme's customer agreed")
     plant.review("C scrap")
     plant.review("D exclude --unit D1", by="Bo", reason="Bolt's fixture broke")
-    plant.night(on="2025-04-03")
+    plant.night()
     return plant
 
 
@@ -49,7 +51,7 @@ def test_outcomes_and_pooled_limits(plant, source):
 
 def test_a_period_has_both_its_ends_and_the_lots_that_left_the_logs(plant):
     plant.listed = "F,2025-03-15,Acme"
-    plant.night(F=PASSED, on="2025-04-04")
+    plant.night(F=PASSED)
     card = rows(plant, "--ledger ledger.db --by quarter month --from 2025-01-31 --to 2025-03-31")
     assert card[["quarter", "month", "lots"]].values.tolist() == [["2025-Q1", "2025-01", 1], ["2025-Q1", "2025-03", 4]]
     frame = lotgate.scorecard(by="Supplier", ledger="ledger.db", where={"quarter": "2025-Q1"}, from_date="2025-02-01")
@@ -89,3 +91,40 @@ def test_a_group_has_the_figures_of_groups_csv(cli):
     assert len(groups) == 3
     for card in (lotgate.scorecard("report"), lotgate.scorecard(config="line/lotgate.toml")):
         pd.testing.assert_frame_equal(card[figures], groups, check_dtype=False)
+
+
+@pytest.mark.parametrize("is_listed_early", [False, True])
+def test_a_reused_name_gives_no_lot_to_another_customer(plant, is_listed_early):
+    def suppliers():
+        return rows(plant, "--ledger ledger.db --by Supplier --where lot=B")[["Supplier", "failures"]].values.tolist()
+
+    plant.listed = "B,2025-05-01,Cog"
+    if is_listed_early:
+        plant.night(A=PASSED.replace("a", "A"))
+        assert suppliers() == [["ACME", 2]]
+    plant.night(B=PASSED)
+    assert suppliers() == [["ACME", 2]]
+    assert json.loads(plant.cli("scorecard report --by lot --where lot=B --json").out)["concessions"] == []
+    plant.review("B new")
+    plant.night()
+    assert suppliers() == [["ACME", 2], ["Cog", 0]]
+
+
+def test_a_supplier_is_corrected_after_its_lot_has_left_the_logs(plant):
+    plant.listed = "B,2025-03-31,Cog"
+    plant.night(F=PASSED)
+    assert rows(plant, "--ledger ledger.db --by Supplier --where lot=B").Supplier.tolist() == ["Cog"]
+
+
+def test_a_failure_counts_until_it_is_amended_away(cli):
+    def figures():
+        return rows(plant, "--ledger ledger.db --by lot")[["lot", "rejected", "failures", "total_life"]].values.tolist()
+
+    plant = Plant(cli, "ledger.db")
+    others = {"RIGHT": RUNNING.replace("a", "r"), "TYPO": RUNNING.replace("a", "t")}
+    plant.night(EDITED=FAILED, WRONG=FAILED.replace("a", "r"), **others)
+    plant.review("WRONG rename --as RIGHT")
+    plant.night(EDITED=PASSED, **others | {"TYPO": "t1,300,FAIL t2,oops,RUNNING t3,300,RUNNING"})
+    assert figures() == [["EDITED", 1, 1, 1150], ["RIGHT", 1, 1, 1150], ["TYPO", 0, 1, 600]]
+    plant.review("EDITED amend")
+    assert figures()[0] == ["EDITED", 0, 0, 1500]

@@ -185,6 +185,7 @@ def _of_plans(store: Store) -> Iterator[Event]:
             "revision": constants.get("revision"),
             "approved_by": constants.get("approved_by"),
             "keys": stored.get("keys") or constants,  # Version 1 kept only what the keys came to.
+            "limits": constants.get("limits") or {},
             "is_as_written": "keys" in stored,
             "lots": sorted(followers[feed, stored["id"]]),
         }
@@ -198,7 +199,11 @@ def _plan_words(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
     approval = f", approved by {new['approved_by']}" if new["approved_by"] else ""
     yield f"Plan {new['name']} {'changed' if old else 'is new'}{revision}{approval}."
     before, after = old.get("keys", {}), new["keys"]
-    names = [name for name in {**before, **after} if name != "approved_by"]
+    if old:
+        before, after = (
+            side["keys"] | {f"limits.{key}": value for key, value in side["limits"].items()} for side in (old, new)
+        )
+    names = [name for name in {**before, **after} if name != "limits"]
     if old and not old["is_as_written"]:
         names = [name for name in names if name in before and name in after]
     if old:
@@ -207,7 +212,7 @@ def _plan_words(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
             for name in names
             if before.get(name) != after.get(name)
         ]
-        yield f"{'; '.join(changes) or 'Its limits changed'}."
+        yield f"{'; '.join(changes) or 'It decides as before'}."
         yield f"Under the old one: {_some(old['lots'])}."
     elif new["is_as_written"]:
         yield f"{'; '.join(f'{name} = {toml(after[name])}' for name in names)}."

@@ -14,7 +14,7 @@ from ...stats.arrays import Array
 from .lots import ScoredLots
 
 UNKNOWN = "unknown"
-_OWN_COLUMNS = ("group", "plan", "feed", "month", "quarter")
+_OWN_COLUMNS = ("group", "plan", "feed", "month", "quarter", "lot")
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class Choice:
 def column_of(lots: ScoredLots, name: str) -> pa.Array:
     """Return each lot's value under a column of the lots file or one of lotgate's own. No lot is left without."""
     key, table = fold_name(name), lots.table
+    if name != key and name in lots.cells:  # The lots file's own Month, say.
+        return _listed(lots, name)
     if key == "month":
         return pc.utf8_slice_codeunits(table["day"], 0, 7).combine_chunks()
     if key == "quarter":
@@ -44,10 +46,15 @@ def column_of(lots: ScoredLots, name: str) -> pa.Array:
         return pc.binary_join_element_wise(pc.utf8_slice_codeunits(table["day"], 0, 4), quarter, "-Q").combine_chunks()
     if key in _OWN_COLUMNS:
         return table[key].fill_null("none" if key == "feed" else UNKNOWN).combine_chunks()
-    # A header that was once spelt in another way is still the same column.
+    return _listed(lots, name)
+
+
+def _listed(lots: ScoredLots, name: str) -> pa.Array:
+    """A header that was once spelt in another way is still the same column."""
+    key = fold_name(name)
     columns = [cells.cast(pa.string()) for header, cells in lots.cells.items() if fold_name(header) == key]
     if not columns:
-        known = [*_OWN_COLUMNS, *lots.cells]
+        known = list(dict.fromkeys([*_OWN_COLUMNS, *lots.cells]))
         raise LotgateError(
             f"{lots.source} has no column {name!r}.{nearest(name, known)} The columns are {', '.join(known[:40])}. "
             "Those of the lots file are kept by each audit that is given --lots."

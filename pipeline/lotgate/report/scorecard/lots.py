@@ -172,8 +172,14 @@ def _concessions_in(evidence: pa.Table, night: str) -> dict[int, list[dict[str, 
         found[row] = [{"action": "waive", "time": night, "by": by, "reason": reason, "failure": None}]
     if "note" not in evidence.column_names:
         return found
-    for row in np.flatnonzero(pc.match_substring(evidence["note"], '"reviews"').fill_null(False)).tolist():
-        for review in json.loads(evidence["note"][row].as_py()).get("reviews", ()):
+    has_decisions = pc.match_substring_regex(evidence["note"], '"reviews"|"listed"').fill_null(False)
+    for row in np.flatnonzero(has_decisions).tolist():
+        note = json.loads(evidence["note"][row].as_py())
+        if note.get("remedy") == "new":  # Its reviews are those of an earlier lot of this name.
+            continue
+        if row in found and "listed" in note:
+            found[row][0]["time"] = note["listed"]["time"]
+        for review in note.get("reviews", ()):
             if review["action"] in ("waive", "exclude"):
                 failure = Failure(*review["failure"]).words if "failure" in review else None
                 made = {key: review[key] for key in ("action", "time", "by", "reason")}
