@@ -39,7 +39,9 @@ def are_fresh(records: Records, context: LotContext) -> Array:
     repeats_a_readpoint = any_of(lot[order], same_time.rank > 0, size)
     is_first = records.time == least(lot, records.time, size, np.inf)[lot]
     first_has_all = any_of(lot, is_first & ~(_units(records) < context.stated_units[lot]), size)
-    is_followed = repeats_a_readpoint | (first_has_all & (context.stated_units > 0)) | _dwindle(records, size)
+    counts_since_the_last = context.of_format(lambda file_format: file_format.keys.failures_are == "new")
+    is_followed = repeats_a_readpoint | (first_has_all & (context.stated_units > 0))
+    is_followed |= counts_since_the_last & _dwindle(records, size)
     return lots & ~is_followed
 
 
