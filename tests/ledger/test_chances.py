@@ -79,3 +79,28 @@ def test_the_risk_of_extending_against_simulated_lots_at_the_goal(most):
     failure_times = np.random.default_rng(most).exponential(size=(200_000, most + 1)).cumsum(axis=1)
     passes = (failure_times > gamma.ppf(0.9, np.arange(most + 1) + 1)).any(axis=1)
     assert risk_of_extending(0.9, most) == pytest.approx(passes.mean(), abs=0.003)
+
+
+@pytest.mark.parametrize(("renamed", "first", "second"), [("B rename --as C", "A", "C"), ("A rename --as Z", "Z", "B")])
+def test_a_rename_neither_loses_an_attempt_nor_counts_it_twice(plant, renamed, first, second):
+    plant.configure(SUCCESS_RUN, COUNTS)
+    plant.night(log=log("A,300,FAIL,1", "A,1000,PASS,44"))
+    plant.review("A retest --as B")
+    plant.night(log=log("A,300,FAIL,1", "A,1000,PASS,44", "B,500,PASS,45"))
+    plant.review(renamed)
+    plant.night(log=log(f"{first},300,FAIL,1", f"{first},1000,PASS,44", f"{second},1000,PASS,45"))
+    assert stated(plant, second)[0] == 81
+    assert "Over all 2 attempts" in plant.history(second)
+
+
+@pytest.mark.parametrize("next_step", ["retest --as B", "replan"])
+def test_missed_looks_still_count_after_a_retest_or_a_new_plan(plant, next_step):
+    """Summed exactly, these five looks pass 21.8% of the lots at the goal. A further 10% makes that 29.6%."""
+    plant.configure(DEMONSTRATION, COUNTS)
+    for hours in (156, 314, 458, 594, 725):
+        plant.night(log=log("A,150,FAIL,5", f"A,{hours},PASS,10"))
+    plant.configure(DEMONSTRATION + 'looks = "any"\n', COUNTS)
+    plant.review(f"A {next_step}")
+    lot, rows = ("A", ["A,2000,PASS,10"]) if next_step == "replan" else ("B", ["A,725,PASS,10", "B,400,PASS,10"])
+    plant.night(log=log("A,150,FAIL,5", *rows))
+    assert 65 < stated(plant, lot)[0] < 100 - 29.6

@@ -55,9 +55,10 @@ def _inspection(lot: Standing) -> Note | None:
 
 def _risk_so_far(lot: Standing) -> float | None:
     """Return the consumer's risk of this lot's chances, which a retest adds to its own."""
-    if lot.risk is None or not lot.earlier_plans:
-        return lot.risk
-    return 1 - (1 - lot.risk) * math.prod(1 - (plan.risk or lot.risk) for plan in lot.earlier_plans)
+    risk = lot.risk_of_looks
+    if risk is None or not lot.earlier_plans:
+        return risk
+    return 1 - (1 - risk) * math.prod(1 - (plan.risk or risk) for plan in lot.earlier_plans)
 
 
 def remedy_for(lot: Standing, outcome: Outcome) -> str | None:
@@ -107,17 +108,34 @@ def _listed(lot: Standing) -> Note | None:
 def retests_in(notes: Mapping[str, Note]) -> set[str]:
     """Return the folded names of the lots that are retests of others."""
     reviews = (review for note in notes.values() for review in note.get("reviews", ()))
-    return {fold_name(review["as"]) for review in reviews if review["action"] == "retest"}
+    renames = _renames(notes)
+    return {key for review in reviews if review["action"] == "retest" for key in _names_since(review["as"], renames)}
+
+
+def _renames(notes: Mapping[str, Note]) -> dict[str, str]:
+    return {fold_name(name): fold_name(note["renamed_as"]) for name, note in notes.items() if "renamed_as" in note}
+
+
+def _names_since(name: str, renames: Mapping[str, str]) -> list[str]:
+    """Return a lot's folded name, and each that it has been given since."""
+    keys = [fold_name(name)]
+    while (later := renames.get(keys[-1])) and later not in keys:
+        keys.append(later)
+    return keys
 
 
 def earlier_attempts(notes: Mapping[str, Note], verdicts: Mapping[str, str]) -> dict[str, list[Note]]:
     """Return for each retest, by its folded name, the earlier attempts in order. The arguments are by lot."""
     before: dict[str, list[Note]] = defaultdict(list)
+    renames = _renames(notes)
     for name, note in notes.items():
+        if "renamed_as" in note:  # Its reviews went to its right name.
+            continue
         retests = [review for review in note.get("reviews", ()) if review["action"] == "retest"]
         for review in retests[-1:]:
             attempt = {"lot": name, "verdict": verdicts[name], "risk": note.get("risk")}
-            before[fold_name(review["as"])].append(attempt | {"by": review["by"], "reason": review["reason"]})
+            for key in _names_since(review["as"], renames):
+                before[key].append(attempt | {"by": review["by"], "reason": review["reason"]})
 
     def chain(key: str, seen: frozenset[str]) -> list[Note]:
         attempts = []

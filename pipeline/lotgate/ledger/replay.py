@@ -87,7 +87,9 @@ def _await_audit(standing: Standing) -> None:
 def _leave_plan(standing: Standing, under: Standing) -> None:
     """A plan that a lot leaves after a failure was one chance for it to pass."""
     if under.plan and under.failures and under.verdict in ("continue", "reject", "invalid"):
-        standing.earlier_plans.append(EarlierPlan(under.plan, under.risk, under.verdict, count_of(under.failures)))
+        failures = count_of(under.failures)
+        standing.earlier_plans.append(EarlierPlan(under.plan, under.risk_of_looks, under.verdict, failures))
+        under.misses = 0  # That risk covers them.
 
 
 def _replan(standing: Standing) -> None:

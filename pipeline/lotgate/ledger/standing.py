@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 
-from ..base.failures import Failure, unmatched
+from ..base.failures import Failure, count_of, unmatched
 from ..base.lot_names import fold_name
 from ..base.stages import Checkpoint, Stage
 from .facts import Cells, Entry, Inspected, Listed, Review, Seen, Sighting
@@ -167,6 +167,15 @@ class Standing:
             self.fall_back(_MAY_HAVE_FAILED)
         elif tonight.checkpoint == Checkpoint.SHORT and self.stage == Stage.EARLY:
             self.fall_back("Its log no longer reaches its checkpoint.")
+
+    @property
+    def risk_of_looks(self) -> float | None:
+        """The consumer's risk so far under its plan. Under a plan for one look, each miss was a chance to pass."""
+        if not (self.risk and self.misses > 1 and self.latest and self.latest.is_one_look):
+            return self.risk
+        from ..stats.looks import risk_of_misses  # It loads SciPy, which few reviews need.
+
+        return risk_of_misses(self.risk, self.misses, count_of(self.failures))
 
     @property
     def exclusions(self) -> list[Decision]:

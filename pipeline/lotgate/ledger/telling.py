@@ -125,7 +125,8 @@ def _outcome_words(old: dict[str, Any], new: dict[str, Any]) -> Iterator[str]:
 
 
 def attempts_of(store: Store, lot: LotFile) -> list[str]:
-    rows = store.lots_where(LOTS.c.feed == escaped(lot.feed), LOTS.c.note.contains('"retest"'))
+    is_linked = LOTS.c.note.contains('"retest"') | LOTS.c.note.contains('"renamed_as"')
+    rows = store.lots_where(LOTS.c.feed == escaped(lot.feed), is_linked)
     notes = {unescaped(row.name): json.loads(str(row.note)) for row in rows}
     attempts = earlier_attempts(notes, {unescaped(row.name): row.verdict for row in rows})
     return attempt_words(attempts.get(fold_name(lot.name), []), lot.standing.risk)

@@ -14,10 +14,9 @@ from ..plans.checkpoint import checkpoint_of, reduced_words
 from ..plans.claim import claim_of
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule
-from ..stats.looks import risk_of_extending
+from ..stats.looks import MOST_FAILURES, risk_of_misses
 
 Note = dict[str, Any]
-_MOST_FAILURES = 300
 
 
 def is_early(lot: dict[str, Any]) -> bool:
@@ -43,15 +42,11 @@ def joint_risk(lot: dict[str, Any], plan: ResolvedPlan, note: Note) -> float | N
 
 
 def _risk_of_looks(lot: dict[str, Any], plan: ResolvedPlan, misses: int, alone: float) -> float:
-    """Each look is at most another attempt. Nor do they pass more than a test that runs until it passes."""
-    as_attempts = 1 - (1 - alone) ** (misses + 1)
-    if not misses or not isinstance(plan.rule, GoalRule) or plan.limits.shape != "exponential":
-        return as_attempts
-    lines = plan.rule.accept_line(np.arange(_MOST_FAILURES + 1))
-    most_failures = max(int(np.searchsorted(lines, lot["stop_life"], side="right")) - 1, lot["failures"])
-    if most_failures >= _MOST_FAILURES:
-        return as_attempts
-    return min(as_attempts, risk_of_extending(plan.limits.confidence, most_failures))
+    most_failures = MOST_FAILURES
+    if misses and isinstance(plan.rule, GoalRule) and plan.limits.shape == "exponential":
+        lines = plan.rule.accept_line(np.arange(MOST_FAILURES + 1))
+        most_failures = max(int(np.searchsorted(lines, lot["stop_life"], side="right")) - 1, lot["failures"])
+    return risk_of_misses(alone, misses + 1, most_failures)
 
 
 def claim_for(lot: dict[str, Any], plan: ResolvedPlan, unit: str | None, note: Note) -> str:

@@ -6,6 +6,9 @@ from .anytime import least_hazard, most_hazard
 from .arrays import Array, per_distinct
 from .distributions import gamma_quantile
 
+MOST_FAILURES = 300
+"""Up to which the risk of extending a test is summed."""
+
 
 def most_hazard_for(looks: str, failures: Array, confidence: float) -> Array:
     """Total life over this is the lower limit on an exponential mean.
@@ -65,3 +68,19 @@ def risk_of_extending(confidence: float, most_failures: int) -> float:
         risk += undecided[failures]
         undecided[failures] = 0
     return float(risk)
+
+
+def risk_of_misses(risk: float, looks: int, most_failures: int) -> float:
+    """Return a bound on the risk of several looks at a one-look test, which could pass with so many failures at most.
+
+    Each look is at most another attempt. Nor do they pass more than a test that runs until it passes.
+
+    Examples
+    --------
+    >>> [round(risk_of_misses(0.1, 2, failures), 3) for failures in (1, 20)]
+    [0.147, 0.19]
+    """
+    as_attempts = 1 - (1 - risk) ** looks
+    if most_failures >= MOST_FAILURES:
+        return as_attempts
+    return min(as_attempts, risk_of_extending(1 - risk, most_failures))
