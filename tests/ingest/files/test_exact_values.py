@@ -283,3 +283,23 @@ def test_a_null_record_leaves_its_columns_blank(write, analyses):
     result = run(log, strict=True, columns=columns, failed=["F"], survived=["S"], time_unit="h")
     assert totals(result) == {"A": (2, 2, 10)}
     assert "format_changed" not in codes(result)
+
+
+@pytest.mark.parametrize(("lot", "name"), [(2610, "2610"), (26.5, "26.5")])
+def test_a_query_may_begin_with_a_number_or_a_null(tmp_path, lot, name):
+    url = in_sqlite(tmp_path, "lot, time, status", [(lot, 5, "ok"), (lot, 7, "failed")])
+    assert totals(ask(url)) == {name: (2, 1, 12)}
+    assert totals(ask(url, "select null as remark, * from life")) == {name: (2, 1, 12)}
+
+
+def test_a_query_may_end_in_a_row_of_totals(tmp_path):
+    url = in_sqlite(tmp_path, "lot, time, status", [("A", 5, "ok"), ("A", 7, "failed"), ("Total", 12, None)])
+    assert totals(ask(url)) == {"A": (2, 1, 12)}
+
+
+@pytest.mark.parametrize(
+    ("lot", "name"), [("2610", "2610"), ("2610::numeric", "2610"), ("date '2026-03-01'", "2026-03-01")]
+)
+def test_a_lot_from_postgresql_may_be_a_number_or_a_date(postgres, lot, name):
+    query = f"select {lot} as lot, interval '5 hours' as time, 'ok' as status"
+    assert totals(ask(postgres, query)) == {name: (1, 0, 5)}

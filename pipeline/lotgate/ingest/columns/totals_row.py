@@ -22,7 +22,7 @@ def footers(sheet: Sheet) -> Array:
     if sheet.origin.format in ("parquet", "dataframe"):
         return np.zeros(0, int)
     first = max(len(sheet.rows) - _LAST_ROWS, 0)
-    columns = [sheet.column(place)[first:].to_pylist() for place in range(len(sheet.names))]
+    columns = [as_text(sheet.column(place)[first:]).to_pylist() for place in range(len(sheet.names))]
     found = []
     for place, cells in enumerate(zip(*columns, strict=True), first):
         label = next((cell for cell in cells if cell.strip()), "")
