@@ -6,8 +6,8 @@ import json
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
 from itertools import islice
 from typing import Any
 
@@ -20,6 +20,7 @@ from ...base.settings import Settings
 from ...base.tables.cells import Column, is_blank
 from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
+from ..words.headers import same_name
 from . import problems, stand_ins
 from .decoding import to_utf8
 from .problems import Unreadable, check_columns, check_sparse_cells
@@ -43,6 +44,23 @@ class _Stretch:
     is_number: Array
 
 
+@dataclass
+class _Nesting:
+    """What becomes of the lists and records inside a record."""
+
+    expected: Collection[str]
+    """The headers that the config names."""
+    own_columns: set[str]
+    """The keys that are columns themselves, as `_squeezed` spells them. A record under one fills its cell."""
+    record_keys: set[str] = field(default_factory=set)
+    """The keys under which a record was met."""
+
+
+@lru_cache(maxsize=1 << 12)
+def _squeezed(key: str) -> str:
+    return same_name(key).replace(" ", "")
+
+
 def _record(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(record := dict(pairs)) < len(pairs):
         raise ValueError(f"the key {Counter(key for key, _ in pairs).most_common(1)[0][0]!r:.60} stands twice")
@@ -62,10 +80,12 @@ def read_records(data: bytes, expected: Collection[str] = ()) -> Sheet:
     problems.check_json_size(len(data))
     text, encoding, _ = to_utf8(data, None)
     try:
-        stretches, numbers = _gather(_records(text), len(data), expected)
+        stretches, numbers = _columns(text, len(data), expected)
         keys = [key.encode().decode() for key in stretches]
     except UnicodeError:
         raise Unreadable("a text in it has half of a \\u escape pair. Export it again.") from None
+    except RecursionError:
+        raise _too_deep("a record") from None
 
     @cache
     def whole(key: str) -> tuple[Column, Array]:
@@ -92,8 +112,23 @@ def _with_null_records_opened(keys: list[str], blank: list[str], expected: Colle
     return keys
 
 
+def _columns(text: bytes, size: int, expected: Collection[str]) -> tuple[dict[str, list[_Stretch]], Array]:
+    """A key that has values in some rows and records in others shows only at the end, and takes a second pass."""
+    nesting = _Nesting(expected, set(map(_squeezed, expected)))
+    stretches, numbers = _gather(_records(text), size, nesting)
+    mixed = {
+        _squeezed(key)
+        for key in nesting.record_keys
+        if not all(is_blank(stretch.cells).all() for stretch in stretches.get(key, []))
+    }
+    if mixed <= nesting.own_columns:
+        return stretches, numbers
+    nesting.own_columns |= mixed
+    return _gather(_records(text), size, nesting)
+
+
 def _gather(
-    records: Iterator[tuple[int, Any]], size: int, expected: Collection[str]
+    records: Iterator[tuple[int, Any]], size: int, nesting: _Nesting
 ) -> tuple[dict[str, list[_Stretch]], Array]:
     """Return each key's cells, and each row's number. Only one batch at a time is held as Python's strings."""
     stretches: dict[str, list[_Stretch]] = {}
@@ -102,7 +137,7 @@ def _gather(
         columns: dict[str, list[str]] = {}
         rows: list[int] = []
         for row, record in islice(records, _ROWS_A_BATCH):
-            for name, cell in _cells(record, row, expected):
+            for name, cell in _cells(record, row, nesting):
                 if name not in columns:
                     columns[name] = []
                     stretches.setdefault(name, [])
@@ -196,8 +231,14 @@ def _records(data: bytes) -> Iterator[tuple[int, Any]]:
             return
 
 
+def _too_deep(where: str) -> Unreadable:
+    return Unreadable(f"{where} is nested past the limit of {_DEEPEST} levels. Export one flat record for each row.")
+
+
 def _bad_record(where: str, error: Exception, window: _Window) -> Unreadable:
-    cause = getattr(error, "msg", "it is nested too deeply" if isinstance(error, RecursionError) else str(error))
+    if isinstance(error, RecursionError):
+        return _too_deep(where)
+    cause = getattr(error, "msg", str(error))
     got_far = getattr(error, "pos", 0) - window.at > problems.LONGEST_RECORD - len("-Infinity")
     if not window.is_last and (got_far or cause.startswith("Unterminated string")):
         return Unreadable(
@@ -220,20 +261,21 @@ def _list_cell(items: list[Any], name: str, row: int, expected: Collection[str])
     return stand_ins.of_type("list of records")
 
 
-def _cells(
-    record: Any, row: int, expected: Collection[str], prefix: str = "", depth: int = 0
-) -> Iterator[tuple[str, str]]:
+def _cells(record: Any, row: int, nesting: _Nesting, prefix: str = "", depth: int = 0) -> Iterator[tuple[str, str]]:
     """A record inside a record gives columns such as `unit.serial`."""
-    if not isinstance(record, dict) or depth > _DEEPEST:
-        raise Unreadable(
-            f"row {row} is not a record of names and values, or is nested past the limit of {_DEEPEST}. Correct it."
-        )
+    if not isinstance(record, dict):
+        raise Unreadable(f"row {row} is not a record of names and values. Correct it.")
+    if depth > _DEEPEST:
+        raise _too_deep(f"row {row}")
     for name, value in record.items():
         if isinstance(value, str):
             yield prefix + name, value
         elif isinstance(value, dict):
-            yield from _cells(value, row, expected, f"{prefix}{name}.", depth + 1)
+            yield from _cells(value, row, nesting, f"{prefix}{name}.", depth + 1)
+            nesting.record_keys.add(prefix + name)
+            if _squeezed(prefix + name) in nesting.own_columns:
+                yield prefix + name, str(value)
         elif isinstance(value, list):
-            yield prefix + name, _list_cell(value, prefix + name, row, expected)
+            yield prefix + name, _list_cell(value, prefix + name, row, nesting.expected)
         else:
             yield prefix + name, "" if value is None else str(value).lower()

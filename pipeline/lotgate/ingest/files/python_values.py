@@ -85,7 +85,13 @@ def spell(value: Any) -> str | None:
         return (value if value.utcoffset() is None else _in_utc(value)).isoformat(" ")
     if isinstance(value, bytes | bytearray | memoryview):
         return _spell_bytes(bytes(value))
+    if isinstance(value, list | tuple | set | np.ndarray) and _is_empty(value):
+        return None
     return str(value).encode(errors="backslashreplace").decode()
+
+
+def _is_empty(items: Any) -> bool:
+    return not (items.size if isinstance(items, np.ndarray) else len(items))
 
 
 def _spell_float(value: float) -> str | None:

@@ -230,6 +230,16 @@ CORRECTIONS = (
     ),
     Correction(
         "0.4.0",
+        "lists and records",
+        "a record in JSON fills its cell, and an empty list is blank in every source",
+        lambda change: (
+            change.has_typed_source
+            and any("failed_if" in keys.mapped for keys in (change.keys, *change.keys.files))
+            and "failures" in change.columns
+        ),
+    ),
+    Correction(
+        "0.4.0",
         "spellings of a name",
         "names such as Straße and STRASSE, which differ only in case, are one lot",
         lambda change: not change.old and not change.is_read_anew,
