@@ -12,6 +12,8 @@ _MOST_SIGNATURE_BYTES = 1 << 20
 _MOST_SIGNERS_BYTES = 1 << 24
 _KEY_LENGTH = slice(10, 14)
 """In a signature, this follows the word SSHSIG and the version, and is followed by the public key."""
+_BOM = "\ufeff"
+"""ssh-keygen takes this for a part of the first name, which then matches no name that anyone types."""
 _REFUSALS = {
     "has expired": "its entry has expired",
     "not yet valid": "its entry is not valid yet",
@@ -87,12 +89,17 @@ def _by_signer(signature: Path, content: bytes, key: str, signers: Path, entries
     names = found.stdout.decode(errors="replace").splitlines()
     names += [name for entry in (*with_key, *authorities) for name in _names_on(entry)]
     complaints = found.stderr
-    for name in dict.fromkeys(names):
+    for name in dict.fromkeys(name for name in names if not name.startswith(_BOM)):
         verified = keygen("verify", *files, "-I", name, "-n", NAMESPACE, input=content)
         if not verified.returncode:
-            return Signed(True, "signed by a signer you listed", f"{name.lstrip(chr(0xFEFF))}, with the {key}.")
+            return Signed(True, "signed by a signer you listed", f"{name}, with the {key}.")
         complaints += verified.stderr
     causes = [cause for words, cause in _REFUSALS.items() if words.encode() in complaints]
+    if any(entry.startswith(_BOM) for entry in with_key) or found.stdout.startswith(_BOM.encode()):
+        causes.append(
+            "its line begins with a byte order mark (BOM), which ssh-keygen takes for a part of the name. "
+            "Save the file as UTF-8 without a BOM"
+        )
     if not with_key and not found.stdout and not (authorities and "-CERT" in key and causes):
         return Signed(False, "signed by someone else", f"{signers} does not allow the {key}.")
     cause = "; and ".join(causes) or "its line is not a name followed by the public key"
