@@ -19,9 +19,9 @@ from ..ingest.files.problems import Unreadable
 from ..ingest.files.sheet import Origin, Sheet
 from ..ingest.formats.declared import Declared
 from ..ingest.formats.finder import FormatFinder
-from ..ingest.layouts.readpoint_sheets import timed_columns
 from ..ingest.logs.opening import open_sheet
 from ..ingest.words.headers import places_named, same_name
+from ..ingest.words.readpoints import timed_columns
 from .guess.guesser import Guesser
 from .keys import Keys, nested
 from .profile import Profile

@@ -2,9 +2,9 @@
 
 from ..base.findings import WarningCode
 from ..ingest.file_format import FileFormat
-from ..ingest.layouts.readpoint_sheets import timed_columns
 from ..ingest.words import topics
 from ..ingest.words.headers import same_name
+from ..ingest.words.readpoints import timed_columns
 from .archive import Group
 from .keys import Keys, mapped_headers
 from .profile import Profile

@@ -9,7 +9,7 @@ from ...ingest.columns.dates import holds_dates
 from ...ingest.files.sheet import Sheet
 from ...ingest.layouts import gaps, life_table, readings, readpoint_sheets, summaries, unit_rows, wide
 from ...ingest.layouts.layout import Form
-from ...ingest.layouts.readpoint_sheets import FRACTION, timed_columns
+from ...ingest.words.readpoints import FRACTION, timed_columns
 from .headers import Headers
 
 _LIFE_TABLE, _READPOINTS = life_table.FORM.roles, readpoint_sheets.DOWN.roles

@@ -13,6 +13,7 @@ from ...ingest.files.sheet import Sheet
 from ...ingest.layouts import readpoint_sheets, wide
 from ...ingest.words import role_headers, topics
 from ...ingest.words.headers import same_name
+from ...ingest.words.readpoints import timed_columns
 from ...stats.arrays import Array
 from . import likeness
 from .forms import form_of, may_be_readpoints
@@ -44,7 +45,7 @@ class Guesser:
     def key_place(self, names: Sequence[str]) -> int | None:
         headers, kind = self._cached(tuple(names))
         if kind is readpoint_sheets.ACROSS:
-            return min(readpoint_sheets.timed_columns(names, self.keys))
+            return min(timed_columns(names, self.keys))
         if kind is wide.FORM:
             return next(iter(self._wide_times(headers, len(names))), None)
         found = headers.candidates(kind.roles[0], kind.roles) or headers.recognised(kind.roles[0], kind.roles)

@@ -16,6 +16,7 @@ from ..layouts import gaps, life_table, readings, readpoint_sheets, summaries, u
 from ..layouts.layout import Form
 from ..logs.cell_kinds import traits_of_cells, without_odd_files
 from ..words.headers import places_named
+from ..words.readpoints import timed_columns
 from ..words.statuses import BLANK
 
 _IN_LOTS_FILE = ("plan", "units", "elapsed", "recorded", "by", "reason", "mode", *PARTICULARS)
@@ -52,7 +53,7 @@ class Declared:
         if self._form is wide.FORM:
             return wide.time_columns(names, self._declared(names), self.keys)
         if self._form is readpoint_sheets.ACROSS:
-            return [at for at in readpoint_sheets.timed_columns(names, self.keys) if at not in self._declared(names)]
+            return [at for at in timed_columns(names, self.keys) if at not in self._declared(names)]
         return []
 
     def key_place(self, names: Sequence[str]) -> int | None:

@@ -1,7 +1,6 @@
 """The two forms of a sheet of readpoints: down, with a row for each inspection, and across, with a column for each."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...base.tables.cells import distinct, matches, narrow
-from ...base.units import known_unit
-from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
 from ..columns.log_columns import LogColumns
 from ..columns.mapped_sheet import MappedSheet
@@ -19,17 +16,12 @@ from ..columns.times import TimeReader
 from ..file_format import FileFormat
 from ..files.sheet import Sheet
 from ..words import topics
-from ..words.headers import same_name
+from ..words.readpoints import FRACTION, timed_columns
 from .layout import Form, with_added
 
 _ROLES = ("time", "failures", "lot", "units", "withdrawn", "survivors", "plan")
-FRACTION = r"^(?P<failures>\d+) ?(?:/|of|out of) ?(?P<units>\d+)$"
 _DATE = r"(?i)^(\d+[-/.]\d+[-/.]\d+|\d+[-/ .]+[a-zé]{3,9}\.?$|[a-zé]{3,9}\.?[-/ ]\d+)"
 _NOT_READ = r"(?i)^(|-+|–|n/?a|tbd|pending|ongoing|in progress|running)$"
-_HEADING = re.compile(r"(?P<before>\D*?)(?P<number>\d[\d,.]*) ?(?P<unit>[^\W\d_]*)(?P<after>\D*)")
-_AROUND_A_READPOINT = (
-    r"(\W|_|fail\w*|rej\w*|defects?|cum\w*|new|after|at|post|t|rp|read ?(point|out)|final|results?|ss|qty|no|of)*"
-)
 
 
 def _read(table: MappedSheet, reader: TimeReader) -> LogColumns:
@@ -61,19 +53,6 @@ def _read_failures(table: MappedSheet) -> tuple[Array, Array]:
     )
     is_date = matches(text, _DATE) & (failures == UNREADABLE)
     return table.refuse("failures", failures[codes], is_date[codes], cause), units[codes]
-
-
-def timed_columns(names: Sequence[str], keys: InputKeys) -> dict[int, str]:
-    """The columns that are headed by a time, and each one's time as a cell would give it."""
-    found, confirmed = {}, set(map(same_name, (*keys.ignore, *keys.unused)))
-    for place, name in enumerate(names):
-        if same_name(name) in confirmed or not (parts := _HEADING.fullmatch(same_name(name))):
-            continue
-        has_unit = known_unit(parts["unit"]) is not None
-        rest = f"{parts['before']} {'' if has_unit else parts['unit']} {parts['after']}"
-        if re.fullmatch(_AROUND_A_READPOINT, rest) and (has_unit or not rest.strip(" @")):
-            found[place] = f"{parts['number']} {parts['unit']}".strip()
-    return found
 
 
 def _unfold(sheet: Sheet, file_format: FileFormat) -> tuple[Sheet, FileFormat]:
