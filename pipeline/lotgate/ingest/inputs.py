@@ -14,12 +14,12 @@ from ..config.input_keys import InputKeys
 from ..config.loading import Config
 from .files import feeds
 from .files.head_start import HeadStart
-from .files.look_alikes import is_like_log
 from .files.parquet_file import open_parquet
 from .files.pieces import Piece, naming
 from .files.problems import memory_bytes
 from .files.search import find_logs
 from .files.sources import Source
+from .files.unread_logs import UnreadLogs
 from .formats.choice import Formats
 from .logs.lots_file import TypedLotsFile, read_lots_file
 from .logs.reader import Batch, read_logs
@@ -63,8 +63,7 @@ def gather(
         return Inputs(fed, listing)
     own = [ledger.removeprefix("sqlite:///") + end for end in ("", "-journal")] if ledger else []
     sources, others = find_logs(paths, [config.path, lots_path, *own], config.input, findings)
-    by_name = {source.name: source for source in sources}
-    alike = (other.name for other in others if is_like_log(other, config.input, by_name))
+    alike = UnreadLogs(config, sources).among(others)
     pieces = [*map(Piece, sources), *fed]
     if head_start and [source.location for source in sources] == [str(head_start.path)]:
         pieces[0] = Piece(sources[0], head_start=head_start)

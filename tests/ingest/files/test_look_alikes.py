@@ -1,25 +1,48 @@
 """Files in a folder of logs whose ending is not a log's."""
 
 import bz2
+import gzip
 import io
 import json
+import sqlite3
+import tarfile
 import zipfile
+from contextlib import closing
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import lotgate
-from tests.support import run, totals, verdicts
+from tests.support import SHOW, codes, run, totals, verdicts
 
 LOG = "lot,hours,status\nA,500,survived\n"
 FAILURE = {"lot": "A", "hours": 20, "status": "failed"}
 LATE = pd.DataFrame([FAILURE])
 
 
-def zipped(name):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        archive.writestr(name, LATE.to_csv(index=False))
+LATE_TEXT = LATE.to_csv(index=False)
+
+
+def zipped(name, content=LATE_TEXT):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, content)
     return buffer.getvalue()
+
+
+def tarred(name, content=LATE_TEXT, packing="gz"):
+    with tarfile.open(fileobj=(buffer := io.BytesIO()), mode=f"w:{packing}") as archive:
+        entry = tarfile.TarInfo(name)
+        entry.size = len(content)
+        archive.addfile(entry, io.BytesIO(content.encode()))
+    return buffer.getvalue()
+
+
+def database(**tables):
+    with closing(sqlite3.connect(":memory:")) as connection:
+        for name, frame in tables.items():
+            frame.to_sql(name, connection, index=False)
+        return connection.serialize()
 
 
 @pytest.mark.parametrize(
@@ -57,6 +80,22 @@ LIKE_LOGS = {
     "late.zip": zipped("late.csv"),
     "late.csv.bz2": bz2.compress(LOG.encode()),
     "part-0": LATE.to_parquet(),
+    "late.tgz": tarred("late.csv"),
+    "late.tar.xz": tarred("late.log", packing="xz"),
+    "json.zip": zipped("late.json", LATE.to_json(orient="records")),
+    "log.zip": zipped("late.log"),
+    "txt.zip": zipped("late.txt"),
+    "nested.zip": zipped("inner.zip", zipped("late.log")),
+    "cut.zip": zipped("late.csv")[:-30],
+    "across.log": "Lot,168 h,500 h\nA,0/3,1/3\n",
+    "counts.log": "Lot,n,168 h,500 h\nA,3,0,1\n",
+    "comments.log": "# setting x\n" * 600 + LATE_TEXT,
+    "late.html": LATE.to_html(),
+    "late.md": "# Results\n\n| lot | hours | status |\n|--|--|--|\n|A|20|failed|\n",
+    "late.db": database(life=LATE),
+    "db.zip": zipped("late.db", database(life=LATE)),
+    "a.bak": LOG + "A,20,failed\n",
+    "old.bak": LATE_TEXT,
 }
 OTHERS = {
     "about.json": '{"owner": "lab", "lot": "A"}',
@@ -64,6 +103,16 @@ OTHERS = {
     "export.log": "2026-03-01 02:00 export started\nlot A took some time, status ok\n2026-03-01 02:01 done\n",
     "oven.log": "time,temperature\n0,125\n",
     "a.csv.bak": LOG,
+    "a.bak": LOG,
+    "a.bak.gz": gzip.compress(LOG.encode()),
+    "backup/monday.log": LOG,
+    "readme.zip": zipped("readme.txt", "Photos of the cracks.\n"),
+    "readme.tgz": tarred("readme.txt", "Photos of the cracks.\n"),
+    "settings.json": '{"oven":3,"time":"12:00","unit":"C"}',
+    "state.json": '{"oven":3,"time":"12:00","status":"ok"}',
+    "README.md": f"Each lot runs 500 hours.\nOven 3 is new.\n\n```\n{LATE_TEXT}```\n",
+    "schedule.md": "| lot | hours |\n|--|--|\n|B|500|\n",
+    "ovens.db": database(oven=pd.DataFrame({"time": [0], "temperature": [125]}), life=LATE[:0]),
     "photos.zip": zipped("crack.jpg"),
     "crack.jpg": b"\xff\xd8\xff" + bytes(range(256)),
 }
@@ -90,3 +139,32 @@ def test_any_other_file_holds_nothing(write, name):
     write(LOG, "logs/a.csv")
     write(OTHERS[name], f"logs/{name}")
     assert totals(run("logs")) == {"A": (1, 0, 500)}
+
+
+def test_a_copy_is_another_lot_where_files_name_the_lots(write):
+    write("hours,status\n500,survived\n", "logs/A.csv")
+    write("hours,status\n500,survived\n", "logs/B.bak")
+    assert "B.bak looks like a log" in " ".join(run("logs").findings.message)
+
+
+def test_ordinary_markdown_draws_no_warning(write):
+    write(LOG, "logs/a.csv")
+    write(OTHERS["README.md"], "logs/README.md")
+    assert "skipped_file" not in codes(run("logs"))
+
+
+def test_a_database_that_the_config_queries_holds_nothing(write):
+    write(LOG, "logs/a.csv")
+    write(database(life=LATE.assign(lot="B")), "logs/lab.db")
+    sources = {"lab": {"url": "sqlite:///logs/lab.db", "query": "select * from life"}}
+    result = lotgate.audit(["logs", "sql:lab"], {"plans": {"p": SHOW}, "sources": sources})
+    assert totals(result) == {"A": (1, 0, 500), "B": (1, 1, 20)}
+
+
+def test_what_lotgate_wrote_holds_nothing(write, cli):
+    write(LOG, "logs/a.csv")
+    write('[plans.p]\nkind = "demonstration"\ngoal = 1\n', "c.toml")
+    cli("audit logs/a.csv --config c.toml --out report --summary logs/summary.md --ledger logs/ledger.db")
+    write(Path("report/report.html").read_bytes(), "logs/monday.html")
+    assert Path("logs/ledger.db").is_file()
+    assert verdicts(run("logs")) == {"A": "accept"}

@@ -11,7 +11,7 @@ from ...base.findings import Finding, Findings, WarningCode
 from ...base.text import without_possible_secrets
 from ...config.input_keys import InputKeys, matches_path
 from .lakes import Lakes
-from .look_alikes import LOG_ENDINGS, holds_records
+from .look_alikes import LOG_ENDINGS, holds_records, is_document_with_log
 from .remote import is_url
 from .sources import Source
 from .walk import Walker
@@ -61,7 +61,7 @@ def find_logs(
                 and not _is_claimed(source.name, keys)
                 and not holds_records(source, keys)
             ):
-                if not _NEVER_A_LOG.search(base):
+                if not _NEVER_A_LOG.search(base) or is_document_with_log(source, keys):
                     passed_over.append(source)
             elif identity in found:
                 is_accounted_for = True
