@@ -297,3 +297,22 @@ def test_each_kind_of_plan_gives_a_reduced_certificate_that_checks_alone(cli, ke
     assert line.report(A=400)["A"] == "release reduced"
     assert cli("certify report A --out out").status == 0
     assert "With 50% confidence" in cli("verify out/A.html").out
+
+
+def test_a_late_failure_that_the_full_plan_allows_still_ends_an_early_accept(cli):
+    line = Line(cli, REDUCED.replace("r = 1\n", "r = 2\n").replace("after = 2", "after = 2, risk = 0.7")).earn()
+    line.night(A=400)
+    line.log("A", 400, 50)
+    assert line.night()["A"] == "hold normal"
+    assert "Its early accept no longer stands. It has a failure before" in cli("status --ledger ledger.db").out
+
+
+def test_a_change_to_the_tightened_plan_is_told(cli):
+    line = Line(cli, FULL + TIGHTENED)
+    line.log("R1", 100, 100)
+    line.log("R2", 100, 100)
+    line.night()
+    line.night(T=100)
+    line.configure(FULL + TIGHTENED.replace("2000", "1500"))
+    assert line.report(T=1500)["T"] == "testing tightened"
+    assert "plan 'strict' has changed. 1 lot keeps the old one" in Path("report/findings.csv").read_text("utf-8")

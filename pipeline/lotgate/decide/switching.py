@@ -5,7 +5,8 @@ docs/switching.md gives the rules, and the guarantee that rests on them.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 from ..base.text import plural
@@ -56,8 +57,7 @@ class Result(NamedTuple):
     is_of_present_plan: bool = True
 
 
-@dataclass(frozen=True)
-class News:
+class News(NamedTuple):
     """All that one moment adds to a stream. Starts and results are in order of date."""
 
     starts: tuple[Start, ...] = ()
@@ -69,8 +69,7 @@ class News:
     """The lots whose logs may lack what has happened by now."""
 
 
-@dataclass(frozen=True)
-class Stream:
+class Stream(NamedTuple):
     plan: str = ""
     level: str = NORMAL
     """It is reduced while a spell is open."""
@@ -82,7 +81,7 @@ class Stream:
     """The lots that have started in this spell."""
     running: frozenset[str] = frozenset()
     """The spell's reduced lots that are on test."""
-    waiting: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    waiting: Mapping[str, frozenset[str]] = MappingProxyType({})
     """Those of them that have reached the checkpoint, each with the lots whose logs have been overdue ever since."""
 
     def reduced_to_come(self, terms: Terms) -> int:
@@ -154,7 +153,7 @@ def _end_spell(step: Step, cause: str) -> None:
     if step.stream.level == REDUCED:
         _switch(step, NORMAL, cause)
     elif step.stream.level == NORMAL:
-        step.stream = replace(step.stream, accepts=0)
+        step.stream = step.stream._replace(accepts=0)
 
 
 def _change_plan(step: Step, terms: Terms) -> None:
@@ -162,7 +161,7 @@ def _change_plan(step: Step, terms: Terms) -> None:
     _end_spell(step, "The plan changed.")
     if step.stream.level == TIGHTENED and not terms.can_tighten:
         _switch(step, NORMAL, "The plan no longer names a tightened one.")
-    step.stream = replace(step.stream, plan=terms.plan)
+    step.stream = step.stream._replace(plan=terms.plan)
 
 
 def _start(step: Step, terms: Terms, start: Start) -> None:
@@ -173,29 +172,29 @@ def _start(step: Step, terms: Terms, start: Start) -> None:
     level = step.levels[start.lot] = stream.next_level(terms)
     if stream.level == REDUCED:
         running = stream.running | {start.lot} if level == REDUCED else stream.running
-        step.stream = replace(stream, started=stream.started + 1, running=running)
+        step.stream = stream._replace(started=stream.started + 1, running=running)
 
 
 def _take_checkpoints(step: Step, news: News) -> None:
     """A lot leaves once every other reduced lot has been heard from since, for the guarantee needs bad news on time."""
     stream = step.stream
-    if not stream.running:
+    if not (news.reached or stream.waiting):
         return
     unheard = (stream.running & news.overdue) - {*stream.waiting, *news.reached}
     waiting = {lot: unheard for lot in news.reached if lot in stream.running}
     waiting |= {lot: awaited & unheard for lot, awaited in stream.waiting.items()}
     step.accepted_early = sorted(lot for lot, awaited in waiting.items() if not awaited)
     waiting = {lot: awaited for lot, awaited in waiting.items() if awaited}
-    step.stream = replace(stream, running=stream.running.difference(step.accepted_early), waiting=waiting)
+    step.stream = stream._replace(running=stream.running.difference(step.accepted_early), waiting=waiting)
 
 
 def _count_reject(step: Step, terms: Terms, result: Result) -> None:
     _end_spell(step, f"Lot {result.lot} was rejected.")
-    step.stream = stream = replace(step.stream, accepts=0)
+    step.stream = stream = step.stream._replace(accepts=0)
     if stream.level == TIGHTENED or result.is_tightened:
         return
     recent = (*stream.recent, result.lot)[-WINDOW:]
-    step.stream = replace(stream, recent=recent)
+    step.stream = stream._replace(recent=recent)
     rejects = [lot for lot in recent if lot is not None]
     if terms.can_tighten and len(rejects) >= REJECTS_THAT_TIGHTEN:
         _switch(step, TIGHTENED, f"Lots {' and '.join(rejects[-2:])} were rejected, within {WINDOW} lots in a row.")
@@ -207,17 +206,17 @@ def _count_accept(step: Step, terms: Terms, result: Result) -> None:
         return
     accepts = stream.accepts + 1
     if stream.level == TIGHTENED:
-        step.stream = replace(stream, accepts=accepts)
+        step.stream = stream._replace(accepts=accepts)
         if accepts >= ACCEPTS_THAT_RELAX:
             _switch(step, NORMAL, f"Lot {result.lot} made {accepts} accepts in a row under the tightened plan.")
         return
 
-    step.stream = replace(stream, recent=(*stream.recent, None)[-WINDOW:])
+    step.stream = stream._replace(recent=(*stream.recent, None)[-WINDOW:])
     if result.lot in stream.running:  # The full plan has accepted it while it waited, so it needs no checkpoint.
         waiting = {lot: awaited for lot, awaited in stream.waiting.items() if lot != result.lot}
-        step.stream = replace(step.stream, running=stream.running - {result.lot}, waiting=waiting)
+        step.stream = step.stream._replace(running=stream.running - {result.lot}, waiting=waiting)
         step.fell_back.append(result.lot)
     if stream.level == NORMAL:
-        step.stream = replace(step.stream, accepts=accepts)
+        step.stream = step.stream._replace(accepts=accepts)
         if terms.after is not None and accepts >= terms.after:
             _switch(step, REDUCED, f"Lot {result.lot} made {plural(accepts, 'accept')} in a row under the full plan.")

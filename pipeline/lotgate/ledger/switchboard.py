@@ -24,6 +24,7 @@ from .tonights_streams import TonightsStreams
 from .visits import Visit
 
 _MOST_NAMED = 20
+_MOST_PASSES = 20
 
 
 @dataclass
@@ -50,12 +51,15 @@ class Switchboard:
         """By lot, for those that start tightened tonight."""
         self._stops: dict[StreamKey, dict[str, Stop]] = defaultdict(dict)
         """Kept from pass to pass, since a hold may be seen only while its lot would be accepted."""
+        self._passes = 0
         self._night: TonightsStreams
         self._announced: list[Announcement] = []
         self.found = Settled()
 
     def consider(self, night: TonightsStreams, visits: Iterable[Visit], orders: dict[str, Order]) -> bool:
         """Return whether some lot was decided under another order than the one that it should have."""
+        self._passes += 1
+        assert self._passes <= _MOST_PASSES, "the levels of inspection do not settle"
         self._night, self._orders, self._has_changed, self.found = night, orders, False, Settled()
         lots: dict[StreamKey, list[StreamLot]] = defaultdict(list)
         for lot in filter(None, map(night.stream_lot, visits)):
