@@ -28,8 +28,8 @@ def level_changes():
         return [row[0] for row in ledger.execute("select reason from lotgate_entries where action = 'inspection'")]
 
 
-def test_the_worked_stream(cli, database):
-    line = Line(cli, url=database)
+def test_the_worked_stream(cli):
+    line = Line(cli)
     starts = {"A": 0, "B": 100, "C": 1050, "D": 1150, "E": 1200, "F": 1300, "G": 1450, "H": 1600, "I": 2300}
     lengths = dict.fromkeys(starts, 1000) | {"D": 302, "F": 180, "I": 302}
     released = {}
@@ -92,6 +92,7 @@ def test_nothing_leaves_while_another_log_is_overdue(line):
     assert line.night(B=200)["A"] == "release reduced"
 
 
+@pytest.mark.long
 def test_an_overdue_log_that_brings_a_failure_sends_the_waiting_lot_back(line):
     line.night(A=100, B=100)
     line.night(A=400)
@@ -99,6 +100,7 @@ def test_an_overdue_log_that_brings_a_failure_sends_the_waiting_lot_back(line):
     assert line.night()["A"] == "testing normal"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("review", ["P1 hold", "P1 scrap", "B waive", "B replan", "B rename --as C"])
 def test_a_review_that_stops_any_lot_ends_the_spell(line, review):
     line.night(A=100, B=100)
@@ -113,6 +115,7 @@ def test_a_hold_that_is_undone_before_the_audit_ends_nothing(line):
     assert line.night(A=400)["A"] == "release reduced"
 
 
+@pytest.mark.long
 def test_a_change_of_plan_ends_the_spell(line):
     line.night(A=400, B=100)
     line.configure(FULL)
@@ -155,6 +158,7 @@ def test_a_review_takes_an_early_accept_back_at_once(line, review):
     assert line.verifies()
 
 
+@pytest.mark.long
 def test_a_retest_is_never_reduced_and_never_counts(line):
     line.review("P1 retest --as R")
     line.night(P3=1000, R=1000)
@@ -171,6 +175,7 @@ def test_a_lot_of_another_supplier_loses_its_early_accept(line):
     assert line.night()["A"] == "hold normal"
 
 
+@pytest.mark.long
 def test_a_doubt_holds_an_early_accept_as_it_does_any_other(line):
     line.log("A", 400)
     line.logs["stray"] = [",9,50,FAIL"]
@@ -250,6 +255,7 @@ def test_a_stream_with_no_dates_is_an_error(cli):
     assert "none of its lots has one" in line.last.err
 
 
+@pytest.mark.long
 def test_a_lot_with_no_date_waits_for_one(line):
     line.log("A", 1000, group="New")
     line.listed["A"] = (None, "New", "")
@@ -282,6 +288,7 @@ def test_a_group_keeps_the_lots_that_have_left_the_logs(cli, is_still_listed):
     assert line.verifies()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "keys",
     [
@@ -307,6 +314,7 @@ def test_a_late_failure_that_the_full_plan_allows_still_ends_an_early_accept(cli
     assert "Its early accept no longer stands. It has a failure before" in cli("status --ledger ledger.db").out
 
 
+@pytest.mark.long
 def test_a_change_to_the_tightened_plan_is_told(cli):
     line = Line(cli, FULL + TIGHTENED)
     line.log("R1", 100, 100)
