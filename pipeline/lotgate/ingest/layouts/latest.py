@@ -1,13 +1,15 @@
 """`repeats = "latest"`: daily snapshots and cumulative exports, in which later records replace earlier ones."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyarrow as pa
 
 from ...base.findings import Error
 from ...base.spans import WITHDRAWN, any_of
-from ...base.tables.cells import distinct
+from ...base.tables.cells import distinct, numbers
 from ...stats.arrays import Array
-from ...stats.segments import sort_into_runs
+from ...stats.segments import runs_of, sort_into_runs
 from .exports import Exports
 from .layout import LotContext
 from .records import Records
@@ -29,6 +31,8 @@ _OF_ONE_LOOK = (
     "oven",
 )
 """A record that differs from a later one in any other column, such as a doubt, is still needed."""
+_A_DAY = 86_400
+"""Seconds by which a date may be short of its moment."""
 _STANDS = "A failure once logged stands"
 
 
@@ -124,20 +128,37 @@ def _stale_before(records: Records, stale: Array) -> Array:
     return counts
 
 
-def drop_superseded(table: pa.Table, files: Array) -> pa.Table:
+def drop_superseded(table: pa.Table, files: Array, date_columns: Sequence[str] = ()) -> pa.Table:
     """While these files are still being read, drop a named survivor's earlier records, so that memory follows
-    the units.
+    the units. Where they are dated, its first and the two between which it gained fastest stay, for the calendar.
     """
     records = Records(table, distinct(table["lot"])[0])
     unit, _ = records.names("unit")
     is_plain = (unit >= 0) & ~records.failed & (records.count == 1) & (records.fault == 0)
     rows = np.flatnonzero(is_plain & np.isin(records.file, files) & np.isnan(records.start))
     keys = [records.lot[rows], unit[rows], records.names("plan")[0][rows]]
-    keys += [records.names(name)[0][rows] for name in table.column_names if name not in _OF_ONE_LOOK]
+    keys += [records.names(name)[0][rows] for name in table.column_names if name not in (*_OF_ONE_LOOK, *date_columns)]
     order, units = sort_into_runs(keys, [records.time[rows], -records.file[rows]])
     keep = np.ones(len(records), bool)
-    keep[np.delete(rows[order], units.last)] = False
+    rows = rows[order]
+    keep[np.delete(rows, units.last)] = False
+    for name in date_columns:
+        keep[_telling_dates(records, rows, units.owner, numbers(table, name, np.nan))] = True
     return table.filter(keep)
+
+
+def _telling_dates(records: Records, rows: Array, unit: Array, dates: Array) -> Array:
+    """Return each unit's first and last dated records, and the two neighbours between which it gained fastest."""
+    is_dated = ~np.isnan(dates[rows])
+    if not is_dated.any():
+        return rows[:0]
+    rows, unit = rows[is_dated], unit[is_dated]
+    order, days = sort_into_runs([unit, dates[rows]], [records.time[rows]])
+    rows, units = rows[order[days.last]], runs_of(unit[order[days.last]])
+    time, date = records.time[rows], dates[rows]
+    pace = (time - units.previous(time)) / (date - units.previous(date, -np.inf) + _A_DAY)
+    fastest, _ = units.first(pace == units.spread(units.max(pace)))
+    return rows[np.concatenate([units.starts, units.last, fastest, np.maximum(fastest - 1, units.starts)])]
 
 
 def _latest_readpoints(records: Records, context: LotContext) -> Records:

@@ -25,6 +25,7 @@ from .hidden_failures.elsewhere import (
 )
 from .hidden_failures.words import FAILURE_WORDS, ODD_SURVIVORS
 from .overstated_life.calendar import END_IN_THE_FUTURE, TIMES_OUTRUN_DATES
+from .overstated_life.dated_rows import LIFE_OUTRUNS_DATES
 from .overstated_life.dates import TIMES_ARE_DATES
 from .overstated_life.other_times import ANOTHER_TIME, FAILURE_HAS_OWN_TIME, SHORTER_TIMES
 from .overstated_life.scale import FILE_IN_ANOTHER_UNIT, PLACEHOLDER_TIME, TIME_OF_WHOLE_ROW, UNIT_IN_TITLE
@@ -92,6 +93,7 @@ RULES: tuple[Rule, ...] = (
     UNNAMED_COUNT,
     UNNAMED_TALLY,
     NOT_ON_TEST,
+    LIFE_OUTRUNS_DATES,
 )
 
 

@@ -16,6 +16,7 @@ from ...ingest.layouts.latest import drop_superseded
 from ...ingest.logs.reader import Batch
 from ...ingest.manifest import InputFile, Manifest, build_manifest
 from .. import doubts
+from ..doubts.overstated_life.dated_rows import date_columns
 from ..doubts.views import RunView
 from . import open_end
 from .examination import ValidLotsFile, examine_log, validate_lots_file
@@ -117,7 +118,8 @@ class _Collector:
         self._waiting, self._waiting_rows = defaultdict(list), 0
         has_doubled = sum(map(len, self._tables)) > 2 * self._compacted_rows
         if len(self._snapshots) > 1 and has_doubled:
-            self._tables = [drop_superseded(self._joined(), np.array(self._snapshots))]
+            dates = date_columns(dict(item for summary in self.summaries.values() for item in summary.clues.items()))
+            self._tables = [drop_superseded(self._joined(), np.array(self._snapshots), dates)]
             self._compacted_rows = len(self._tables[0])
 
     def _joined(self) -> pa.Table:

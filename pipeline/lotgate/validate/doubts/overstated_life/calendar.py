@@ -22,13 +22,13 @@ from ..rule import Kept, Rule
 from ..unused_column import unused_dates
 from ..views import AtLots, AtRows, FileView, LotsView
 
-_A_DAY = 86_400
+A_DAY = 86_400
 """Seconds. A date may have no time of day, and a date-time no zone."""
-_FAST_METER, _SLOW_METER = 1.1, 0.9
+FAST_METER, SLOW_METER = 1.1, 0.9
 """Meters drift."""
 
 
-def _first_dated(table: MappedSheet, topic: str, *beside: str) -> int | None:
+def first_dated(table: MappedSheet, topic: str, *beside: str) -> int | None:
     """Return the first column whose header is of such a date."""
     file_format, names = table.file_format, table.sheet.names
     ignored = set(map(same_name, table.keys.ignore))
@@ -38,16 +38,20 @@ def _first_dated(table: MappedSheet, topic: str, *beside: str) -> int | None:
     return None
 
 
-def _dates(table: MappedSheet, place: int, kindest: np.ufunc) -> Array | None:
-    """Return a column in seconds. Where the order of day and month is open, each cell is read the `kindest` way."""
+def date_readings(table: MappedSheet, place: int) -> list[Array]:
+    """Return a column in seconds, once for each order of day and month that is open."""
     keys = table.keys
     is_stated = keys.day_first is not None or bool(keys.date_format)
     readings = unused_dates(table, [place]) if is_stated or not keys.is_finished else None
     if readings is None and not is_stated:
         readings = [dates for day_first in (True, False) for dates in unused_dates(table, [place], day_first) or []]
-    if not readings:
-        return None
-    return kindest.reduce([np.where(dates >= EARLIEST_DATE, dates, np.nan) for dates in readings])
+    return [np.where(dates >= EARLIEST_DATE, dates, np.nan) for dates in readings or []]
+
+
+def _dates(table: MappedSheet, place: int, kindest: np.ufunc) -> Array | None:
+    """Return a column in seconds, with each unclear cell read the `kindest` way."""
+    readings = date_readings(table, place)
+    return kindest.reduce(readings) if readings else None
 
 
 def _with_dates(table: MappedSheet, *columns: tuple[int | None, np.ufunc]) -> dict[str, Array]:
@@ -55,7 +59,7 @@ def _with_dates(table: MappedSheet, *columns: tuple[int | None, np.ufunc]) -> di
     return {header: dates for header, dates in found.items() if dates is not None}
 
 
-def _seconds_run(lots: LotsView) -> Array:
+def seconds_run(lots: LotsView) -> Array:
     """Return the calendar time that each logged row needs. It is NaN where the calendar cannot tell."""
     records = lots.logged
     ran = (records.time - np.nan_to_num(records.start, neginf=0)) * lots.unit_seconds
@@ -80,14 +84,14 @@ def _counts_from_own_row(file_format: FileFormat) -> bool:
     return file_format.form == "unit rows" and keys.repeats != "latest" and keys.layout != "sockets"
 
 
-def _runs_with_the_calendar(file_format: FileFormat) -> bool:
+def runs_with_the_calendar(file_format: FileFormat) -> bool:
     return not topics.is_about(file_format.headers.get("time", ""), topics.EQUIVALENT)
 
 
 def _keep_starts_and_ends(file: FileView) -> Kept:
     table = file.table
-    start = _first_dated(table, topics.DATE_IN, topics.DATE_OUT)
-    end = _first_dated(table, topics.DATE_OUT, topics.DATE_IN)
+    start = first_dated(table, topics.DATE_IN, topics.DATE_OUT)
+    end = first_dated(table, topics.DATE_OUT, topics.DATE_IN)
     if file.columns.time is None or not file.has_plain_times or start in (None, end) or end is None:
         return {}
     return _with_dates(table, (start, np.fmin), (end, np.fmax))
@@ -100,11 +104,11 @@ def _times_outrun_dates(lots: LotsView) -> Iterator[AtRows]:
     starts = [header for header in columns if header not in ends]
     if not starts or not ends:
         return
-    ran = np.where(lots.context.of_format(_runs_with_the_calendar)[records.lot], _seconds_run(lots), np.nan)
+    ran = np.where(lots.context.of_format(runs_with_the_calendar)[records.lot], seconds_run(lots), np.nan)
     for start in starts:
         for end in ends:
             room = numbers(records.table, columns[end], np.nan) - _starts(lots, columns[start])
-            outruns = ran > _FAST_METER * room + 2 * _A_DAY
+            outruns = ran > FAST_METER * room + 2 * A_DAY
             yield AtRows(partial(_no_room, start, end), np.flatnonzero(outruns), of_logged=True)
 
 
@@ -125,7 +129,7 @@ TIMES_OUTRUN_DATES = Rule(
 
 def _keep_dates_of_log(file: FileView) -> Kept:
     """An end's date is not kept: beside a running unit it is often the planned one."""
-    start, seen = _first_dated(file.table, topics.DATE_LOADED), _first_dated(file.table, topics.DATE_SEEN, "last")
+    start, seen = first_dated(file.table, topics.DATE_LOADED), first_dated(file.table, topics.DATE_SEEN, "last")
     kept = _with_dates(file.table, (start, np.fmin))
     for header, dates in _with_dates(file.table, (seen, np.fmin)).items():
         kept[header] = _latest_of_each_lot(file, np.where(file.columns.plain_times() > 0, dates, np.nan))
@@ -143,26 +147,26 @@ def _latest_of_each_lot(file: FileView, dates: Array) -> Array:
 
 
 def _keep_starts_of_lots(table: MappedSheet) -> Kept:
-    return _with_dates(table, (_first_dated(table, topics.DATE_LOADED), np.fmin))
+    return _with_dates(table, (first_dated(table, topics.DATE_LOADED), np.fmin))
 
 
-def _latest(job: Job) -> float:
+def latest_moment(job: Job) -> float:
     """Return the last moment that a log can tell of. A scheduler's logical date is often the day before its run."""
     if job.as_of is None:
-        return job.now.timestamp() + EPOCH + _A_DAY
-    return job.as_of.timestamp() + EPOCH + 2 * _A_DAY
+        return job.now.timestamp() + EPOCH + A_DAY
+    return job.as_of.timestamp() + EPOCH + 2 * A_DAY
 
 
 def _end_in_the_future(lots: LotsView) -> Iterator[AtLots | AtRows]:
     records, context, job = lots.logged, lots.context, lots.context.job
     for header, column in lots.kept(END_IN_THE_FUTURE.id, records).items():
         if topics.is_about(header, topics.DATE_LOADED):
-            ran = _seconds_run(lots)
-            is_ahead = (ran > 0) & (_starts(lots, column) + _SLOW_METER * ran > _latest(job))
-            is_ahead &= context.of_format(_runs_with_the_calendar)[records.lot]
+            ran = seconds_run(lots)
+            is_ahead = (ran > 0) & (_starts(lots, column) + SLOW_METER * ran > latest_moment(job))
+            is_ahead &= context.of_format(runs_with_the_calendar)[records.lot]
             question = partial(_is_it_planned, header, _MORE_THAN_PASSED)
         else:
-            is_ahead = numbers(records.table, column, np.nan) > _latest(job)
+            is_ahead = numbers(records.table, column, np.nan) > latest_moment(job)
             question = partial(_is_it_planned, header, "dates a row in the future")
         yield AtRows(question, np.flatnonzero(is_ahead), of_logged=True)
     for header, column in lots.kept(END_IN_THE_FUTURE.id, lots.listed).items():
@@ -171,7 +175,7 @@ def _end_in_the_future(lots: LotsView) -> Iterator[AtLots | AtRows]:
         doubt = Doubt(evidence, (answer,), header, section="[input]")
         yield AtLots(doubt, _outrun_since_listed(lots, lots.listed, column))
     if records.has("unit_seconds"):
-        latest = min(_latest(job), job.now.timestamp() + EPOCH + _A_DAY)
+        latest = min(latest_moment(job), job.now.timestamp() + EPOCH + A_DAY)
         is_ahead = ~np.isnan(records.unit_seconds) & (records.time > latest)
         evidence = (
             "It has a date-time in the future. Give each running unit the time at which it was last seen working."
@@ -197,10 +201,12 @@ def _outrun_since_listed(lots: LotsView, listed: Records, column: str) -> Array:
     """Return the lots that have run for longer than it is since the lots file's date of their start."""
     context, spans = lots.context, lots.spans
     longest = greatest(spans.lot, spans.time - spans.start, context.size, 0.0) * lots.unit_seconds
-    of_summaries = greatest(lots.logged.lot, _seconds_run(lots), context.size, 0.0)
+    of_summaries = greatest(lots.logged.lot, seconds_run(lots), context.size, 0.0)
     ran = np.where(context.rows_are("summaries"), of_summaries, longest)
-    ran = np.where(context.of_format(_runs_with_the_calendar), ran, 0)[listed.lot]
-    return listed.lot[(ran > 0) & (numbers(listed.table, column, np.nan) + _SLOW_METER * ran > _latest(context.job))]
+    ran = np.where(context.of_format(runs_with_the_calendar), ran, 0)[listed.lot]
+    return listed.lot[
+        (ran > 0) & (numbers(listed.table, column, np.nan) + SLOW_METER * ran > latest_moment(context.job))
+    ]
 
 
 END_IN_THE_FUTURE = Rule(
