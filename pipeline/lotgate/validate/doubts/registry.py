@@ -15,6 +15,7 @@ from .counted_twice.exports import EARLIER_EXPORT
 from .counted_twice.names import REPEATED_NAMES
 from .counted_twice.seen_again import DAILY_CHECKS, READPOINT_LISTED_TWICE, SAME_SURVIVORS
 from .counted_twice.sockets import ROWS_ARE_SOCKETS
+from .counted_twice.spells import SPELL_LISTED_TWICE
 from .hidden_failures.counts import FAILURE_COUNTS, LOW_YIELD, TOO_FEW_PASSED, UNNAMED_COUNT, UNNAMED_TALLY
 from .hidden_failures.elsewhere import (
     FAILURES_IN_LOTS_FILE,
@@ -94,6 +95,7 @@ RULES: tuple[Rule, ...] = (
     UNNAMED_TALLY,
     NOT_ON_TEST,
     LIFE_OUTRUNS_DATES,
+    SPELL_LISTED_TWICE,
 )
 
 
