@@ -83,3 +83,14 @@ def test_dated_snapshots_keep_at_most_four_records_of_a_unit():
     table = pa.table({"time": hours, "dated": days * 86_400, "file": np.arange(40), "failed": days < 0})
     table = table.append_column("lot", [["A"] * 40]).append_column("unit", [["a"] * 40])
     assert drop_superseded(table, np.arange(40), ["dated"])["file"].to_pylist() == [0, 5, 6, 39]
+
+
+@pytest.mark.parametrize("header", ["Date", "Start Date", "End Date"])
+def test_spells_are_taken_in_the_order_of_their_dates(audit, header):
+    decisions = audit("stints", header, "a,2026-01-01,300,R / a,2026-02-01,100,F").decisions
+    assert list(decisions.failures) == [1]
+    assert list(decisions.total_life) == [400]
+
+
+def test_a_spell_that_is_dated_after_the_failure_is_refused(audit):
+    assert "failure_dropped" in set(audit("stints", "Date", "a,2026-02-01,300,R / a,2026-01-01,100,F").findings.code)

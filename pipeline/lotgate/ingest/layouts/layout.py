@@ -52,6 +52,8 @@ class LotContext:
     elapsed: Array
     fewer_units: Array | float = np.nan
     """For a lot that began on a reduced test with fewer units than its plan's."""
+    date_columns: Sequence[str] = ()
+    """The records' columns that date a unit's spells, in seconds."""
 
     @property
     def config(self) -> Config:

@@ -1,5 +1,6 @@
 """`repeats = "stints"`: a unit's rows are its spells on test, as around an outage. Its age is their sum."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +17,7 @@ from .records import Records
 
 @dataclass(frozen=True)
 class _Spells:
-    """The spells of each unit, in order. Where a log gives only their lengths, each begins as the one above ends."""
+    """The spells of each unit, in order. Where a log gives only their lengths, each begins as the one before ends."""
 
     rows: Array
     units: Segments
@@ -26,10 +27,11 @@ class _Spells:
     last_good: Array
 
     @classmethod
-    def of(cls, records: Records, has_starts: Array) -> "_Spells":
+    def of(cls, records: Records, has_starts: Array, date_columns: Sequence[str]) -> "_Spells":
         is_timed = has_starts[records.lot]
         in_time = [np.where(is_timed, values, 0) for values in (records.start, records.time, records.failed)]
-        rows, units = sort_into_runs([records.lot, records.names("unit")[0]], [*in_time, records.file, records.row])
+        order = [*in_time, *_dates_in_full(records, date_columns), records.file, records.row]
+        rows, units = sort_into_runs([records.lot, records.names("unit")[0]], order)
         time = records.time[rows]
         earlier = np.where(is_timed[rows], 0, units.previous(units.cumsum(time)))
         start = earlier + np.nan_to_num(records.start[rows])
@@ -48,6 +50,20 @@ class _Spells:
         return idle
 
 
+def _dates_in_full(records: Records, date_columns: Sequence[str]) -> list[Array]:
+    """Return each column of dates. It is 0 for a unit unless it dates all of that unit's spells."""
+    if not date_columns:
+        return []
+    order, units = sort_into_runs([records.lot, records.names("unit")[0]])
+    columns = []
+    for name in date_columns:
+        dates = numbers(records.table, name, np.nan)[order]
+        in_full = np.empty(len(records))
+        in_full[order] = np.where(units.spread(units.sum(np.isnan(dates)) > 0), 0, dates)
+        columns.append(in_full)
+    return columns
+
+
 def _refuse_bad_spells(records: Records, spells: _Spells, has_starts: Array, context: LotContext) -> None:
     rows, units = spells.rows, spells.units
 
@@ -62,8 +78,8 @@ def _refuse_bad_spells(records: Records, spells: _Spells, has_starts: Array, con
     message = "This spell begins before the unit's previous one ends. Correct its start, or remove a repeated row."
     refuse(Error.DUPLICATE_UNIT, ~at_most(units.previous(spells.end), spells.start), message)
     message = (
-        "This spell comes after the unit's failure. Give a repaired unit a new name. In a log with no starts, list "
-        "each unit's spells in order of time."
+        "This spell comes after the unit's failure. Give a repaired unit a new name. In a log with no starts or "
+        "dates, list each unit's spells in order of time."
     )
     refuse(Error.FAILURE_DROPPED, units.previous(records.failed[rows], False), message)
 
@@ -71,7 +87,7 @@ def _refuse_bad_spells(records: Records, spells: _Spells, has_starts: Array, con
 def _lay(records: Records, context: LotContext, own: Array) -> LotSpans:
     """The lot's clock stands still while none of its units is on test."""
     has_starts = records.lots_with("start", context.size)
-    spells = _Spells.of(records, has_starts)
+    spells = _Spells.of(records, has_starts, context.date_columns)
     _refuse_bad_spells(records, spells, has_starts, context)
     units, last_rows = spells.units, spells.rows[spells.units.last]
 

@@ -16,6 +16,7 @@ from ...ingest.layouts.layout import LotContext, LotSpans
 from ...ingest.layouts.records import Records
 from ...job import Job
 from ...stats.arrays import Array
+from ..doubts.overstated_life.dated_rows import date_columns
 from ..doubts.views import LotsView
 from .assignment import assign_plans
 from .bad_rows import refuse_bad_rows
@@ -55,6 +56,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -
         listed_units=roster.units,
         elapsed=roster.elapsed,
         fewer_units=orders.fewer_units(plan, job),
+        date_columns=date_columns(files.clues),
     )
     logged = records = Records(table, roster.of_row)
     layout = np.argmax([one.claims(records, context) for one in LAYOUTS], axis=0)
