@@ -108,20 +108,17 @@ def _life_outruns_dates(lots: LotsView) -> Iterator[AtRows]:
         if (snapshots := np.flatnonzero(is_dated & lots.has_repeats("latest")[records.lot])).size:
             evidence = f"A unit gains more time between two dates in {header!r} than lies between them."
             rows = _snapshots_outrun(lots, snapshots, dates, ran)
-            yield AtRows(
-                partial(ask_to_correct, f"{evidence} Correct the time or the date.", header), rows, of_logged=True
-            )
+            yield AtRows(partial(_ask_to_correct, evidence, header), rows, of_logged=True)
         spells = np.flatnonzero(is_dated & lots.has_repeats("stints")[records.lot])
         if spells.size and topics.is_about(header, topics.DATE_LOADED):
             evidence = f"A unit's spells overlap by their starts in {header!r}, or add up to more time than has passed."
             rows = _spells_outrun(lots, spells, dates, ran)
-            yield AtRows(
-                partial(ask_to_correct, f"{evidence} Correct the time or the date.", header), rows, of_logged=True
-            )
+            yield AtRows(partial(_ask_to_correct, evidence, header), rows, of_logged=True)
 
 
-def ask_to_correct(evidence: str, header: str, file_format: FileFormat) -> Doubt:
-    return Doubt(evidence, (Answer(file_format.keys.ignore_line(header), "the dates do not matter"),), header)
+def _ask_to_correct(evidence: str, header: str, file_format: FileFormat) -> Doubt:
+    answer = Answer(file_format.keys.ignore_line(header), "the dates do not matter")
+    return Doubt(f"{evidence} Correct the time or the date.", (answer,), header)
 
 
 _ID = "life_outruns_dates"
