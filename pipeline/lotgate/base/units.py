@@ -17,6 +17,8 @@ class Unit:
 
 
 _SPELLINGS = {
+    Unit("nanoseconds", "time", 1e-9): "nanoseconds",
+    Unit("microseconds", "time", 1e-6): "microseconds",
     Unit("ms", "time", 0.001): "ms msec millisecond milliseconds",
     Unit("s", "time", 1): "s sec secs second seconds sek sekunden secondes segundos",
     Unit("min", "time", 60): "min mins minute minutes minuten minutos",

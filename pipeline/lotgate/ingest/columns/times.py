@@ -12,7 +12,7 @@ from ...base.units import HOURS, MINUTES, PER_SECOND, SECONDS, Unit, any_unit, k
 from ...stats.arrays import Array
 from ..files.problems import Unreadable
 from ..words.headers import header_words
-from .durations import check_not_milliseconds, iso_as_clock
+from .durations import check_not_milliseconds, check_not_ticks, iso_as_clock
 from .numbers import MISSING, UNREADABLE, Context, parse_numbers, plain_numbers
 
 _CELL = r"^(?P<above>(?:>=?|≥)?)\s*(?P<number>[-+.,]*\d(?:.*\d)?[.,]?)\s*(?P<unit>(?:\pL+\.?)?)\s*(?P<plus>\+?)$"
@@ -68,6 +68,7 @@ class TimeReader:
             return Times(self.from_seconds(ticks / PER_SECOND[column.type.unit], place))
         bare = self.bare_unit(place)
         check_not_milliseconds(self._context, place, bare or self.unit, is_total)
+        check_not_ticks(self._context, place, bare or self.unit, is_total)
         if (values := plain_numbers(self._context, place, column)) is not None:
             return Times(self._convert(values, bare, place))
         codes, text = distinct(column)

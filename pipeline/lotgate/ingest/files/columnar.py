@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from ...base.tables.cells import Column
 from ...stats.arrays import Array
 from .arrow_types import simplify
-from .parquet_file import DAMAGE, best_as_codes, corrupt, open_parquet
+from .parquet_file import DAMAGE, best_as_codes, corrupt, lost_durations, open_parquet
 from .problems import Unreadable, check_columns
 from .python_values import WAS_NUMBER
 from .sheet import Origin, Sheet
@@ -39,6 +39,7 @@ def read_parquet(
     count = sum(parquet.metadata.row_group(group).num_rows for group in chosen)
 
     in_utc = {one.path for one in plain.schema if one.physical_type == "INT96"}  # As Spark writes them.
+    durations = lost_durations(plain)
 
     @cache
     def column(place: int) -> Column:
@@ -51,6 +52,8 @@ def read_parquet(
             cells.validate(full=True)
             if names[place] in in_utc:
                 cells = cells.cast(pa.timestamp("ms", "UTC"))
+            if names[place] in durations and cells.type == pa.int64():
+                cells = cells.cast(durations[names[place]])
         except pa.ArrowMemoryError:
             raise
         except DAMAGE as error:
@@ -94,7 +97,8 @@ def plain_table(data: bytes) -> pa.Table | None:
         about = parquet.metadata.metadata or {}
         has_index = re.search(rb'"range", "name": (?!null)', about.get(b"pandas", b""))
         is_small = 0 < parquet.metadata.num_rows * parquet.metadata.num_columns < _MOST_CELLS_WHOLE
-        if is_small and not has_index and all(one.physical_type != "INT96" for one in parquet.schema):
+        needs_retyping = any(one.physical_type == "INT96" for one in parquet.schema) or lost_durations(parquet)
+        if is_small and not has_index and not needs_retyping:
             table = parquet.read(use_threads=False)
             table.validate(full=True)
             return table.replace_schema_metadata() if len(table) == parquet.metadata.num_rows else None

@@ -1,5 +1,6 @@
 """Open a Parquet file, and hold it to the limits before any cell is read."""
 
+import base64
 import io
 from collections.abc import Collection
 from typing import IO, Any
@@ -99,6 +100,16 @@ def read_ahead(data: bytes) -> pa.Table | None:
         return None
     coded = best_as_codes(plain, range(plain.num_row_groups), ())
     return open_parquet(file, metadata=plain.metadata, read_dictionary=coded).read(use_threads=False)
+
+
+def lost_durations(parquet: pq.ParquetFile) -> dict[str, pa.DataType]:
+    """Return the categorical columns of durations. Arrow reads them as integers, though the file has their type."""
+    stored = (parquet.metadata.metadata or {}).get(b"ARROW:schema")
+    if stored is None or pa.int64() not in parquet.schema_arrow.types:
+        return {}
+    schema = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(stored)))
+    kinds = {field.name: field.type.value_type for field in schema if pa.types.is_dictionary(field.type)}
+    return {name: kind for name, kind in kinds.items() if pa.types.is_duration(kind)}
 
 
 def best_as_codes(parquet: pq.ParquetFile, groups: range, amounts: Collection[str]) -> list[int]:

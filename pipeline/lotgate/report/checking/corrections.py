@@ -58,9 +58,10 @@ def _is_running_sequential(change: Change) -> bool:
 def _is_typed_anew(change: Change) -> bool:
     is_renamed = any(re.search(r"^b['\"]|^-?\d+\.0+$", name) for name in change.lost_names)
     passed_through_text = change.keys.layout == "wide" or change.keys.decimal == ","
+    was_in_ticks = (change.old.get("total_life") or 0) > 1000 * (change.new.get("total_life") or float("inf"))
     is_read_now = change.old.get("verdict") == "invalid" and "verdict" in change.columns
     return change.has_typed_source and (
-        is_renamed or is_read_now or (passed_through_text and "total_life" in change.columns)
+        is_renamed or is_read_now or was_in_ticks or (passed_through_text and "total_life" in change.columns)
     )
 
 
