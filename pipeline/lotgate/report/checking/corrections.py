@@ -235,7 +235,7 @@ CORRECTIONS = (
         "a record in JSON fills its cell, and an empty list is blank in every source",
         lambda change: (
             change.has_typed_source
-            and any("failed_if" in keys.mapped for keys in (change.keys, *change.keys.files))
+            and any(keys.columns.failed_if for keys in (change.keys, *change.keys.files))
             and "failures" in change.columns
         ),
     ),
