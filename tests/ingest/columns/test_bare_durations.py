@@ -37,8 +37,8 @@ def test_bare_durations_are_asked_about(write, tick, per_hour, hours, keys):
         ("cycles", 360_000_000_000, {}),
         ("life", 360_000_000_000, {"time_unit": "cycles"}),
         ("life", 600_000_000, {}),
-        ("life", 10**12, {}),
-        ("life", 2_345_678_901, {}),
+        ("life", 10**13, {}),
+        ("life", 4_345_678_901, {}),
         ("seconds", 36_000_000, {}),
     ],
 )
