@@ -303,3 +303,23 @@ def test_a_query_may_end_in_a_row_of_totals(tmp_path):
 def test_a_lot_from_postgresql_may_be_a_number_or_a_date(postgres, lot, name):
     query = f"select {lot} as lot, interval '5 hours' as time, 'ok' as status"
     assert totals(ask(postgres, query)) == {name: (1, 0, 5)}
+
+
+@pytest.mark.parametrize("as_codes", [True, False])
+@pytest.mark.parametrize(
+    ("garbled", "expected"),
+    [("remark", {"A": (50, 0, 250), "B": (1, 0, 5)}), ("status", {"A": (50, 0, 250), "B": "invalid"})],
+)
+def test_text_in_parquet_that_is_no_utf_8(write, garbled, expected, as_codes):
+    columns = {"lot": ["A"] * 50 + ["B"], "time": [5] * 51, "status": ["ok"] * 51, "remark": ["ok"] * 51}
+    columns[garbled] = pa.array([b"ok"] * 50 + [b"o\xff"]).view(pa.string())
+    pq.write_table(pa.table(columns), "a.parquet", use_dictionary=as_codes)
+    assert totals(run("a.parquet")) == expected
+
+
+def test_a_lot_whose_name_is_no_utf_8_is_no_lot_of_its_own(write):
+    lots = pa.array([b"A", b"A\xff"]).view(pa.string())
+    pq.write_table(pa.table({"lot": lots, "time": [5, 1], "status": ["ok", "failed"]}), "a.parquet")
+    result = run("a.parquet")
+    assert "no_lot" in codes(result)
+    assert "accept" not in set(result.decisions.verdict)

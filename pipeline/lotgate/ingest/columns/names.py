@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from ...base.tables.cells import as_text, distinct, mask, matches, trim
 from ...config.input_keys import InputKeys
 from ..files.sheet import Sheet
+from ..files.stand_ins import NO_UTF8
 
 _DITTO = r"""(?i)^(["'`´“”„″〃^↑|.…=–—-]{1,5}|-?(["″]|do)-|dit?to|do\.|idem|(same )?as above|s\.o\.)$"""
 """These stand for the name above, and so name no lot of their own."""
@@ -41,6 +42,8 @@ def _read_part(sheet: Sheet, place: int, fill_down: bool, keep_spaces: bool) -> 
     if keep_spaces and pc.any(pc.starts_with(trimmed, "#")).as_py():  # A spreadsheet's error names no lot.
         is_error = matches(trimmed, r"^#([A-Z/0]+[!?]|N/A)$")[codes]
         blank = is_error if blank is None else blank | is_error
+    if keep_spaces and (is_garbled := mask(pc.starts_with(trimmed, NO_UTF8))).any():
+        blank = is_garbled[codes] if blank is None else blank | is_garbled[codes]
     return pa.DictionaryArray.from_arrays(pa.array(codes, mask=blank), text if keep_spaces else trimmed, safe=False)
 
 

@@ -26,6 +26,26 @@ def simplify(column: Column) -> Column:
         return pa.chunked_array([pa.repeat(stand_ins.of_type(column.type), len(column))])
 
 
+def with_valid_text(column: Column) -> Column:
+    """Return the column with a stand-in for each text that is no UTF-8. Any other damage is raised."""
+    try:
+        column.validate(full=True)
+    except pa.ArrowInvalid as error:
+        if "UTF8" not in str(error):
+            raise
+        encoded = column.cast(pa.large_binary()).combine_chunks().dictionary_encode()
+        texts = pa.array(map(_decoded, encoded.dictionary.to_pylist()), pa.string())
+        return pa.chunked_array([texts.take(encoded.indices)])
+    return column
+
+
+def _decoded(text: bytes) -> str:
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return stand_ins.NO_UTF8 + text.decode(errors="backslashreplace")
+
+
 def _simplified(column: Column) -> Column:
     kind = column.type
     if pa.types.is_dictionary(kind):

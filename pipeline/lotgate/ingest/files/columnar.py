@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from ...base.tables.cells import Column
 from ...stats.arrays import Array
-from .arrow_types import simplify
+from .arrow_types import simplify, with_valid_text
 from .parquet_file import DAMAGE, best_as_codes, corrupt, lost_durations, open_parquet
 from .problems import Unreadable, check_columns
 from .python_values import WAS_NUMBER
@@ -49,7 +49,7 @@ def read_parquet(
             else:
                 table = parquet.read_row_groups(list(chosen), columns=[names[place]], use_pandas_metadata=False)
                 cells = simplify(table.column(names[:place].count(names[place])))
-            cells.validate(full=True)
+            cells = with_valid_text(cells)
             if names[place] in in_utc:
                 cells = cells.cast(pa.timestamp("ms", "UTC"))
             if names[place] in durations and cells.type == pa.int64():

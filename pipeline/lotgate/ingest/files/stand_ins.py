@@ -6,6 +6,7 @@ from .problems import LONGEST_CELL
 
 TOO_LARGE = f"(a value over the limit of {LONGEST_CELL >> 20} MiB)"
 _MONTHS = "(an interval in months)"
+NO_UTF8 = "(text that is no UTF-8): "
 _NO_DATE = re.compile(r"(9999-12-31|0001-01-01)\b")
 
 
@@ -25,6 +26,8 @@ def why_unreadable(text: str) -> str | None:
         return "The interval counts months, which have no fixed length. Give it in days or hours, as end - start does."
     if text.startswith("(a value of the type "):
         return "The cell has a type that cannot be read. Convert its column to numbers or text."
+    if text.startswith(NO_UTF8):
+        return "The text is not UTF-8, as Parquet requires. Export it again."
     if _NO_DATE.match(text):
         return "The date-time is infinite, or a placeholder for none. Give the real one."
     return None
