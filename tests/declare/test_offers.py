@@ -34,3 +34,19 @@ def test_a_pair_that_runs_backwards_is_no_span(cli, write):
     text = owner.CONFIG.read_text(encoding="utf-8")
     assert '# columns.time = "Hours On"' in text
     assert "it runs from" not in text
+
+
+@pytest.mark.parametrize(
+    ("header", "names"), [("Fan", "f1 f2 f3 f4"), ("Prüfling", "links rechts links rechts"), ("Valve", "1 2 1 2")]
+)
+def test_a_column_of_distinct_names_is_offered_as_the_unit(cli, write, header, names):
+    rows = "A,{},500,PASS\nA,{},120,FAIL\nB,{},500,PASS\nB,{},500,PASS\n".format(*names.split())
+    write(f"Lot,{header},Hours,Result\n{rows}", "logs/a.csv")
+    assert owner.declare(cli, "logs", {"columns": {"lot": "Lot", "unit": header}}) == ["columns.unit"]
+    write(f"Lot,{header},Hours,Result\nC,9,500,PASS\nC,9,500,PASS\n", "logs/b.csv")
+    assert "duplicate_unit" in cli("check logs --json --config lotgate.toml").out
+
+
+def test_remarks_and_measurements_are_not_offered_as_the_unit(cli, write):
+    log = write("Lot,Comments,Noise,Hours,Result\nA,quiet,41,500,PASS\nA,loud,67,120,FAIL\n")
+    assert owner.declare(cli, log, {"columns": {"lot": "Lot"}}) == []

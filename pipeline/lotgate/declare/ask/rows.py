@@ -27,6 +27,8 @@ def ask(draft: Draft, result: Read) -> None:
         is_settled = draft.is_stated(*_SETTLING_KEYS) or draft.stated.get("layout") == "sockets"
         if not is_settled and not has_replacement_plan(draft):
             _ask_repeats(draft, result)
+            if not draft.questions:
+                _ask_unit(draft, result)
 
 
 def has_replacement_plan(draft: Draft) -> bool:
@@ -93,6 +95,29 @@ def _ask_repeats(draft: Draft, result: Read) -> None:
         options = [option for column in names for option in _as_repeats_of(column, draft)]
         listing = " or ".join(repr(column.header) for column in names)
         draft.ask(Question(f"Several rows have the same {listing}. What is each row?", [_ONCE, *options]))
+
+
+def _ask_unit(draft: Draft, result: Read) -> None:
+    """With no column of names, a unit that a later file lists again would count twice."""
+    has_one_row_a_lot = result.totals is None or len(result.totals) == result.rows
+    if draft.is_stated("columns.unit") or draft.column("unit") or draft.column("count") or has_one_row_a_lot:
+        return
+    columns = [column for column in draft.free_columns() if _may_name_units(column) and _looks_like_names(column)]
+    names = [
+        column for column in columns[:MOST_COLUMNS] if column.never_repeats or not _repeats_in_a_lot(column, draft)
+    ]
+    if names:
+        options = [Option({"columns.unit": column.header}, f"it is {column.named}") for column in names]
+        options.append(Option({"columns.unit": ""}, "no column does"))
+        text = "Which column names each unit? With it, a unit that is logged twice in a lot is an error."
+        draft.ask(Question(text, options, role="columns.unit"))
+
+
+def _looks_like_names(column: Profile) -> bool:
+    """Numbers that all differ may as well be measurements, unless the header says otherwise or they go 1, 2, 3."""
+    if column.holds_numbers and not topics.is_about(column.header, topics.IDENTITY):
+        return set(column.values.to_pylist()) == {str(number + 1) for number in range(len(column.values))}
+    return column.holds_numbers or not column.holds_codes
 
 
 def _ask_running(draft: Draft, unit: Profile | None) -> None:
