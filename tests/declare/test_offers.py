@@ -50,3 +50,19 @@ def test_a_column_of_distinct_names_is_offered_as_the_unit(cli, write, header, n
 def test_remarks_and_measurements_are_not_offered_as_the_unit(cli, write):
     log = write("Lot,Comments,Noise,Hours,Result\nA,quiet,41,500,PASS\nA,loud,67,120,FAIL\n")
     assert owner.declare(cli, log, {"columns": {"lot": "Lot"}}) == []
+
+
+READPOINTS = "Lot,Hours,Sample Size,Failures\nK,100,20,0\nK,500,20,1\nK,1000,{},0\n"
+
+
+@pytest.mark.parametrize(
+    ("truth", "right"), [({"repeats": "add"}, (60, 1, 31_500)), ({"failures_are": "new"}, (20, 1, 19_100))]
+)
+def test_fresh_samples_are_offered_where_the_failures_fall(cli, write, truth, right):
+    log = write(READPOINTS.format(20))
+    assert owner.declare(cli, log, truth | {"columns": {}}) == list(truth)
+    assert owner.checked_totals(cli, log) == right
+
+
+def test_units_that_fall_by_their_failures_are_one_sample(cli, write):
+    assert owner.declare(cli, write(READPOINTS.format(19)), {"columns": {}}) == []

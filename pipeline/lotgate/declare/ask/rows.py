@@ -189,7 +189,10 @@ def _ask_readpoints(draft: Draft, result: Read) -> None:
         return
     failures = draft.column("failures")
     as_new, as_totals = (_errors(draft, {"failures_are": kind}) for kind in ("new", "cumulative"))
-    if as_new < as_totals:
+    if as_new < as_totals and _fresh_samples_differ(draft, as_new):
+        options = [Option({"failures_are": "new"}, "one sample is followed through the readpoints"), _FRESH_SAMPLES]
+        draft.ask(Question("Are a lot's readpoints all of the same units?", options))
+    elif as_new < as_totals:
         draft.found["failures_are"] = "new"
     elif failures and topics.is_about(failures.header, topics.CUMULATIVE):
         draft.found["failures_are"] = "cumulative"
@@ -202,10 +205,24 @@ def _ask_readpoints(draft: Draft, result: Read) -> None:
         draft.ask(Question("Which failures does each readpoint count?", options))
 
 
-def _errors(draft: Draft, more: Keys, code: Error = Error.BAD_READPOINT) -> float:
-    """Return how often the logs have this error under some further keys."""
+def _fresh_samples_differ(draft: Draft, errors_of_one_sample: float) -> bool:
+    """Whether the logs can be read as fresh samples, and then have other totals. Units that dwindle show one sample."""
+    fresh, followed = (_read_with(draft, keys) for keys in (_FRESH_SAMPLES.keys, {"failures_are": "new"}))
+    if fresh is None or followed is None or fresh.errors[Error.BAD_READPOINT] > errors_of_one_sample:
+        return False
+    return not fresh.errors[Error.BAD_UNITS] and fresh.totals != followed.totals
+
+
+def _read_with(draft: Draft, more: Keys) -> Read | None:
+    """Return the logs under some further keys, if they can be read so."""
     try:
         result = read(draft.group, draft.keys | more | {"strict": True})
     except LotgateError:
-        return float("inf")
-    return result.errors[code] if isinstance(result, Read) else float("inf")
+        return None
+    return result if isinstance(result, Read) else None
+
+
+def _errors(draft: Draft, more: Keys, code: Error = Error.BAD_READPOINT) -> float:
+    """Return how often the logs have this error under some further keys."""
+    result = _read_with(draft, more)
+    return result.errors[code] if result else float("inf")
