@@ -33,7 +33,8 @@ def open_questions(text):
 
 
 def keys_of(lines, option):
-    return tomllib.loads("\n".join(lines[number].removeprefix("# ") for number in option))
+    text = "\n".join(lines[number].removeprefix("# ") for number in option)
+    return tomllib.loads(text.replace("= …", '= "…"'))
 
 
 def _is_true(key, value, truth):
@@ -75,7 +76,7 @@ def take(lines, option, truth):
     for number in option:
         key = lines[number][2:].partition(" = ")[0]
         value = truth["columns"].get(key.removeprefix("columns."), truth.get(key))
-        lines[number] = lines[number][2:].replace('"…"', json.dumps(value))
+        lines[number] = lines[number][2:].replace("…", str(value))
 
 
 def declare(cli, logs, truth, *flags):

@@ -66,3 +66,14 @@ def test_fresh_samples_are_offered_where_the_failures_fall(cli, write, truth, ri
 
 def test_units_that_fall_by_their_failures_are_one_sample(cli, write):
     assert owner.declare(cli, write(READPOINTS.format(19)), {"columns": {}}) == []
+
+
+def test_a_number_goes_in_place_of_the_dots(cli, write):
+    log = write("Lot,Serial,Hours\nA,s1,200\nA,s2,500\nA,s3,500\n")
+    cli("init --from", log)
+    taken = owner.CONFIG.read_text(encoding="utf-8").replace("# runout = ", "runout = ")
+    write(taken, "lotgate.toml")
+    assert "Put the value in its place" in cli("init --from", log).err
+    write(taken.replace("runout = …", "runout = 500"), "lotgate.toml")
+    assert "is finished" in cli("init --from", log).out
+    assert owner.checked_totals(cli, log) == (3, 1, 1200)

@@ -10,7 +10,6 @@ from ..base.errors import LotgateError, nearest
 from ..base.findings import Error
 from ..base.text import plural, toml, toml_key
 from ..config.loading import load_config
-from ..config.statements import split
 from ..config.toml_file import parse_toml
 from ..declare.archive import Group, by_format
 from ..declare.declaration import Declaration, declare
@@ -48,10 +47,10 @@ def declare_format(text: str, path: Path, logs: list[str], lots: str | None, wit
 
 def _without_questions(text: str, path: Path) -> str:
     try:
+        if re.search(rf'(?m)^[^#\n]*= \[?"?{BLANK}"?(\]|\s|$)', text):
+            raise LotgateError(f'an answer still has "{BLANK}". Put the value in its place.')
         parse_toml(text)
         text = without_questions(text)
-        if any(statement.value in (BLANK, [BLANK]) for statement in split(text)):
-            raise LotgateError(f'an answer still has "{BLANK}". Put the value in its place.')
     except (LotgateError, tomllib.TOMLDecodeError) as error:
         raise LotgateError(f"{path}: {error}") from None
     return text

@@ -1,5 +1,6 @@
 """Write a format into the text of a config, with its open questions. All other text stays."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 from ..base.errors import LotgateError
@@ -10,6 +11,7 @@ from .keys import BLANK, Keys, Question, by_address, lines_of
 from .own_comments import NO_OPTIONS, REMARKS, UNFINISHED, comment
 
 INPUT: Address = ("input",)
+_BLANK_NUMBER = re.compile(rf'\b((?:max|runout|fails_above|fails_below) = )"{BLANK}"')
 _TITLE = "The format of the logs. Check each line against the files: every audit holds them to it."
 
 
@@ -67,8 +69,7 @@ def _is_part_of_table(statement: Statement) -> bool:
 def _open_lines(section: Section, below: list[Statement]) -> list[str]:
     lines = []
     for hint in section.hints:
-        line = lines_of(hint.keys())[0].replace(f'max = "{BLANK}"', f"max = {BLANK}")
-        lines += [*comment(f"Open: {hint.subject}. {hint.reason}"), f"# {line}"]
+        lines += [*comment(f"Open: {hint.subject}. {hint.reason}"), *_offered(hint.keys())]
     if section.questions:
         lines += ["", UNFINISHED, f"unanswered = {toml(_awaited(section.questions))}"]
     for question in section.questions:
@@ -77,9 +78,14 @@ def _open_lines(section: Section, below: list[Statement]) -> list[str]:
             lines.append(NO_OPTIONS)
         for option in question.options:
             lines += comment(f"Take the # from this{f' if {option.condition}' if option.condition else ''}:")
-            lines += [f"# {line}" for line in lines_of(option.keys)]
+            lines += _offered(option.keys)
     # What follows must not pass for part of a question.
     return [*lines, ""] if lines and below and below[0].text else lines
+
+
+def _offered(keys: Keys) -> list[str]:
+    """Return these keys as comments. The blank for a number has no quotes, so that the number can take its place."""
+    return ["# " + _BLANK_NUMBER.sub(rf"\1{BLANK}", line) for line in lines_of(keys)]
 
 
 def _awaited(questions: list[Question]) -> list[list[str]]:
