@@ -206,11 +206,14 @@ def _ask_readpoints(draft: Draft, result: Read) -> None:
 
 
 def _fresh_samples_differ(draft: Draft, errors_of_one_sample: float) -> bool:
-    """Whether the logs can be read as fresh samples, and then have other totals. Units that dwindle show one sample."""
-    fresh, followed = (_read_with(draft, keys) for keys in (_FRESH_SAMPLES.keys, {"failures_are": "new"}))
+    """Whether the logs can be read as fresh samples, and then have more units. Units that dwindle show one sample."""
+    as_new: Keys = {"failures_are": "new"}
+    fresh, followed = _read_with(draft, as_new | _FRESH_SAMPLES.keys), _read_with(draft, as_new)
     if fresh is None or followed is None or fresh.errors[Error.BAD_READPOINT] > errors_of_one_sample:
         return False
-    return not fresh.errors[Error.BAD_UNITS] and fresh.totals != followed.totals
+    if fresh.totals is None or followed.totals is None or fresh.errors[Error.BAD_UNITS]:
+        return False
+    return not fresh.totals["units"].equals(followed.totals["units"])
 
 
 def _read_with(draft: Draft, more: Keys) -> Read | None:
