@@ -33,7 +33,8 @@ class _Columns:
 class Spans(_Columns):
     """`count` like units of a lot that ran from `start` to `time`, and then failed or did not.
 
-    A failure in a socket is a span of no length. The socket's life is in a span of its own.
+    A failure in a socket is a span of no length. The socket's life is in a span of its own. A span of no units
+    marks an inspection, for a plan with readpoints.
     """
 
     lot: Array

@@ -85,6 +85,6 @@ def _ages(lots: pa.Table) -> Ages:
     entry = flat("start") * factor
     time = flat("time") * factor
     last_good = np.fmax(np.fmin(flat("last_good") * factor, time), entry)
-    has_lived = time > entry
+    has_lived = (time > entry) & (flat("count") > 0)
     columns = lot, entry, last_good, time, flat("failed") > 0, flat("count"), np.zeros(len(lot))
     return Ages(*(column[has_lived] for column in columns))

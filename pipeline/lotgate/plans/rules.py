@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..stats.arrays import Array, at_least
+from ..stats.arrays import TOLERANCE, Array, at_least
 from ..stats.as_run import RiskKeeper
 from ..stats.boundary import Boundary
 from ..stats.distributions import binomial_at_most, poisson_at_most, wait
@@ -147,6 +147,17 @@ class ReadpointRule:
     @property
     def n(self) -> int:
         return self.test.n
+
+    @cached_property
+    def earliest_times(self) -> Array:
+        """From these times on, an inspection may decide a lot at once: 5% early, and nearest to that readpoint."""
+        halfway = (np.append(0, self.times[:-1]) + self.times) / 2
+        return np.maximum(halfway, 0.95 * self.times * (1 - TOLERANCE))
+
+    def is_just_early(self, time: Array) -> Array:
+        """Return whether each time is short of a readpoint, and after that readpoint's earliest time."""
+        readpoint = np.maximum(np.searchsorted(self.earliest_times, time) - 1, 0)
+        return (time > self.earliest_times[readpoint]) & ~at_least(time, self.times[readpoint])
 
     def accept_probability(self, theta: Array) -> Array:
         return np.reshape([self.test.outcome(one).accept for one in np.ravel(theta).tolist()], np.shape(theta))

@@ -55,7 +55,8 @@ def test_a_verdict_stands_when_the_test_runs_on_past_its_last_readpoint(late_by)
 
 
 @pytest.mark.parametrize(
-    ("times", "units"), [([167, 499, 999, 1499], 120), ([170, 502, 1002, 1502], [120, 118, 116, 115])]
+    ("times", "units"),
+    [([167, 499, 999, 1499], 120), ([168, 500, 960, 1000], 120), ([170, 502, 1002, 1502], [120, 118, 116, 115])],
 )
 def test_a_released_lot_is_not_held_as_its_log_grows(cli, write, times, units):
     plan = "\n".join(f"{key} = {json.dumps(value)}" for key, value in THREE.items())
@@ -138,9 +139,42 @@ def test_a_test_that_stops_far_short_of_its_last_readpoint_goes_on():
     assert (lot["verdict"], lot["time_to_accept"]) == ("continue", 100)
 
 
-def test_failures_at_the_readpoint_itself_count_though_an_inspection_came_just_before():
-    assert decide(sheet([168, 500, 990], [2, 2, 0]), THREE, **NEW)["verdict"] == "accept"
-    assert decide(sheet([168, 500, 990, 1000], [2, 2, 0, 9]), THREE, **NEW)["verdict"] == "reject"
+@pytest.mark.parametrize(
+    "times",
+    [
+        [168, 500, 955, 1000],
+        [168, 480, 505, 955, 980, 1010],
+        [161, 168, 476, 500, 700, 951, 1000],
+        [168, 400, 430, 460, 490, 520, 990, 1020],
+    ],
+    ids=str,
+)
+def test_no_verdict_changes_when_a_second_inspection_follows_an_early_one(times):
+    nights = real_tests.nightly_verdicts(real_tests.readpoint_log(THREE, 17_000, np.array(times), 1500), THREE)
+    was_decided = np.isin(nights[:-1], ["accept", "reject"])
+    assert (nights[1:] == nights[:-1])[was_decided].all()
+    assert set(nights[-2]) == {"accept", "reject"}
+
+
+def test_a_second_inspection_gives_a_bad_lot_no_second_chance():
+    log = real_tests.readpoint_log(THREE, THREE["theta1"], np.array([161, 168, 476, 500, 951, 1000]), 4000)
+    assert (real_tests.nightly_verdicts(log, THREE) == "accept").any(axis=0).mean() < THREE["beta"] + 0.01
+
+
+def test_the_first_of_two_inspections_stands_in_a_log_of_units():
+    rows = [(0, 168, "failed", 2), (168, 500, "failed", 2), (990, 1000, "failed", 9), (None, 1000, "survived", 107)]
+    lot = decide(pd.DataFrame(rows, columns=["last_good", "time", "status", "count"]).assign(lot="A"), THREE)
+    assert (lot["verdict"], lot["decision_time"]) == ("accept", 990)
+
+
+def test_daily_inspections_beside_the_plans_own_change_no_verdict():
+    planned = np.array(THREE["readpoints"])
+    daily, plain = (
+        real_tests.audited(real_tests.readpoint_log(THREE, 17_000, times, 300), THREE, failures_are="new")
+        for times in (np.union1d(np.arange(24, 1000, 24), planned), planned)
+    )
+    assert daily.verdict.tolist() == plain.verdict.tolist()
+    assert daily.decision_time.tolist() == plain.decision_time.tolist()
 
 
 def test_the_failures_of_a_missed_readpoint_count_at_the_next():

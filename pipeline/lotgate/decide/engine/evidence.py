@@ -46,7 +46,7 @@ def _merge_last_survivors(spans: Spans, lots: Segments, varying: list[str]) -> t
 
     The like survivors at the end of a lot's log become one span, since they are most of its rows.
     """
-    is_merged = ~spans.failed & (spans.time == lots.spread(lots.max(spans.time)))
+    is_merged = ~spans.failed & (spans.count > 0) & (spans.time == lots.spread(lots.max(spans.time)))
     first_survivor, has_survivor = lots.first(is_merged)
     for name in set(varying) - {"last_good", "record"}:
         values = getattr(spans, name)

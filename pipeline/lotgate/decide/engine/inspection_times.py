@@ -1,18 +1,22 @@
 """Find the inspection that stands for each of a plan's readpoints. Real ones come early or late, or are missed.
 
-Spans show only the inspections that found a failure, those just before them, and the log's last. Where none of them
-is near a readpoint, every unit's state at the plan's own time is known, and that time is used.
+The first inspection that may stand for a readpoint is the one that does, so a verdict holds as the log grows.
+
+A sheet of readpoints marks all its inspections, if one was just early. Other spans show only those that found a
+failure, those just before them, and the log's last. Where none of them is near a readpoint, every unit's state at the
+plan's own time is known, and that time is used.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...plans.rules import ReadpointRule
 from ...stats.arrays import TOLERANCE, Array, at_least
 from .sample import Sample
 
-_EARLY = 0.05
-"""An inspection that is early by at most this share of the readpoint's time decides a lot at once."""
+_OFTEN = 3
+"""A lot with this many inspections between two readpoints will soon have another, so it waits for the plan's time."""
 _SAME_ROUND = 0.01
 """Units whose inspections differ by at most this share of the time were read together."""
 
@@ -51,9 +55,14 @@ class Inspections:
         return np.where(spans.failed, found_at, up_to_end)
 
 
-def find(readpoints: Array, sample: Sample, seen_to: Array) -> Inspections:
+def has_marks(sample: Sample) -> Array:
+    """Return whether each lot's spans show all its inspections, even those that found nothing."""
+    return sample.lots.sum(sample.spans.count == 0) > 0
+
+
+def find(rule: ReadpointRule, sample: Sample, seen_to: Array) -> Inspections:
     """`seen_to` is the time to which every unit that is still on test has been seen."""
-    lots, spans = sample.lots, sample.spans
+    readpoints, lots, spans = rule.times, sample.lots, sample.spans
     is_inspected = sample.facts.inspected | sample.facts.seen_at_inspections
     if not is_inspected.any():
         return Inspections.as_planned(readpoints, len(lots))
@@ -61,14 +70,15 @@ def find(readpoints: Array, sample: Sample, seen_to: Array) -> Inspections:
     log_end = np.minimum(seen_to, lots.max(spans.time))
     is_found = spans.last_good < spans.time
     shown = np.where(is_found, [spans.last_good, spans.time], np.nan)
-    shown = np.vstack([shown, lots.spread(np.where(is_inspected, log_end, np.nan))])
+    marks = np.where(spans.count == 0, spans.time, np.nan)
+    shown = np.vstack([shown, marks, lots.spread(np.where(is_inspected, log_end, np.nan))])
     shown[shown > lots.spread(log_end)] = np.nan
 
     def is_inside_an_interval(time: Array, slack: float) -> Array:
         at = lots.spread(time)
         return lots.sum((spans.last_good * (1 + slack) < at) & (at * (1 + slack) < spans.time)) > 0
 
-    edges = _edges(readpoints)
+    edges = _edges(rule)
     time = np.empty((len(lots), len(readpoints)))
     stands_in, is_missed = np.zeros((2, *time.shape), bool)
     for place, planned in enumerate(readpoints):
@@ -76,19 +86,23 @@ def find(readpoints: Array, sample: Sample, seen_to: Array) -> Inspections:
             sample, np.where((shown > edges[place]) & (shown <= edges[place + 1]), shown, np.nan), planned
         )
         is_unknown = is_inside_an_interval(np.full(len(lots), planned), TOLERANCE) & at_least(seen_to, planned)
-        is_just_early = (nearest >= planned * (1 - _EARLY)) & ~at_least(nearest, planned)
-        is_whole_round = np.isfinite(nearest) & ~is_inside_an_interval(nearest, _SAME_ROUND)
+        before = time[:, place - 1] if place else np.zeros(len(lots))
+        earliest = rule.earliest_times[place]
+        first = lots.min(np.where(shown > earliest, shown, np.inf).min(axis=0))
+        is_seen_often = lots.sum((marks > lots.spread(before)) & (marks <= earliest)) >= _OFTEN
+        is_just_early = ~at_least(first, planned) & ~is_seen_often & ~is_inside_an_interval(first, _SAME_ROUND)
+        chosen = np.where(is_just_early, first, nearest)
+        is_whole_round = np.isfinite(chosen) & ~is_inside_an_interval(chosen, _SAME_ROUND)
         stands_in[:, place] = is_whole_round & (is_unknown | is_just_early)
         is_missed[:, place] = is_unknown & np.isinf(nearest) & (place < len(readpoints) - 1)
-        before = time[:, place - 1] if place else 0.0
-        time[:, place] = np.select([stands_in[:, place], is_missed[:, place]], [nearest, before], planned)
+        time[:, place] = np.select([stands_in[:, place], is_missed[:, place]], [chosen, before], planned)
     return Inspections(time, stands_in, is_missed)
 
 
-def _edges(readpoints: Array) -> Array:
+def _edges(rule: ReadpointRule) -> Array:
     """Return the bounds of the times that may stand for each readpoint. The last may not be cut much short."""
-    edges = np.append((np.append(0, readpoints[:-1]) + readpoints) / 2, np.inf)
-    edges[-2] = max(edges[-2], readpoints[-1] * (1 - _EARLY) * (1 - TOLERANCE))
+    edges = np.append((np.append(0, rule.times[:-1]) + rule.times) / 2, np.inf)
+    edges[-2] = rule.earliest_times[-1]
     return edges
 
 

@@ -41,7 +41,7 @@ class Decision:
     stuck: Array
     """Undecided, and no further testing of its units could decide it."""
     is_provisional: Array | bool = False
-    """Decided at an early inspection, which one nearer to the plan's readpoint may yet replace."""
+    """Decided at an early inspection, in a log that may not show it once the units are seen again."""
 
     @classmethod
     def of(

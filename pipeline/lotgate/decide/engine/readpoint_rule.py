@@ -57,7 +57,7 @@ def apply(rule: ReadpointRule, sample: Sample) -> tuple[Decision, Stop]:
     # A readpoint counts once every unit that is still on test has been seen at it.
     seen_to = sample.lots.min(np.where(sample.running > 0, sample.spans.time, np.inf))
     if rule.follows_log:
-        tally = _tally(rule, sample, inspection_times.find(rule.times, sample, seen_to), seen_to)
+        tally = _tally(rule, sample, inspection_times.find(rule, sample, seen_to), seen_to)
         card = _keep_risks(rule, _score(rule, tally), sample.facts.units)
     else:
         tally = _tally(rule, sample, Inspections.as_planned(rule.times, size), seen_to)
@@ -76,7 +76,8 @@ def apply(rule: ReadpointRule, sample: Sample) -> tuple[Decision, Stop]:
     wait = _next_chance_to_pass(rule, sample, card) - seen_to
     reason = _reasons(rule, card, readpoint, failures)
     decision = Decision.of(accepted, rejected, reason, Moment(time, failures, life), wait, stuck=tally.is_read[:, -1])
-    return replace(decision, is_provisional=~at_least(seen_to, rule.times[readpoint])), stop
+    is_provisional = ~at_least(seen_to, rule.times[readpoint]) & ~inspection_times.has_marks(sample)
+    return replace(decision, is_provisional=is_provisional), stop
 
 
 def _at(values: Array, readpoint: Array) -> Array:

@@ -1,12 +1,13 @@
 """A record is one inspection of a lot: its time, its units, and the failures found since the one before."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...base.findings import Error
-from ...base.spans import WITHDRAWN, Spans
+from ...base.spans import WITHDRAWN, Spans, any_of
+from ...plans.rules import ReadpointRule
 from ...stats.arrays import Array
 from ...stats.segments import Segments, sort_into_runs
 from ..file_format import FileFormat
@@ -128,7 +129,25 @@ def _spans(records: Records, context: LotContext) -> Spans:
 
 
 def _lay_units(records: Records, context: LotContext, own: Array) -> LotSpans:
-    return unit_rows.as_units(_spans(records, context), context)
+    laid = unit_rows.as_units(_spans(records, context), context)
+    return replace(laid, spans=Spans.join([laid.spans, _inspection_marks(records, context, laid.spans)]))
+
+
+def _inspection_marks(records: Records, context: LotContext, spans: Spans) -> Spans:
+    """Return a span of no units at each inspection of the lots that had one just before a readpoint of their plan.
+
+    Other spans do not show an inspection that found nothing, so a verdict that it gave would be lost with the next.
+    """
+    is_early = np.zeros(len(records), bool)
+    for plan_index, plan in enumerate(context.config.plans.values()):
+        if isinstance(plan.rule, ReadpointRule):
+            is_early |= (context.plan[records.lot] == plan_index) & plan.rule.is_just_early(records.time)
+    rows = np.flatnonzero(any_of(records.lot, is_early, context.size)[records.lot])
+    if len(rows):
+        last_on_test = spans.latest(spans.count > 0, context.size)
+        rows = rows[records.time[rows] <= last_on_test[records.lot[rows]]]
+    lot, time = np.unique([records.lot[rows], records.time[rows]], axis=1)
+    return Spans.of(lot.astype(records.lot.dtype), time, failed=False, count=0, fate=WITHDRAWN)
 
 
 def _lay_sockets(records: Records, context: LotContext, own: Array) -> LotSpans:
