@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
@@ -64,6 +65,7 @@ def run_fit(logs: Any, config: Any, lots: Any, say: Callable[[str], None] = lamb
     from .validate.files.whole_input import validate_inputs
 
     checked = load_config(config or {}, need_plans=False)
+    checked = replace(checked, input=checked.input.for_fit())
     inputs = gather(logs, lots, checked)
     try:
         valid = validate_inputs(read_inputs(inputs, formats_of(checked.input), say))

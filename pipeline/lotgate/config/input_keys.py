@@ -196,6 +196,7 @@ class InputKeys(_ReadingKeys):
     files: list[FileKeys] = Field(default_factory=list)
     _stressed: tuple[str, ...] = ()
     _shown: tuple[str, ...] = ()
+    _is_for_fit: bool = False
 
     @property
     def shown(self) -> tuple[str, ...]:
@@ -225,6 +226,15 @@ class InputKeys(_ReadingKeys):
         """The headers of each role that the config maps. With `failed_if`, no column is the status."""
         mapped = self.columns.by_role()
         return {"status": []} | mapped if self.columns.failed_if else mapped
+
+    @property
+    def is_for_fit(self) -> bool:
+        return self._is_for_fit
+
+    def for_fit(self) -> "InputKeys":
+        keys = self.model_copy()
+        keys._is_for_fit = True
+        return keys
 
     def note_stress(self, conditions: Iterable[str]) -> None:
         self._stressed = tuple(sorted(set(conditions)))

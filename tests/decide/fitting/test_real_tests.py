@@ -146,6 +146,35 @@ def test_one_voltage_throughout_bars_nothing():
     assert "stress.activation_energy = " in lines
 
 
+@pytest.mark.parametrize("header", ["voltage", "Current (mA)", "I (A)", "Load", "power_W", "RPM", "Vibration Grms"])
+def test_an_unused_stress_that_moves_with_the_temperature_is_named_and_bars_every_line(header):
+    row, lines = advised(with_volts(100, 400).rename(columns={"voltage": header}))
+    assert f"{header!r} changes with the temperature" in row["note"]
+    assert row["activation_energy_lower"] is None
+    assert "unused column" in lines
+    assert "=" not in lines
+
+
+def test_an_unused_stress_in_the_lots_file_is_seen_with_units_in_its_cells():
+    log = with_volts(1, 4)
+    lots = log[["lot"]].assign(Pressure=log.voltage.astype(str) + " bar").drop_duplicates()
+    _, lines = advised(log.drop(columns="voltage"), lots=lots)
+    assert "'Pressure'" in lines
+    assert "=" not in lines
+
+
+@pytest.mark.parametrize(("header", "hot"), [("Current (mA)", 100), ("voltage", 100), ("Leakage current", 400)])
+def test_a_steady_stress_or_a_measurement_bars_nothing(header, hot):
+    _, lines = advised(with_volts(100, hot).rename(columns={"voltage": header}))
+    assert "stress.activation_energy = " in lines
+
+
+def test_two_unused_voltages_at_one_temperature_bar_the_shape():
+    row, lines = advised(with_volts(3, 5).assign(temperature=125))
+    assert "'voltage' shows more than one voltage" in row["note"]
+    assert "=" not in lines
+
+
 def test_a_column_of_volts_with_no_role_bars_the_energy_until_it_is_answered():
     _, unanswered = advised(with_volts(3, 5))
     _, answered = advised(with_volts(3, 5), f'[input]\nignore = ["voltage"]\n{ROLES}')

@@ -118,7 +118,8 @@ def _energy_advice(fits: Fits, name: str, groups: Array) -> tuple[list[str], dic
 
 def _energy_doubt(fits: Fits, energy: _Range) -> str | None:
     for header, role in fits.unused_columns.items():
-        if role != TEMPERATURE.name:
+        # A column of numbers has been held against the temperatures already.
+        if role != TEMPERATURE.name and header not in fits.source.units.unused_stress:
             return (
                 f"There is no line for the activation energy, since the column {visible(repr(header), 80)} may hold a "
                 f"{role} that changes with the temperature. Give it the role {role}, or list it in [input] ignore."

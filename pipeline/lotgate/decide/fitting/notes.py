@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ...base.text import visible
 from ...plans.stress import Condition
 from ...stats.arrays import Array
 
@@ -54,6 +55,26 @@ def stress_moves_with_heat(condition: Condition, samples: Array) -> Note:
 
 def _stress_remedy(condition: Condition) -> str:
     return f"Make each {condition.name} a group, or give the plan stress.{condition.coefficient}."
+
+
+def column_moves_with_heat(header: str, role: str, samples: Array) -> Note:
+    column = f"unused column {visible(repr(header), 80)}"
+    sentence = (
+        f"The {column} changes with the temperature, or is given for only some temperatures. If it is a stress, the "
+        f"activation energy holds the effects of both, so there are no bounds. {_column_remedy(role)}"
+    )
+    return Note(sentence, samples, f"the {column} changes with the temperature")
+
+
+def column_varies(header: str, role: str, samples: Array) -> Note:
+    clause = f"unused column {visible(repr(header), 80)} shows more than one {role}"
+    sentence = f"The {clause}, and the fit takes the units as alike. {_column_remedy(role)}"
+    return Note(sentence, samples, f"the {clause}")
+
+
+def _column_remedy(role: str) -> str:
+    remedy = f"Give it the role {role}" if role else "Make each of its settings a group"
+    return f"{remedy}; or, if it has no effect on life, list it in [input] ignore."
 
 
 def no_maximum(samples: Array) -> Note:

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.spans import any_of, greatest, least
+from ...ingest.words.topics import condition_in
 from ...stats.arrays import Array, ratio
 from ...stats.stress import BOLTZMANN, ZERO_CELSIUS
 from ...stats.weibull import Ages
 from . import notes
 from .notes import LEAST_FAILURES, Note
-from .units import LEAST_RANGE, OTHER_CONDITIONS, TEMPERATURE, Source
+from .units import LEAST_RANGE, OTHER_CONDITIONS, TEMPERATURE, Source, Units
 
 MOST_MODES = 20
 _ONE_SETTING = 1.05
@@ -99,7 +100,7 @@ def take_samples(source: Source) -> Samples:
     temperatures = _temperatures(members, units.temperature[row], failed)
     factor, use_temperature = _in_use(source, members, temperatures.has_energy)
     heat = np.where(temperatures.has_energy[sample], heat_of(units.temperature[row]), 0)
-    stress_notes, is_confounded = _other_stresses(members, units.other_stress[row], heat)
+    stress_notes, is_confounded = _other_stresses(members, units, heat)
 
     has_enough = failures >= LEAST_FAILURES + temperatures.has_energy
     is_fitted = has_enough & ~temperatures.is_incomplete
@@ -187,17 +188,29 @@ def _in_use(source: Source, members: _Members, has_energy: Array) -> tuple[Array
     return factor, members.extent(use_temperature)[0]
 
 
-def _other_stresses(members: _Members, other_stress: Array, heat: Array) -> tuple[list[Note], Array]:
+def _other_stresses(members: _Members, units: Units, heat: Array) -> tuple[list[Note], Array]:
     """Return the notes on the stresses that no plan allows for, and the samples in which one moves with the heat."""
     found = []
     is_confounded = np.zeros(len(members.group), bool)
-    for condition, values in zip(OTHER_CONDITIONS, other_stress.T, strict=True):
-        moves = _drift(members, values, heat) > _LEAST_DRIFT
-        lowest, highest = members.extent(np.where(values > 0, values, np.nan))
-        varies = highest > _ONE_SETTING * lowest
-        found += [notes.stress_moves_with_heat(condition, moves), notes.stress_varies(condition, varies & ~moves)]
+    for condition, values in zip(OTHER_CONDITIONS, units.other_stress[members.row].T, strict=True):
+        moves, varies = _changes(members, values, heat)
+        found += [notes.stress_moves_with_heat(condition, moves), notes.stress_varies(condition, varies)]
+        is_confounded |= moves
+    for header, values in units.unused_stress.items():
+        moves, varies = _changes(members, values[members.row], heat)
+        role = condition_in(header)
+        found.append(notes.column_moves_with_heat(header, role, moves))
+        if role:  # Any other column that merely varies may be a measurement of each unit.
+            found.append(notes.column_varies(header, role, varies))
         is_confounded |= moves
     return found, is_confounded
+
+
+def _changes(members: _Members, values: Array, heat: Array) -> tuple[Array, Array]:
+    """Return the samples in which a stress moves with the heat, and the others in which it has several settings."""
+    moves = _drift(members, values, heat) > _LEAST_DRIFT
+    lowest, highest = members.extent(np.where(values > 0, values, np.nan))
+    return moves, (highest > _ONE_SETTING * lowest) & ~moves
 
 
 def _drift(members: _Members, values: Array, heat: Array) -> Array:

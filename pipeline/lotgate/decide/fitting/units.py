@@ -11,6 +11,7 @@ from ...base.findings import Error, Findings
 from ...base.spans import any_of, greatest, least
 from ...base.tables.cells import numbers
 from ...config.loading import Config
+from ...ingest.columns import unused_stresses
 from ...ingest.manifest import Manifest
 from ...job import Job
 from ...plans.stress import CONDITIONS, Condition
@@ -43,6 +44,8 @@ class Units:
     """Life in use for each unit of life on test, from all that the plan says except its temperatures."""
     other_stress: Array
     """A column for each other condition: its value; 0 where it is not given; NaN where the plan allows for it."""
+    unused_stress: dict[str, Array]
+    """By its header, each unused column that seems to hold another stress: its value, or 0 where it is not given."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,7 @@ def read_units(valid: ValidInputs, config: Config) -> Source:
         temperature=temperature[rows],
         factor=factor[rows],
         other_stress=other_stress[rows],
+        unused_stress={header: values[rows] for header, values in _unused_stresses(lots).items()},
     )
     left_out = np.bincount(group_of_lot[by_lot.invalid], minlength=len(groups))
     sound_lots = lots.roster.names.take(np.unique(lot))
@@ -137,23 +141,38 @@ def _groups(lots: Lots) -> tuple[Array, list[str]]:
     return pc.index_in(named, names).to_numpy(), names.to_pylist()
 
 
+def _unused_stresses(lots: Lots) -> dict[str, Array]:
+    """Return `Units.unused_stress`, for every span."""
+    found = {}
+    for header, column in unused_stresses.kept_in(lots.records.table, lots.roster.listed).items():
+        of_span, of_lot, _ = _as_given(column, lots)
+        found[header] = np.nan_to_num(np.where(np.isnan(of_span), of_lot[lots.spans.lot], of_span))
+    return found
+
+
+def _as_given(column: str, lots: Lots) -> tuple[Array, Array, Array]:
+    """Return each span's own value; each lot's, from its rows or else the lots file; and the range of its rows'."""
+    records, roster, size = lots.records, lots.roster, lots.context.size
+    logged, listed = (numbers(table, column, np.nan) for table in (records.table, roster.listed))
+    low, high = (extreme(records.lot, logged, size, np.nan) for extreme in (least, greatest))
+    of_lot = np.where(np.isnan(low), least(roster.of_listing, listed, size, np.nan), (low + high) / 2)
+    return np.append(logged, np.nan)[lots.spans.record], of_lot, high - low
+
+
 def _condition(condition: Condition, lots: Lots) -> Array:
     """For each span: its row's, or else its lot's other rows', the lots file's, or its plan's."""
-    spans, records, roster, context = lots.spans, lots.records, lots.roster, lots.context
-    logged, listed = (numbers(table, condition.name, np.nan) for table in (records.table, roster.listed))
-    low, high = (extreme(records.lot, logged, context.size, np.nan) for extreme in (least, greatest))
-    of_lot = np.where(np.isnan(low), least(roster.of_listing, listed, context.size, np.nan), (low + high) / 2)
+    spans, context = lots.spans, lots.context
+    values, of_lot, range_in_lot = _as_given(condition.name, lots)
     planned = context.config.per_lot(
         context.plan, lambda one: one.constants.get("stress", {}).get(condition.test), np.nan
     )
-    values = np.append(logged, np.nan)[spans.record]
 
     if condition is TEMPERATURE:
         template = (
             "Its rows have different temperatures, and some of its units have none of their own. Fill in every row, or "
             "make each temperature a lot."
         )
-        is_open = any_of(spans.lot, np.isnan(values), context.size) & (high - low >= LEAST_RANGE)
+        is_open = any_of(spans.lot, np.isnan(values), context.size) & (range_in_lot >= LEAST_RANGE)
         context.by_lot.refuse(Error.BAD_CONDITION, is_open, template)
     values = np.where(np.isnan(values), np.where(np.isnan(of_lot), planned, of_lot)[spans.lot], values)
     is_wrong = ~np.isnan(values) & ~condition.is_possible(values)

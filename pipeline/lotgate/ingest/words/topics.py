@@ -162,6 +162,14 @@ _BESIDE_CONDITIONS = (
 _NOT_OF_THE_TEST = (
     r"use|usage|field|ambient|room|storage|rated|nominal|delta|rise|drift|drop|out|output|read\w*|threshold"
 )
+_OTHER_STRESSES = (
+    r"currents?|amps?|amperes?|power|watts?|wattage|loads?|force|torque|pressure|freq|frequency|speed|vibration|shock|"
+    r"amplitude|stress|strain|duty|ripple|swing|dose|irradiance|flow|concentration|"
+    r"\w*strom|leistung|kraft|druck|frequenz|drehzahl|courant|puissance|pression|corriente|potencia|carga|presion"
+)
+_STRESS_UNITS = r"[mμuk]a|[mk]w|[mk]v|[kmg]?hz|rpm|[hkm]pa|m?bar|psi|kn|lbf|grms"
+_BRACKETED_STRESS_UNITS = rf"{_STRESS_UNITS}|a|w|v|n|nm|pa"
+_NO_STRESS = rf"{TIME}|{DATE}|id|{_NUMBERED}|hours?|hrs?|cycles|use|rated|leakage|drift|threshold"
 
 # Names of things
 
@@ -243,6 +251,16 @@ def condition_in(header: str) -> str:
         if is_about(header, topic):
             return role
     return "temperature" if re.search("[°℃]", header) else ""
+
+
+def names_a_stress(header: str) -> bool:
+    """Whether the header's words or its unit name a condition of the test, other than its temperature."""
+    if role := condition_in(header):
+        return role != "temperature"
+    bracket = (header_words(header).bracket or "").strip()
+    if is_about(header, _NO_STRESS) or is_about(bracket, _NO_STRESS, "h"):
+        return False
+    return is_about(header, _OTHER_STRESSES, _STRESS_UNITS) or bool(re.fullmatch(_BRACKETED_STRESS_UNITS, bracket))
 
 
 def is_plain_condition(header: str) -> bool:

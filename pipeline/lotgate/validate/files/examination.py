@@ -11,6 +11,7 @@ from ...base.findings.doubt import Doubt
 from ...base.lot_names import fold
 from ...base.tables.cells import distinct
 from ...base.verdicts import RECORDED
+from ...ingest.columns import unused_stresses
 from ...ingest.columns.log_columns import TypedLog
 from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.files.pieces import naming
@@ -31,7 +32,7 @@ def examine_log(log: TypedLog) -> ExaminedLog:
     table = log.table
     broken = broken_checks(table, log.bounded)
     code_on_all_cores(table.sheet, table.file_format.watched, words_of)
-    clues = doubts.in_file(FileView(table, log.columns, log.times))
+    clues = doubts.in_file(FileView(table, log.columns, log.times)) | unused_stresses.keep(table)
     _warn(table)
     if log.times.assumed_hours:
         message = 'Times were taken in hours. Confirm with [input] time_unit = "h".'
@@ -49,7 +50,7 @@ class ValidLotsFile:
 def validate_lots_file(typed: TypedLotsFile) -> ValidLotsFile:
     table, columns = typed.table, vars(typed.columns)
     with naming(typed.source.name):  # Unused columns load on demand, and may be corrupt.
-        clues = doubts.in_lots_file(table)
+        clues = doubts.in_lots_file(table) | unused_stresses.keep(table)
         broken = broken_checks(table, typed.bounded)
         _warn(table)
         against_schema = violations(inputs.LOTS, _as_frame(typed.columns, table.keys.merge_lots))
