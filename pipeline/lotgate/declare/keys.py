@@ -6,7 +6,8 @@ from typing import Any
 
 from ..base.settings import Settings
 from ..base.text import toml, toml_key
-from ..config.input_keys import PARTICULARS, STATUS_KEYS
+from ..config.column_keys import PARTICULARS
+from ..config.input_keys import STATUS_KEYS
 
 Keys = dict[str, Any]
 """An `[input]` table with dotted names: `columns.lot`, `ignore.` or `skip_rows.` and a header, or a plain key."""

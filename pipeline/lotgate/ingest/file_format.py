@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from ..base.findings import WarningCode
-from ..config.input_keys import PARTICULARS, InputKeys
+from ..config.column_keys import PARTICULARS
+from ..config.input_keys import InputKeys
 from .words.headers import places_named, same_name
 from .words.statuses import UNKNOWN
 

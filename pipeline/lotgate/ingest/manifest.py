@@ -11,7 +11,8 @@ import numpy as np
 from ..base.findings import Finding, Findings, WarningCode
 from ..base.settings import Settings
 from ..base.units import hours_in
-from ..config.input_keys import PARTICULARS, InputKeys
+from ..config.column_keys import PARTICULARS
+from ..config.input_keys import InputKeys
 from ..stats.arrays import Array
 from .columns.bounded import unbounded_time
 from .file_format import FileFormat

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from ...base.findings import WarningCode
 from ...base.tables.cells import distinct
-from ...config.input_keys import PARTICULARS
+from ...config.column_keys import PARTICULARS
 from ...stats.arrays import Array
 from ...stats.stress import ZERO_CELSIUS
 from ..files.problems import Unreadable

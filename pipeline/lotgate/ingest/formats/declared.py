@@ -6,7 +6,8 @@ from functools import partial
 
 from ...base.errors import nearest
 from ...base.settings import Settings
-from ...config.input_keys import PARTICULARS, InputKeys
+from ...config.column_keys import PARTICULARS
+from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
 from ..columns.status_column import stated_words
 from ..file_format import NUMBER_ROLES, FileFormat, StatusWords

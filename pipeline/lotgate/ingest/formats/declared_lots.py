@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from ...base.errors import nearest
-from ...config.input_keys import InputKeys, LotsColumnKeys
+from ...config.column_keys import LotsColumnKeys
+from ...config.input_keys import InputKeys
 from ...stats.arrays import Array
 from ..columns.role_set import LOTS_FILE
 from ..file_format import FileFormat

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from ...base.findings import Error
 from ...base.tables.cells import mask, matches, trim
 from ...base.text import toml, toml_key
-from ...config.input_keys import CheckKeys
+from ...config.column_keys import CheckKeys
 from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.columns.numbers import MISSING, UNREADABLE
 from ...ingest.columns.status_column import cleaned
