@@ -110,7 +110,7 @@ def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> li
     columns = [
         *([Column("plan", "Plan", "text wide")] if several else []),
         *([Column("disposition", "Disposition", "text")] if is_disposed else []),
-        *([Column("inspection", "Inspection", "text")] if has_switched else []),
+        *([Column("inspection", "Inspection", "text wide")] if has_switched else []),
         Column("day", "Date", "text wide"),
         Column("recorded", "On record", "text wide"),
         *([Column("acceleration", "Factor", "number wide")] if any("stress" in one.constants for one in plans) else []),
