@@ -16,7 +16,7 @@ class Stage(StrEnum):
     FELL_BACK = auto()
     """It began reduced, and now needs the full plan."""
     UNDATED = auto()
-    """It can take no level until it has a date."""
+    """It can take no level until it has a date, and a group if the plan's other lots have."""
 
 
 BEGAN_REDUCED = (Stage.REDUCED, Stage.WAITING, Stage.EARLY, Stage.FELL_BACK)

@@ -106,8 +106,9 @@ def _show(card: Scorecard) -> None:
 
     by, rows = list(card.choice.by), card.rows[:_MOST_ROWS].to_pylist()
     say((f"{card.choice.words}, from {card.source}:", "bold"))
-    outcomes = ([*(row[name] for name in by), *(f"{row[name]:,}" for name in COUNTS)] for row in rows)
-    table([*by, *(name.replace("_", " ") for name in COUNTS)], outcomes, left=len(by))
+    counts = [*COUNTS, *(level for level in ("reduced", "tightened") if any(row[level] for row in rows))]
+    outcomes = ([*(row[name] for name in by), *(f"{row[name]:,}" for name in counts)] for row in rows)
+    table([*by, *(name.replace("_", " ") for name in counts)], outcomes, left=len(by))
     say()
     figures = (
         [

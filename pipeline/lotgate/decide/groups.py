@@ -237,7 +237,7 @@ def _warn_of_unlike_lots(names: pa.Array, p: Array, odd_lot: pa.Array, findings:
 def _warn_of_missing_trends(names: pa.Array, pooled: _Pooled, trend: Trend, config: Config, findings: Findings) -> None:
     by_group = _findings_by_group(pa.nulls(len(names), pa.string()))
     missing = np.bincount(pooled.group[np.isnan(trend.score)], minlength=len(names))
-    remedy = " Give each lot a date, and each plan theta0, goal or usual_life."
+    remedy = " Give each lot a date, and each plan theta0, goal or usual_life, a tightened one too."
     template = "The trend of group '{group}' leaves out {missing:lot}." + remedy
     by_group.warn(WarningCode.NO_TREND, trend.has_trend & (missing > 0), template, group=names, missing=missing)
     if "slipped" in config.fail_on:

@@ -89,6 +89,8 @@ def _by_its_log(lot: Standing) -> Outcome:
         return _hold(Cause.WAITING, "It stays on hold until an audit has decided it under the reviews that stand.")
     if lot.verdict is None:  # Only a rename had made this name, and that was undone.
         return Outcome("void")
+    if lot.inspected and lot.inspected.is_too_lightly_tested and lot.verdict in ("accept", "continue"):
+        return _hold(Cause.OTHER_PLAN, f"It now belongs to {lot.inspected.group}, whose lots need the tightened plan.")
     if lot.verdict == "accept" and lot.latest and lot.latest.is_early and lot.stage != Stage.EARLY:
         return _hold(Cause.NOT_EARLY, "It needs the full plan, under which no audit has decided it yet.")
     if lot.verdict == "accept":

@@ -145,6 +145,8 @@ class Inspected:
     is_retest: bool = False
     cause: str | None = None
     """Of its fall-back."""
+    is_too_lightly_tested: bool = False
+    """Whether it has moved into a tightened stream, and still keeps the normal plan."""
 
 
 @dataclass(frozen=True, slots=True)

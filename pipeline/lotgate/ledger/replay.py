@@ -1,6 +1,7 @@
 """Add up a lot's facts in order, as if the reviews that were undone had never been made."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..base.failures import count_of, unmatched
 from ..base.stages import Stage
@@ -95,6 +96,7 @@ def _leave_plan(standing: Standing, under: Standing) -> None:
 def _replan(standing: Standing) -> None:
     _leave_plan(standing, standing)
     standing.fall_back("A review moved it to another plan.")
+    standing.inspected = standing.inspected and replace(standing.inspected, is_too_lightly_tested=False)
     standing.plan = None
     standing.past.forget_plan()
 

@@ -66,7 +66,8 @@ class TonightsStreams:
     def keys_in_logs(self) -> list[StreamKey]:
         lots = self._lots.select(["group", "plan", "date", "inspection"]).drop_null()
         pairs = lots.filter(pc.field("inspection") != TIGHTENED).group_by(["group", "plan"]).aggregate([])
-        return [StreamKey(**pair) for pair in pairs.to_pylist()]
+        keys = (StreamKey(self._one_spelling(pair["group"]), pair["plan"]) for pair in pairs.to_pylist())
+        return [key for key in keys if not self._lacks_group(key)]
 
     def accepted_early(self, key: StreamKey) -> list[str]:
         """Return the lots that the stream's latest spell has accepted."""
@@ -103,13 +104,26 @@ class TonightsStreams:
     def _groups(self) -> set[str]:
         return set(pc.unique(self._lots["group"]).to_pylist())
 
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        """Each group by its folded name. A spelling that the ledger has goes before tonight's."""
+        tonights = sorted(filter(None, self._groups), reverse=True)
+        return {fold_name(group): group for group in [*tonights, *sorted(key.group for key in self.files)]}
+
+    def _one_spelling(self, group: str) -> str:
+        return self._spellings.get(fold_name(group), group)
+
+    def _lacks_group(self, key: StreamKey) -> bool:
+        """Return whether a lot has no group, though every stream of its plan has one. It may be any supplier's."""
+        return key.group == key.plan and key not in self.files and any(key.plan == one.plan for one in self.files)
+
     def stream_lot(self, visit: Visit) -> StreamLot | None:
         """Return None for a lot that is in no stream which switches, and never was."""
         standing = visit.lot.standing
         key = plan = date = None
         if visit.place is not None:
             group, plan, date = (self._lots[name][visit.place].as_py() for name in ("group", "plan", "date"))
-            key = self._key_of(group, plan) if plan else None
+            key = self._key_of(self._one_spelling(group), plan) if plan else None
         if standing.inspected:
             is_as_before = key is None or visit.sighting is None or visit.news.is_log_behind
             if is_as_before or (standing.plan and not self._has_moved(standing.inspected, key)):
@@ -117,9 +131,13 @@ class TonightsStreams:
         elif key is None or not self.switches(key):
             return None
         assert key is not None
+        date = None if self._lacks_group(key) else date
         lot = StreamLot.of(visit, key, date, fold_name(visit.lot.name) in self._retests, self._entry)
         if lot.inspected.stage == Stage.TIGHTENED and plan == key.plan:  # The replan that tightened it was undone.
             lot.inspected = replace(lot.inspected, stage=Stage.NORMAL)
+        is_open = not (lot.needs_level or lot.before.verdicts_as_logged & {"accept", "reject"})
+        if lot.left and is_open:
+            lot.inspected = replace(lot.inspected, is_too_lightly_tested=self.file_of(key).stream.level == TIGHTENED)
         return lot
 
     def _key_of(self, group: str, plan: str) -> StreamKey:
@@ -144,5 +162,5 @@ class TonightsStreams:
             return False
         if key.plan != inspected.plan:
             return True
-        is_known = inspected.group in self._groups or key in self.files
+        is_known = key in self.files or inspected.group in self._groups
         return key.group not in (inspected.group, key.plan) and is_known

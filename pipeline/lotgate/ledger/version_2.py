@@ -94,12 +94,13 @@ def _filled(fields: Stored) -> Stored:
 
 def _store_inspected(fact: Inspected) -> Stored:
     place = {"stage": fact.stage, "group": fact.group, "plan": fact.plan, "spell": fact.spell}
-    return _filled(place | {"stopped": fact.is_stopped or None, "retest": fact.is_retest or None, "cause": fact.cause})
+    marks = {"stopped": fact.is_stopped, "retest": fact.is_retest, "too_light": fact.is_too_lightly_tested}
+    return _filled(place | {name: is_set or None for name, is_set in marks.items()} | {"cause": fact.cause})
 
 
 def _load_inspected(stored: Stored) -> Inspected:
     place = (stored["stage"], stored["group"], stored["plan"], stored.get("spell"))
-    return Inspected(*place, "stopped" in stored, "retest" in stored, stored.get("cause"))
+    return Inspected(*place, "stopped" in stored, "retest" in stored, stored.get("cause"), "too_light" in stored)
 
 
 def _store_failures(failures: Sequence[Failure]) -> list[list[Any]] | None:

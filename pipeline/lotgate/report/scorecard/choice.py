@@ -44,6 +44,8 @@ def column_of(lots: ScoredLots, name: str) -> pa.Array:
         month = pc.utf8_slice_codeunits(table["day"], 5, 7).cast(pa.int8())
         quarter = pc.divide(pc.add(month, 2), 3).cast(pa.string())
         return pc.binary_join_element_wise(pc.utf8_slice_codeunits(table["day"], 0, 4), quarter, "-Q").combine_chunks()
+    if key == "group":
+        return _in_one_spelling(table[key].fill_null(UNKNOWN).combine_chunks())
     if key in _OWN_COLUMNS:
         return table[key].fill_null("none" if key == "feed" else UNKNOWN).combine_chunks()
     return _listed(lots, name)

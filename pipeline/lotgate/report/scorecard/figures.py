@@ -29,7 +29,7 @@ OUTCOMES = {
 }
 COUNTS = ("lots", "released", "rejected", "waived", "scrapped", "retested", "on_hold", "on_test", "excluded")
 _FIGURES = ("failures", "total_life", "mean_lower", "fit_upper", "time_unit", "pooled", "theta_hat", "confidence")
-_FURTHER = ("looks", "test_time")
+_FURTHER = ("looks", "test_time", "reduced", "tightened")
 ASSUMPTION = "The limits assume one constant failure rate for a row's lots. Life is in use, over whole logs."
 
 
@@ -90,6 +90,7 @@ def _added_up(table: pa.Table, keys: Mapping[str, pa.Array], lots: ScoredLots) -
 
     units = labels["time_unit"].to_pylist()
     figures = _pooled(table, row, units, lots) | {"time_unit": pa.array([unit or None for unit in units], pa.string())}
+    figures |= {level: pa.array(count(pc.equal(table["inspection"], level))) for level in ("reduced", "tightened")}
     columns = {name: labels[name] for name in keys} | {name: counts[name] for name in COUNTS}
     return pa.table(columns | {name: figures[name] for name in (*_FIGURES, *_FURTHER)})
 

@@ -47,6 +47,6 @@ class Orders:
         by_lot.refuse(
             Error.NO_DATE,
             self.is_at(Stage.UNDATED),
-            "Its plan has tightened or reduced, which take lots in order of date, and it has none. Give it a date, and "
+            "Its plan has tightened or reduced, which take each group's lots in order of date. Give it a date, and "
             "its group, in the lots file.",
         )
