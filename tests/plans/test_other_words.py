@@ -119,7 +119,7 @@ def test_fit_follows_the_unit_of_the_plans(unit, length):
 )
 def test_fit_is_refused_where_life_may_not_be_hours(header, keys):
     with pytest.raises(LotgateError, match=r"plans\.p.*goal_fit counts failures in 10⁹ hours"):
-        run(pd.DataFrame({"lot": ["A"], header: 1e9, "status": "S"}), FIT, **keys)
+        run(pd.DataFrame({"lot": ["A"], header: 1e6, "status": "S"}), FIT, **keys)
 
 
 def test_a_table_in_multiples_of_theta1():
