@@ -1,12 +1,14 @@
+import functools
+import gc
 import os
 import shutil
 import uuid
-from functools import partialmethod
 from pathlib import Path
 from types import SimpleNamespace
 
 import jinja2
 import pytest
+import typer.main
 from hypothesis import HealthCheck, settings
 
 from lotgate.cli import main
@@ -19,11 +21,15 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _templates_are_compiled_once(tmp_path_factory):
-    """Compiling the page's templates takes longer than auditing a small log."""
+def _fixed_costs_are_paid_once(tmp_path_factory):
+    """Compiling the templates, building the commands and sweeping the libraries each outlast a small audit."""
+    gc.freeze()
     cache = jinja2.FileSystemBytecodeCache(tmp_path_factory.mktemp("templates"))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(jinja2.Environment, "__init__", partialmethod(jinja2.Environment.__init__, bytecode_cache=cache))
+        patch.setattr(
+            jinja2.Environment, "__init__", functools.partialmethod(jinja2.Environment.__init__, bytecode_cache=cache)
+        )
+        patch.setattr(typer.main, "get_command", functools.cache(typer.main.get_command))
         yield
 
 
@@ -81,7 +87,7 @@ def postgres():
         server.execute(f"drop database {name} with (force)")
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
+@pytest.fixture(params=["sqlite", pytest.param("postgres", marks=pytest.mark.long)])
 def database(request, tmp_path):
     return f"sqlite:///{tmp_path}/lab.db" if request.param == "sqlite" else request.getfixturevalue("postgres")
 

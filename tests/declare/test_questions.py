@@ -69,6 +69,7 @@ def test_each_answer_works_in_the_file(cli, write, log, truth):
                 assert_holds(input_keys(), owner.keys_of(lines, option))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("log", "truth"), EVERY_LOG)
 def test_each_answer_works_on_a_terminal(cli, write, monkeypatch, log, truth):
     write(log)

@@ -66,6 +66,7 @@ def test_two_audits_and_a_review_at_once(job, write):
     assert pd.read_parquet("report/decisions.parquet").disposition[0] == job.dispositions()["A"] == "scrapped"
 
 
+@pytest.mark.long
 def test_a_full_disk_leaves_the_ledger_and_the_report_as_they_were(cli, write):
     (job := Job(cli, "ledger.db")).night(A=RUNNING)
     write(rows(A=GOOD, **MANY), "logs/log.csv")

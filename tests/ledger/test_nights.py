@@ -84,6 +84,7 @@ def test_a_released_lot_that_only_the_lots_file_still_has_stays_released(job, wr
     assert job.night("--lots", "lots.csv", B=GOOD) == {"A": "release", "B": "release"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("habit", "replaced"), [(name, one) for name in HABITS for one in (False, True) if HABITS[name].layouts[one]]
 )
@@ -199,7 +200,7 @@ def test_a_feed_that_stands_still_is_stale(job):
         (10, {}, [""]),
     ):
         job.night("--as-of", f"2026-03-{day:02}", **lots)
-        assert job.findings.query("code == 'stale'").lot.fillna("").tolist() == stale
+        assert job.findings.query("code == 'stale'").lot.astype(object).fillna("").tolist() == stale
         assert job.last.status == len(stale)
 
 

@@ -27,6 +27,8 @@ from lotgate.ledger.session import NoLedger
 from tests.ingest.layouts import test_every_form as forms
 from tests.ledger.job import BAD, GOOD, RUNNING, Job
 
+pytestmark = pytest.mark.long
+
 CONFIG = {
     "default_plan": "sequential",
     "input": {"time_unit": "h"},
@@ -103,7 +105,6 @@ def test_the_cluster_gives_the_default_paths_result(cluster, messy):
     assert expected.findings.message.str.contains("Only the first").any()
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("is_settled", [False, True])
 def test_every_form_and_its_doubts_on_the_cluster(cluster, write, monkeypatch, is_settled):
     monkeypatch.setattr(job, "PIECE_ROWS", 150)
@@ -130,7 +131,6 @@ def test_stress_groups_and_the_trend_on_the_cluster(cluster, cli):
     assert_same(result, "lots.csv", "lotgate.toml")
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("stage", ["Reading", "Deciding"])
 def test_a_killed_worker_changes_nothing(cluster, messy, stage):
     config, killed = load_config(CONFIG), []

@@ -60,6 +60,7 @@ def test_the_engine_agrees_with_the_scalar_reference(plan):
     assert {"accept", "reject", "continue"} <= {row["verdict"] for row in decisions}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("plan", CASES, ids=NAMES)
 def test_row_order_files_and_batches_change_nothing(plan, tmp_path, monkeypatch):
     log = random_log(100, plan["replacement"], 150)
@@ -73,6 +74,7 @@ def test_row_order_files_and_batches_change_nothing(plan, tmp_path, monkeypatch)
     pd.testing.assert_frame_equal(run(tmp_path, plan).decisions, whole, check_exact=True)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("factor", [1 / 3600, 60, 1e6 / 7])
 @pytest.mark.parametrize("plan", CASES[::3], ids=NAMES[::3])
 def test_the_time_unit_changes_no_verdict(plan, factor):
@@ -86,6 +88,7 @@ def test_the_time_unit_changes_no_verdict(plan, factor):
     assert scaled.decisions.verdict.tolist() == run(log, plan).decisions.verdict.tolist()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("plan", CASES, ids=NAMES)
 def test_an_earlier_failure_never_turns_a_reject_into_an_accept(plan):
     log, rng = random_log(102, plan["replacement"]), np.random.default_rng(3)

@@ -119,6 +119,7 @@ def test_a_later_night_never_changes_a_verdict(plan):
         assert so_far.decisions.decision_time[decided].tolist() == pytest.approx(final.decision_time[decided].tolist())
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("looks", ["once", "any"])
 @pytest.mark.parametrize("plan", PLANS, ids=NAMES)
 def test_running_on_for_time_to_accept_is_just_enough(plan, looks):

@@ -45,6 +45,7 @@ def outcome(folder):
     return result.decisions, result.findings, record["inputs"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(3))
 def test_files_read_together_equal_the_same_files_read_alone(write, monkeypatch, seed):
     rng = np.random.default_rng(seed)

@@ -87,6 +87,7 @@ def test_every_offered_line_is_new_is_taken_and_settles_its_question(audit, name
         assert message not in offered(audit(**keys)).values()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", [name for name, case in CASES.items() if "right" in case and "input" not in case])
 def test_init_writes_a_config_that_reads_the_log_or_asks(cli, audit, name):
     assert cli("init --from logs").status == 0

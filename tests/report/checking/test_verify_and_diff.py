@@ -19,6 +19,7 @@ def complaints(result):
     return [kind for kind in KINDS if f"{kind}:" in result.out]
 
 
+@pytest.mark.long
 def test_one_changed_byte_in_any_file_is_caught_and_named(cli, site):
     cli(site)
     assert not complaints(cli("verify report"))
