@@ -41,7 +41,7 @@ AUDIT = "audit logs --config config.toml --out report"
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("moment", "kept"), [("lock", 3), ("append", 3), ("commit", 2003)])
+@pytest.mark.parametrize(("moment", "kept"), [("lock", 3), ("append", 3), ("commit", 2004)])
 def test_a_kill_loses_no_entry_and_repeats_none(job, write, moment, kept):
     job.night(A=GOOD)
     write(rows(**MANY), "logs/log.csv")
@@ -49,7 +49,7 @@ def test_a_kill_loses_no_entry_and_repeats_none(job, write, moment, kept):
         process.kill()
     assert job.entries == kept and job.verifies()
     job.night()
-    assert job.entries == 2003 and job.verifies("report")
+    assert job.entries == 2004 and job.verifies("report")
     assert len(pd.read_csv("report/changes.csv")) == 2000
 
 

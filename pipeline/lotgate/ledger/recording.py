@@ -1,10 +1,10 @@
 """Which facts one night adds to one lot."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..base.failures import Failure, unmatched
-from .facts import Cells, Entry, Fact, Listed, Missing, Seen, Sighting, StrayFailures
+from .facts import Cells, Entry, Fact, Listed, Missing, Renamed, Seen, Sighting, StrayFailures
 from .lot_file import LotFile
 from .past import Past
 from .runs import Calendar, seconds_between
@@ -176,6 +176,16 @@ def _new_word(standing: Standing, tonight: Tonight) -> Listed | None:
 
 def _is_word_behind(entries: list[Entry], listed: Listed, calendar: Calendar) -> bool:
     """Return whether the lots file is as it was on tonight's date, and has been changed since."""
-    words = [(entry.as_of, fact.word) for entry in entries for fact in entry.facts if isinstance(fact, Listed)]
-    earlier = [word for as_of, word in words if not calendar.is_after_tonight(as_of)]
+    words = sorted(_words_in(entries), key=lambda found: found[0].number)
+    earlier = [word for entry, word in words if not calendar.is_after_tonight(entry.as_of)]
     return len(earlier) < len(words) and listed.word == (earlier[-1] if earlier else None)
+
+
+def _words_in(entries: Sequence[Entry]) -> Iterator[tuple[Entry, str | None]]:
+    """Yield each word that the lots file has had on a lot, under a mistyped name too."""
+    for entry in entries:
+        for fact in entry.facts:
+            if isinstance(fact, Listed):
+                yield entry, fact.word
+            elif isinstance(fact, Renamed):
+                yield from _words_in(fact.entries)
