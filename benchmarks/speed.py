@@ -167,12 +167,12 @@ class Bench:
             )
 
     def ledger_growth(self) -> None:
-        """100 lots of 400 units are on test. Each night they all gain a day, and each has a further failure."""
+        """20 lots of 400 units are on test. Each night they all gain a day, and each has a further failure."""
         import pyarrow as pa
 
         import lotgate
 
-        lot, unit = np.divmod(np.arange(100 * 400), 400)
+        lot, unit = np.divmod(np.arange(20 * 400), 400)
         config = {"plans": {"plan": {"kind": "demonstration", "goal": 1e9, "looks": "any"}}}
         ledger, sizes = self.folder / "growing.db", {}
         ledger.unlink(missing_ok=True)
