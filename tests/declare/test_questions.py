@@ -54,6 +54,7 @@ def assert_holds(keys, answer):
             assert keys[key] == (90 if value == "…" else value)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("log", "truth"), EVERY_LOG)
 def test_each_answer_works_in_the_file(cli, write, log, truth):
     write(log)

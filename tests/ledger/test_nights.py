@@ -38,6 +38,7 @@ def test_a_night_that_is_run_again_changes_nothing_and_a_reader_misses_nothing(j
     assert job.dispositions("--after", seen) == {"B": "release", "D": "hold"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("first", "then", "words"),
     [

@@ -47,6 +47,7 @@ def random_log(seed, replacement, lots=400):
     return log.astype({"time": float})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("plan", CASES, ids=NAMES)
 def test_the_engine_agrees_with_the_scalar_reference(plan):
     log, constants = random_log(CASES.index(plan), plan["replacement"]), lotgate.design(**plan).to_dict()

@@ -139,6 +139,7 @@ def test_a_test_that_stops_far_short_of_its_last_readpoint_goes_on():
     assert (lot["verdict"], lot["time_to_accept"]) == ("continue", 100)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "times",
     [

@@ -108,6 +108,7 @@ def s3(s3_address, monkeypatch, tmp_path):
     s3fs.S3FileSystem.clear_instance_cache()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("logs", ["s3://lab/logs", "s3://lab/logs/", "s3://lab", "s3://lab/logs/*/*.csv"])
 def test_the_markers_of_folders_draw_no_warning(s3, logs):
     result = run(logs)

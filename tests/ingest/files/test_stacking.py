@@ -28,6 +28,7 @@ BODIES = [
 ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("keys", [{}, {"fill_down": True}, {"encoding": "cp1252"}])
 def test_titled_files_are_read_together_as_they_are_alone(write, monkeypatch, keys):
     for number, (title, body, _) in enumerate(itertools.product(TITLES[:-1], BODIES, range(3))):

@@ -159,6 +159,7 @@ def test_any_name_gets_a_safe_file_of_its_own(cli, write):
         assert cli("verify", path).status == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("layout", ["htol", "nightly"])
 def test_every_lot_of_the_examples_verifies(cli, layout):
     command = re.search(r"lotgate (audit .*)", cli("init . --example", layout).out)[1]
