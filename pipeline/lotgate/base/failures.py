@@ -77,6 +77,8 @@ def unmatched(old: Sequence[Failure], new: Sequence[Failure]) -> list[Failure]:
     """
     if not old or not new:
         return list(old)
+    if tuple(old) == tuple(new[: len(old)]):  # As on most nights.
+        return []
     left = Counter[Failure]()
     for failure in new:
         left[failure._replace(count=1)] += failure.count
