@@ -167,20 +167,23 @@ class Bench:
             )
 
     def ledger_growth(self) -> None:
-        """20 lots of 400 units are on test. Each night they all gain a day, and each has a further failure."""
+        """20 lots of 400 units are on test. Each gains a day every night, and a failure every tenth night."""
         import pyarrow as pa
 
         import lotgate
 
         lot, unit = np.divmod(np.arange(20 * 400), 400)
         config = {"plans": {"plan": {"kind": "demonstration", "goal": 1e9, "looks": "any"}}}
-        ledger, sizes = self.folder / "growing.db", {}
+        ledger, sizes, seconds = self.folder / "growing.db", {}, {}
         ledger.unlink(missing_ok=True)
-        for night in range(1, 301):
-            log = {"lot": lot, "time": 24 * np.minimum(unit + 1, night), "failed": unit < night}
+        for night in range(1, 101):
+            log = {"lot": lot, "time": 24 * np.minimum(10 * unit + 1, night), "failed": 10 * unit < night}
+            began = time.perf_counter()
             lotgate.audit(pa.table(log), config, ledger=ledger)
+            seconds[night] = time.perf_counter() - began
             sizes[night] = ledger.stat().st_size / 1e6
-        print(f"30 nights {sizes[30]:.1f} MB; 300 nights {sizes[300]:.1f} MB")
+        for night in (10, 100):
+            print(f"after {night} nights {sizes[night]:.2f} MB, and that night took {seconds[night]:.2f} s")
 
     def certify(self) -> None:
         measure(self.audit(self.data("laboratory", 25_000) / "log.csv"))
