@@ -86,6 +86,7 @@ class LotFile:
         """Add an entry with these facts, and with whatever they change in what the ledger tells."""
         entry = Entry(tuple(facts), batch.next_number, batch.as_of, action, by, system_user(), reason)
         told = self.entries[-1].told if self.entries else None
+        last_why = self.outcome.why if told == "hold" else None
         standing, outcome = self._judged = judge([*self.entries, entry])
         verdict = _verdict_shown(standing)
 
@@ -97,15 +98,12 @@ class LotFile:
             old["verdict"], new["verdict"] = self.verdict, verdict
         if outcome.disposition != told:
             old["disposition"], new["disposition"] = told, outcome.disposition
-        is_news = outcome.disposition != told or action != "audit" or self._last_why() != outcome.why
+        is_news = outcome.disposition != told or action != "audit" or last_why != outcome.why
         if outcome.why and is_news:
             new["why"] = outcome.why
         batch.add(action, new, {name: value for name, value in old.items() if value}, self.key, by, reason)
         self.verdict = verdict
         self._keep(replace(entry, told=outcome.disposition))
-
-    def _last_why(self) -> str | None:
-        return judge(self.entries)[1].why if self.entries and self.entries[-1].told == "hold" else None
 
     @property
     def changes(self) -> list[Entry]:
