@@ -7,13 +7,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..base.errors import LotgateError
 from ..base.text import visible
 from ..decide.backtest.trial import Backtest
 from ..ingest.columns.dates import EPOCH
 from . import backtest_words
 from .figures import Figures, day
 from .html import render
+from .page_folder import check_page_folder
 from .tables import write_csv
 
 PAGE, TABLE = "backtest.html", "backtest.csv"
@@ -32,12 +32,7 @@ class Bar(NamedTuple):
 
 
 def check_destination(folder: Path) -> None:
-    page = folder / PAGE
-    is_ours = page.is_file() and _MARK in page.read_bytes()[:1024]
-    if (folder.exists() and not folder.is_dir()) or (not is_ours and (page.exists() or (folder / TABLE).exists())):
-        raise LotgateError(
-            f"{folder} is a file, or holds a {PAGE} or {TABLE} that is not lotgate's. Choose another --out."
-        )
+    check_page_folder(folder, PAGE, TABLE, _MARK)
 
 
 def lots_table(backtest: Backtest) -> pa.Table:

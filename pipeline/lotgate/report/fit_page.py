@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from ..base.errors import LotgateError
 from ..base.numerals import percent
 from ..base.text import visible
 from ..decide.fitting.estimates import Fits
@@ -15,6 +14,7 @@ from ..decide.fitting.samples import heat_of
 from . import wording
 from .html import render
 from .model import findings_table
+from .page_folder import check_page_folder
 from .tables import write_csv
 
 MOST_ROWS, MOST_PLOTS, MOST_FINDINGS = 500, 24, 30
@@ -23,12 +23,7 @@ _MARK = b'<meta name="generator" content="lotgate fit">'
 
 
 def check_destination(folder: Path) -> None:
-    page = folder / PAGE
-    is_ours = page.is_file() and _MARK in page.read_bytes()[:1024]
-    if (folder.exists() and not folder.is_dir()) or (not is_ours and (page.exists() or (folder / TABLE).exists())):
-        raise LotgateError(
-            f"{folder} is a file, or holds a {PAGE} or {TABLE} that is not lotgate's. Choose another --out."
-        )
+    check_page_folder(folder, PAGE, TABLE, _MARK)
 
 
 def finding_lines(fits: Fits) -> list[str]:
