@@ -5,10 +5,11 @@ BIN := $(VENV)/bin
 .PHONY: demo test test-long test-floors lint schemas benchmark
 
 # The simulated morning has a lot on hold, so the demo leaves that word out of its gate.
+# Each demo makes a new ledger, which an earlier demo's report would refuse without --new-ledger.
 demo: $(VENV)/.run
 	rm -rf .demo
 	$(BIN)/lotgate init .demo --example nightly >/dev/null
-	$(BIN)/lotgate audit .demo/logs --config .demo/lotgate.toml --lots .demo/lots.csv --fail-on invalid,stale
+	$(BIN)/lotgate audit .demo/logs --config .demo/lotgate.toml --lots .demo/lots.csv --fail-on invalid,stale --new-ledger
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto --maxprocesses 4 -m "not long"
