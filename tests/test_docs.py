@@ -74,7 +74,8 @@ def test_the_readme_shows_what_its_example_prints(cli, write):
     assert cli(re.search("`lotgate (audit .*)` says", text)[1]).out == blocks(text, "text")[0]
 
 
-def test_the_nightly_page_runs_as_written(cli, write):
+@pytest.mark.parametrize("scheduler", ["gives a date", "gives None", "gives nothing"])
+def test_the_nightly_page_runs_as_written(cli, write, scheduler):
     for language, block in re.findall(r"(?s)```(\w+)\n(.*?)```", text_of("nightly.md")):
         if language in ("toml", "csv"):
             write(block, {"toml": "lotgate.toml", "csv": "logs/life.csv"}[language])
@@ -88,7 +89,9 @@ def test_the_nightly_page_runs_as_written(cli, write):
             exec(block, names := {})
     dispositions = {lot["lot"]: lot["disposition"] for lot in json.loads(done.out)["lots"]}
     assert dispositions == {"A": "release", "B": "scrapped", "C": "release"}
-    assert names["audit_lots"](tonight := datetime.now(UTC)) == []
+    arguments = {"gives a date": [datetime.now(UTC)], "gives None": [None], "gives nothing": []}[scheduler]
+    assert names["audit_lots"](*arguments) == []
+    tonight = datetime.now(UTC)
     assert cli(f"verify reports/{tonight:%Y-%m-%d} --ledger ledger.db").status == 0
 
 
