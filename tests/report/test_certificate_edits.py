@@ -19,8 +19,8 @@ def report(write):
 @pytest.mark.parametrize(
     ("written", "edited"),
     [
-        pytest.param("The plan rejects at failure 2.", "The plan rejects at failure 1.", id="reason"),
-        pytest.param("Time on test", "Time in use", id="chart"),
+        pytest.param("at most 1 failure", "at most 0 failures", id="rule"),
+        pytest.param("All failures in the log", "Failures in other lots", id="failures"),
     ],
 )
 def test_an_edit_to_both_the_page_and_its_data_is_found(cli, report, written, edited):

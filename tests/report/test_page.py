@@ -85,9 +85,8 @@ def test_a_certificate_is_one_printed_page(cli, visit, lot):
     page = visit("c.html")
     text = page.inner_text("body")
     assert hashlib.sha256(Path("readpoints/150C.csv").read_bytes()).hexdigest() in text
-    assert all(words in text for words in ("Plan htol", "Signature", "1,000\u00a0FIT", "Temperature, "))
+    assert all(words in text for words in ("htol", "1,000\u00a0FIT", "55\u00a0°C"))
     assert ("Life test certificate" in text, "has not passed" in text) == (lot == "Q01", lot != "Q01")
-    assert page.locator("svg.chart").count() == 1
     assert page.pdf(format="A4").count(b"/Type /Page\n") == 1
 
 

@@ -216,7 +216,7 @@ def test_a_reduced_certificate_states_what_the_lot_alone_has_shown(line, cli):
     assert cli("certify report A --out out").status == 0
     page = Path("out/A.html").read_text("utf-8")
     assert "Life test certificate, reduced test" in page
-    assert "With 50% confidence, its mean life is at least 2171" in page
+    assert "With 50% confidence, its mean life is at least 2,170" in page
     assert "With 90% confidence" not in page
     assert "P1" not in page
     assert cli("verify out/A.html").status == 0

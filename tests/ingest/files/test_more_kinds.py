@@ -249,7 +249,7 @@ def test_a_warning_past_the_first_thousand_is_still_shown_on_its_lot(cli):
     run(pd.DataFrame({"lot": range(1000, 2200), "time": 5, "status": "ok", "count": 3}), SHOW | {"n": 2}).write(
         "report"
     )
-    assert "extra_units" in cli("explain report 2199 --html c.html").out and "extra_units" in Path("c.html").read_text()
+    assert "extra_units" in cli("explain report 2199 --html c.html").out and "extra units" in Path("c.html").read_text()
 
 
 def test_config_lines_on_the_page_are_valid_beside_a_backtick(write):

@@ -70,9 +70,9 @@ def test_the_manuals_command_checks_a_signature_without_lotgate(job):
 def test_an_edit_is_found_with_or_without_a_signature(job, cli, edit, is_signed):
     cli("certify report BAD --out out")
     own = data("ALPHA")
-    assert "<dd>5,000" in text()
+    assert "was 5,000" in text()
     edited = {
-        "page": text().replace("<dd>5,000", "<dd>9,000"),
+        "page": text().replace("was 5,000", "was 9,000"),
         "page and view": text().replace("5,000", "9,000"),
         "evidence": document.render(data("BRAVO")["evidence"], own["view"]),
         "verdict": document.render(
@@ -172,7 +172,7 @@ def test_every_lot_of_the_examples_verifies(cli, layout):
 def test_a_stored_certificate_verifies_and_a_newer_one_is_refused(cli, write):
     stored = ROOT / "tests/stored/certificate-1"
     assert cli("verify", stored / "D.html", "--signers", stored / "allowed_signers").status == 0
-    done = cli("verify", write((stored / "D.html").read_bytes().replace(b'"version":1', b'"version":2'), "new.html"))
+    done = cli("verify", write((stored / "D.html").read_bytes().replace(b'"version":1', b'"version":3'), "new.html"))
     assert (done.status, "Upgrade" in done.err) == (2, True)
 
 

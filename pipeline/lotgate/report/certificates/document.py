@@ -1,8 +1,8 @@
-"""The stored format, version 1: a page, and inside it the data from which it is written.
+"""The stored format: a page, and inside it the data from which it is written.
 
 The data has two parts. `evidence` is what the lot is decided from. `view` is every word and figure on the page, and
-`version_1.html` turns it into the very bytes of the file. So that template must never change: a new look is a new
-version.
+the version's template turns it into the very bytes of the file. So neither a template nor the sentences that fill it
+may ever change: a new look or a new wording is a new version.
 """
 
 import json
@@ -16,14 +16,15 @@ from markupsafe import Markup
 
 from ...base.errors import LotgateError
 
-VERSION = 1
+VERSION = 2
 MARK = '<meta name="generator" content="lotgate certificate">'
 MOST_BYTES = 1 << 28
+_TEMPLATES = {1: "version_1.html", 2: "version_2/page.html"}
 _DATA = re.compile(r'<script type="application/json" id="lotgate">([^<]*)</script>')
 
 
 @cache
-def _template() -> Template:
+def _template(version: int) -> Template:
     environment = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,
@@ -31,7 +32,7 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return environment.get_template(f"version_{VERSION}.html")
+    return environment.get_template(_TEMPLATES[version])
 
 
 def is_whole(evidence: dict[str, Any]) -> bool:
@@ -39,14 +40,19 @@ def is_whole(evidence: dict[str, Any]) -> bool:
     return evidence["lot"].get("verdict") == "invalid" or bool(evidence["lot"].get("span_time"))
 
 
-def render(evidence: dict[str, Any], view: dict[str, Any]) -> str:
-    data = json.dumps({"version": VERSION, "evidence": evidence, "view": view}, separators=(",", ":"), allow_nan=False)
+def render(evidence: dict[str, Any], view: dict[str, Any], version: int = VERSION) -> str:
+    data = json.dumps({"version": version, "evidence": evidence, "view": view}, separators=(",", ":"), allow_nan=False)
     inert = data.replace("<", "\\u003c").replace(">", "\\u003e").replace("&", "\\u0026")
-    return _template().render(view | {"data": Markup(inert), "is_whole": is_whole(evidence)}) + "\n"
+    return _template(version).render(view | {"data": Markup(inert), "is_whole": is_whole(evidence)}) + "\n"
+
+
+def text_of(content: bytes) -> str:
+    """Return a file's page. Mail may have changed its line ends."""
+    return content.decode(errors="replace").replace("\r\n", "\n")
 
 
 def data_in(page: str, path: Path) -> dict[str, Any] | None:
-    """None if it is a certificate whose data has been damaged."""
+    """Return the data inside a page; or None, if it is a certificate whose data has been damaged."""
     if not (found := _DATA.search(page)):
         if MARK in page and "checks all of this with no other file" in page:
             return None
@@ -59,9 +65,9 @@ def data_in(page: str, path: Path) -> dict[str, Any] | None:
         version = data["version"]
     except (ValueError, KeyError, TypeError, RecursionError):
         return None
-    if version != VERSION:
+    if version not in list(_TEMPLATES):
         raise LotgateError(
-            f"{path} is a certificate of version {version!r:.20}, and this lotgate reads only version "
+            f"{path} is a certificate of version {version!r:.20}, and this lotgate reads versions up to "
             f"{VERSION}. Upgrade lotgate."
         )
     return data

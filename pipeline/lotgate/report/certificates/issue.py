@@ -22,11 +22,11 @@ from .. import signatures
 from ..model import place_of_lot, rows_at
 from ..record import sha256
 from ..stored import StoredReport
-from ..story import Lot
 from ..wording import with_unlisted
 from . import document
+from .deciding import Lot, decided
 from .later import LaterFacts, ask_ledger
-from .view import view_of
+from .version_2.view import is_certificate, view_of
 
 _KEPT = (
     "lot",
@@ -70,11 +70,11 @@ class Issuer:
     def page(self, lot: Lot) -> tuple[str, bool]:
         """Return the page, and whether it is a certificate and not only a record."""
         lot = self._later.applied_to(lot)
-        lot = lot | dict.fromkeys(("accept_chance", "why_no_forecast", "recorded"))
         plan = self.report.plan_of(lot) if lot["plan"] else None
         evidence = self._evidence_of(lot, plan)
-        view = view_of(evidence, lot, plan)
-        return document.render(evidence, view), view["core"]["outcome"] == "accepted"
+        if document.is_whole(evidence):
+            lot = decided(evidence, plan)
+        return document.render(evidence, view_of(evidence, lot, plan)), is_certificate(lot)
 
     def _evidence_of(self, lot: Lot, plan: ResolvedPlan | None) -> dict[str, Any]:
         record = self.report.record
@@ -84,7 +84,7 @@ class Issuer:
             None if math.isnan(one) else one for one in own["span_last_good"]
         ]
         own |= (
-            {name: lot.get(name) for name in ("verdict", "reason", "excluded", "verdict_as_logged")}
+            {name: lot.get(name) for name in ("verdict", "excluded", "verdict_as_logged")}
             if lot["verdict"] == "invalid"
             else {}
         )
@@ -94,17 +94,12 @@ class Issuer:
             "plan": plan and plan.constants.to_dict(),
             "time": record.get("as_of") or record["time"],
             "time_unit": record["time_unit"],
-            "has_fit": lot.get("fit_upper") is not None,
             "release": __version__,
             "issuer": keys.get("issuer"),
             "shown": list(
                 zip(keys.get("show", []), lot.get("shown") or [None] * len(keys.get("show", [])), strict=True)
             ),
-            "warnings": [
-                (one["code"], one["message"])
-                for one in findings
-                if one["severity"] == "warning" and one["code"] not in _OF_OTHER_LOTS
-            ],
+            "warnings": sorted({one["code"] for one in findings if one["severity"] == "warning"} - set(_OF_OTHER_LOTS)),
             "hashes": self._hashes(lot),
             **({} if self._later.was_asked else {"ledger_not_asked": True}),
         }
@@ -157,9 +152,9 @@ def write_all(
         with tempfile.TemporaryDirectory(dir=folder, prefix=".lotgate-") as scratch:
             staging = Path(scratch)
             for lot, name in zip(issuer.lots(np.array(list(paths), int)), paths.values(), strict=True):
-                page, is_certificate = issuer.page(lot)
+                page, is_released = issuer.page(lot)
                 (staging / name).write_bytes(page.encode())
-                certificates += is_certificate
+                certificates += is_released
                 advance()
             if key:
                 signatures.sign(key, staging, list(paths.values()))

@@ -9,7 +9,7 @@ from ...base.errors import LotgateError
 from ...base.lot_names import fold_name
 from ...ledger.access import PASSED_OVER, Anchor
 from ..stored import StoredReport
-from ..story import Lot, note_of
+from .deciding import Lot, note_of
 
 _STOPPING = ("scrap", "waive", "retest", "hold", "rename", "void")
 

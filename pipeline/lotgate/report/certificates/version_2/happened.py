@@ -1,0 +1,106 @@
+"""The section "What happened": the verdict, and every failure in the log, whenever it came."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from ....base.failures import Failure, count_of, failures_of
+from ....base.spans import WITHDRAWN
+from ....plans.resolved import ResolvedPlan
+from ....plans.rules import GoalRule
+from ...chances import is_early
+from ..deciding import Lot
+from .digits import Lives, counted, exact, listed
+from .required import is_summary
+
+_MOST_TIMES = 12
+_AS_LOGGED = {
+    "accept": "the lot would have passed too",
+    "reject": "the plan would have rejected the lot",
+    "continue": "the lot would not have passed yet",
+    "invalid": "the plan could not have decided the lot",
+}
+
+
+def logged_failures(lot: Lot) -> list[Failure]:
+    return list(failures_of(lot).values()) if lot.get("span_time") else []
+
+
+def _failures_at_verdict(lot: Lot) -> int:
+    return int(lot["failures"] if lot["decision_failures"] is None else lot["decision_failures"])
+
+
+def later_failures(lot: Lot) -> int:
+    """Return how many failures came after the plan had decided, and so played no part in its verdict."""
+    standing = count_of(logged_failures(lot)) - (lot.get("excluded") or 0)
+    return max(standing - _failures_at_verdict(lot), 0)
+
+
+def happened(lot: Lot, lives: Lives) -> list[str]:
+    sentences = [_verdict(lot, lives)]
+    failures, later, excluded = logged_failures(lot), later_failures(lot), lot.get("excluded") or 0
+    times = "" if is_summary(lot) else failure_times(failures, lives)
+    if later:
+        more = " more" if _failures_at_verdict(lot) else ""
+        units = "unit" if later == 1 else "units"
+        which = f": {times}" if times and later == count_of(failures) else ""
+        sentences.append(f"After that, {later:,}{more} {units} failed{which}.")
+    elif lot["decision_time"] is not None and lot["end_time"] > lot["decision_time"] * (1 + 1e-6):
+        sentences.append("The test went on, and no failure was counted after that.")
+    if excluded:
+        sentences.append(
+            f"That leaves out {counted(excluded, 'failure')} that a reviewer excluded. With every failure as logged, "
+            f"{_AS_LOGGED[lot['verdict_as_logged']]}."
+        )
+    if times and later != count_of(failures):
+        sentences.append(f"All failures in the log: {times}.")
+    if withdrawn := _withdrawn(lot):
+        sentences.append(f"The log shows {counted(withdrawn, 'unit')} taken off test without having failed.")
+    return sentences
+
+
+def _verdict(lot: Lot, lives: Lives) -> str:
+    failures = counted(_failures_at_verdict(lot), "failure")
+    is_timed = lot["decision_time"] is not None and not is_summary(lot)
+    when = f" after {lives.about(lot['decision_time'])} on test" if is_timed else ""
+    if lot["verdict"] == "accept":
+        return f"The lot passed{when}, with {failures}."
+    if lot["verdict"] == "reject":
+        return f"The plan rejected the lot{when}, with {failures}."
+    return f"The plan has not decided the lot. It has had {failures} so far."
+
+
+def _withdrawn(lot: Lot) -> int:
+    spans = zip(lot.get("span_fate") or [], lot.get("span_count") or [], lot.get("span_failed") or [], strict=False)
+    return sum(count for fate, count, failed in spans if fate == WITHDRAWN and not failed)
+
+
+def when(failure: Failure, lives: Lives) -> str:
+    if failure.is_untimed:
+        return "at a time that was not logged"
+    if failure.low == failure.high:
+        return f"at {lives.exact(failure.high)}"
+    return f"between {exact(failure.low)} and {lives.exact(failure.high)}"
+
+
+def failure_times(failures: Iterable[Failure], lives: Lives) -> str:
+    """Return how many failed at each time. Past a dozen times, the last ones are given as one span."""
+    counts = Counter[tuple[float, float]]()
+    for failure in failures:
+        counts[failure.high, failure.low] += failure.count
+    groups = [Failure(low, high, count, None, high) for (high, low), count in sorted(counts.items())]
+    if len(groups) > _MOST_TIMES:
+        groups, rest = groups[: _MOST_TIMES - 1], groups[_MOST_TIMES - 1 :]
+        groups.append(Failure(min(one.low for one in rest), rest[-1].high, count_of(rest), None, rest[-1].high))
+    return listed([f"{group.count:,}\u00a0{when(group, lives)}" for group in groups])
+
+
+def later_failures_gloss(lot: Lot, plan: ResolvedPlan) -> list[str]:
+    """Return what the failures after an accept mean for its claim."""
+    if not later_failures(lot):
+        return []
+    sentences = ["This rests on the test up to the moment when the lot passed, and leaves out the later failures."]
+    if isinstance(plan.rule, GoalRule) and not is_early(lot):
+        shown_at_end = lot["mean_lower"] if plan.rule.q is None else lot.get("quantile_lower")
+        if (shown_at_end or 0) < plan.rule.goal:
+            sentences.append("With them, the test as a whole shows less.")
+    return sentences

@@ -1,0 +1,123 @@
+"""The sections "What was required" and "What was tested". Every time here is time on test."""
+
+import numpy as np
+
+from ....decide.engine.evidence import has_fact, restore
+from ....plans.resolved import ResolvedPlan
+from ....plans.rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
+from ..deciding import Lot
+from .claim import acceleration_of, is_accelerated
+from .digits import Lives, about, counted, exact, listed
+
+_CONDITIONS = {
+    "temperature": "{}\u00a0°C",
+    "voltage": "{}\u00a0V",
+    "humidity": "{}% relative humidity",
+    "swing": "a temperature swing of {}\u00a0°C",
+}
+_MOST_READPOINTS = 8
+
+
+def pass_rule(lot: Lot, plan: ResolvedPlan, lives: Lives) -> str:
+    """Return what the lot had to do in order to pass."""
+    match rule := plan.rule:
+        case CountRule():
+            time = lives.about(rule.stop_time_at(acceleration_of(lot, plan)))
+            return f"To pass, {counted(rule.n, 'unit')} must be tested for {time}, with {_allowed(rule.r - 1)}."
+        case ReadpointRule():
+            return (
+                f"The plan inspects {counted(rule.n, 'unit')} {_readpoints(rule, lives)}. At each inspection, the "
+                "failures so far decide whether the lot passes, fails or stays on test."
+            )
+        case BoundaryRule():
+            return _boundary_rule(lot, plan, rule, lives)
+        case GoalRule():
+            return _goal_rule(lot, plan, rule, lives)
+
+
+def _allowed(failures: int) -> str:
+    return f"at most {counted(failures, 'failure')}" if failures else "no failure"
+
+
+def _readpoints(rule: ReadpointRule, lives: Lives) -> str:
+    times = [about(time) for time in rule.times.tolist()]
+    if len(times) > _MOST_READPOINTS:
+        return f"up to {len(times)} times, from {times[0]} to {lives.named(times[-1])}"
+    return f"at {lives.named(listed(times))}"
+
+
+def _running_time(life_in_use: float, lot: Lot, plan: ResolvedPlan, lives: Lives) -> str:
+    if plan.scale.shape != 1:
+        return "the plan's total running time (in which older units count differently)"
+    return f"a total running time of {lives.about(life_in_use / acceleration_of(lot, plan))}"
+
+
+def _boundary_rule(lot: Lot, plan: ResolvedPlan, rule: BoundaryRule, lives: Lives) -> str:
+    total, most_failures = _running_time(float(rule.boundary.accept_at[0]), lot, plan, lives), rule.boundary.r0 - 1
+    if rule.stop == "failure":
+        return f"To pass, the units must reach {total} before failure number {most_failures + 1:,}."
+    if rule.boundary.is_flat:
+        return f"To pass, the units must reach {total}, with {_allowed(most_failures)}."
+    return (
+        f"To pass with no failure, the units must reach {total}. Each failure raises that total, and the lot is "
+        "rejected if failures come too fast."
+    )
+
+
+def _goal_rule(lot: Lot, plan: ResolvedPlan, rule: GoalRule, lives: Lives) -> str:
+    when = "The lot may pass at any time" if rule.is_sequential else "The lot is judged at the end of its test"
+    if plan.limits.shape != "exponential":
+        return f"To pass, its failures must be few enough for its running time to show this. {when}."
+    total = _running_time(float(rule.accept_line(np.zeros(1, int))[0]), lot, plan, lives)
+    return f"To pass with no failure, the units must reach {total}. Each failure raises that total. {when}."
+
+
+def tested(lot: Lot, plan: ResolvedPlan, lives: Lives) -> list[str]:
+    """Return the sample, the length of its test and the conditions."""
+    sentences = [*_sample(lot, lives), *_conditions(lot, plan, lives)]
+    if lives.unit is None:
+        sentences.append("The log names no unit of time.")
+    return sentences
+
+
+def is_summary(lot: Lot) -> bool:
+    """Return whether the log gives only the lot's totals."""
+    return bool(has_fact(np.array(lot.get("span_flags") or 0), "untimed"))
+
+
+def _sample(lot: Lot, lives: Lives) -> list[str]:
+    units = counted(int(lot["units"]), "unit") if lot["units"] else "A sample of the lot"
+    if not lot.get("span_time"):
+        return [f"{units} went on test."]
+    spans, facts = restore(lot)
+    total = lives.about(float(spans.lives(earliest=True).sum()))
+    if is_summary(lot):
+        return [f"{units} ran for a total running time of {total}. The log gives only totals."]
+    sentences = [f"{units} ran for up to {lives.about(lot['end_time'])}."]
+    if facts.replaced[0]:
+        sentences.append("Units that failed were replaced.")
+    sentences.append(f"The total running time, summed over all units, was {total}.")
+    if facts.inspected[0]:
+        sentences.append("A unit that was found failed counts only up to its last good inspection.")
+    return sentences
+
+
+def _conditions(lot: Lot, plan: ResolvedPlan, lives: Lives) -> list[str]:
+    if not is_accelerated(plan):
+        return []
+    stress = plan.constants.get("stress", {})
+    on_test, in_use = [], []
+    for name, phrase in _CONDITIONS.items():
+        if f"use_{name}" in stress:
+            value = stress[f"test_{name}"] if lot.get(name) is None else lot[name]
+            on_test.append(phrase.format(about(value)))
+            in_use.append(phrase.format(exact(stress[f"use_{name}"])))
+    factor = about(acceleration_of(lot, plan))
+    if not stress:
+        return [f"The test was accelerated: time on test counts {factor} times as time in use."]
+    sentences = [
+        f"The test ran at {listed(on_test)}. Time on test counts {factor} times as time in use at {listed(in_use)}."
+    ]
+    if lot.get("uneven"):
+        sentences.append("Those are the mildest unit's conditions. The others' time counts for more.")
+    return sentences
