@@ -149,7 +149,8 @@ def run(
         decisions = _decide(inputs, recalled, ledger, scheduler, say)
     snapshot = ledger.apply(decisions)
 
-    report = replace(build_report(decisions, recalled), pieces=[*inputs.logs, *([inputs.lots] if inputs.lots else [])])
+    report = build_report(decisions, recalled.in_unit(decisions.manifest.time_unit))
+    report = replace(report, pieces=[*inputs.logs, *([inputs.lots] if inputs.lots else [])])
     if snapshot:
         report = with_ledger(report, snapshot)
     publish(report, ledger.commit)
@@ -184,7 +185,7 @@ def _decide_lots(rows: pa.Table, listed: pa.Table | None, files: Files, job: Job
     from .decide.partition import tabulate
     from .validate.lots.assembly import assemble
 
-    lots = assemble(rows, listed, files, job)
+    lots = assemble(rows, listed, files, job.in_unit(files.time_unit))
     verdicts = decide(lots)
     verdicts = hold_doubtful(verdicts, lots)
     return tabulate(verdicts, lots)

@@ -41,5 +41,10 @@ class Job:
         """Return what users call a plan. One that only the ledger still has is under another key."""
         return self.memory.names.get(key, key) if self.memory else key
 
+    def in_unit(self, time_unit: str | None) -> "Job":
+        """Return the job with plans that speak in this unit, which only a log's header may have named."""
+        plans = {key: plan.in_unit(time_unit) for key, plan in self.config.plans.items()}
+        return replace(self, config=replace(self.config, plans=plans))
+
     def with_memory(self, memory: Memory, earlier_plans: dict[str, ResolvedPlan]) -> "Job":
         return replace(self, config=self.config.with_plans(earlier_plans), memory=memory)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from lotgate.base.numerals import DOWN, NEAREST, UP, brief, figure, number, numbers, tick
+from lotgate.base.numerals import DOWN, NEAREST, UP, amount, amounts, brief, figure, number, tick
 
 
 @pytest.mark.parametrize(
@@ -23,30 +23,33 @@ from lotgate.base.numerals import DOWN, NEAREST, UP, brief, figure, number, numb
 def test_six_digits_in_each_direction(value, down, nearest, up):
     for rounding, expected in ((DOWN, down), (NEAREST, nearest), (UP, up)):
         assert number(value, rounding=rounding) == expected
-        assert numbers(np.array([value]), rounding).to_pylist() == [expected]
+
+
+@pytest.mark.parametrize(
+    ("value", "down", "nearest", "up"),
+    [
+        (0.0, "0", "0", "0"),
+        (-2 / 3, "-0.6667", "-0.6667", "-0.6666"),
+        (0.1 + 0.2, "0.3", "0.3", "0.3"),
+        (999.96, "999.96", "999.96", "999.96"),
+        (999.9996, "999.9", "1,000", "1,000"),
+        (1234.5, "1,234.5", "1,234.5", "1,234.5"),
+        (2302.585093, "2,302", "2,303", "2,303"),
+        (999_999.7, "999,999", "1,000,000", "1,000,000"),
+        (12_345_678_900.25, "12,345,678,900", "12,345,678,900", "12,345,678,901"),
+    ],
+)
+def test_a_sentence_has_four_digits_or_the_five_that_were_logged(value, down, nearest, up):
+    for rounding, expected in ((DOWN, down), (NEAREST, nearest), (UP, up)):
+        assert amount(value, rounding) == expected
+        assert amounts(np.array([value]), rounding).to_pylist() == [expected]
 
 
 @pytest.mark.parametrize("rounding", [DOWN, NEAREST, UP])
 def test_a_column_is_printed_as_each_value_alone(rounding):
-    values = 10 ** np.random.default_rng(1).uniform(-4, 9.9, 2000)
-    values = np.r_[values, -values, values.round(), 10.0 ** np.arange(-4, 10)]
-    assert numbers(values, rounding).to_pylist() == [number(value, rounding=rounding) for value in values.tolist()]
-
-
-@pytest.mark.parametrize("rounding", [DOWN, NEAREST, UP])
-def test_the_two_forms_have_the_same_digits_where_their_exponents_differ(rounding):
-    values = 10 ** np.random.default_rng(2).uniform(-15, 12, 2000)
-    printed = numbers(values, rounding).to_pylist()
-    assert list(map(float, printed)) == [float(number(value, rounding=rounding)) for value in values.tolist()]
-
-
-@pytest.mark.parametrize(
-    ("value", "alone", "in_column"),
-    [(100_001.5, "100002", "100001"), (1e-5, "1e-05", "0.00001"), (1e10, "10000000000", "1e+10")],
-)
-def test_the_differences_that_stored_reasons_hold(value, alone, in_column):
-    assert number(value) == alone
-    assert numbers(np.array([value])).to_pylist() == [in_column]
+    values = 10 ** np.random.default_rng(1).uniform(-4, 14.9, 1000)
+    values = np.r_[values, -values[values < 1000], values.round(), values.round(1), 10.0 ** np.arange(-4, 15)]
+    assert amounts(values, rounding).to_pylist() == [amount(value, rounding) for value in values.tolist()]
 
 
 @pytest.mark.parametrize("missing", [None, math.nan, math.inf])

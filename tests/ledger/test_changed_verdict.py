@@ -2,7 +2,12 @@
 
 import json
 
+import numpy as np
+import pyarrow.compute as pc
+
 import lotgate
+from lotgate.decide.engine import boundary_rule
+from lotgate.ledger.known_lots import KnownLots
 from tests.support import log_of, verdicts
 
 CONFIG = {"plans": {"p": {"kind": "time_terminated", "r": 1, "total_life": 5000}}}
@@ -25,3 +30,17 @@ def test_a_reject_that_further_units_turn_into_an_accept_is_held(cli):
 
     (lot,) = json.loads(cli("status --json --ledger ledger.db").out)["lots"]
     assert lot["disposition"] == "hold"
+
+
+def test_a_reworded_reason_is_no_news(cli, monkeypatch):
+    log = log_of(failures=[900], survivors=[(1000, 4)])
+    with monkeypatch.context() as earlier_release:
+        todays_words = boundary_rule.reasons_for
+        earlier_release.setattr(boundary_rule, "reasons_for", lambda *given: pc.utf8_upper(todays_words(*given)))
+        audit_night(log)
+    history = cli("history A --json --ledger ledger.db").out
+
+    monkeypatch.setattr(KnownLots, "differs", lambda _, keys, fingerprints: np.ones(len(keys), bool))
+    second = audit_night(log)
+    assert second.changes.empty
+    assert cli("history A --json --ledger ledger.db").out == history

@@ -135,7 +135,7 @@ def test_a_scaled_table_is_scaled_once_in_a_stored_report(cli, write):
     plan = {"kind": "time_terminated", "theta1": 100, "r": 2, "total_life": 3, "table_unit": "theta1"}
     lotgate.audit(write("lot,time,status\nA,299,S\nB,300,S\n"), {"plans": {"p": plan}}).write("report")
     assert cli("verify report").status == 0
-    assert "short of the accept line, 300" in cli("explain report A").out
+    assert "The plan accepts at 300" in cli("explain report A").out
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """How numbers are rounded and printed.
 
-- A sentence or the terminal shows six significant digits, and every digit before the point: `number`, `numbers`.
+- A table or a key's value shows six significant digits, and every digit before the point: `number`.
+- A sentence shows four, with thousands separators. A value that was typed or logged with five keeps them:
+  `amount`, `amounts`.
 - A page or a certificate shows three, with thousands separators: `figure`, `brief`.
 - A bound that must be reached is rounded `UP`, and a figure that has been reached is rounded `DOWN`. So a printed
   figure never claims more than the data do.
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 UP, NEAREST, DOWN = 1, 0, -1
 DASH = "–"
 _DIGITS = 6
+_DIGITS_IN_A_SENTENCE = 4
+_LARGEST_IN_FULL = 1e15
 _SLACK = 1e-10
 """A figure this near to a round one is that one. It is well inside the tolerance with which lots are decided."""
 _MOST_SLACK = 0.01
@@ -33,32 +37,70 @@ def number(value: float | None, digits: int = _DIGITS, rounding: int = NEAREST) 
     if value and rounding != NEAREST:
         decimals = digits - 1 - math.floor(math.log10(abs(value)))
         value = rounded_to(value, min(max(decimals, 0), 300), rounding)
-    if 10 ** (digits - 1) <= abs(value) < 1e15:
+    if 10 ** (digits - 1) <= abs(value) < _LARGEST_IN_FULL:
         return f"{value:.0f}"
     return significant(value, digits)
 
 
-def numbers(values: "Array", rounding: int = NEAREST) -> "pa.Array":
-    """Return `number` of each finite value, with no loop over them.
+def amount(value: float | None, rounding: int = NEAREST) -> str:
+    """Return a number as a sentence has it."""
+    if value is None or not math.isfinite(value):
+        return DASH
+    value = float(shortened(value, rounding))
+    if not 1000 <= value < _LARGEST_IN_FULL:
+        return number(value)
+    return f"{value:,.1f}".removesuffix(".0")
 
-    Stored reasons hold this text, so two differences remain. A value just halfway is rounded down. And Arrow uses an
-    exponent below 1e-6 and from 1e10, where `number` does so below 1e-4 and from 1e15.
-    """
+
+def amounts(values: "Array", rounding: int = NEAREST) -> "pa.Array":
+    """Return `amount` of each finite value, with no loop over them. Each distinct figure is printed once."""
     # These are imported on use, so that `lotgate --help` stays quick.
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    distinct = pa.array(shortened(values, rounding)).dictionary_encode()
+    figures = distinct.dictionary.to_numpy()
+    is_long = (figures >= 1000) & (figures < _LARGEST_IN_FULL)
+    text = pc.if_else(is_long, None, distinct.dictionary).cast(pa.string())
+    if is_long.any():
+        text = pc.replace_with_mask(text, is_long, _with_separators(figures[is_long]))
+    return text.take(distinct.indices)
+
+
+def _with_separators(figures: "Array") -> "pa.Array":
+    """Return figures of 1,000 or more, which have one decimal at most. Whole numbers print faster than floats."""
     import numpy as np
     import pyarrow as pa
+    import pyarrow.compute as pc
 
-    if values.dtype.kind != "f":
-        return pa.array(values).cast(pa.string())
-    decimals = _DIGITS - 1 - np.floor(np.log10(np.maximum(np.abs(values), 1e-17)))
-    power = 10.0 ** np.clip(decimals, 0, 22)  # These powers are exact, so the quotient prints short.
-    scaled = values * power
-    if rounding == NEAREST:
-        whole = np.ceil(scaled - 0.5)
-    else:
-        slack = np.minimum(_SLACK * np.abs(scaled), _MOST_SLACK)
-        whole = rounding * np.ceil(rounding * scaled - slack)
-    return pa.array(whole / power + 0.0).cast(pa.string())  # Adding zero leaves no negative zero.
+    whole = figures.astype(np.int64)
+    text = pa.array(whole).cast(pa.string())
+    for groups in range(1, (len(str(whole.max())) + 2) // 3):
+        from_end = 1 - 4 * groups
+        with_comma = pc.binary_replace_slice(text, from_end, from_end, ",")
+        text = pc.if_else(whole >= 1000**groups, with_comma, text)
+    tenths = np.rint(10 * (figures - whole)).astype(np.int64)
+    if not tenths.any():
+        return text
+    decimals = pa.array(["", *(f".{digit}" for digit in range(1, 10))])
+    return pc.binary_join_element_wise(text, decimals.take(tenths), "")
+
+
+def shortened(values: "Array | float", rounding: int = NEAREST) -> "Array":
+    """Return the values that `amount` prints. It prints such a value as it is, whatever the rounding."""
+    import numpy as np
+
+    values = np.asarray(values, float)
+    size = np.abs(values)
+    with np.errstate(all="ignore"):
+        decimals = np.fmin(np.fmax(_DIGITS_IN_A_SENTENCE - np.floor(np.log10(size)), 0), 22).astype(np.intp)
+        powers = 10.0 ** np.arange(23)  # These are exact, so the quotients print short.
+        fine = powers[decimals]
+        coarse = np.maximum(fine / 10, 1)
+        in_full = np.rint(values * fine) / fine
+        is_short = np.abs(values - in_full) <= np.minimum(_SLACK * size, _MOST_SLACK)
+    to_whole = {UP: np.ceil, NEAREST: np.rint, DOWN: np.floor}[rounding]
+    return np.where(is_short, in_full, to_whole(values * coarse) / coarse) + 0.0  # No negative zero.
 
 
 def rounded_to(value: float, decimals: int, rounding: int) -> float:

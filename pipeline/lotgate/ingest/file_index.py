@@ -25,8 +25,8 @@ class Files:
     """Each file's place in `file_formats`."""
     clues: dict[str, Clue | Doubt]
     """What each column stands for that a rule has added to the records, or to the lots file."""
-    names_unit: bool
-    """Whether the config or some file names the unit of time."""
+    time_unit: str | None
+    """None unless the config or some file names it."""
     hours: float
     """In the unit of life. NaN if that is no time."""
     doubts: list[InFile] = field(default_factory=list)

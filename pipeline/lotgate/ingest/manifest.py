@@ -190,7 +190,7 @@ def _index(
         format_index=format_index,
         clues={name: clue for summary in summaries for name, clue in summary.clues.items()},
         hours=hours_in(time_unit or unknown_unit) or np.nan,
-        names_unit=time_unit is not None,
+        time_unit=time_unit,
     )
 
 

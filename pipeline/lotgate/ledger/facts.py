@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..base.failures import Failure
 
@@ -86,6 +86,12 @@ class Sighting:
     """For a lot that began on a reduced test: a `Checkpoint`."""
     is_early: bool = False
     """Whether its accept rests on the checkpoint, and not on the full plan."""
+
+    def is_same_as(self, other: Sighting | None) -> bool:
+        """A reject's reason only words its figures, and a release may reword it. An invalid lot's is its cause."""
+        if other is not None and self.verdict == "reject":
+            other = replace(other, reason=self.reason)
+        return self == other
 
 
 @dataclass(frozen=True, slots=True)

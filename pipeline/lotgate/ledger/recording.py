@@ -72,7 +72,8 @@ def _from_the_log(lot: LotFile, tonight: Tonight, calendar: Calendar) -> list[Fa
         if standing.missing_since and not is_of_old_rules:
             return []
         return [Missing(standing.missing_since or calendar.last_run or calendar.tonight)]
-    if sighting == lot.last_sighting and not (standing.missing_since or standing.needs_audit or is_of_old_rules):
+    is_unchanged = sighting.is_same_as(lot.last_sighting)
+    if is_unchanged and not (standing.missing_since or standing.needs_audit or is_of_old_rules):
         return []
     return [Seen(sighting, _last_seen_long_ago(standing, sighting, calendar), tonight.namesake_feed)]
 
@@ -124,14 +125,13 @@ def _is_log_behind(entries: list[Entry], standing: Standing, tonight: Sighting |
 def _was_judged_as_then(sighting: Sighting | None, then: Sighting | None) -> bool:
     if sighting is None or then is None or then.terms is None:
         return False
-    judged = (sighting.figures, sighting.terms, sighting.other_plan, sighting.doubts, sighting.reason)
-    return has_same_data(sighting, then) and judged == (
-        then.figures,
-        then.terms,
-        then.other_plan,
-        then.doubts,
-        then.reason,
-    )
+    return has_same_data(sighting, then) and _judgement(sighting) == _judgement(then)
+
+
+def _judgement(sighting: Sighting) -> tuple[object, ...]:
+    """The reason is left out, since a release may reword it."""
+    holding_verdict = sighting.verdict if sighting.verdict in ("reject", "invalid") else None
+    return sighting.figures, sighting.terms, sighting.other_plan, sighting.doubts, holding_verdict
 
 
 def _lacks(tonight: Sighting, other: Sighting | None) -> bool:

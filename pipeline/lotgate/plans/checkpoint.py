@@ -79,7 +79,7 @@ def _cut_short(plan: ResolvedPlan, keys: dict[str, Any]) -> ResolvedPlan:
         )
     rule = BoundaryRule(Boundary.flat(1, life), "life", plan.scale, plan.n, plan.replacement)
     words = f"Reduced test: accept at the checkpoint, a total life of {up(life)}, if no unit has failed by then."
-    return ResolvedPlan(Constants(**keys, total_life=life), rule, words)
+    return ResolvedPlan(Constants(**keys, total_life=life), rule, words, plan.unit)
 
 
 def _with_fewer_units(plan: ResolvedPlan, keys: dict[str, Any]) -> ResolvedPlan:
@@ -101,7 +101,7 @@ def _with_fewer_units(plan: ResolvedPlan, keys: dict[str, Any]) -> ResolvedPlan:
         f"Reduced test: accept at the checkpoint, when {plural(units, 'unit')} in place of {full.n:,} have run to time "
         f"{up(full.stop_time)}, if none has failed."
     )
-    return ResolvedPlan(Constants(**keys | {"n": units, "stop_time": full.stop_time}), rule, words)
+    return ResolvedPlan(Constants(**keys | {"n": units, "stop_time": full.stop_time}), rule, words, plan.unit)
 
 
 def first_accept_of(plan: ResolvedPlan) -> float:

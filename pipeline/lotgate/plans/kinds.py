@@ -51,7 +51,7 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
         _accelerate(constants)
     phrasing.translate(constants, constants.scale, time_unit)
     kind.design(constants, constants.scale)
-    plan = restore(constants)
+    plan = restore(constants, time_unit)
     if "spares" in constants and not isinstance(plan.rule, CountRule):
         raise LotgateError(
             "spares is for a plan that counts the failures among n units by a stop_time, with none replaced. A plan "
@@ -75,12 +75,12 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
     return plan
 
 
-def restore(constants: Constants) -> ResolvedPlan:
+def restore(constants: Constants, time_unit: str | None = None) -> ResolvedPlan:
     """The plan that resolved constants describe, with nothing designed again."""
     stored_size.check(constants)
     kind, scale = KINDS[constants.kind], constants.scale
     return ResolvedPlan(
-        constants, kind.rule(constants, scale), kind.words(constants, scale) + phrasing.words(constants)
+        constants, kind.rule(constants, scale), kind.words(constants, scale) + phrasing.words(constants), time_unit
     )
 
 

@@ -1,12 +1,13 @@
 """A plan with every constant worked out: what the engine applies and the reports describe."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
+from ..base.measure import Measure
 from ..base.numerals import number, percent
 from ..base.text import plural
 from ..stats.arrays import Array
@@ -53,6 +54,15 @@ class ResolvedPlan:
     constants: Constants
     rule: Rule
     rule_words: str
+    unit: str | None = None
+    """Of its times and lives, for its sentences. No verdict rests on it."""
+
+    def in_unit(self, unit: str | None) -> "ResolvedPlan":
+        return self if unit == self.unit else replace(self, unit=unit)
+
+    @property
+    def measure(self) -> Measure:
+        return Measure(self.unit, is_stressed="stress" in self.constants or "acceleration" in self.constants)
 
     @property
     def kind(self) -> str:

@@ -126,7 +126,7 @@ class StoredReport:
     def plan(self, name: str) -> ResolvedPlan:
         with self._reading(report_files.RECORD):
             if name not in self._plans:
-                self._plans[name] = restore(Constants.from_dict(self.record["plans"][name]))
+                self._plans[name] = restore(Constants.from_dict(self.record["plans"][name]), self.record["time_unit"])
             return self._plans[name]
 
     def lot(self, name: str) -> dict[str, Any]:

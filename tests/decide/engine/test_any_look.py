@@ -272,7 +272,7 @@ def test_with_no_unit_on_test_the_reason_gives_the_life_that_is_lacking():
     log = pd.DataFrame({"lot": ["A"], "total_life": 2000, "failures": 0})
     lot = decide(log, show(1000, "any"))
     assert lot["time_to_accept"] is None
-    assert "a further total life of 984.79" in lot["reason"]
+    assert "needs 984.8 more of total life" in lot["reason"]
     assert "further" not in decide(log, show(1000, "once"))["reason"]
 
 
@@ -290,8 +290,8 @@ def test_a_test_run_for_the_printed_time_passes(theta1):
     assert plan.stop_time <= printed < plan.stop_time * (1 + 1e-5)
     assert decide(log_of([], [(printed, 20)]), keys)["verdict"] == "accept"
     reason = decide(log_of([], [(plan.stop_time * (1 - 1e-8), 20)]), keys)["reason"]
-    reached, needed = map(float, re.findall(r"(?:by time|runs to) ([\d.e+-]*\d)", reason))
-    assert reached < needed == printed
+    reached, needed = (float(time.replace(",", "")) for time in re.findall(r"a time of ([\d.,]*\d)", reason))
+    assert reached < plan.stop_time <= needed
 
 
 def test_every_line_of_the_bench_table_can_be_obeyed(cli):

@@ -120,8 +120,8 @@ def test_the_audit_keeps_the_consumers_risk_summed_over_every_log(late_by):
 def test_the_score_is_that_of_the_real_interval():
     lot = decide(sheet([192], [1]), THREE, **NEW)
     score = log((1 - exp(-192 / 10_000)) / (1 - exp(-192 / 30_000))) - 119 * 192 / 15_000
-    assert f"At the readpoint 192, with 1 failure, the score is {score:.2f}" in lot["reason"]
-    assert "stands for the plan's at 168" in lot["reason"]
+    assert f"inspection after a time of 192, with 1 failure, the lot's score is {score:.2f}" in lot["reason"]
+    assert "stands for the one planned after a time of 168" in lot["reason"]
 
 
 def test_a_lot_with_no_failure_passes_at_an_inspection_that_is_an_hour_early():

@@ -55,7 +55,7 @@ def test_examples_13_and_14(replacement, survivors, stop):
 def test_example_2_under_a_shape(shape, tolerance, lower, upper):
     row = decide(EXAMPLE_2, C5 | {"limits": {"shape": shape}})
     has(row, tolerance_lower=tolerance, mean_lower=lower, mean_upper=upper, limit_method="barlow_proschan")
-    assert ("No theorem gives mean_upper" in row["reason"]) == (shape == "dfr")
+    assert ("gives no upper limit on the mean life" in row["reason"]) == (shape == "dfr")
 
 
 def test_binomial_limits():

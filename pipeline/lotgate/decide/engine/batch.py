@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...base.spans import Facts, Spans
 from ...base.verdicts import ACCEPT, CONTINUE, REJECT
@@ -13,7 +14,7 @@ from ...stats.arrays import Array, ratio
 from ...stats.segments import Segments, run_sizes
 from . import boundary_rule, constancy, count_rule, evidence, goal_rule, readpoint_rule
 from .clock_check import ClockCheck, check_clock
-from .intervals import reconcile
+from .intervals import failures_found, reconcile
 from .limits import explain_missing, life_limits
 from .outcome import Decision, Stop
 from .prospects import prospects_of, withdrawals_of
@@ -30,7 +31,10 @@ def decide(plan: ResolvedPlan, spans: Spans, facts: Facts) -> Results:
         # At the start of the first interval, a failure has no life before it, and would always reject at any look.
         # Nobody looked then, and the confidence of an accept does not rest on the rejects.
         earliest = replace(sample, earliest=True, spared=results.verdict != REJECT)
-        results = reconcile(_decide_once(plan, earliest), results, may_recover=isinstance(plan.rule, GoalRule))
+        found = failures_found(sample, plan.measure)
+        results = reconcile(_decide_once(plan, earliest), results, found, may_recover=isinstance(plan.rule, GoalRule))
+    if spans.has_weights and isinstance(plan.rule, CountRule):
+        results = replace(results, reason=_with_mildest_stress(results.reason, spans, sample.lots))
     if plan.limits.shape != "exponential":
         results = replace(results, reason=explain_missing(results.reason, results.limits, plan.limits.shape))
     return replace(results, logged_spans=logged_spans)
@@ -43,14 +47,21 @@ def _sample_for(plan: ResolvedPlan, spans: Spans, facts: Facts) -> Sample:
     return Sample(spans, facts, scale, along_clock=isinstance(plan.rule, BoundaryRule))
 
 
+def _with_mildest_stress(reasons: pa.Array, spans: Spans, lots: Segments) -> pa.Array:
+    """Say of each lot whose units ran at different stresses that its times are not all as logged."""
+    notes = pa.array(["", " Each unit's time counts as what it is worth at the lot's mildest stress."])
+    is_uneven = lots.max(spans.weight) > 1
+    return pc.binary_join_element_wise(reasons, notes.take(is_uneven.astype(np.int8)), "")
+
+
 def _apply_rule(plan: ResolvedPlan, sample: Sample) -> tuple[Decision, Stop]:
     match plan.rule:
         case BoundaryRule():
-            return boundary_rule.apply(plan.rule, sample)
+            return boundary_rule.apply(plan.rule, sample, plan.measure)
         case CountRule():
-            return count_rule.apply(plan.rule, sample)
+            return count_rule.apply(plan.rule, sample, plan.measure)
         case ReadpointRule():
-            return readpoint_rule.apply(plan.rule, sample)
+            return readpoint_rule.apply(plan.rule, sample, plan.measure)
         case GoalRule():
             return goal_rule.apply(plan.rule, sample, plan)
 

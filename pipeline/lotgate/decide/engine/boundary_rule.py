@@ -1,36 +1,18 @@
 """Decide lots by the first crossing of an accept or a reject line."""
 
-from dataclasses import dataclass
-from functools import partial
-
 import numpy as np
-import pyarrow as pa
 
+from ...base.measure import Measure
 from ...base.spans import Facts
-from ...base.tables.sentences import Sentences
 from ...plans.rules import BoundaryRule
-from ...stats.arrays import Array, at_least, at_most, ratio
+from ...stats.arrays import Array, at_least, at_most
+from .boundary_reasons import Crossing, reasons_for
 from .outcome import Decision, Moment, Stop
 from .sample import Sample
 from .timeline import Timeline
 
 
-@dataclass(frozen=True)
-class _Crossing:
-    accepted: Array
-    rejected: Array
-    event: Array
-    """The event that decides each lot, or else its last."""
-    moment: Moment
-    accept_line: Array
-    """The total life that the lot reached, missed or has yet to reach."""
-
-    @property
-    def undecided(self) -> Array:
-        return ~self.accepted & ~self.rejected
-
-
-def apply(rule: BoundaryRule, sample: Sample) -> tuple[Decision, Stop]:
+def apply(rule: BoundaryRule, sample: Sample, measure: Measure) -> tuple[Decision, Stop]:
     history = sample.history
     crossing = _first_crossing(rule, history)
     if rule.stop == "failure":
@@ -39,11 +21,11 @@ def apply(rule: BoundaryRule, sample: Sample) -> tuple[Decision, Stop]:
         stop = _stop_at_crossing(rule, crossing, history, sample.facts)
     lacking = crossing.accept_line - history.life[history.lots.last]
     wait = sample.of_lots(crossing.undecided & rule.early_accept, lambda part, lots: part.time_to_gain(lacking[lots]))
-    reason = _reasons(rule, crossing, stop)
+    reason = reasons_for(rule, crossing, stop, measure)
     return Decision.of(crossing.accepted, crossing.rejected, reason, crossing.moment, wait), stop
 
 
-def _first_crossing(rule: BoundaryRule, history: Timeline) -> _Crossing:
+def _first_crossing(rule: BoundaryRule, history: Timeline) -> Crossing:
     boundary = rule.boundary
     before = history.failures - history.failed
     rejecting_count = boundary.rejecting_count(history.life)
@@ -63,7 +45,7 @@ def _first_crossing(rule: BoundaryRule, history: Timeline) -> _Crossing:
         failures=np.where(is_between_events, counted_first[event], deciding_failure),
         life=np.where(is_between_events, np.minimum(line, history.life[event]), history.life[event]),
     )
-    return _Crossing(accepted, rejected, event, moment, line)
+    return Crossing(accepted, rejected, event, moment, line)
 
 
 def _accepts(rule: BoundaryRule, history: Timeline, before: Array, rejecting_count: Array) -> tuple[Array, Array]:
@@ -95,7 +77,7 @@ def _stop_at_last_failure(r: int, history: Timeline, facts: Facts) -> Stop:
     )
 
 
-def _stop_at_crossing(rule: BoundaryRule, crossing: _Crossing, history: Timeline, facts: Facts) -> Stop:
+def _stop_at_crossing(rule: BoundaryRule, crossing: Crossing, history: Timeline, facts: Facts) -> Stop:
     moment = crossing.moment
     failures = np.where(crossing.undecided, history.failures[crossing.event], moment.failures)
     if rule.stop == "life":
@@ -107,44 +89,3 @@ def _stop_at_crossing(rule: BoundaryRule, crossing: _Crossing, history: Timeline
         at_failure=crossing.rejected | (crossing.undecided & facts.all_failed),
         as_planned=np.zeros(len(failures), bool),
     )
-
-
-def _reasons(rule: BoundaryRule, crossing: _Crossing, stop: Stop) -> pa.Array:
-    accepted, rejected, failures = crossing.accepted, crossing.rejected, crossing.moment.failures
-    boundary = rule.boundary
-    total = "total life" if rule.scale.shape == 1 else "Weibull total life"
-    reasons = Sentences(len(failures))
-    say = partial(
-        reasons.say,
-        total=total,
-        Total=total[0].upper() + total[1:],
-        line=crossing.accept_line,
-        life=stop.life,
-        k=failures,
-        seen=stop.failures,
-        r=boundary.r0,
-    )
-    say(accepted & ~stop.as_planned, "{Total} reached the accept line, {line!u}, with {k:failure}.")
-    if rule.early_accept:
-        say(crossing.undecided, "{Total} {life!d} with {seen:failure} is short of the accept line, {line!u}.")
-    else:
-        say(crossing.undecided, "The plan decides at failure {r}, and the log has {seen:failure}.")
-
-    if rule.stop == "failure":
-        estimate = rule.scale.mean_life(ratio(stop.life, boundary.r0))
-        required = float(rule.scale.mean_life(ratio(boundary.accept_at[0], boundary.r0)))
-        say = partial(say, estimate=estimate, required=required)
-        opening = "The estimated mean life at failure {r}, "
-        say(accepted & stop.as_planned, opening + "{estimate!u}, is at least the required {required!u}.")
-        say(rejected, opening + "{estimate!d}, is below the required {required!u}.")
-    else:
-        floor = boundary.reject_line(failures)
-        by_line = rejected & np.isfinite(floor)
-        by_count = rejected & ~by_line
-        say(by_line, "Failure {k} came at {total} {life!d}, at or below the reject line, {floor!d}.", floor=floor)
-        say(by_count, "Failure {k}, which rejects, came at {total} {life!d}, short of the accept line, {line!u}.")
-        say(
-            by_count & at_least(stop.life, crossing.accept_line),
-            "Failure {k}, which rejects, came just as {total} reached the accept line, {line!u}, and counts first.",
-        )
-    return reasons.array()

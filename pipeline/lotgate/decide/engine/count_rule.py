@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
+from ...base.measure import Measure
 from ...base.spans import WITHDRAWN
 from ...base.tables.sentences import Sentences
 from ...plans.rules import CountRule
@@ -36,7 +37,7 @@ class _Count:
         return ~self.accepted & ~self.rejected
 
 
-def apply(rule: CountRule, sample: Sample) -> tuple[Decision, Stop]:
+def apply(rule: CountRule, sample: Sample, measure: Measure) -> tuple[Decision, Stop]:
     history = sample.history
     count = _count(rule, sample)
     last_failure, _ = history.lots.first(history.failures >= rule.r)
@@ -63,7 +64,8 @@ def apply(rule: CountRule, sample: Sample) -> tuple[Decision, Stop]:
     cannot_fail = count.failures + count.unproven + count.missing - count.withdrawn < rule.r
 
     is_on_its_way = ~np.isnan(wait) & ~at_least(history.end, count.stop_time)
-    reason = _reasons(rule, count, time, is_on_its_way)
+    is_told = sample.facts.inspected & (count.failures == history.failures[history.lots.last])
+    reason = _reasons(rule, count, time, is_on_its_way, is_told, measure)
     moment = Moment(time, stop.failures, stop.life)
     return Decision.of(count.accepted, count.rejected, reason, moment, wait, stuck=cannot_pass & cannot_fail), stop
 
@@ -87,21 +89,42 @@ def _count(rule: CountRule, sample: Sample) -> _Count:
     return _Count(stop_time, failures, unproven, withdrawn, spares, missing, accepted & (missing == 0), rejected)
 
 
-def _reasons(rule: CountRule, count: _Count, time: Array, is_on_its_way: Array) -> pa.Array:
-    reasons = Sentences(len(time))
+def _reasons(
+    rule: CountRule, count: _Count, time: Array, is_on_its_way: Array, is_told: Array, measure: Measure
+) -> pa.Array:
+    """A lot `is_told` if its reason will open with these same failures, as its inspections found them."""
+    reasons = Sentences(len(time), measure)
     say = partial(
-        reasons.say, k=count.failures, r=rule.r, c=rule.r - 1, T=count.stop_time, time=time, unproven=count.unproven
+        reasons.say,
+        k=count.failures,
+        unproven=count.unproven,
+        missing=count.missing,
+        time=time,
+        T=count.stop_time,
+        n=rule.n,
+        c=rule.r - 1,
+        allowed=rule.r - 1 or "none",
     )
-    say(count.rejected, "Failure {r} came at time {time}, within the stop time, {T!u}.")
-    say(count.accepted, "It had {k:failure} by the stop time, {T!u}. The plan rejects at failure {r}.")
-    opening = "It has {k:failure}, and {unproven:unit} did not reach the stop time, {T!u}. The plan allows {c:failure}"
-    say(count.accepted & (count.unproven > 0), opening + ", which would cover them all.")
-    needed_spares = count.failures + count.unproven >= rule.r
-    say(count.accepted & needed_spares, opening + ", and spare units made up the number.")
-    say(count.undecided, opening + ", and a unit that stopped early may have been one more.")
-    say(is_on_its_way, "It has {k:failure} by time {time!d}. The test runs to {T!u}, or until failure {r}.")
-    template = "It has {k:failure} so far. Put {missing} more on test: the plan needs {n:unit}, each to time {T!u}."
-    say(count.undecided & (count.missing > 0), template, missing=count.missing, n=rule.n)
+    is_plain = count.rejected | (count.accepted & (count.unproven == 0))
+    say(is_plain & ~is_told, "{k:Unit} failed within {T!u:time}. The plan allows {allowed}.")
+    say(is_plain & is_told, "The plan allows {c:failure} within {T!u:time}.")
+
+    def say_short(lots: Array, ending: str) -> None:
+        say(lots & ~is_told, "{k:Unit} failed within {T!u:time}, and {unproven} did not run that long. " + ending)
+        say(lots & is_told, "{unproven:Unit} did not run for {T!u:time}. " + ending)
+
+    def say_so_far(lots: Array, ending: str) -> None:
+        say(lots & ~is_told, "{k:Unit} failed within {time!d:time}. " + ending)
+        say(lots & is_told, ending)
+
+    is_covered = count.failures + count.unproven < rule.r
+    lacks_units = count.undecided & (count.missing > 0)
+    is_open = count.undecided & ~is_on_its_way & ~lacks_units
+    say_short(count.accepted & ~is_plain & is_covered, "The plan allows {c:failure}, enough even to count those.")
+    say_short(count.accepted & ~is_covered, "The plan allows {c:failure}, and spare units made up the number.")
+    say_short(is_open, "The plan allows {c:failure}, and a unit that stopped short might have failed.")
+    say_so_far(is_on_its_way & ~lacks_units, "The test runs to {T!u:time}, and the plan allows {c:failure}.")
+    say_so_far(lacks_units, "Put {missing} more on test: the plan needs {n:unit}, each for {T!u:time}.")
     return reasons.array()
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ...base.numerals import percent
+from ...base.numerals import DOWN, NEAREST, UP, amount, shortened
 from ...base.tables.sentences import Sentences
 from ...plans.nonparametric import target_words
 from ...plans.resolved import ResolvedPlan
@@ -21,7 +21,7 @@ _WAIT_SPAN = 16.0
 
 def apply(rule: GoalRule, sample: Sample, plan: ResolvedPlan) -> tuple[Decision, Stop]:
     stop = _whole_log(rule, sample)
-    reasons = Sentences(len(sample.lots))
+    reasons = Sentences(len(sample.lots), plan.measure)
     outcome = _judge_end(rule, sample, plan, stop, reasons)
     if rule.is_sequential:
         outcome = _judge_path(rule, sample, plan, outcome, reasons)
@@ -37,7 +37,7 @@ def apply(rule: GoalRule, sample: Sample, plan: ResolvedPlan) -> tuple[Decision,
     is_idle = undecided & np.isnan(wait)
     if rule.is_sequential and is_idle.any():
         if plan.is_exponential:
-            template = " It needs a further total life of {more!u}, but no unit is known to be still on test."
+            template = " It needs {more!u:life} more of total life, but no unit is known to be still on test."
             reasons.add(is_idle, template, more=rule.accept_line(stop.failures) - stop.life)
         else:
             reasons.add(is_idle & ~sample.facts.untimed, " No unit that is known to be still on test can make it pass.")
@@ -53,9 +53,14 @@ def _whole_log(rule: GoalRule, sample: Sample) -> Stop:
     return Stop(history.end, history.life[last], history.failures[last], at_failure, as_planned)
 
 
-def _limit_words(rule: GoalRule, plan: ResolvedPlan) -> str:
-    looks = "any-look" if rule.is_sequential else "one-look"
-    return f"{percent(plan.limits.confidence, 6)} {looks} limit on the {target_words(plan.constants)}"
+def _goal_words(rule: GoalRule, plan: ResolvedPlan, rounding: int) -> str:
+    fit = f" ({amount(plan.constants.goal_fit)} FIT)" if "goal_fit" in plan.constants and plan.is_exponential else ""
+    return f"the goal of {plan.measure.use_life(rule.goal, rounding)}{fit}"
+
+
+def _limit_words(plan: ResolvedPlan) -> str:
+    """The confidence is left out: a lot that has had another chance to pass has less than its plan's."""
+    return f"confidence limit on the {target_words(plan.constants)}"
 
 
 def _judge_end(rule: GoalRule, sample: Sample, plan: ResolvedPlan, stop: Stop, reasons: Sentences) -> Crossing:
@@ -64,12 +69,15 @@ def _judge_end(rule: GoalRule, sample: Sample, plan: ResolvedPlan, stop: Stop, r
     accepted = at_least(lower, rule.goal)
     rejected = rule.rules_out(upper)
 
-    say = partial(reasons.say, lower=lower, upper=upper, goal=rule.goal, limit=_limit_words(rule, plan))
-    say(np.isnan(lower), "There is no lower {limit} to hold against the goal, {goal!u}.")
+    say = partial(reasons.say, k=stop.failures, limit=_limit_words(plan), goal=_goal_words(rule, plan, UP))
+    opening = "With {k:failure}, the lower {limit} is {lower!d:life}"
+    say(np.isnan(lower), "There is no lower {limit} to compare with {goal}.")
     is_short = ~np.isnan(lower) & ~accepted & ~rejected
-    say(is_short, "The lower {limit}, {lower!d}, is short of the goal, {goal!u}. The lot may still meet it.")
-    say(accepted, "The lower {limit}, {lower!d}, meets the goal, {goal!d}.")
-    say(rejected, "The upper {limit}, {upper!d}, is below the goal, {goal!u}.")
+    say(is_short, opening + ", short of {goal}. The lot may still meet it.", lower=lower)
+    # Both are rounded down, but the limit never to less than the goal that it meets.
+    at_least_goal = np.maximum(shortened(lower, DOWN), shortened(rule.goal, DOWN))
+    say(accepted, opening + ", which meets {goal}.", lower=at_least_goal, goal=_goal_words(rule, plan, DOWN))
+    say(rejected, "With {k:failure}, even the upper {limit}, {upper!d:life}, is below {goal}.", upper=upper)
     return Crossing(accepted, rejected, np.where(sample.facts.untimed, np.nan, stop.time), stop.failures, stop.life)
 
 
@@ -86,9 +94,10 @@ def _judge_path(rule: GoalRule, sample: Sample, plan: ResolvedPlan, at_end: Cros
         is_timed & ~has_path,
         " Its survivors were last seen at different times, as in a log of ages, so only the end of the log is judged.",
     )
-    say = partial(reasons.say, goal=rule.goal, limit=_limit_words(rule, plan), time=first.time, k=first.failures)
-    say(first.accepted & has_path, "The lower {limit} reached the goal, {goal}, at time {time}, with {k:failure}.")
-    say(first.rejected & has_path, "The upper {limit} fell below the goal, {goal}, at time {time}, with {k:failure}.")
+    goal = _goal_words(rule, plan, NEAREST)
+    say = partial(reasons.say, goal=goal, limit=_limit_words(plan), time=first.time, k=first.failures)
+    say(first.accepted & has_path, "After {time:time}, with {k:failure}, the lower {limit} reached {goal}.")
+    say(first.rejected & has_path, "After {time:time}, with {k:failure}, even the upper {limit} fell below {goal}.")
     return Crossing(*(np.where(has_path, on_path, last) for on_path, last in zip(first, at_end, strict=True)))
 
 

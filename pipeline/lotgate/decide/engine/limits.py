@@ -25,6 +25,12 @@ NONE, CHI_SQUARE, STAGEWISE, BARLOW_PROSCHAN, BINOMIAL, ANYTIME = range(-1, 5)
 
 _WITH_ANYTIME = ("ifr", "ifra", "dfr", "dfra", "log_concave")
 _TABLES_LOCK = threading.Lock()
+_LIMIT_WORDS = {
+    "mean_lower": "lower limit on the mean life",
+    "mean_upper": "upper limit on the mean life",
+    "tolerance_lower": "lower tolerance limit",
+    "tolerance_upper": "upper tolerance limit",
+}
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,7 @@ def life_limits(plan: ResolvedPlan, sample: Sample, stop: Stop, verdict: Array) 
 
 def explain_missing(reasons: pa.Array, limits: LifeLimits, shape: str) -> pa.Array:
     """Add to each lot's reason the limits that its method cannot give under this shape."""
-    names = ("mean_lower", "mean_upper", "tolerance_lower", "tolerance_upper")
+    names = list(_LIMIT_WORDS)
     # Each set of missing limits is a number, with a bit for each name, so that its note is written only once.
     missing = np.zeros(len(reasons), int)
     for bit, name in enumerate(names):
@@ -64,8 +70,8 @@ def explain_missing(reasons: pa.Array, limits: LifeLimits, shape: str) -> pa.Arr
 
     notes = [""]
     for bits in range(1, 1 << len(names)):
-        listed = " or ".join(name for bit, name in enumerate(names) if bits & (1 << bit))
-        notes.append(f" No theorem gives {listed} for shape {shape} on this evidence.")
+        listed = " or ".join(_LIMIT_WORDS[name] for bit, name in enumerate(names) if bits & (1 << bit))
+        notes.append(f" Under shape {shape}, this test gives no {listed}.")
     return pc.binary_join_element_wise(reasons, pa.array(notes).take(missing), "")
 
 

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
+from ...base.measure import Measure
 from ...base.tables.sentences import Sentences
 from ...plans.rules import ReadpointRule
 from ...stats.arrays import Array, at_least
@@ -52,7 +53,7 @@ class _Card:
         return self.tally.is_read & ~self.accepts & ((self.score >= self.reject_at) | all_failed)
 
 
-def apply(rule: ReadpointRule, sample: Sample) -> tuple[Decision, Stop]:
+def apply(rule: ReadpointRule, sample: Sample, measure: Measure) -> tuple[Decision, Stop]:
     history, size = sample.history, len(sample.lots)
     # A readpoint counts once every unit that is still on test has been seen at it.
     seen_to = sample.lots.min(np.where(sample.running > 0, sample.spans.time, np.inf))
@@ -74,7 +75,7 @@ def apply(rule: ReadpointRule, sample: Sample) -> tuple[Decision, Stop]:
     life = history.life_by(time)
     stop = Stop(time, life, failures, at_failure=np.zeros(size, bool), as_planned=np.zeros(size, bool))
     wait = _next_chance_to_pass(rule, sample, card) - seen_to
-    reason = _reasons(rule, card, readpoint, failures)
+    reason = _reasons(rule, card, readpoint, failures, measure)
     decision = Decision.of(accepted, rejected, reason, Moment(time, failures, life), wait, stuck=tally.is_read[:, -1])
     is_provisional = ~at_least(seen_to, rule.times[readpoint]) & ~inspection_times.has_marks(sample)
     return replace(decision, is_provisional=is_provisional), stop
@@ -177,13 +178,13 @@ def _next_chance_to_pass(rule: ReadpointRule, sample: Sample, card: _Card) -> Ar
     return np.where(would_pass.any(axis=1), _at(tally.time, would_pass.argmax(axis=1)), np.nan)
 
 
-def _reasons(rule: ReadpointRule, card: _Card, readpoint: Array, failures: Array) -> pa.Array:
+def _reasons(rule: ReadpointRule, card: _Card, readpoint: Array, failures: Array, measure: Measure) -> pa.Array:
     tally = card.tally
     accepted = _at(card.accepts, readpoint)
     rejected = _at(card.rejects, readpoint)
     is_read = _at(tally.is_read, readpoint)
     time, planned = _at(tally.time, readpoint), rule.times[readpoint]
-    reasons = Sentences(len(readpoint))
+    reasons = Sentences(len(readpoint), measure)
     say = partial(
         reasons.say,
         T=time,
@@ -192,11 +193,11 @@ def _reasons(rule: ReadpointRule, card: _Card, readpoint: Array, failures: Array
         low=_at(card.accept_at, readpoint) / POINTS,
         high=_at(card.reject_at, readpoint) / POINTS,
     )
-    opening = "At the readpoint {T}, with {k:failure}, the score is {score}"
-    say(~accepted & ~rejected, opening + ". It takes {low} or less to accept, and {high} or more to reject.")
-    reasons.say(~is_read, "It has not reached its first readpoint, {T}.", T=planned)
-    say(accepted, opening + ", at or below the {low} that accepts.")
-    say(rejected, opening + ", at or above the {high} that rejects.")
-    say(rejected & (_at(tally.survivors, readpoint) == 0), "Every unit had failed by the readpoint {T}.")
-    reasons.add(is_read & (time != planned), " That inspection stands for the plan's at {T}.", T=planned)
+    opening = "At the inspection after {T:time}, with {k:failure}, the lot's score is {score}. The plan "
+    say(~accepted & ~rejected, opening + "accepts at {low} or less, and rejects at {high} or more.")
+    reasons.say(~is_read, "It has not reached its first inspection, after {T:time}.", T=planned)
+    say(accepted, opening + "accepts at {low} or less.")
+    say(rejected, opening + "rejects at {high} or more.")
+    say(rejected & (_at(tally.survivors, readpoint) == 0), "Every unit had failed by the inspection after {T:time}.")
+    reasons.add(is_read & (time != planned), " That inspection stands for the one planned after {T:time}.", T=planned)
     return reasons.array()

@@ -86,7 +86,7 @@ def assemble(table: pa.Table, listed: pa.Table | None, files: Files, job: Job) -
         has_sockets=has_sockets,
         as_unit_rows=layout == LAYOUTS.index(unit_rows.LAYOUT),
         tested_at=particulars.tested_at,
-        unit_seconds=files.hours * HOURS.size if files.names_unit else np.nan,
+        unit_seconds=files.hours * HOURS.size if files.time_unit else np.nan,
     )
     on_one_clock = context.of_format(lambda one: one.keys.columns.start == "" or one.rows_are == "readpoints")
     on_one_clock |= records.lots_with("start", context.size) & context.of_format(
