@@ -12,7 +12,7 @@ import typer.main
 from hypothesis import HealthCheck, settings
 
 from lotgate.cli import main
-from tests.support import ROOT
+from tests.support import ROOT, browser_program
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -95,26 +95,36 @@ def database(request, tmp_path):
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
-@pytest.fixture
-def visit():
-    """Open a page. At the end it must have logged nothing, and asked for nothing but itself."""
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not program:
-        (pytest.fail if os.environ.get("LOTGATE_REQUIRE_BROWSER") else pytest.skip)(
-            "no Chromium on PATH: the page was not tested"
-        )
+@pytest.fixture(scope="module")
+def chromium():
+    """Not for a whole session: Playwright holds this thread's event loop, which other tests need."""
+    program = browser_program("chromium", "chromium-browser", "google-chrome")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as driver:
-        page, noise, requests = driver.chromium.launch(executable_path=program, args=QUIET).new_page(), [], []
+        yield driver.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def visit(chromium):
+    """Open a page, with Playwright's options. At the end it must have logged nothing, and asked only for itself."""
+    pages, noise, visited, requested = [], [], set(), set()
+
+    def visit(path, fragment="", **options):
+        page = chromium.new_page(**options)
+        pages.append(page)
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda message: noise.append(message))
-        page.on("request", lambda request: requests.append(request.url))
+        page.on("request", lambda request: requested.add(request.url))
+        address = Path(path).absolute().as_uri()
+        visited.add(address)
+        page.goto(address + fragment)
+        if options.get("java_script_enabled", True) and page.locator("#cells").count():
+            page.wait_for_selector("#search")
+        return page
 
-        def visit(path):
-            page.goto(Path(path).absolute().as_uri())
-            return page
-
-        yield visit
-        assert not noise
-        assert len(requests) == 1
+    yield visit
+    for page in pages:
+        page.close()
+    assert not noise
+    assert requested == visited

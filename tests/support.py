@@ -1,9 +1,12 @@
 """Small logs and plans that many tests share."""
 
+import os
 import re
+import shutil
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 import lotgate
 
@@ -66,6 +69,15 @@ def verdicts(result):
 def codes(result, severity=None):
     findings = result.findings
     return set(findings.code if severity is None else findings.code[findings.severity == severity])
+
+
+def browser_program(*names):
+    """The first of these that is installed. With none, the test is skipped, unless browsers are required."""
+    program = next(filter(None, map(shutil.which, names)), None)
+    if not program:
+        stop = pytest.fail if os.environ.get("LOTGATE_REQUIRE_BROWSER") else pytest.skip
+        stop(f"no {names[0]} on PATH: the page was not tested")
+    return program
 
 
 HOSTILE = [

@@ -293,8 +293,7 @@ class Trial:
         count = re.search(r"Needs a decision(?: \((?:\d+ of )?(\d+)\))?", self.plant.last.out)[1]
         assert int(count or 0) == len(held)
         page = Path("report/report.html").read_text("utf-8")
-        rows = re.findall(r'(?s)data-tags="\w+ (\w+).*?<button[^>]*>(\w+)<', page)
-        on_page = {name: disposition for disposition, name in rows}
+        on_page = dict(re.findall(r"<summary><b>(\w+)</b>.* (\w+)</summary>", page))
         assert on_page == {name: status[name]["disposition"] for name in self.plant.decisions.index}
         assert json.loads(Path("report/run.json").read_text("utf-8"))["counts"]["hold"] == len(held)
 

@@ -12,7 +12,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 import lotgate
-from lotgate.report import html, junit
+from lotgate.report import junit
 from tests.support import HOSTILE, log_of, run
 
 CONFIG = '[plans."<i>p</i>"]\nkind = "time_terminated"\nn = 1\nr = 1\nstop_time = 9\n'
@@ -94,14 +94,11 @@ def test_a_lot_fails_in_junit_just_when_fail_on_says(cli, site, gates):
 
 def test_a_large_run_is_summed_up_and_says_so(cli, site, monkeypatch):
     monkeypatch.setattr(junit, "MOST_PASSING", 10)
-    monkeypatch.setattr(html, "MOST_LOTS", 12)
     cli(site, "--fail-on", "reject")
     assert [case.get("name") for case in ElementTree.parse("report/junit.xml").iter("testcase")][9:] == [
         "45 lots passed",
         "6 lots on test",
     ]
-    page = Path("report/report.html").read_text()
-    assert page.count("<tbody") == 12 and "details 12 of 60 lots" in page and "The other 48 are in" in page
 
 
 def test_released_lots_come_first_and_wasted_time_is_totalled(cli, write):

@@ -29,7 +29,7 @@ def test_search_filter_sort_and_open(cli, site, visit):
     assert page.locator("tr.evidence:visible svg polyline").count() == 3
     page.locator("#held").get_by_role("link", name="FAN-W07").click()
     assert (len(listed(page)), page.locator("tr.evidence:visible").count()) == (60, 2)
-    page.get_by_role("button", name="Mean life").click()
+    page.get_by_role("button", name="Estimated mean life").click()
     assert listed(page)[:5] == decisions.nsmallest(5, "theta_hat").lot.tolist()
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -44,7 +44,7 @@ def test_hostile_names_are_inert(tmp_path, visit):
     assert {name for name in HOSTILE if name.isprintable()} < set(listed(page))
     page.fill("#search", HOSTILE[1])
     assert listed(page) == [HOSTILE[1]]
-    assert page.evaluate("[window.hacked, document.images.length, document.scripts.length]") == [None, 0, 1]
+    assert page.evaluate("[window.hacked, document.images.length, document.scripts.length]") == [None, 0, 2]
 
 
 def test_a_config_line_in_a_finding_is_set_as_code(tmp_path, visit):
@@ -67,7 +67,7 @@ def test_the_page_at_a_glance(cli, site, visit):
     ]
     assert {"θ0 2,000", "θ1 764", "pooled 2,186"} <= set(relay.locator("text").all_text_contents())
     cells = page.locator("tr.lot", has_text="FAN-W07").inner_text().replace("\u00a0", " ").split("\t")
-    assert cells[-5:] == ["12,090", "–", "5,250", "θ1 = 2,000 h", "190"]
+    assert cells[-5:] == ["12,090", "190", "–", "5,250", "θ1 = 2,000 h"]
 
 
 def test_thousands_of_lots_are_summarised(tmp_path, visit):

@@ -111,6 +111,20 @@ def rounded_to(value: float, decimals: int, rounding: int) -> float:
     return rounding * math.ceil(rounding * scaled - slack) / power
 
 
+def rounded_all(values: "Array", decimals: int, rounding: int) -> "Array":
+    """Round each value as `figure` does, which leaves the very large and the very small. NaN is for no value."""
+    import numpy as np
+
+    is_ordinary = (values >= 1e-6) & (values < 1e13)
+    power = 10.0**decimals
+    scaled = np.where(is_ordinary, values, 0) * power
+    if rounding == NEAREST:
+        whole = np.round(scaled)
+    else:
+        whole = rounding * np.ceil(rounding * scaled - np.minimum(_SLACK * scaled, _MOST_SLACK))
+    return np.where(is_ordinary, whole / power + 0.0, np.where(np.isinf(values), np.nan, values))
+
+
 def up(value: float | None, digits: int = _DIGITS) -> str:
     return number(value, digits, UP)
 

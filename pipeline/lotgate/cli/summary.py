@@ -10,7 +10,9 @@ from ..report.model import Report
 from ..report.past import changes_of
 from .terminal import STYLES, complain, say, verbatim
 
-_MOST_LOTS = 5
+_MOST_HELD = 5
+_MOST_RUNNING = 3
+_MOST_EARLIER = 3
 _MOST_NEW = 40
 _MOST_NAMES = 12
 _MOST_FINDINGS = 3
@@ -52,31 +54,76 @@ def _show_groups(listing: morning.GroupListing) -> None:
 
 
 def _show_list(listing: morning.Listing, has_ledger: bool) -> None:
-    items = listing.items
-    if listing.key in ("held", "running"):
-        urgent = sum(bool(item.flag) and has_ledger and listing.key == "held" for item in items)
-        items = items[: max(urgent, _MOST_LOTS if listing.key == "held" else _MOST_LOTS - 2)]
-    count = f" ({listing.count:,})" if len(items) == listing.count else f" ({len(items)} of {listing.count:,})"
-    say((f"{listing.title}{count * bool(listing.count)}:", "bold"), f" {listing.note}".rstrip())
     if listing.key == "new":
-        for words, lots in listing.by_disposition.items():
-            say(f"{words}: {', '.join(visible(lot, 40) for lot in lots)}", indent=2)
-    elif listing.key == "ready" and items:
-        say(", ".join(visible(item.lot, 40) + (f" ({item.flag})" if item.flag else "") for item in items), indent=2)
+        _show_title(listing, listing.count)
+        for words, part in listing.parts.items():
+            _show_names(f"{words}: ", part.items[:_MOST_NAMES], part.count)
+    elif listing.key == "ready":
+        _show_ready(listing)
+    elif listing.key == "held":
+        _show_held(listing, has_ledger)
     else:
-        width = max((len(visible(item.lot, 24)) + 2 for item in items), default=0)
+        items = listing.items[:_MOST_RUNNING]
+        _show_title(listing, len(items))
         for item in items:
-            verdict = (item.verdict.ljust(9) * (listing.key == "held"), STYLES[item.verdict])
-            say(
-                visible(item.lot, 24).ljust(width),
-                verdict,
-                (f"{item.flag}. " * bool(item.flag), "bold"),
-                item.words,
-                fit=listing.key != "held" or not has_ledger,
-                indent=2,
-            )
-            if item.command:
-                verbatim(f"    {item.command}")
+            say(_padded_name(item, items), _flag(item), item.words, fit=True, indent=2)
+
+
+def _show_title(listing: morning.Listing, shown: int) -> None:
+    title = listing.title
+    if shown < listing.count:
+        title += f" ({shown} of {listing.count:,})"
+    elif listing.count:
+        title += f" ({listing.count:,})"
+    say((f"{title}:", "bold"), f" {listing.note}".rstrip())
+
+
+def _show_names(opening: str, items: list[morning.Item], count: int) -> None:
+    names = [visible(item.lot, 40) + (f" ({item.flag})" if item.flag else "") for item in items]
+    if count > len(items):
+        names.append(f"and {count - len(items):,} more")
+    if items:
+        say(opening + ", ".join(names), indent=2)
+
+
+def _show_ready(listing: morning.Listing) -> None:
+    _show_title(listing, listing.count)
+    if listing.new_count is None:
+        _show_names("", listing.items[:_MOST_NAMES], listing.count)
+        return
+    _show_names("", [item for item in listing.items if item.is_new], listing.new_count)
+    earlier = [item for item in listing.items if not item.is_new][:_MOST_EARLIER]
+    earlier_count = listing.count - listing.new_count
+    if earlier:
+        _show_names("from earlier runs: ", earlier, earlier_count)
+    elif earlier_count:
+        say(f"from earlier runs: {plural(earlier_count, 'lot')}", indent=2)
+
+
+def _show_held(listing: morning.Listing, has_ledger: bool) -> None:
+    """With a ledger, the list grows for new holds, and further for lots that may have shipped."""
+    length = _MOST_HELD
+    if has_ledger:
+        may_have_shipped = sum(item.flag == "RELEASED" for item in listing.items)
+        flagged = sum(bool(item.flag) for item in listing.items)
+        length = max(length, may_have_shipped, min(flagged, _MOST_NAMES))
+    items = listing.items[:length]
+    _show_title(listing, len(items))
+    for item in items:
+        verdict = (item.verdict.ljust(9), STYLES[item.verdict])
+        say(_padded_name(item, items), verdict, _flag(item), item.words, fit=not has_ledger, indent=2)
+        if item.command:
+            verbatim(f"    {item.command}")
+    if any(item.verdict == "invalid" and not item.command for item in items) and has_ledger:
+        say("Where no command is shown, correct the file that is named, and audit again.", indent=2)
+
+
+def _padded_name(item: morning.Item, items: list[morning.Item]) -> str:
+    return visible(item.lot, 24).ljust(max(len(visible(other.lot, 24)) for other in items) + 2)
+
+
+def _flag(item: morning.Item) -> tuple[str, str]:
+    return f"{item.flag}. " if item.flag else "", "bold"
 
 
 def as_json(report: Report, out: Path) -> None:

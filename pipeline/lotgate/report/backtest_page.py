@@ -12,9 +12,9 @@ from ..decide.backtest.trial import Backtest
 from ..ingest.columns.dates import EPOCH
 from . import backtest_words
 from .figures import Figures, day
-from .html import render
 from .page_folder import check_page_folder
 from .tables import write_csv
+from .templates import render
 
 PAGE, TABLE = "backtest.html", "backtest.csv"
 MOST_STREAMS, MOST_BARS, MOST_ROWS = 12, 150, 200

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from ..base.numerals import DASH, NEAREST, UP, brief, figure, number
+from ..base.numerals import DASH, NEAREST, UP, brief, figure, number, up
 from ..base.text import plural
 from ..ingest.columns.dates import EPOCH
 from ..plans.mission import as_percent
@@ -24,6 +24,10 @@ def day(seconds: float | None) -> str:
 @dataclass(frozen=True)
 class Figures:
     unit: str | None
+
+    @property
+    def in_heading(self) -> str:
+        return f" ({self.unit})" if self.unit else ""
 
     def life(self, value: float | None, rounding: int = NEAREST) -> str:
         return figure(value, rounding) + (f"\u00a0{self.unit}" if self.unit and value is not None else "")
@@ -71,6 +75,9 @@ def shows_fit(plans: Iterable[ResolvedPlan]) -> bool:
     )
 
 
-def lower_limit(lot: Lot, plan: ResolvedPlan) -> float | None:
-    """On the figure that the requirement is about."""
-    return lot["mean_lower"] if plan.q is None else lot.get("quantile_lower")
+def limited_life(plan: ResolvedPlan) -> str:
+    """Return the name of the life on which the page gives a lower limit: the one that the requirement is about.
+
+    The share is rounded up, since the limit holds for any larger share too.
+    """
+    return "mean life" if plan.q is None else f"B{up(100 * plan.q, 3)} life"

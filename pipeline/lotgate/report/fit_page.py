@@ -12,10 +12,10 @@ from ..base.text import visible
 from ..decide.fitting.estimates import Fits
 from ..decide.fitting.samples import heat_of
 from . import wording
-from .html import render
 from .model import findings_table
 from .page_folder import check_page_folder
 from .tables import write_csv
+from .templates import render
 
 MOST_ROWS, MOST_PLOTS, MOST_FINDINGS = 500, 24, 30
 PAGE, TABLE = "fit.html", "fit.csv"

@@ -10,14 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from ..base.numerals import figure, number, percent, tick, to_digits
+from ..base.numerals import figure, percent, tick, to_digits
 from ..base.text import plural, visible
 from ..base.units import hours_in
 from ..plans.phrasing import FIT_HOURS, fit_key
 from ..plans.resolved import ResolvedPlan
 from ..stats.across_lots import ALARM
 from ..stats.arrays import Array
-from .figures import Figures, day, shows_fit
+from .figures import Figures, day, limited_life, shows_fit
 from .model import Report, rows_at
 from .outlook import pareto
 
@@ -38,6 +38,8 @@ class Mark(NamedTuple):
     estimate: float | None
     look: str
     title: str
+    lot: str | None
+    """None for the median of many."""
 
 
 class Line(NamedTuple):
@@ -114,13 +116,14 @@ def _picture(report: Report, row: dict[str, Any], lots: Array, plan: ResolvedPla
 
     if len(order) <= MOST_MARKS:
         rows = rows_at(report.decisions.select(["lot", "verdict", "failures"]), lots[order])
-        looks = [one["verdict"] for one in rows]
+        looks, names = [one["verdict"] for one in rows], [one["lot"] for one in rows]
         titles = [f"{visible(one['lot'], 60)}: {one['verdict']}, {plural(one['failures'], 'failure')}" for one in rows]
         values, last = np.array([lower[order], upper[order], estimate[order]]), order
         words = f"Each lot's estimate and limits, {words}."
     else:
         bins = np.array_split(order, _BINS)
-        values = np.array([[_median(column, one) for one in bins] for column in (lower, upper, estimate)])
+        values = np.array([_medians([lower, upper, estimate], one) for one in bins]).T
+        names = [None] * _BINS
         rejected = pc.equal(report.decisions["verdict"], "reject").to_numpy()[lots]
         looks, last = ["summary"] * _BINS, np.array([one[-1] for one in bins])
         titles = [f"{percent(float(rejected[one].mean()), 2)} of these lots are rejected" for one in bins]
@@ -128,8 +131,8 @@ def _picture(report: Report, row: dict[str, Any], lots: Array, plan: ResolvedPla
             f"{count:,} lots, {words}. Each mark is the median estimate and limits of about {round(count / _BINS):,}."
         )
 
-    references, axis = _references(row, plan), f"{'Mean life' if q is None else f'B{number(100 * q)} life'}"
-    axis += f" ({figures.unit})" if figures.unit else ""
+    references, axis = _references(row, plan), "Mean life" if q is None else limited_life(plan)
+    axis += figures.in_heading
     if in_fit := bool(fit_key(plan.constants)) and plan.is_exponential:
         per_life = FIT_HOURS / (hours_in(figures.unit) or 1)
         values = per_life / np.maximum(values, 1e-290)
@@ -140,10 +143,12 @@ def _picture(report: Report, row: dict[str, Any], lots: Array, plan: ResolvedPla
         return None
     x = (100 * (np.arange(len(looks)) + 0.5) / len(looks)).round(2)
     worst, best = (0, HEIGHT) if in_fit else (HEIGHT, 0)
-    marks = [
-        Mark(at, scale.y(safe, worst), scale.y(other, best), None if np.isnan(middle) else scale.y(middle), look, title)
-        for at, (safe, other, middle), look, title in zip(x.tolist(), values.T, looks, titles, strict=True)
-    ]
+    marks = []
+    for at, (safe, other, middle), look, title, name in zip(
+        x.tolist(), values.T.tolist(), looks, titles, names, strict=True
+    ):
+        estimate_y = None if math.isnan(middle) else scale.y(middle)
+        marks.append(Mark(at, scale.y(safe, worst), scale.y(other, best), estimate_y, look, title, name))
     scores = report.groups.score[lots[last]]
     top, has_score = max(1.2 * ALARM, np.fmax.reduce(scores, initial=0)), ~np.isnan(scores)
     points = zip(x[has_score], TREND_HEIGHT * (1 - scores[has_score] / top), strict=True)
@@ -153,17 +158,19 @@ def _picture(report: Report, row: dict[str, Any], lots: Array, plan: ResolvedPla
         marks=marks,
         lines=_lines(references, scale),
         y_ticks=scale.ticks(),
-        names=[visible(one["lot"], 20) for one in rows] if len(order) <= _MOST_NAMED else [],
+        names=names if len(order) <= _MOST_NAMED else [],
         dates=[day(date[order[at]]) for at in (0, -1)] if is_dated else [],
         trend=" ".join(f"{across:g},{down:.1f}" for across, down in points) if has_score.sum() > 1 else "",
         alarm_y=round(TREND_HEIGHT * (1 - ALARM / top), 1),
     )
 
 
-def _median(values: Array, places: Array) -> float:
+def _medians(columns: list[Array], places: Array) -> Array:
     """A figure that does not exist, such as an estimate with no failure, counts as above all others."""
-    middle = np.median(np.nan_to_num(values[places[:: len(places) // _SAMPLED + 1]], nan=np.inf))
-    return float(middle) if np.isfinite(middle) else np.nan
+    sample = places[:: len(places) // _SAMPLED + 1]
+    in_order = np.sort([column[sample] for column in columns])  # NaN sorts last.
+    middle = (in_order[:, (len(sample) - 1) // 2] + in_order[:, len(sample) // 2]) / 2
+    return np.where(np.isfinite(middle), middle, np.nan)
 
 
 @dataclass(frozen=True)
@@ -181,7 +188,7 @@ class _LogScale:
         return cls(logs.min() - 0.15, logs.max() + 0.2)
 
     def y(self, value: float, missing: float = 0) -> float:
-        if np.isnan(value):
+        if math.isnan(value):
             return missing
         share = (math.log10(max(value, 1e-300)) - self.low) / (self.high - self.low)
         return round(HEIGHT * (1 - min(max(share, 0), 1)), 1)

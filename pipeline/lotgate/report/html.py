@@ -1,184 +1,85 @@
-"""report.html: one self-contained page. Everything on it is capped, so its size does not grow with the run's."""
+"""report.html: one self-contained page. Everything on it is capped, so a larger run does not make it unusable."""
 
 import base64
 import hashlib
-import re
-from importlib.resources import files
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ..base.numerals import DOWN, NEAREST, UP, brief, decimals_for, figure, grouped, percent
-from ..base.text import plural, visible
-from ..base.verdicts import NORMAL
-from ..plans.resolved import ResolvedPlan
+from ..base.tables.cells import mask
 from ..plans.rules import GoalRule
-from . import charts, group_chart, morning, outlook, svg, wording
-from .chances import claim_for
-from .figures import Figures, day, lower_limit, shows_fit
+from ..stats.arrays import Array
+from . import charts, group_chart, morning, outlook, svg
+from .figures import Figures
+from .lot_evidence import evidence_of
+from .lot_table import lot_table
 from .model import Report
-from .story import Lot, note_of, past_words, tell, trail_words
+from .packing import packed
+from .templates import asset, render
 
-MOST_LOTS = 500
-MOST_LISTED = 15
+MOST_LOTS = 100_000
+"""In the table, where each has its verdict, disposition and reason."""
+MOST_EVIDENCE = 300
+LARGE_RUN, MOST_EVIDENCE_IN_LARGE_RUN = 10_000, 40
+"""A lot's evidence takes a millisecond to write. A large run spends that time on its table."""
+MOST_LISTED = 30
 MOST_NEW = 200
-MOST_FAILURES = 12
 MOST_PLANS = 50
 MOST_EXAMPLES = 15
 MOST_INPUTS = 200
-_WHOLE = ("units", "failures")
-
-
-def render(template: str, **values: Any) -> str:
-    environment = Environment(
-        loader=PackageLoader(__package__, "page"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        finalize=_printable,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {
-        "plural": plural,
-        "thousands": "{:,}".format,
-        "name": _name,
-        "figure": figure,
-        "brief": brief,
-        "grouped": grouped,
-        "percent": percent,
-        "with_code": _with_code,
-    }
-    shared = {"wording": wording, "svg": svg, "style": Markup(_asset("style.css"))}
-    shared |= {"UP": UP, "DOWN": DOWN, "NEAREST": NEAREST}
-    return environment.get_template(template).render(shared | values)
-
-
-def _asset(name: str) -> str:
-    return (files(__package__) / "page" / name).read_text("utf-8")
+_SCRIPTS = ("lots.js", "rows.js", "table.js", "navigation.js")
 
 
 def write(report: Report, path: Path) -> None:
-    script, figures = _asset("table.js"), Figures(report.record["time_unit"])
+    figures, count = Figures(report.record["time_unit"]), len(report.decisions)
     lists = morning.lists(report, MOST_LISTED, MOST_NEW)
-    lots = _lots(report, figures)
+    groups = group_chart.overview(report, figures)
+    leading = [item.place for listing in lists for item in listing.head] + _named_by(groups, report)
+    listed = [item.place for listing in lists for item in listing.items]
+
+    most_evidence = MOST_EVIDENCE if count <= LARGE_RUN else MOST_EVIDENCE_IN_LARGE_RUN
+    in_table = np.sort(report.first_lots(MOST_LOTS, _places(leading + listed))) if count > MOST_LOTS else None
+    table = lot_table(report, figures, in_table, morning.departed(report))
+    script = "\n".join(map(asset, _SCRIPTS))
     page = render(
         "report.html",
         report=report,
         record=report.record,
         counts=report.record["counts"],
         figures=figures,
-        groups=group_chart.overview(report, figures),
+        groups=groups,
         process=group_chart,
-        lots=lots,
-        columns=_columns(lots, report, figures),
+        slipped=report.groups.table.filter(mask(report.groups.table["slipped"]))[:1].to_pylist(),
         lists=lists,
         group_lists=morning.group_lists(report, MOST_PLANS),
-        anchors={lot["place"]: number for number, lot in enumerate(lots, 1)},
-        timeline=outlook.timeline(report, lists[-1]),
-        most_listed=MOST_LISTED,
+        timeline=outlook.timeline(report, lists[-1].head),
+        headings=table.headings,
+        has_second_chances=report.had_earlier_chances.any(),
+        cells=Markup(packed(table.cells)),
+        lots_left_out=0 if in_table is None else count - len(in_table),
+        evidence=evidence_of(report, report.first_lots(most_evidence, _places(leading))),
+        most_doubts=MOST_EXAMPLES,
         plans=_plans(report),
         findings=_findings(report),
         inputs=report.record["inputs"][:MOST_INPUTS],
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
-    path.write_text(page, encoding="utf-8", newline="\n")
+    path.write_bytes(page.encode())
 
 
-class Column(NamedTuple):
-    key: str
-    label: str
-    kind: str
-    """Its classes: `number` or `text`, and `wide` if a narrow screen leaves it out."""
-    rounding: int = NEAREST
-    decimals: int = 0
+def _named_by(groups: list[dict[str, Any]], report: Report) -> list[int]:
+    """Return the places of the lots that the groups' sentences name."""
+    names = [group[key] for group in groups for key in ("slipped_since", "odd_lot") if group[key] is not None]
+    return [pc.index(report.decisions["lot"], name).as_py() for name in names]
 
 
-def _columns(lots: list[dict[str, Any]], report: Report, figures: Figures) -> list[Column]:
-    """Those after the lot and its verdict. One that is empty for every lot is left out."""
-    unit = f" ({figures.unit})" if figures.unit else ""
-    plans = [report.plans[name] for name in {lot["plan_key"] for lot in lots} if name]
-    in_fit, several = shows_fit(plans), len(plans) > 1
-    levels = {percent(one.limits.confidence, 6) for one in plans}
-    level = f", {levels.pop()} confidence" if len(levels) == 1 else ""
-    is_disposed = report.snapshot or any(lot["decided"] for lot in lots)
-    has_switched = any(lot["inspection"] != NORMAL for lot in lots)
-    columns = [
-        *([Column("plan", "Plan", "text wide")] if several else []),
-        *([Column("disposition", "Disposition", "text")] if is_disposed else []),
-        *([Column("inspection", "Inspection", "text wide")] if has_switched else []),
-        Column("day", "Date", "text wide"),
-        Column("recorded", "On record", "text wide"),
-        *([Column("acceleration", "Factor", "number wide")] if any("stress" in one.constants for one in plans) else []),
-        Column("units", "Units", "number wide"),
-        Column("failures", "Failures", "number wide"),
-        Column("total_life", f"Total life{unit}", "number wide"),
-        *([] if in_fit else [Column("theta_hat", f"Mean life{unit}", "number wide")]),
-        Column("lower", f"Lower limit{unit}{level}", "number wide" if in_fit else "number", DOWN),
-        *([Column("fit_upper", f"FIT limit{level}", "number", UP)] if in_fit else []),
-        Column("requirement", "Required", "text apart wide" if is_disposed else "text apart"),
-        Column("time_to_accept", f"Still needs{unit}", "number wide", UP),
-    ]
-    return [
-        one._replace(decimals=decimals_for(lot[one.key] for lot in lots))
-        if one.key not in _WHOLE and "number" in one.kind
-        else one
-        for one in columns
-        if any(lot[one.key] is not None for lot in lots)
-    ]
-
-
-def shown(lot: Lot, plan: ResolvedPlan | None, figures: Figures, most_failures: int) -> Lot:
-    """A lot with all that the page or a certificate shows of it."""
-    more = dict.fromkeys(("story", "drawing", "lower", "requirement", "claim")) | {
-        "day": None if lot.get("date") is None else day(lot["date"])
-    }
-    if plan and lot["verdict"] != "invalid":
-        chart = charts.lot_chart(lot, plan)
-        more |= {"story": tell(lot, plan, most_failures), "drawing": chart and svg.draw(chart)}
-        more |= {"lower": lower_limit(lot, plan), "requirement": figures.requirement(lot, plan)}
-        more |= (
-            {"claim": claim_for(lot, plan, figures.unit, note_of(lot))}
-            if lot["disposition"] == "release" and lot["verdict"] == "accept"
-            else {}
-        )
-        more |= {} if plan.has_path else {"time_to_accept": None}  # Testing on after one look would void it.
-    return lot | more
-
-
-def _printable(value: Any) -> Any:
-    return visible(value, 1500) if type(value) is str else value
-
-
-def _with_code(sentence: str) -> Markup:
-    """What stands in backticks is a line of config."""
-    parts = re.split(r"(?<!\S)`([^`]+)`(?![\w'\"])", _printable(sentence))
-    return Markup().join(Markup("<code>{}</code>").format(part) if at % 2 else part for at, part in enumerate(parts))
-
-
-def _name(text: str | None) -> str:
-    return "–" if text is None else visible(text, 120)
-
-
-def _lots(report: Report, figures: Figures) -> list[dict[str, Any]]:
-    places = report.first_lots(MOST_LOTS)
-    lots = [lot | {"place": place} for lot, place in zip(report.lots_at(places), places.tolist(), strict=True)]
-    findings: dict[str, list[dict[str, Any]]] = {lot["lot"]: [] for lot in lots}
-    own = report.findings.filter(pc.field("lot").isin(list(findings)))
-    for finding in own[: 20 * MOST_LOTS].to_pylist():
-        findings[finding["lot"]].append(finding)
-    for lot in lots:
-        lot |= {
-            "findings": [
-                visible(wording.finding_line(one), 500) for one in wording.with_unlisted(findings[lot["lot"]], lot)[:3]
-            ],
-        }
-        lot["past"] = [*past_words(lot, report.plans.get(lot["plan_key"])), *trail_words(lot)]
-    return [shown(lot, report.plans.get(lot["plan_key"]), figures, MOST_FAILURES) for lot in lots]
+def _places(places: list[int]) -> Array:
+    """A lot that has left the logs has no place."""
+    return np.unique(np.array([place for place in places if place >= 0], int))
 
 
 def _plans(report: Report) -> list[dict[str, Any]]:

@@ -67,7 +67,8 @@ def _lines(report: Report) -> list[str]:
 def _items(listing: morning.Listing) -> list[str]:
     if listing.key == "new":
         return [
-            f"- {words.capitalize()}: {', '.join(map(_inert, lots))}" for words, lots in listing.by_disposition.items()
+            f"- {words.capitalize()}: {', '.join(_inert(item.lot) for item in part.items)}"
+            for words, part in listing.parts.items()
         ]
     if listing.key == "ready" or not listing.items:
         return [", ".join(_inert(item.lot) + f" ({item.flag})" * bool(item.flag) for item in listing.items)]

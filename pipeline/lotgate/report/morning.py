@@ -1,8 +1,7 @@
 """The lists with which the terminal, the summary and the page all begin."""
 
-from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,6 +11,7 @@ from ..base.lot_names import fold
 from ..base.stages import Stage
 from ..base.tables.cells import mask
 from ..base.text import plural, shell_word
+from ..base.verdicts import REDUCED
 from ..stats.arrays import Array
 from . import streams
 from .chances import is_early
@@ -23,6 +23,9 @@ TITLES = {"new": "New since the last run", "held": "Needs a decision", "ready": 
 NO_LEDGER = "Only a ledger can tell. Audit with --ledger."
 _RUNNING_FLAGS = {Stage.FELL_BACK: "Fell back to the full plan", Stage.TIGHTENED: "Tightened"}
 _NOW = {"hold": "now on hold", "release": "now released", "testing": "now on test"}
+_HEADS = {"new": 8, "held": 4, "ready": 20, "running": 8}
+"""How many lots the page shows of each list before it folds the rest. In "new", that is for each disposition."""
+_MOST_SHIPPED_IN_HEAD = 20
 
 
 @dataclass(frozen=True)
@@ -36,77 +39,118 @@ class Item:
     flag: str = ""
     """What must catch the eye."""
     command: str = ""
+    is_new: bool = False
 
 
 @dataclass(frozen=True)
 class Listing:
     key: str
     count: int
-    items: list[Item]
+    head: list[Item]
+    """What a reader must see at once."""
+    folded: list[Item]
     note: str = ""
+    new_count: int | None = None
+    """None where no ledger can tell."""
+    parts: dict[str, "Listing"] = field(default_factory=dict)
+    """The list "new" has a part for each disposition, under such words as "now on hold"."""
 
     @property
     def title(self) -> str:
         return TITLES[self.key]
 
     @property
-    def left_out(self) -> int:
-        return self.count - len(self.items)
+    def items(self) -> list[Item]:
+        return self.head + self.folded
 
     @property
-    def by_disposition(self) -> dict[str, list[str]]:
-        found = defaultdict(list)
-        for item in self.items:
-            found[_NOW.get(item.disposition, f"now {item.disposition}")].append(item.lot)
-        return found
+    def left_out(self) -> int:
+        return self.count - len(self.head) - len(self.folded)
+
+    @property
+    def rest_words(self) -> str:
+        """Return what follows the head, such as "12 more: 2 new, 10 from earlier runs"."""
+        rest = self.count - len(self.head)
+        if self.new_count is None:
+            return f"{rest:,} more"
+        new = self.new_count - sum(item.is_new for item in self.head)
+        if not new:
+            return f"{rest:,} from earlier runs"
+        if new == rest:
+            return f"{rest:,} more, new too"
+        return f"{rest:,} more: {new:,} new, {rest - new:,} from earlier runs"
 
 
 def lists(report: Report, most: int, most_new: int) -> list[Listing]:
     """Each list has up to `most` lots. What is new comes first in each, and may make it as long as `most_new`."""
-    changes, decisions = changes_of(report.snapshot, latest_only=True), report.decisions
-    place = (
-        pc.index_in(*(fold(table["lot"].combine_chunks(), report.merges_lots) for table in (changes, decisions)))
-        if len(changes)
-        else pa.array([], pa.int32())
-    )
-    is_new = np.zeros(len(decisions), bool)
-    is_new[place.drop_null().to_numpy()] = True
-    news = [
-        Item(one["lot"], at, one["verdict"], one["disposition"], one["reason"])
-        for one, at in zip(changes[:most_new].to_pylist(), place[:most_new].fill_null(-1).to_pylist(), strict=True)
-    ]
+    decisions = report.decisions
 
-    def listing(key: str, chosen: Array, order: Callable[[Array], list[Array]], note: str = "") -> Listing:
-        places = np.flatnonzero(chosen)
-        urgent = is_new[places] | report.is_late[places]
-        shown = places[np.lexsort([*reversed(order(places)), ~urgent, ~report.is_late[places]])][
-            : max(most, min(int(urgent.sum()), most_new))
-        ]
-        items = [
-            _item(report, lot, at, bool(is_new[at]))
-            for lot, at in zip(report.lots_at(shown), shown.tolist(), strict=True)
-        ]
-        return Listing(key, len(places), items, note if len(places) else "None.")
+    def listing(key: str, is_chosen: Array, order: Array, note: str = "") -> Listing:
+        places = np.flatnonzero(is_chosen)
+        is_new, is_late = report.is_new[places], report.is_late[places]
+        is_urgent = is_new | is_late
+        if key == "running" and report.snapshot:
+            is_urgent |= mask(report.evidence["stale"])[places]
+        length = max(most, min(int(is_urgent.sum()), most_new))
+        shown = places[np.lexsort([order[places], ~is_urgent, ~is_late])[:length]]
+        items = [_item(report, lot, at) for lot, at in zip(report.lots_at(shown), shown.tolist(), strict=True)]
+        new_count = int(is_new.sum()) if report.snapshot else None
+        head = _head_length(key, items, new_count)
+        return Listing(key, len(places), items[:head], items[head:], note if len(places) else "None.", new_count)
 
-    def has(*words: str) -> Array:
-        return mask(pc.is_in(decisions["disposition"], pa.array(words)))
-
-    has_shipped = mask(pc.equal(decisions["recorded"], "accept"))
+    is_held, is_running = (mask(pc.equal(decisions["disposition"], word)) for word in ("hold", "testing"))
     how = "" if report.snapshot else "Record each decision in the lots file, or keep a ledger."
+    latest_first = -np.nan_to_num(report.evidence["date"].to_numpy())
+    soonest_first = decisions["time_to_decision"].to_numpy()  # NaN sorts last.
     return [
-        Listing("new", len(changes), news, NO_LEDGER if not report.snapshot else "" if len(changes) else "Nothing."),
-        listing("held", has("hold"), lambda at: [report.concern[at]], how),
-        listing(
-            "ready",
-            has("release", "waived") & ~has_shipped,
-            lambda at: [-np.nan_to_num(report.evidence["date"].to_numpy()[at])],
-        ),
-        listing(
-            "running",
-            has("testing"),
-            lambda at: [np.nan_to_num(decisions["time_to_decision"].to_numpy()[at], nan=np.inf)],
-        ),
+        _news(report, most_new),
+        listing("held", is_held, report.concern, how),
+        listing("ready", report.is_ready, latest_first),
+        listing("running", is_running, soonest_first),
     ]
+
+
+def _head_length(key: str, items: list[Item], new_count: int | None) -> int:
+    """An old hold still needs a decision, but a lot that was released on an earlier night is no news."""
+    if key == "ready" and new_count is not None:
+        return min(new_count, _HEADS[key])
+    may_have_shipped = sum(item.flag == "RELEASED" for item in items)
+    return max(_HEADS[key], min(may_have_shipped, _MOST_SHIPPED_IN_HEAD))
+
+
+def _news(report: Report, most: int) -> Listing:
+    """Each disposition has its own part, so that a night's many holds do not hide its releases."""
+    if not report.snapshot:
+        return Listing("new", 0, [], [], NO_LEDGER)
+    changes = changes_of(report.snapshot, latest_only=True)
+    changes = changes.append_column("place", _places_of(changes["lot"], report).fill_null(-1))
+    parts = {}
+    for disposition in pc.unique(changes["disposition"]).to_pylist():
+        alike = changes.filter(pc.equal(changes["disposition"], disposition))
+        items = [
+            Item(change["lot"], change["place"], change["verdict"], disposition, change["reason"], is_new=True)
+            for change in alike[:most].to_pylist()
+        ]
+        words = _NOW.get(disposition, f"now {disposition}")
+        parts[words] = Listing("new", len(alike), items[: _HEADS["new"]], items[_HEADS["new"] :])
+    head = [item for part in parts.values() for item in part.head]
+    folded = [item for part in parts.values() for item in part.folded]
+    return Listing("new", len(changes), head, folded, "" if parts else "Nothing.", parts=parts)
+
+
+def _places_of(names: pa.ChunkedArray, report: Report) -> pa.Array:
+    """Return each lot's row in the decisions, or null."""
+    if not len(names):
+        return pa.array([], pa.int32())
+    return pc.index_in(*(fold(lots.combine_chunks(), report.merges_lots) for lots in (names, report.decisions["lot"])))
+
+
+def departed(report: Report) -> list[dict[str, Any]]:
+    """Return the last change of each lot that is news, but has left the logs and so has no decision."""
+    changes = report.snapshot.changes if report.snapshot else []
+    places = _places_of(pa.chunked_array([[change["lot"] for change in changes]], pa.string()), report)
+    gone = (changes[at] for at in pc.indices_nonzero(places.is_null()).to_pylist())
+    return list({change["lot"]: change for change in gone}.values())
 
 
 @dataclass(frozen=True)
@@ -130,7 +174,8 @@ def group_lists(report: Report, most: int) -> list[GroupListing]:
     return [listing for listing in listings if listing.count]
 
 
-def _item(report: Report, lot: Lot, place: int, is_new: bool) -> Item:
+def _item(report: Report, lot: Lot, place: int) -> Item:
+    is_new = bool(report.is_new[place])
     note, flag = note_of(lot), "NEW" if is_new else ""
     words = note.get("why") or lot["reason"]
     if lot["disposition"] == "hold":
@@ -141,7 +186,7 @@ def _item(report: Report, lot: Lot, place: int, is_new: bool) -> Item:
         flag = "STALE" if lot.get("stale") else flag
         if not flag.startswith("STALE") and lot.get("stage") in _RUNNING_FLAGS:
             flag = _RUNNING_FLAGS[lot["stage"]]
-        words = outlook(lot, report.record["time_unit"]) or words
+        words = outlook(lot, report.record["time_unit"]) or _without_forecast(lot, words)
         if lot["excluded"]:
             words += f" With {plural(lot['excluded'], 'failure')} excluded; as logged, {lot['verdict_as_logged']}."
     elif lot["disposition"] == "waived":
@@ -153,7 +198,13 @@ def _item(report: Report, lot: Lot, place: int, is_new: bool) -> Item:
     command = ""
     if report.snapshot and "remedy" in note:
         command = review_command(lot["lot"], note["remedy"], report.snapshot.option)
-    return Item(lot["lot"], place, lot["verdict"], lot["disposition"], words, flag, command)
+    return Item(lot["lot"], place, lot["verdict"], lot["disposition"], words, flag, command, is_new)
+
+
+def _without_forecast(lot: Lot, words: str) -> str:
+    if lot["inspection"] == REDUCED:
+        return f"No forecast: a reduced test has none. {words}"
+    return words
 
 
 def review_command(lot: str, action: str, option: str) -> str:

@@ -1,7 +1,7 @@
 """The page's time line of running lots, and each group's Pareto chart of failure modes."""
 
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +11,7 @@ from ..base.numerals import figure, whole_percent
 from ..base.units import hours_in
 from ..stats.arrays import Array
 from .model import Report, rows_at
-from .morning import Listing
+from .morning import Item
 from .story import chance_words
 
 _MOST_MODES = 8
@@ -24,22 +24,28 @@ class Bar(NamedTuple):
     look: str = ""
 
 
-def timeline(report: Report, running: Listing) -> dict[str, Any] | None:
+class Timeline(NamedTuple):
+    bars: list[Bar]
+    ticks: list[str]
+    new_lots: set[str]
+    in_words: list[Item]
+    """The lots that have no bar, or of which there is more to say."""
+
+
+def timeline(report: Report, running: list[Item]) -> Timeline | None:
     """Each bar runs from the audit to the lot's likely decision."""
-    lots = rows_at(report.decisions, np.array([item.place for item in running.items], int))
-    if not (
-        lots := sorted(
-            (lot for lot in lots if lot["time_to_decision"] is not None), key=lambda lot: lot["time_to_decision"]
-        )
-    ):
+    lots = rows_at(report.decisions, np.array([item.place for item in running], int))
+    lots = [lot for lot in lots if lot["time_to_decision"] is not None]
+    if not lots:
         return None
-    longest, unit = lots[-1]["time_to_decision"] or 1, report.record["time_unit"]
+    last = max(lots, key=lambda lot: lot["time_to_decision"])
+    longest, unit = last["time_to_decision"] or 1, report.record["time_unit"]
     start, hours = datetime.fromisoformat(report.record.get("as_of") or report.record["time"]), hours_in(unit)
 
     def when(wait: float) -> str:
         return (
             f"{start + timedelta(hours=wait * hours):%Y-%m-%d}"
-            if hours and lots[-1]["due"]
+            if hours and last["due"]
             else f"+{figure(wait)} {unit or ''}"
         )
 
@@ -52,7 +58,9 @@ def timeline(report: Report, running: Listing) -> dict[str, Any] | None:
         )
         for lot in lots
     ]
-    return {"bars": bars, "ticks": [when(0), when(longest)]}
+    is_told_by_bar = {lot["lot"] for lot in lots if not lot["excluded"]}
+    in_words = [item for item in running if item.lot not in is_told_by_bar or item.flag not in ("", "NEW")]
+    return Timeline(bars, [when(0), when(longest)], {item.lot for item in running if item.is_new}, in_words)
 
 
 def pareto(report: Report, lots: Array) -> list[Bar]:

@@ -22,6 +22,8 @@ class GroupLine(NamedTuple):
     label: str
     words: str
     is_new: bool = False
+    lot: str | None = None
+    """The lot that its words name."""
 
 
 def with_next_inspection(groups: pa.Table, streams: list[Announcement]) -> pa.Table:
@@ -43,7 +45,7 @@ def failing_groups(report: Report, most: int) -> tuple[int, list[GroupLine]]:
         words = f"{group['recent_rejects']} rejects among the last {WINDOW} lots that were decided."
         if group["slipped"]:
             words += f" Its failure rate has risen since lot {visible(group['slipped_since'], 60)}."
-        lines.append(GroupLine(group["group"], "reject", words))
+        lines.append(GroupLine(group["group"], "reject", words, lot=group["slipped_since"]))
     return len(failing), lines
 
 

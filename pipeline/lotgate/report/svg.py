@@ -15,6 +15,7 @@ LEFT, RIGHT, TOP, BOTTOM = 52, 420, 34, 226
 @dataclass(frozen=True)
 class Stroke:
     label: str
+    style: str
     colour: str
     dashes: str
     is_point: bool
@@ -54,6 +55,7 @@ def draw(chart: Chart) -> Drawing:
     strokes = [
         Stroke(
             one.label,
+            one.style,
             COLOURS[one.style],
             " ".join(map(str, DASHES.get(one.style, ["none"]))),
             one.style == "point",

@@ -1,53 +1,79 @@
-"use strict";
-// Search, filter, sort and open the lots. This reads the page's text, and never writes markup.
-const [table, search, filter, toggle, shown] = ["table", "search", "filter", "toggle", "shown"].map((id) =>
+// Draw the table for a view: what is searched, filtered, sorted and open. The controls always show that view.
+
+const [section, search, filter, toggle, more, shown] = ["lots", "search", "filter", "toggle", "more", "shown"].map((id) =>
   document.getElementById(id),
 );
-const lots = [...table.tBodies];
-const cell = (lot, column) => lot.rows[0].cells[column].textContent.trim();
+const lotsLeftOut = Number(section.dataset.leftOut);
+const FIRST_ROWS = names.length <= 300 ? 300 : 100;
+const MORE_ROWS = 500;
+const MOST_DROPS = 4;
 
-function setOpen(lot, open) {
-  lot.classList.toggle("open", open);
-  lot.querySelector("button").setAttribute("aria-expanded", open);
+// `open` and `linked` hold names, which still mean the same lots when a later report is loaded in this one's place.
+function freshView(changes = {}) {
+  return { search: "", filter: "", sortKey: null, isDescending: false, rows: FIRST_ROWS, open: [], linked: null, ...changes };
 }
 
-function narrow() {
-  const wanted = search.value.trim().toLowerCase();
-  for (const lot of lots) {
-    const hasTag = !filter.value || lot.dataset.tags.split(" ").includes(filter.value);
-    lot.hidden = !(hasTag && `${cell(lot, 0)}\n${lot.dataset.names}`.toLowerCase().includes(wanted));
+function counted(count) {
+  return `${count.toLocaleString("en-US")} ${count === 1 ? "lot" : "lots"}`;
+}
+
+function statusWords(view, found, kept, drawn) {
+  const wanted = `“${shortened(view.search.trim(), 120)}”`;
+  const beyond = `${counted(lotsLeftOut)} of this report ${lotsLeftOut === 1 ? "is" : "are"} not shown on this page, see decisions.csv.`;
+  if (!found && lotsLeftOut) return `Nothing here matches ${wanted}. ${beyond}`;
+  if (!found) {
+    const advice = "hasLedger" in section.dataset ? " For a lot that has left the logs, run lotgate history." : "";
+    return `There is no such lot in this report: nothing matches ${wanted}.${advice}`;
   }
-  const count = lots.filter((lot) => !lot.hidden).length;
-  shown.textContent = count < lots.length ? `Showing ${count} of the ${lots.length} lots on this page.` : "";
+  const isNarrowed = Boolean(view.search.trim() || view.filter);
+  const sentences = [];
+  if (kept && (isNarrowed || drawn < kept)) {
+    sentences.push(`Showing ${drawn.toLocaleString("en-US")} of ${counted(kept)}${isNarrowed ? " found" : ""}.`);
+  }
+  if (view.search.trim() && kept < found) sentences.push(`The filter hides ${counted(found - kept)} that the search found.`);
+  else if (!kept) sentences.push("No lot here passes this filter.");
+  if (isNarrowed && lotsLeftOut) sentences.push(`Another ${beyond}`);
+  return sentences.join(" ");
 }
 
-function sortBy(header) {
-  const sign = header.getAttribute("aria-sort") === "ascending" ? -1 : 1;
-  for (const other of header.parentNode.cells) other.removeAttribute("aria-sort");
-  header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-  const byNumber = header.classList.contains("number");
-  const collator = new Intl.Collator(undefined, { numeric: true });
-  const compare = (a, b) => {
-    if ((a === "–") !== (b === "–")) return a === "–" ? 1 : -1; // Empty values go last, either way.
-    return sign * (byNumber ? a.replaceAll(",", "") - b.replaceAll(",", "") || 0 : collator.compare(a, b));
-  };
-  table.append(...[...lots].sort((a, b) => compare(cell(a, header.cellIndex), cell(b, header.cellIndex))));
+function draw(view) {
+  if (search.value !== view.search) search.value = view.search;
+  filter.value = view.filter;
+  for (const { cell, key } of headings) {
+    if (key === view.sortKey) cell.setAttribute("aria-sort", view.isDescending ? "descending" : "ascending");
+    else cell.removeAttribute("aria-sort");
+  }
+
+  const found = searched(sorted(byAttention, view.sortKey, view.isDescending), view.search);
+  const kept = filtered(found, view.filter);
+  const drawn = kept.slice(0, view.rows);
+  const linked = view.linked === null ? -1 : lotNamed(view.linked);
+  if (linked >= 0 && !drawn.includes(linked)) drawn.unshift(linked);
+  const open = new Set(view.open);
+  for (const body of [...table.tBodies]) body.remove();
+  table.append(...drawn.map((lot) => bodyOf(lot, open.has(names[lot]))));
+
+  shown.textContent = statusWords(view, found.length, kept.length, drawn.length);
+  table.hidden = !drawn.length;
+  more.hidden = drawn.length >= kept.length;
+  labelToggle();
+  fitToScreen();
 }
 
-search.addEventListener("input", narrow);
-filter.addEventListener("change", narrow);
-for (const header of table.tHead.rows[0].cells) header.addEventListener("click", () => sortBy(header));
-for (const lot of lots) lot.rows[0].addEventListener("click", () => setOpen(lot, !lot.classList.contains("open")));
-toggle.addEventListener("click", () => {
-  const open = toggle.textContent === "Open all";
-  for (const lot of lots) setOpen(lot, open);
-  toggle.textContent = open ? "Close all" : "Open all";
-});
-for (const link of document.querySelectorAll("[data-open]")) {
-  link.addEventListener("click", () => {
-    search.value = filter.value = "";
-    narrow();
-    setOpen(document.getElementById(link.hash.slice(1)), true);
-  });
+function isAllOpen() {
+  return table.tBodies.length > 0 && !table.querySelector(":scope > tbody:not(.open)");
 }
-document.querySelector(".controls").hidden = false;
+
+function labelToggle() {
+  toggle.textContent = isAllOpen() ? "Close all" : "Open all";
+}
+
+// Drop the columns that are needed least until the table fits. What is scrolled to must then clear its sticky header.
+function fitToScreen() {
+  table.className = "";
+  for (let need = 1; need <= MOST_DROPS && table.offsetWidth > section.clientWidth; need++) {
+    table.classList.add(`drop-${need}`);
+  }
+  if (table.offsetWidth > section.clientWidth) table.classList.add("squeezed");
+  table.style.setProperty("--header", `${table.tHead.offsetHeight}px`);
+}

@@ -6,8 +6,8 @@ from pathlib import Path
 from ..._version import __version__
 from ...base.errors import LotgateError
 from ...base.lot_names import fold_name
-from ..html import render
 from ..tables import write_csv
+from ..templates import render
 from .chart import MOST_CHARTS, charts
 from .figures import ASSUMPTION, Scorecard
 

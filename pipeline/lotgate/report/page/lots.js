@@ -1,0 +1,105 @@
+// The lots as data: unpack the columns that packing.py wrote, and search and sort them. A lot is its row's number.
+
+async function inflate(base64) {
+  const letters = atob(base64);
+  const bytes = new Uint8Array(letters.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = letters.charCodeAt(at);
+  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+  return new Response(stream).arrayBuffer();
+}
+
+async function unpackTexts(packed) {
+  const [lengths, bytes] = await Promise.all([inflate(packed.lengths), inflate(packed.text)]);
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  const whole = decoder.decode(bytes);
+  const isAscii = whole.length === bytes.byteLength; // Then one decoding serves for all, which is much quicker.
+  let start = 0;
+  return Array.from(new Uint32Array(lengths), (length) => {
+    const text = isAscii ? whole.slice(start, start + length) : decoder.decode(new Uint8Array(bytes, start, length));
+    start += length;
+    return text;
+  });
+}
+
+async function unpackColumn(packed) {
+  const values = "text" in packed ? await unpackTexts(packed) : new Float64Array(await inflate(packed.numbers));
+  if (!("codes" in packed)) return { values, codes: Uint32Array.from(values.keys()) };
+  const Codes = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[packed.code_bytes];
+  return { values, codes: new Codes(await inflate(packed.codes)) };
+}
+
+const packedTable = JSON.parse(document.getElementById("cells").textContent);
+const columns = Object.fromEntries(
+  await Promise.all(Object.entries(packedTable.columns).map(async ([key, packed]) => [key, await unpackColumn(packed)])),
+);
+
+// Returns undefined for an empty cell.
+function valueOf(lot, key) {
+  const column = columns[key];
+  return column?.values[column.codes[lot]];
+}
+
+const names = columns.lot?.values ?? [];
+const byAttention = [...names.keys()].sort((a, b) => (valueOf(a, "rank") ?? 1e3) - (valueOf(b, "rank") ?? 1e3));
+
+// Spells out control codes, and the marks that reorder text, as the rest of the page does.
+function visible(text) {
+  return text.replace(/[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]/g, (letter) => {
+    const hex = letter.charCodeAt(0).toString(16);
+    const spelled = hex.length > 2 ? `\\u${hex}` : `\\x${hex.padStart(2, "0")}`;
+    return { "\t": "\\t", "\n": "\\n", "\r": "\\r" }[letter] ?? spelled;
+  });
+}
+
+// Spellings that differ only in case, outer spaces or Unicode form get one key.
+function searchKey(text) {
+  return visible(text.trim()).toUpperCase().normalize("NFC");
+}
+
+function searchKeys(key) {
+  const column = columns[key];
+  if (!column) return [];
+  column.searchKeys ??= column.values.map(searchKey);
+  return column.searchKeys;
+}
+
+// Returns the lot of this name, or else of another spelling of it; or -1.
+function lotNamed(name) {
+  const lot = names.indexOf(name);
+  return lot >= 0 ? lot : searchKeys("lot").indexOf(searchKey(name));
+}
+
+// Returns the lots whose name, plan or group holds the text. A lot of just that name comes first.
+function searched(lots, text) {
+  const wanted = searchKey(text);
+  if (!wanted) return lots;
+  const tests = ["lot", "plan", "group"]
+    .filter((key) => key in columns)
+    .map((key) => ({ codes: columns[key].codes, isHit: searchKeys(key).map((value) => value.includes(wanted)) }));
+  const found = lots.filter((lot) => tests.some(({ codes, isHit }) => isHit[codes[lot]]));
+  const nameKeys = searchKeys("lot");
+  return [...found.filter((lot) => nameKeys[lot] === wanted), ...found.filter((lot) => nameKeys[lot] !== wanted)];
+}
+
+// A filter is a verdict, a disposition, or the key of a column of truth values.
+function filtered(lots, word) {
+  if (!word) return lots;
+  return lots.filter((lot) => valueOf(lot, "verdict") === word || valueOf(lot, "disposition") === word || valueOf(lot, word));
+}
+
+// Empty cells go last, either way.
+function sorted(lots, key, isDescending) {
+  const column = columns[key];
+  if (!column) return lots;
+  column.ranks ??= ranksOf(column.values);
+  const sign = isDescending ? -1 : 1;
+  const rank = (lot) => sign * (column.ranks[column.codes[lot]] ?? sign * column.ranks.length);
+  return [...lots].sort((a, b) => rank(a) - rank(b));
+}
+
+function ranksOf(values) {
+  const compare = Array.isArray(values) ? new Intl.Collator(undefined, { numeric: true }).compare : (a, b) => a - b;
+  const ranks = new Uint32Array(values.length);
+  [...values.keys()].sort((a, b) => compare(values[a], values[b])).forEach((code, rank) => (ranks[code] = rank));
+  return ranks;
+}
