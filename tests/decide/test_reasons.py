@@ -143,3 +143,18 @@ def test_a_reason_states_no_confidence_since_a_second_chance_lowers_it():
     result = lotgate.audit(log_of([], [(5000, 1)]), {"plans": {"p": GOAL | {"looks": "any"}}})
     assert result.decisions.verdict[0] == "accept"
     assert "%" not in result.decisions.reason[0]
+
+
+def test_explain_gives_an_inspected_failure_its_interval():
+    log = inspected((0, 168, 1), (240, None, 9))
+    text = lotgate.audit(log, {"plans": {"p": COUNT | {"r": 1}}, "input": {"time_unit": "h"}}).explain("A")
+    assert "0 to 168" in text
+    assert "The verdict was certain after 168 h, with 1 failure. The test ran for 72 h after that." in text
+
+
+def test_a_stored_report_explains_its_plan_in_the_unit_that_the_log_named(tmp_path):
+    log = log_of([], [(240, 10)]).rename(columns={"time": "time (km)"})
+    result = lotgate.audit(log, {"plans": {"p": COUNT}})
+    result.write(tmp_path / "report")
+    assert "Run the units for 240 km." in result.explain("A")
+    assert "Run the units for 240 km." in lotgate.load(tmp_path / "report").explain("A")

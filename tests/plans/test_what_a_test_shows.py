@@ -29,7 +29,7 @@ def test_a_total_life_shows_the_chi_square_limit(failures, confidence):
 
 def test_the_answer_comes_first_and_is_rounded_towards_caution(cli):
     done = cli("plan time_terminated --total-life 1e6 --confidence 0.6 --c 1")
-    assert "shows a mean life of at least 494483, which is at most 2023 FIT, with 60%" in first_sentence(done)
+    assert "shows a mean life of at least 494,483, which is at most 2,023 FIT, with 60%" in first_sentence(done)
 
 
 def test_a_stress_leads_with_the_fit(cli):
@@ -53,7 +53,7 @@ def test_the_fit_follows_the_unit_of_time(cli, write, unit, hours):
 
 def test_a_weibull_shape_shows_no_fit(cli):
     done = cli("plan time_terminated --n 20 --stop-time 1000 --confidence 0.9 --weibull-shape 2")
-    assert "a mean life of at least 2611.8" in first_sentence(done)  # 1000·Γ(1.5)·√(20/ln 10)
+    assert "a mean life of at least 2,611" in first_sentence(done)  # 1000·Γ(1.5)·√(20/ln 10)
     assert "FIT" not in done.out
 
 

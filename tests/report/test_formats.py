@@ -130,5 +130,5 @@ def test_a_plan_given_as_a_table_shows_its_values_and_the_line_that_rejected(cli
     plan = {"kind": "sequential", "accept_at": [900, 1500, 2100], "reject_at": [-1, 100, 2100]}
     lotgate.audit(log_of([5, 10], [(10, 4)]), {"plans": {"table": plan}}).write("report")
     page = Path("report/report.html").read_text()
-    assert "from 0 failures: 900; 1500; 2100. Reject values, from failure 1: none; 100." in page
-    assert "Reject line at 2 failures = 100." in cli("explain report A").out
+    assert "from 0 failures: 900; 1,500; 2,100. Reject values, from failure 1: none; 100." in page
+    assert "With 2 failures, the plan rejects a total life of up to 100" in cli("explain report A").out

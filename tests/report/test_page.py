@@ -67,7 +67,7 @@ def test_the_page_at_a_glance(cli, site, visit):
     ]
     assert {"θ0 2,000", "θ1 764", "pooled 2,186"} <= set(relay.locator("text").all_text_contents())
     cells = page.locator("tr.lot", has_text="FAN-W07").inner_text().replace("\u00a0", " ").split("\t")
-    assert cells[-5:] == ["12,090", "190", "–", "5,250", "θ1 = 2,000 h"]
+    assert cells[-5:] == ["12,090", "190", "–", "5,250", "mean ≥ 2,000 h"]
 
 
 def test_thousands_of_lots_are_summarised(tmp_path, visit):

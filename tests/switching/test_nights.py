@@ -230,7 +230,7 @@ def test_two_rejects_tighten_and_five_accepts_bring_it_back(cli):
     line.night(A=1000, B=1000, C=1000, Old=100)
     line.log("R2", 100, 100)
     line.report()
-    assert "Acme: now tightened. Test 5 units for 2000 h, under plan strict" in line.last.out
+    assert "Acme: now tightened. Test 5 units for 2,000 h, under plan strict" in line.last.out
     assert "Acme: 2 rejects among the last 5 lots" in line.last.out
 
     line.log("Elsewhere", 1000, group="Other")

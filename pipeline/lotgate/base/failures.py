@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from .measure import Measure
+
 UNTIMED = 1 << 5
 """The bit of `span_flags` for a summary."""
 NO_AGE = -1.0
@@ -40,9 +42,14 @@ class Failure(NamedTuple):
 
     @property
     def words(self) -> str:
+        return self.words_in(None)
+
+    def words_in(self, time_unit: str | None) -> str:
+        """The time keeps its digits, since a reviewer names a failure by it."""
         when = f"at {self.high:.7g}" if self.low == self.high else f"between {self.low:.7g} and {self.high:.7g}"
         what = f"the failure of unit {self.unit}" if self.unit else "a failure"
-        return what if self.is_untimed else f"{what} {when}"
+        _, in_unit = Measure(time_unit).around("life")
+        return what if self.is_untimed else f"{what} {when}{in_unit}"
 
 
 def failures_of(lot: Mapping[str, Any]) -> dict[int, Failure]:

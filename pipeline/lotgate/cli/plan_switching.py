@@ -45,9 +45,10 @@ def _show_cost(plan: ResolvedPlan) -> None:
     terms = plan.constants.reduced
     risk = terms["risk"]
     say(
-        f"What a slip can cost: if the mean life falls to {number(bad_life(plan))} or less, the bad lots that are "
-        f"accepted early number at most {number(risk / (1 - risk), 3)} on average. The chance of 3 or more is at most "
-        f"{percent(risk**3)}. One such lot passes with a risk of up to {percent(risk_with_fall_back(plan))}.",
+        f"What a slip can cost: if the mean life falls to {plan.measure.life(bad_life(plan))} or less, the bad lots "
+        f"that are accepted early number at most {number(risk / (1 - risk), 3)} on average. The chance of 3 or more "
+        f"is at most {percent(risk**3)}. One such lot passes with a risk of up to "
+        f"{percent(risk_with_fall_back(plan))}.",
         indent=2,
     )
     if not has_fewer_units(plan):

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..base.numerals import down, number, percent, up
+from ..base.numerals import UP, down, number, percent, up
 from ..plans import compare, curves, mission
 from ..plans.at_readpoints import bench_rows
+from ..plans.handbook import total_life_words
 from ..plans.planning import Plan
 from ..plans.resolved import ResolvedPlan
 from ..plans.rules import GoalRule, ReadpointRule
@@ -50,6 +51,14 @@ def show_plan(name: str, plan: ResolvedPlan, keys: dict[str, Any], time_unit: st
     verbatim(Plan(keys, plan).to_toml(name))
 
 
+def _unit_note(plan: ResolvedPlan) -> str:
+    if not plan.unit:
+        return ""
+    if plan.measure.is_stressed:
+        return f", in {plan.unit}: lives at use conditions, waits on test"
+    return f", in {plan.unit}"
+
+
 def _chance(value: float) -> str:
     return f"{value:.4f}"
 
@@ -59,9 +68,9 @@ def _facts(plan: ResolvedPlan) -> list[str]:
         return []
     time, life = plan.rule.longest_time, plan.rule.longest_life
     if time is not None:
-        facts = [f"The test lasts at most {up(time)} on the clock."]
+        facts = [f"The test lasts at most {plan.measure.time(time, UP)}."]
     elif life is not None:
-        facts = [f"The test ends by a total life of {up(life)}. Give n for clock times."]
+        facts = [f"The test ends by {total_life_words(life, plan.scale, plan.measure)}. Give n for clock times."]
     else:
         facts = ["The test has no longest length."]
     if "life_on_test" in (keys := plan.constants):
@@ -77,7 +86,7 @@ def _facts(plan: ResolvedPlan) -> list[str]:
 
 
 def _show_curve(plan: ResolvedPlan) -> None:
-    heading("Operating characteristic (exact)")
+    heading(f"Operating characteristic (exact){_unit_note(plan)}")
     names = {life: key for key, life in curves.stated_lives(plan).items()}
     rows = [
         [

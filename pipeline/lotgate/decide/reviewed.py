@@ -67,7 +67,7 @@ def decide_without(lot: dict[str, Any], plan: ResolvedPlan, excluded: list[Exclu
     spans, facts, applied = exclusions.without(lot, excluded)
     columns = decide(plan, spans, facts).columns()
     sentences = [columns["reason"][0].as_py()]
-    sentences += [f"{by} excluded {failure.words} ({reason})." for failure, by, reason in applied]
+    sentences += [f"{by} excluded {failure.words_in(plan.unit)} ({reason})." for failure, by, reason in applied]
     if applied:
         sentences.append(f"As logged, the verdict is {VERDICTS[lot['as_logged']]}.")
     return as_table(columns | {"reason": pa.array([" ".join(sentences)]), "excluded": facts.excluded})

@@ -131,10 +131,11 @@ def lost_words(lost: Sequence[Failure], known: Sequence[Failure], logged: Sequen
     return f"The log no longer has {listing(lost)}. It had {had}, and now has {count_of(logged):,}."
 
 
-def listing(failures: Sequence[Failure], most: int = _MOST_NAMED) -> str:
+def listing(failures: Sequence[Failure], most: int = _MOST_NAMED, time_unit: str | None = None) -> str:
     named = []
     for failure in failures[:most]:
-        named.append(failure.words if failure.count == 1 else f"{failure.words} ({failure.count:,} of them)")
+        words = failure.words_in(time_unit)
+        named.append(words if failure.count == 1 else f"{words} ({failure.count:,} of them)")
     if len(failures) > most:
         named.append(f"{count_of(failures[most:]):,} more")
     return " and ".join(named)

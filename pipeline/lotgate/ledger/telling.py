@@ -6,8 +6,8 @@ from typing import Any
 
 from ..base.failures import count_of, unmatched
 from ..base.lot_names import fold_name
+from ..base.measure import Measure
 from ..base.memory import attempt_words
-from ..base.numerals import number
 from ..base.stages import Stage
 from ..base.text import plural
 from .facts import Cells, Entry, Fact, Inspected, Listed, Missing, Renamed, Review, Seen, Sighting, StrayFailures, Undo
@@ -20,7 +20,9 @@ from .version_2 import NOTHING_SEEN
 
 
 def entries_of(store: Store, lot: LotFile) -> list[dict[str, Any]]:
-    teller = _Teller({plan["id"]: plan["name"] for plan in store.plans()}, lot.entries)
+    plans = store.plans()
+    units = (plan["time_unit"] for plan in plans if plan["feed"] == lot.feed)
+    teller = _Teller({plan["id"]: plan["name"] for plan in plans}, lot.entries, next(filter(None, units), None))
     told = []
     for row, entry in zip(store.entries(ENTRIES.c.lot == lot.key), lot.entries, strict=False):
         old, new = json.loads(row.old), json.loads(row.new)
@@ -46,7 +48,8 @@ def entries_of(store: Store, lot: LotFile) -> list[dict[str, Any]]:
 
 
 class _Teller:
-    def __init__(self, plan_names: dict[str, str], entries: list[Entry]) -> None:
+    def __init__(self, plan_names: dict[str, str], entries: list[Entry], time_unit: str | None) -> None:
+        self._unit = time_unit
         self._plan_names, self._previous = plan_names, NOTHING_SEEN
         self._entries = {entry.number: entry for entry in entries}
 
@@ -58,7 +61,8 @@ class _Teller:
                 case Missing():
                     yield "No log has it."
                 case StrayFailures():
-                    yield f"An earlier log, or one with its old name, shows {listing(fact.failures)}."
+                    failures = listing(fact.failures, time_unit=self._unit)
+                    yield f"An earlier log, or one with its old name, shows {failures}."
                 case Listed():
                     yield _listed_words(fact)
                 case Cells():
@@ -77,9 +81,9 @@ class _Teller:
             yield f"Judged under plan {self._plan_names.get(sighting.plan)}."
         if sighting.figures and (sighting.figures, sighting.failures) != (previous.figures, previous.failures):
             failures = plural(count_of(sighting.failures), "failure")
-            yield f"{failures} in a total life of {number(sighting.figures.least_life)} on test."
+            yield f"{failures} in a total life of {Measure(self._unit).life(sighting.figures.least_life)} on test."
         if added := unmatched(sighting.failures, previous.failures):
-            yield f"New in the log: {listing(added)}."
+            yield f"New in the log: {listing(added, time_unit=self._unit)}."
         if sighting.verdict != sighting.verdict_as_logged:
             yield f"As logged: {sighting.verdict_as_logged}."
 
@@ -90,7 +94,7 @@ class _Teller:
             case Renamed():
                 return f"rename of lot {fact.name}, whose facts are now this lot's"
             case Review(action="exclude"):
-                return f"exclude {fact.failures[0].words}"
+                return f"exclude {fact.failures[0].words_in(self._unit)}"
             case Review():
                 return f"{fact.action} as {fact.other_lot}" if fact.other_lot else fact.action
         return "the lots file's decision"

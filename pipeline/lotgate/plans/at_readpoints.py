@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..base.errors import LotgateError
+from ..base.measure import Measure
 from ..base.numerals import number
 from ..stats import readpoints
 from ..stats.arrays import Array
@@ -45,10 +46,11 @@ def rule(plan: Constants, scale: Scale) -> ReadpointRule:
     return ReadpointRule(test, np.array(plan.readpoints, float), plan.alpha, plan.beta, scale)
 
 
-def words(plan: Constants) -> str:
+def words(plan: Constants, measure: Measure) -> str:
+    times = "; ".join(map(measure.life, plan.readpoints)) + (" on test" if measure.is_stressed else "")
     low, high = (number(one / POINTS) for one in readpoints.walds_thresholds(plan.alpha, plan.beta))
     return (
-        f"{handbook.on_test(plan)} Inspect them at {', '.join(map(number, plan.readpoints))}. At each readpoint, "
+        f"{handbook.on_test(plan)} Inspect them at these readpoints: {times}. At each, "
         f"failures raise the lot's score and survivors lower it. Accept at a score of {number(plan.accept_score)} or "
         f"less, and reject at {number(plan.reject_score)} or more. The last readpoint accepts up to "
         f"{number(plan.last_score)}, and rejects the rest. Before it, a lot with withdrawn or extra units needs {low} "

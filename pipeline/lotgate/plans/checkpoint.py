@@ -5,21 +5,24 @@ the engine, the claim and the certificate need no rule of their own for it.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from ..base.errors import LotgateError
-from ..base.numerals import percent, up
+from ..base.measure import Measure
+from ..base.numerals import UP, percent, up
 from ..base.text import plural
 from ..stats.arrays import TOLERANCE
 from ..stats.boundary import Boundary
 from ..stats.distributions import beta_quantile
+from ..stats.scale import Scale
 from .at_readpoints import bench_rows
 from .claim import claim_of
 from .constants import Constants
 from .curves import life_at
+from .handbook import total_life_words
 from .mission import assumes_no_law, complement
 from .resolved import ResolvedPlan
 from .rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
@@ -78,8 +81,13 @@ def _cut_short(plan: ResolvedPlan, keys: dict[str, Any]) -> ResolvedPlan:
             f"{up(first_accept)}. Set reduced.risk above {up(math.exp(-first_accept / theta), 3)}, or remove reduced."
         )
     rule = BoundaryRule(Boundary.flat(1, life), "life", plan.scale, plan.n, plan.replacement)
-    words = f"Reduced test: accept at the checkpoint, a total life of {up(life)}, if no unit has failed by then."
+    words = partial(_cut_short_words, life, plan.scale)
     return ResolvedPlan(Constants(**keys, total_life=life), rule, words, plan.unit)
+
+
+def _cut_short_words(life: float, scale: Scale, measure: Measure) -> str:
+    checkpoint = total_life_words(life, scale, measure)
+    return f"Reduced test: accept at the checkpoint, {checkpoint}, if no unit has failed by then."
 
 
 def _with_fewer_units(plan: ResolvedPlan, keys: dict[str, Any]) -> ResolvedPlan:
@@ -97,11 +105,15 @@ def _with_fewer_units(plan: ResolvedPlan, keys: dict[str, Any]) -> ResolvedPlan:
         )
     # Any further units that a lot has on test are spares: their failures count.
     rule = CountRule(1, full.stop_time, plan.scale, units, full.same_clock, full.n + full.spares - units)
-    words = (
-        f"Reduced test: accept at the checkpoint, when {plural(units, 'unit')} in place of {full.n:,} have run to time "
-        f"{up(full.stop_time)}, if none has failed."
-    )
+    words = partial(_fewer_units_words, units, full)
     return ResolvedPlan(Constants(**keys | {"n": units, "stop_time": full.stop_time}), rule, words, plan.unit)
+
+
+def _fewer_units_words(units: int, full: CountRule, measure: Measure) -> str:
+    return (
+        f"Reduced test: accept at the checkpoint, when {plural(units, 'unit')} in place of {full.n:,} have run for "
+        f"{measure.time(full.stop_time, UP)}, if none has failed."
+    )
 
 
 def first_accept_of(plan: ResolvedPlan) -> float:
@@ -120,15 +132,12 @@ def first_accept_of(plan: ResolvedPlan) -> float:
 
 def bench_words(plan: ResolvedPlan, unit: str | None) -> str:
     """Return the units and the time that a lot with no failure needs under this plan, for the laboratory."""
-    life, unit = first_accept_of(plan), f" {unit}" if unit else ""
+    life, measure = first_accept_of(plan), plan.in_unit(unit).measure
     has_clock = "stress" not in plan.constants or "acceleration" in plan.constants or "same_clock" in plan.constants
     if plan.n and has_clock:
-        return f"{plural(plan.n, 'unit')} for {up(float(plan.scale.clock(life / plan.n)), 4)}{unit}"
+        return f"{plural(plan.n, 'unit')} for {measure.life(float(plan.scale.clock(life / plan.n)), UP)}"
     units = plural(plan.n, "unit") if plan.n else "any number of units"
-    if plan.scale.shape != 1:
-        return f"{units}, to a Weibull total life of {up(life, 4)}"
-    in_use = " in use" if "stress" in plan.constants or "acceleration" in plan.constants else ""
-    return f"{units}, to a total life{in_use} of {up(life, 4)}{unit}"
+    return f"{units}, to {total_life_words(life, plan.scale, measure)}"
 
 
 def reduced_words(plan: ResolvedPlan) -> str:

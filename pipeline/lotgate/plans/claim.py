@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..base.numerals import down, rounded_to, up
+from ..base.numerals import DOWN, UP, amount, down, rounded_to
 from ..stats.distributions import beta_quantile
 from .curves import life_at
 from .mission import as_percent, complement
@@ -29,7 +29,7 @@ class Claim:
 
 @lru_cache(maxsize=64)
 def claim_of(plan: ResolvedPlan, unit: str | None) -> Claim:
-    keys, unit = plan.constants, f" {unit}" if unit else ""
+    keys, measure = plan.constants, plan.in_unit(unit).measure
     life, confidence = keys.get("goal", keys.get("theta1")), keys.get("confidence", plan.limits.confidence)
     if plan.has_curve and life is None:
         life, confidence = float(life_at(plan, np.array(1 - _USUAL_CONFIDENCE))), _USUAL_CONFIDENCE
@@ -38,17 +38,21 @@ def claim_of(plan: ResolvedPlan, unit: str | None) -> Claim:
         confidence = complement(keys.beta) if is_kept else rounded_to(1 - float(plan.accept_probability(life)), 3, -1)
     fit = keys.get("goal_fit", keys.get("fit1"))
     if "reliability" in keys:
-        statement = f"at least {as_percent(keys.reliability)} of its units last {down(keys.mission_time)}{unit}"
+        statement = (
+            f"at least {as_percent(keys.reliability)} of its units last {measure.use_life(keys.mission_time, DOWN)}"
+        )
     elif "same_clock" in keys:
         share = 1 - beta_quantile(confidence, keys.r, keys.n - keys.r + 1)
         return Claim(
-            f"at least {as_percent(float(share))} of its units last {down(keys.stop_time)}{unit} at its test "
-            f"conditions",
+            f"at least {as_percent(float(share))} of its units last {measure.life(keys.stop_time, DOWN)} at its "
+            "test conditions",
             confidence,
             "whatever the law of life",
         )
     elif fit and plan.is_exponential:
-        statement = f"its failure rate is at most {up(fit)} FIT"
+        conditions = " at use conditions" if measure.is_stressed else ""
+        statement = f"its failure rate{conditions} is at most {amount(fit, UP)} FIT"
     else:
-        statement = f"its {target_words(keys) if 'target' in keys else 'mean life'} is at least {down(life)}{unit}"
+        target = target_words(keys) if "target" in keys else "mean life"
+        statement = f"its {target} is at least {measure.use_life(life, DOWN)}"
     return Claim(statement, confidence, plan.assumption)

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from ..base.errors import LotgateError
+from ..base.measure import Measure
 from ..base.numerals import number
 from ..stats.scale import Scale
 from .constants import Constants
@@ -48,15 +49,16 @@ def rule(plan: Constants, scale: Scale) -> GoalRule:
     return GoalRule(plan.goal, plan.get("q"), plan.terminated == "failure", scale, plan.limits)
 
 
-def words(plan: Constants, scale: Scale) -> str:
+def words(plan: Constants, scale: Scale, measure: Measure) -> str:
     limit = f"the lower {number(100 * plan.limits.confidence)}% confidence limit on the {target_words(plan)}"
+    goal = measure.use_life(plan.goal)
     if plan.limits.looks == "any":
         return (
-            f"Look as often as you like. Accept as soon as {limit} reaches {number(plan.goal)}, and reject as soon as "
-            "the upper limit falls below that. The first of these is final."
+            f"Look at the results as often as you like. Accept as soon as {limit} reaches {goal}, and reject as soon "
+            "as the upper limit falls below that. The first of these is final."
         )
     return (
-        f"Look once, at a test that was planned to stop at a set {plan.terminated}. Accept if {limit} is at least "
-        f"{number(plan.goal)}. Reject if the upper limit is below that; otherwise continue. The confidence is for one "
-        'look: to audit a test while it runs, or to extend it, set looks = "any".'
+        f"Look at the results once, when the test stops at its planned {plan.terminated}. Accept if {limit} is at "
+        f"least {goal}. Reject if the upper limit is below that; otherwise continue. The confidence is for one look: "
+        'to audit a test while it runs, or to extend it, set looks = "any".'
     )

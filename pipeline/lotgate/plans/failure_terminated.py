@@ -1,6 +1,7 @@
 """Test until the r-th failure, and accept if the estimated mean life reaches a constant (ASTM E2696 §8)."""
 
-from ..base.numerals import up
+from ..base.measure import Measure
+from ..base.numerals import UP
 from ..stats.boundary import Boundary
 from ..stats.distributions import wait
 from ..stats.scale import Scale
@@ -40,11 +41,12 @@ def rule(plan: Constants, scale: Scale) -> BoundaryRule:
     return BoundaryRule(boundary, "failure", scale, plan.get("n"), plan.replacement, plan.early_accept)
 
 
-def words(plan: Constants, scale: Scale) -> str:
+def words(plan: Constants, scale: Scale, measure: Measure) -> str:
     text = (
         f"{handbook.on_test(plan)} Stop at failure {plan.r}. Accept if the estimated mean life is at least "
-        f"{up(plan.acceptability_constant)}; otherwise reject."
+        f"{measure.use_life(plan.acceptability_constant, UP)}; otherwise reject."
     )
     if plan.early_accept:
-        text += f" Acceptance is certain as soon as total life reaches {up(rule(plan, scale).longest_life)}."
+        enough = handbook.total_life_words(rule(plan, scale).boundary.accept_at[0], scale, measure)
+        text += f" A lot that reaches {enough} before that failure is accepted at once."
     return text

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 
 from ..base.errors import LotgateError
+from ..base.measure import Measure
+from ..base.numerals import UP, amount
 from ..stats.distributions import gamma_quantile
 from ..stats.exponential_design import MOST_FAILURES, MOST_UNITS, cheapest, discrimination, failures_needed
 from ..stats.scale import Scale
@@ -121,6 +123,13 @@ def nearest_code(ratio: float, alpha: float, beta: float) -> str:
     letter = min(CODE_ALPHA, key=lambda letter: abs(math.log(CODE_ALPHA[letter] / alpha)))
     distances = [abs(math.log(discrimination(r, CODE_ALPHA[letter], min(beta, 0.49)) / ratio)) for r in CODE_FAILURES]
     return f"{letter}-{distances.index(min(distances)) + 1}"
+
+
+def total_life_words(life: float, scale: Scale, measure: Measure) -> str:
+    """Return a total life that must be reached. Under a Weibull shape it is a power of a time, and has no unit."""
+    if scale.shape == 1:
+        return f"a total life of {measure.use_life(life, UP)}"
+    return f"a Weibull total life of {amount(life, UP)}"
 
 
 def on_test(plan: Constants) -> str:

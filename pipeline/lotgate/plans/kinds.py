@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ..base.errors import LotgateError, nearest
+from ..base.measure import Measure
 from . import (
     demonstration,
     failure_terminated,
@@ -78,10 +80,12 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
 def restore(constants: Constants, time_unit: str | None = None) -> ResolvedPlan:
     """The plan that resolved constants describe, with nothing designed again."""
     stored_size.check(constants)
-    kind, scale = KINDS[constants.kind], constants.scale
-    return ResolvedPlan(
-        constants, kind.rule(constants, scale), kind.words(constants, scale) + phrasing.words(constants), time_unit
-    )
+    rule = KINDS[constants.kind].rule(constants, constants.scale)
+    return ResolvedPlan(constants, rule, partial(_rule_words, constants), time_unit)
+
+
+def _rule_words(constants: Constants, measure: Measure) -> str:
+    return KINDS[constants.kind].words(constants, constants.scale, measure) + phrasing.words(constants, measure)
 
 
 def _accelerate(plan: Constants) -> None:

@@ -6,7 +6,8 @@ from decimal import Decimal
 import numpy as np
 
 from ..base.errors import LotgateError
-from ..base.numerals import down, number, percent
+from ..base.measure import Measure
+from ..base.numerals import down, percent
 from ..stats.arrays import Array
 from ..stats.distributions import beta_quantile, gamma_quantile
 from ..stats.exponential_design import units_needed
@@ -88,10 +89,10 @@ def trade(plan: Constants, rule: Rule) -> tuple[Array, Array, Array]:
     return lengths, allowed, np.array([units_needed(allowed + 1, one, plan.beta, plan.replacement) for one in hazards])
 
 
-def words(plan: Constants, scale: Scale) -> str:
+def words(plan: Constants, scale: Scale, measure: Measure) -> str:
     law = "a constant failure rate" if scale.shape == 1 else "the Weibull shape"
     return (
-        f" Acceptance shows {as_percent(plan.reliability)} reliability over a mission of {number(plan.mission_time)}, "
-        f"with {percent(plan.confidence, 6)} confidence. That assumes "
+        f" Acceptance shows {as_percent(plan.reliability)} reliability over a mission of "
+        f"{measure.use_life(plan.mission_time)}, with {percent(plan.confidence, 6)} confidence. That assumes "
         f"{'no law of life' if assumes_no_law(plan) else law}."
     )

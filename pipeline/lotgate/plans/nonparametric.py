@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from ..base.errors import LotgateError
-from ..base.numerals import number, percent, up
+from ..base.measure import Measure
+from ..base.numerals import UP, number, percent, up
 from ..base.text import plural
 from ..stats.arrays import TOLERANCE, Array, bisect_scale, least_integer
 from ..stats.bounds import LifeClass
@@ -143,14 +144,14 @@ def target_words(plan: Constants) -> str:
     return f"root of the moment of order {number(plan.order)}" if plan.target == "moment" else "mean life"
 
 
-def words(plan: Constants, scale: Scale) -> str:
+def words(plan: Constants, scale: Scale, measure: Measure) -> str:
     text = (
-        f"{handbook.on_test(plan)} Accept at time {up(plan.stop_time)} with at most "
+        f"{handbook.on_test(plan)} Run the units for {measure.time(plan.stop_time, UP)}. Accept with at most "
         f"{plural(plan.c, 'failure')}; otherwise reject. For any life of shape {plan.shape}, acceptance shows "
         f"with {percent(plan.attained_confidence, 5)} confidence that the {target_words(plan)} is at least "
-        f"{number(plan.goal)}."
+        f"{measure.use_life(plan.goal)}."
     )
     risk = percent(plan.get("alpha", _USUAL_ALPHA))
-    if plan.get("safe_life") is None:
+    if (safe_life := plan.get("safe_life")) is None:
         return f"{text} No life, however long, holds the producer's risk to {risk} under this shape."
-    return f"{text} The producer's risk is at most {risk} where that figure is above {up(plan.safe_life)}."
+    return f"{text} The producer's risk is at most {risk} where that figure is above {measure.life(safe_life, UP)}."

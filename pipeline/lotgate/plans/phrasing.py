@@ -3,7 +3,8 @@
 from collections.abc import Collection, Iterable
 
 from ..base.errors import LotgateError
-from ..base.numerals import number
+from ..base.measure import Measure
+from ..base.numerals import amount
 from ..base.units import hours_in
 from ..stats.scale import Scale
 from .constants import Constants
@@ -58,9 +59,9 @@ def translate(plan: Constants, scale: Scale, time_unit: str | None) -> None:
             setattr(plan, key, plan.get(key) * unit)
 
 
-def words(plan: Constants) -> str:
+def words(plan: Constants, measure: Measure) -> str:
     pairs = [
-        f"{number(plan.get(fit))} FIT is a mean life of {number(plan.get(life))}"
+        f"{amount(plan.get(fit))} FIT is a mean life of {measure.life(plan.get(life))}"
         for fit, life in FIT_KEYS.items()
         if fit in plan
     ]

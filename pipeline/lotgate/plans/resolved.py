@@ -1,6 +1,7 @@
 """A plan with every constant worked out: what the engine applies and the reports describe."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Protocol
@@ -8,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..base.measure import Measure
-from ..base.numerals import number, percent
+from ..base.numerals import amount, number, percent
 from ..base.text import plural
 from ..stats.arrays import Array
 from ..stats.scale import Scale
@@ -46,14 +47,14 @@ class Kind(Protocol):
     def rule(self, plan: Constants, scale: Scale) -> Rule:
         """The rule that those constants stand for. Stored reports rebuild it from them."""
 
-    def words(self, plan: Constants, scale: Scale) -> str: ...
+    def words(self, plan: Constants, scale: Scale, measure: Measure) -> str: ...
 
 
 @dataclass(frozen=True, eq=False)
 class ResolvedPlan:
     constants: Constants
     rule: Rule
-    rule_words: str
+    rule_words: Callable[[Measure], str]
     unit: str | None = None
     """Of its times and lives, for its sentences. No verdict rests on it."""
 
@@ -141,22 +142,21 @@ class ResolvedPlan:
 
     @cached_property
     def words(self) -> str:
-        text = self.rule_words
+        text = self.rule_words(self.measure)
         if spares := self.constants.get("spares"):
             text += (
                 f" Up to {plural(spares, 'spare unit')} may go on test too, in place of any that are withdrawn "
                 f"for a cause that has nothing to do with their health. Their failures count."
             )
         if "acceleration" in self.constants:
-            text += f" Life in use is {number(self.scale.acceleration)} times life on test; times are on test."
+            text += f" Life at use conditions is {amount(self.scale.acceleration)} times the time on test."
         if table := self.constants.get("stress"):
             if "acceleration" in self.constants:
                 text += (
                     f" {' '.join(stress.arithmetic(table, {}))} A lot at other conditions needs the same life in use."
                 )
             else:
-                times = "on test" if "same_clock" in self.constants else "in use"
-                text += f" Each lot's own conditions give its life in use; the plan's times are {times}."
+                text += " Each lot's own stress sets what its time on test is worth at use conditions."
         if self.scale.shape != 1:
             text += self._weibull_words()
         return text
@@ -189,7 +189,7 @@ class ResolvedPlan:
         if mission.assumes_no_law(keys):
             share = math.exp(-(keys.mission_time**self.scale.shape) / self.scale.axis_mean(life))
             return f"a reliability of {percent(share, 7)}"
-        return f"a {'mean ' * self.has_curve}life of {number(life)}"
+        return f"a {'mean ' * self.has_curve}life of {self.measure.use_life(life)}"
 
     @cached_property
     def risk_words(self) -> list[str]:
@@ -208,7 +208,8 @@ class ResolvedPlan:
         if "rate1" in plan:
             sentences.append(
                 f"rate0 and rate1 are shares that fail over time: {percent(plan.p0)} and {percent(plan.p1)} by "
-                f"stop_time. They stand for mean lives of {number(plan.theta0)} and {number(plan.theta1)}."
+                f"stop_time. They stand for mean lives of {self.measure.life(plan.theta0)} and "
+                f"{self.measure.life(plan.theta1)}."
             )
         return sentences
 

@@ -1,13 +1,14 @@
 """Test until total life and failures cross an accept line or a reject line (ASTM E2696 §10)."""
 
-from collections.abc import Callable
+import math
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from ..base.errors import LotgateError
-from ..base.numerals import down, number, to_digits, up
+from ..base.measure import Measure
+from ..base.numerals import DOWN, UP, amount, to_digits
 from ..stats.boundary import Boundary, horizon
 from ..stats.distributions import wait
 from ..stats.scale import Scale
@@ -156,27 +157,36 @@ def _by_total_life(plan: Constants, scale: Scale) -> BoundaryRule:
     return BoundaryRule(boundary, "decision", scale, plan.get("n"), plan.replacement)
 
 
-def words(plan: Constants, scale: Scale) -> str:
+def words(plan: Constants, scale: Scale, measure: Measure) -> str:
     if "readpoints" in plan:
-        return at_readpoints.words(plan)
+        return at_readpoints.words(plan, measure)
+    in_unit = f" Total life is in {measure.unit}." if measure.unit and scale.shape == 1 else ""
     if "accept_at" in plan:
         rejects = plan.reject_at[: plan.r0 - 1]
         return (
             f"{handbook.on_test(plan)} Accept when total life reaches the accept value for the failures so far. Reject "
             f"at a failure that comes at or below its reject value, and always at failure {plan.r0}. Accept values, "
-            f"from 0 failures: {_listing(plan.accept_at, up)}. Reject values, from failure 1: "
-            f"{_listing(rejects, down)}."
+            f"from 0 failures: {_listing(plan.accept_at, UP)}. Reject values, from failure 1: "
+            f"{_listing(rejects, DOWN)}.{in_unit}"
         )
-    slope, sign = up(plan.s), "−" if plan.h1 < 0 else "+"
+    life = measure.life if scale.shape == 1 else amount
+    first_reject = max(math.ceil(-plan.h1 / plan.s), 1)
     text = (
-        f"{handbook.on_test(plan)} With k failures, accept when total life reaches {up(plan.h0)} + {slope}·k. "
-        f"Reject at the k-th failure if total life is at most {slope}·k {sign} {number(abs(plan.h1))}."
+        f"{handbook.on_test(plan)} Accept when total life reaches {life(plan.h0, UP)}, plus {life(plan.s, UP)} for "
+        f"each failure so far."
     )
+    if not plan.truncate or first_reject < plan.r0:
+        reject_life = life(plan.h1 + first_reject * plan.s, DOWN)
+        text += (
+            f" Reject if failure {first_reject} comes by a total life of {reject_life}. "
+            f"For each later failure, add {life(plan.s, DOWN)} to that."
+        )
     if plan.truncate:
-        text += f" In any case accept at a total life of {up(plan.s * plan.r0)}, or reject at failure {plan.r0}."
+        longest = handbook.total_life_words(plan.s * plan.r0, scale, measure)
+        text += f" In any case accept at {longest}, or reject at failure {plan.r0}."
     return text
 
 
-def _listing(values: list[float], rounded: Callable[[float], str]) -> str:
-    shown = "; ".join("none" if value < 0 else rounded(value) for value in values[:_MOST_LISTED]) or "none"
+def _listing(values: list[float], rounding: int) -> str:
+    shown = "; ".join("none" if value < 0 else amount(value, rounding) for value in values[:_MOST_LISTED]) or "none"
     return f"{shown}; and {len(values) - _MOST_LISTED} more" if len(values) > _MOST_LISTED else shown

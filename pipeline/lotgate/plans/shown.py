@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..base.numerals import down, number, percent, up
+from ..base.measure import Measure
+from ..base.numerals import DOWN, UP, amount, down, number, percent
 from ..base.text import plural
 from ..base.units import hours_in
 from .phrasing import FIT_HOURS
@@ -50,11 +51,10 @@ class Shown:
     def _figures(self) -> str:
         """An accelerated test leads with its FIT, which is what such a test is run for."""
         keys = self.plan.constants
-        unit = f" {self.time_unit}" if self.time_unit else ""
-        mean_life = f"a mean life of at least {down(keys.theta1)}{unit}"
+        mean_life = f"a mean life of at least {Measure(self.time_unit).life(keys.theta1, DOWN)}"
         if self.fit is None:
             return mean_life
-        fit = f"at most {up(self.fit, 4)} FIT"
+        fit = f"at most {amount(self.fit, UP)} FIT"
         if "stress" in keys or "acceleration" in keys:
             return f"{fit} in use, which is {mean_life}"
         return f"{mean_life}, which is {fit}"

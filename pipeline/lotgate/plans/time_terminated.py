@@ -6,7 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from ..base.errors import LotgateError
-from ..base.numerals import number, up
+from ..base.measure import Measure
+from ..base.numerals import UP, number
+from ..base.text import plural
 from ..stats import exponential_design as sizes
 from ..stats.boundary import Boundary
 from ..stats.distributions import beta_quantile, gamma_quantile, wait
@@ -182,9 +184,16 @@ def rule(plan: Constants, scale: Scale) -> BoundaryRule | CountRule:
     return CountRule(plan.r, plan.stop_time, scale, plan.n, plan.get("same_clock", False), plan.get("spares", 0))
 
 
-def words(plan: Constants, scale: Scale) -> str:
-    end = f"a total life of {up(plan.total_life)}" if "total_life" in plan else f"time {up(plan.stop_time)}"
-    if "total_life" in plan and "stop_time" in plan:
-        end += f", which is time {up(scale.clock(plan.total_life / plan.n))}"
-    text = f"{handbook.on_test(plan)} Reject at failure {plan.r}. Accept on reaching {end}, with fewer."
-    return text + mission.words(plan, scale) if "reliability" in plan else text
+def words(plan: Constants, scale: Scale, measure: Measure) -> str:
+    if "total_life" in plan:
+        end = f"to {handbook.total_life_words(plan.total_life, scale, measure)}"
+        if "stop_time" in plan:
+            end += f", which takes {measure.time(scale.clock(plan.total_life / plan.n), UP)}"
+    else:
+        end = f"for {measure.time(plan.stop_time, UP)}"
+    if plan.r == 1:
+        verdict = "Accept if no unit fails, and reject at the first failure."
+    else:
+        verdict = f"Accept with at most {plural(plan.r - 1, 'failure')}, and reject at failure {plan.r}."
+    text = f"{handbook.on_test(plan)} Run the units {end}. {verdict}"
+    return text + mission.words(plan, scale, measure) if "reliability" in plan else text

@@ -43,8 +43,7 @@ class Figures:
         if (fit := keys.get("goal_fit", keys.get("fit1"))) and plan.is_exponential:
             return f"≤\u00a0{figure(fit)}\u00a0FIT"
         if life := keys.get("goal", keys.get("theta1")):
-            sign = "≥" if "goal" in keys else "="
-            return f"{_required_life(plan)} {sign}\u00a0{self.life(life, UP)}"
+            return f"{_required_life(plan)} ≥\u00a0{self.life(life, UP)}"
         if isinstance(rule, CountRule):
             return (
                 f"≤\u00a0{plural(rule.r - 1, 'failure')} in "
@@ -63,7 +62,7 @@ def _required_life(plan: ResolvedPlan) -> str:
     if "order" in plan.constants:
         return "moment root"
     if "goal" not in plan.constants:
-        return "θ1"
+        return "mean"
     return "mean" if plan.q is None else f"B{number(100 * plan.q)}"
 
 

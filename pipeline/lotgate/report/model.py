@@ -4,6 +4,7 @@ import platform
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,7 @@ CONCERNS = (
 _MOST_DOUBTS = 50
 RELEASED = 3
 """The concerns before this place are lots that shipped."""
+_INTERVALS = ["span_failed", "span_last_good", "span_time", "span_offset"]
 
 
 @dataclass(frozen=True)
@@ -122,11 +124,15 @@ class Report:
         return self.record["config"].get("input", {}).get("merge_lots", True)
 
     def lots_at(self, places: Array) -> list[dict[str, Any]]:
-        """Their decisions and their evidence, less the spans, which may be many."""
+        """Their decisions and their evidence, less the many spans. An inspected lot keeps its intervals."""
         evidence = self.evidence.drop_columns([name for name in self.evidence.column_names if name.startswith("span_")])
-        return [
-            one | more for one, more in zip(rows_at(self.decisions, places), rows_at(evidence, places), strict=True)
-        ]
+        rows = zip(rows_at(self.decisions, places), rows_at(evidence, places), strict=True)
+        lots = [decision | more for decision, more in rows]
+        is_inspected = np.array([bool(lot["inspected"]) for lot in lots], bool)
+        intervals = rows_at(self.evidence.select(_INTERVALS), places[is_inspected])
+        for lot, spans in zip(compress(lots, is_inspected), intervals, strict=True):
+            lot |= spans
+        return lots
 
     def lot(self, name: str) -> dict[str, Any]:
         return self.lots_at(np.array([place_of_lot(self.decisions["lot"], name, self.merges_lots, "the result")]))[0]

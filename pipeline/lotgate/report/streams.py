@@ -6,7 +6,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..base.numerals import grouped
 from ..base.text import plural, visible
 from ..base.verdicts import NORMAL, REDUCED, TIGHTENED
 from ..decide.switching import ACCEPTS_THAT_RELAX, REJECTS_THAT_TIGHTEN, WINDOW
@@ -61,17 +60,17 @@ def next_lots(report: Report, most: int) -> tuple[int, list[GroupLine]]:
 
 def _words(report: Report, stream: Announcement) -> str:
     plan, unit = report.plans[stream.plan], report.record["time_unit"]
-    in_full = grouped(bench_words(plan, unit))
+    in_full = bench_words(plan, unit)
     if stream.level == TIGHTENED:
         name = plan.constants.tightened
         sentences = [
-            f"Test {grouped(bench_words(report.plans[name], unit))}, under plan {name}.",
+            f"Test {bench_words(report.plans[name], unit)}, under plan {name}.",
             f"It has {stream.accepts} of the {ACCEPTS_THAT_RELAX} accepts in a row that end this.",
         ]
     elif stream.next_level == REDUCED:
         lots = "the next lot" if stream.reduced_to_come == 1 else f"the next {plural(stream.reduced_to_come, 'lot')}"
         sentences = [
-            f"Test {grouped(bench_words(checkpoint_of(plan), unit))}, under plan {stream.plan}.",
+            f"Test {bench_words(checkpoint_of(plan), unit)}, under plan {stream.plan}.",
             "Keep the units on test until the audit accepts the lot.",
             f"That is for {lots}, and the one after runs in full: {in_full}.",
         ]

@@ -286,12 +286,12 @@ def test_a_count_plan_waits_for_its_youngest_needed_unit():
 def test_a_test_run_for_the_printed_time_passes(theta1):
     keys = {"kind": "time_terminated", "theta1": theta1, "beta": 0.1, "r": 1, "n": 20}
     plan = lotgate.design(**keys)
-    printed = float(re.search(r"reaching time ([\d.e+-]*\d)", str(plan))[1])
-    assert plan.stop_time <= printed < plan.stop_time * (1 + 1e-5)
+    printed = float(re.search(r"for a time of ([\d.,]*\d)", str(plan))[1].replace(",", ""))
+    assert plan.stop_time <= printed < plan.stop_time * (1 + 1e-3)
     assert decide(log_of([], [(printed, 20)]), keys)["verdict"] == "accept"
     reason = decide(log_of([], [(plan.stop_time * (1 - 1e-8), 20)]), keys)["reason"]
     reached, needed = (float(time.replace(",", "")) for time in re.findall(r"a time of ([\d.,]*\d)", reason))
-    assert reached < plan.stop_time <= needed
+    assert reached < needed == printed
 
 
 def test_every_line_of_the_bench_table_can_be_obeyed(cli):
@@ -324,5 +324,6 @@ def test_the_starter_demonstration_holds_at_any_look(cli, write):
 @pytest.mark.parametrize(("rate1", "warns"), [(0.0008, True), (0.00001, False)])
 def test_a_rate_that_could_be_taken_for_a_hazard(cli, rate1, warns):
     out = cli(f"plan time_terminated --rate0 {rate1 / 4} --rate1 {rate1} --alpha 0.05 --beta 0.1 --stop-time 1000").out
-    assert f"and {1000 / -math.log1p(-1000 * rate1):.6g}." in out
+    theta1 = float(re.search(r"mean lives of \S+ and ([\d,.]+)\.", out)[1].replace(",", ""))
+    assert theta1 == pytest.approx(1000 / -math.log1p(-1000 * rate1), rel=1e-4)
     assert ("no hazard rate" in out) == warns

@@ -176,7 +176,7 @@ def test_a_cooler_lot_must_run_longer(cli, write):
     result.write("report")
     for text in (cli("explain report A").out, Path("report/report.html").read_text("utf-8")):
         assert "exp(0.7 ÷ 8.617333e-05 × (1/328.15 − 1/378.15)) = 26.39" in text
-        assert "allows 0 failures by time 2941.91" in text
+        assert "allows no failures within a time of 2,942 on test" in text
     assert cli("verify report").status == 0
 
     run(log, COUNT | {"stress": HOT}, write("lot,temperature\nA,110\n", "lots.csv")).write("later")
