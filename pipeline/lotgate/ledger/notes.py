@@ -128,20 +128,29 @@ def earlier_attempts(notes: Mapping[str, Note], verdicts: Mapping[str, str]) -> 
     """Return for each retest, by its folded name, the earlier attempts in order. The arguments are by lot."""
     before: dict[str, list[Note]] = defaultdict(list)
     renames = _renames(notes)
+    spellings = {fold_name(name): name for name in verdicts} if notes else {}
     for name, note in notes.items():
         if "renamed_as" in note:  # Its reviews went to its right name.
             continue
-        retests = [review for review in note.get("reviews", ()) if review["action"] == "retest"]
-        for review in retests[-1:]:
-            attempt = {"lot": name, "verdict": verdicts[name], "risk": note.get("risk")}
-            for key in _names_since(review["as"], renames):
-                before[key].append(attempt | {"by": review["by"], "reason": review["reason"]})
+        tried = [name]  # A lot may be retested twice, and its first retest is then an attempt too.
+        for review in [review for review in note.get("reviews", ()) if review["action"] == "retest"]:
+            keys = _names_since(review["as"], renames)
+            order = {"by": review["by"], "reason": review["reason"]}
+            attempts = [
+                {"lot": lot, "verdict": verdicts[lot], "risk": notes.get(lot, {}).get("risk")} | order
+                for lot in tried
+                if fold_name(lot) not in keys
+            ]
+            for key in keys:
+                before[key] += attempts
+            if keys[-1] in spellings:
+                tried.append(spellings[keys[-1]])
 
     def chain(key: str, seen: frozenset[str]) -> list[Note]:
         attempts = []
         for attempt in before.get(key, ()):
             if attempt["lot"] not in seen:
                 attempts += [*chain(fold_name(attempt["lot"]), seen | {attempt["lot"]}), attempt]
-        return attempts
+        return list({attempt["lot"]: attempt for attempt in attempts}.values())
 
     return {key: chain(key, frozenset()) for key in before}
