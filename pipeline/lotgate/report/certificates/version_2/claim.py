@@ -116,7 +116,7 @@ def shown_by(lot: Lot, full_plan: ResolvedPlan, lives: Lives) -> Shown:
     words = _words(plan, lives, is_demand=False)
     statement = f"With {exact(100 * confidence)}% confidence, {words}, {_assumption(plan)}."
 
-    fit = _as_fit(lot, plan, lives)
+    fit = _as_fit(lot, plan, lives) if _is_quoted_in_fit(full_plan) else []
     chance = f"A lot that falls short of this has a chance of at most {exact(100 * (1 - confidence))}% to pass"
     if is_early(lot):
         meaning = f"{chance} this reduced test. The full test would give a higher confidence."
@@ -138,12 +138,18 @@ def _assumption(plan: ResolvedPlan) -> str:
     return f"if the failure rate {trend} with age as the plan assumes (Weibull shape {exact(shape)})"
 
 
+def _is_quoted_in_fit(plan: ResolvedPlan) -> bool:
+    """FIT is for an accelerated test, or one that was planned by its total hours."""
+    keys = plan.constants
+    is_by_total_hours = "total_life" in keys and "confidence" in keys and "reliability" not in keys
+    return is_accelerated(plan) or is_by_total_hours
+
+
 def _as_fit(lot: Lot, plan: ResolvedPlan, lives: Lives) -> list[str]:
-    """Return the same claim in FIT, for an accelerated test or one that was planned by its total hours."""
+    """Return the same claim in FIT, where it has one."""
     promise, keys, hours = promise_of(plan), plan.constants, hours_in(lives.unit)
-    is_wanted = is_accelerated(plan) or ("total_life" in keys and "confidence" in keys and "reliability" not in keys)
     has_constant_rate = plan.scale.shape == 1 and (plan.has_curve or promise.law == "exponential")
-    if not (is_wanted and has_constant_rate and hours and lives.unit) or promise.measure is Measure.FIT:
+    if not (has_constant_rate and hours) or promise.measure is Measure.FIT:
         return []
     mean_life = promise.life
     if promise.measure is Measure.SURVIVAL:
@@ -152,6 +158,8 @@ def _as_fit(lot: Lot, plan: ResolvedPlan, lives: Lives) -> list[str]:
         mean_life *= acceleration_of(lot, plan)
     where = " in use" if is_accelerated(plan) else ""
     condition = ", if that rate does not change with age" if promise.law == "any" else ""
+    if lives.unit is None:
+        condition += ", taking the log's times as hours"
     fit = bound(_FIT_HOURS / hours / mean_life, UP)
     return [f"That is a failure rate{where} of at most {fit}\u00a0FIT{condition}."]
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
 from ....base.text import visible
 
@@ -11,6 +11,7 @@ UP, NEAREST, DOWN = ROUND_CEILING, ROUND_HALF_UP, ROUND_FLOOR
 _TYPED_DIGITS = 5
 """A figure with no more digits than these is taken for one that a person typed, and is printed whole."""
 _SHOWN_DIGITS = 3
+_ANY_SIZE = Context(prec=400)
 
 
 def _decimal(value: float) -> Decimal:
@@ -20,7 +21,7 @@ def _decimal(value: float) -> Decimal:
 
 def _printed(value: Decimal, digits: int, rounding: str) -> str:
     last_place = Decimal(1).scaleb(value.adjusted() - digits + 1)
-    return f"{value.quantize(last_place, rounding).normalize():,f}"
+    return f"{value.quantize(last_place, rounding, _ANY_SIZE).normalize():,f}"
 
 
 def exact(value: float) -> str:
@@ -50,7 +51,7 @@ def share(value: float) -> str:
     percent = _decimal(100 * value)
     if len(percent.as_tuple().digits) <= _TYPED_DIGITS or value >= 1:
         return f"{percent:f}%"
-    digits = max(_SHOWN_DIGITS, 2 - math.floor(math.log10(1 - value)) - 1)
+    digits = max(_SHOWN_DIGITS, 1 - math.floor(math.log10(1 - value)))
     return f"{_printed(percent, digits, DOWN)}%"
 
 

@@ -1,5 +1,6 @@
 """The section "What happened": the verdict, and every failure in the log, whenever it came."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 
@@ -10,7 +11,7 @@ from ....plans.rules import GoalRule
 from ...chances import is_early
 from ..deciding import Lot
 from .digits import Lives, counted, exact, listed
-from .required import is_summary
+from .required import failures_at_verdict, is_summary
 
 _MOST_TIMES = 12
 _AS_LOGGED = {
@@ -25,14 +26,10 @@ def logged_failures(lot: Lot) -> list[Failure]:
     return list(failures_of(lot).values()) if lot.get("span_time") else []
 
 
-def _failures_at_verdict(lot: Lot) -> int:
-    return int(lot["failures"] if lot["decision_failures"] is None else lot["decision_failures"])
-
-
 def later_failures(lot: Lot) -> int:
     """Return how many failures came after the plan had decided, and so played no part in its verdict."""
     standing = count_of(logged_failures(lot)) - (lot.get("excluded") or 0)
-    return max(standing - _failures_at_verdict(lot), 0)
+    return max(standing - failures_at_verdict(lot), 0)
 
 
 def happened(lot: Lot, lives: Lives) -> list[str]:
@@ -40,12 +37,9 @@ def happened(lot: Lot, lives: Lives) -> list[str]:
     failures, later, excluded = logged_failures(lot), later_failures(lot), lot.get("excluded") or 0
     times = "" if is_summary(lot) else failure_times(failures, lives)
     if later:
-        more = " more" if _failures_at_verdict(lot) else ""
-        units = "unit" if later == 1 else "units"
-        which = f": {times}" if times and later == count_of(failures) else ""
-        sentences.append(f"After that, {later:,}{more} {units} failed{which}.")
-    elif lot["decision_time"] is not None and lot["end_time"] > lot["decision_time"] * (1 + 1e-6):
-        sentences.append("The test went on, and no failure was counted after that.")
+        sentences.append(_after_that(lot, failures, lives))
+    elif not excluded and lot["end_time"] and lot["end_time"] > (lot["decision_time"] or math.inf) * (1 + 1e-6):
+        sentences.append("The test went on, and no unit failed after that.")
     if excluded:
         sentences.append(
             f"That leaves out {counted(excluded, 'failure')} that a reviewer excluded. With every failure as logged, "
@@ -59,7 +53,7 @@ def happened(lot: Lot, lives: Lives) -> list[str]:
 
 
 def _verdict(lot: Lot, lives: Lives) -> str:
-    failures = counted(_failures_at_verdict(lot), "failure")
+    failures = counted(failures_at_verdict(lot), "failure")
     is_timed = lot["decision_time"] is not None and not is_summary(lot)
     when = f" after {lives.about(lot['decision_time'])} on test" if is_timed else ""
     if lot["verdict"] == "accept":
@@ -67,6 +61,16 @@ def _verdict(lot: Lot, lives: Lives) -> str:
     if lot["verdict"] == "reject":
         return f"The plan rejected the lot{when}, with {failures}."
     return f"The plan has not decided the lot. It has had {failures} so far."
+
+
+def _after_that(lot: Lot, failures: list[Failure], lives: Lives) -> str:
+    later = later_failures(lot)
+    opening = f"After that, {counted(later, 'more unit' if failures_at_verdict(lot) else 'unit')} failed"
+    if is_summary(lot) or later != count_of(failures):
+        return f"{opening}."
+    if len({(failure.low, failure.high) for failure in failures}) == 1:
+        return f"{opening} {when(failures[0], lives)}."
+    return f"{opening}: {failure_times(failures, lives)}."
 
 
 def _withdrawn(lot: Lot) -> int:
@@ -98,9 +102,9 @@ def later_failures_gloss(lot: Lot, plan: ResolvedPlan) -> list[str]:
     """Return what the failures after an accept mean for its claim."""
     if not later_failures(lot):
         return []
-    sentences = ["This rests on the test up to the moment when the lot passed, and leaves out the later failures."]
+    gloss = "This rests on the test up to the moment when the lot passed, and leaves out the later failures."
     if isinstance(plan.rule, GoalRule) and not is_early(lot):
         shown_at_end = lot["mean_lower"] if plan.rule.q is None else lot.get("quantile_lower")
         if (shown_at_end or 0) < plan.rule.goal:
-            sentences.append("With them, the test as a whole shows less.")
-    return sentences
+            gloss += " With those counted, the whole test does not show this much."
+    return [gloss]

@@ -95,7 +95,8 @@ def _reviews(reviews: list[Note], lives: Lives, is_long: bool) -> list[str]:
 def _like_reviews(reviews: list[Note], lives: Lives, longest: int) -> str:
     """Return one line on one review, or on several with the same action."""
     first, last = reviews[0]["time"][:10], reviews[-1]["time"][:10]
-    date = f"On {first}" if len(reviews) == 1 else f"In {len(reviews):,} reviews from {first} to {last}"
+    dates = f"on {first}" if first == last else f"from {first} to {last}"
+    date = f"On {first}" if len(reviews) == 1 else f"In {len(reviews):,} reviews {dates}"
     action = _REVIEWS[reviews[0]["action"]].format(
         other=_each_once((one.get("as", "") for one in reviews), longest),
         failure=_excluded([Failure(*one["failure"]) for one in reviews if "failure" in one], lives),

@@ -1,10 +1,14 @@
 """The sections "What was required" and "What was tested". Every time here is time on test."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from ....decide.engine.evidence import has_fact, restore
 from ....plans.resolved import ResolvedPlan
 from ....plans.rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
+from ....stats.arrays import Array
 from ..deciding import Lot
 from .claim import acceleration_of, is_accelerated
 from .digits import Lives, about, counted, exact, listed
@@ -35,6 +39,10 @@ def pass_rule(lot: Lot, plan: ResolvedPlan, lives: Lives) -> str:
             return _goal_rule(lot, plan, rule, lives)
 
 
+def failures_at_verdict(lot: Lot) -> int:
+    return int(lot["failures"] if lot["decision_failures"] is None else lot["decision_failures"])
+
+
 def _allowed(failures: int) -> str:
     return f"at most {counted(failures, 'failure')}" if failures else "no failure"
 
@@ -47,29 +55,40 @@ def _readpoints(rule: ReadpointRule, lives: Lives) -> str:
 
 
 def _running_time(life_in_use: float, lot: Lot, plan: ResolvedPlan, lives: Lives) -> str:
-    if plan.scale.shape != 1:
-        return "the plan's total running time (in which older units count differently)"
-    return f"a total running time of {lives.about(life_in_use / acceleration_of(lot, plan))}"
+    """Under a Weibull shape lives do not simply add up, so the total is given as so long for each unit."""
+    acceleration, shape = acceleration_of(lot, plan), plan.scale.shape
+    if not math.isfinite(life_in_use):
+        return "the running time that the plan's table sets"
+    if shape == 1:
+        return f"a total running time of {lives.about(life_in_use / acceleration)}"
+    units = int(lot["units"] or 1)
+    each = (life_in_use / units) ** (1 / shape) / acceleration
+    return f"a running time worth that of {counted(units, 'unit')} at {lives.about(each)} each"
+
+
+def _rising_line(accept_line: Callable[[Array], Array], lot: Lot, plan: ResolvedPlan, lives: Lives) -> str:
+    """Return the running time that the lot needed for its own failures or, unless it has passed, for none."""
+    failures = failures_at_verdict(lot) if lot["verdict"] == "accept" else 0
+    total = _running_time(float(accept_line(np.array([failures]))[0]), lot, plan, lives)
+    return f"To pass with {counted(failures, 'failure')}, the units must reach {total}. Each failure raises that."
 
 
 def _boundary_rule(lot: Lot, plan: ResolvedPlan, rule: BoundaryRule, lives: Lives) -> str:
-    total, most_failures = _running_time(float(rule.boundary.accept_at[0]), lot, plan, lives), rule.boundary.r0 - 1
+    if not rule.boundary.is_flat:
+        return (
+            f"{_rising_line(rule.boundary.accept_line, lot, plan, lives)} Failures that come too fast reject the lot."
+        )
+    total = _running_time(float(rule.boundary.accept_at[0]), lot, plan, lives)
     if rule.stop == "failure":
-        return f"To pass, the units must reach {total} before failure number {most_failures + 1:,}."
-    if rule.boundary.is_flat:
-        return f"To pass, the units must reach {total}, with {_allowed(most_failures)}."
-    return (
-        f"To pass with no failure, the units must reach {total}. Each failure raises that total, and the lot is "
-        "rejected if failures come too fast."
-    )
+        return f"To pass, the units must reach {total} before failure number {rule.boundary.r0:,}."
+    return f"To pass, the units must reach {total}, with {_allowed(rule.boundary.r0 - 1)}."
 
 
 def _goal_rule(lot: Lot, plan: ResolvedPlan, rule: GoalRule, lives: Lives) -> str:
-    when = "The lot may pass at any time" if rule.is_sequential else "The lot is judged at the end of its test"
+    when = "The lot is judged throughout its test" if rule.is_sequential else "The lot is judged at the end of its test"
     if plan.limits.shape != "exponential":
         return f"To pass, its failures must be few enough for its running time to show this. {when}."
-    total = _running_time(float(rule.accept_line(np.zeros(1, int))[0]), lot, plan, lives)
-    return f"To pass with no failure, the units must reach {total}. Each failure raises that total. {when}."
+    return f"{_rising_line(rule.accept_line, lot, plan, lives)} {when}."
 
 
 def tested(lot: Lot, plan: ResolvedPlan, lives: Lives) -> list[str]:
@@ -114,9 +133,10 @@ def _conditions(lot: Lot, plan: ResolvedPlan, lives: Lives) -> list[str]:
             in_use.append(phrase.format(exact(stress[f"use_{name}"])))
     factor = about(acceleration_of(lot, plan))
     if not stress:
-        return [f"The test was accelerated: time on test counts {factor} times as time in use."]
+        return [f"The test was accelerated: time on test stands for {factor} times as long in use."]
     sentences = [
-        f"The test ran at {listed(on_test)}. Time on test counts {factor} times as time in use at {listed(in_use)}."
+        f"The test ran at {listed(on_test)}.",
+        f"Time on test stands for {factor} times as long in use at {listed(in_use)}.",
     ]
     if lot.get("uneven"):
         sentences.append("Those are the mildest unit's conditions. The others' time counts for more.")

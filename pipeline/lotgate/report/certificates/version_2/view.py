@@ -12,6 +12,7 @@ from ...chances import deciding_plan, is_early, joint_risk
 from ..deciding import Evidence, Lot, note_of
 from .claim import demand, shown_by
 from .digits import Lives, counted, exact, listed, quoted
+from .fitting import print_size
 from .happened import failure_times, happened, later_failures, later_failures_gloss, logged_failures
 from .history import WARNINGS, history
 from .required import pass_rule, tested
@@ -37,9 +38,6 @@ _MODELS = {
     "humidity_exponent": "humidity to the power {}",
     "cycling_exponent": "temperature swing to the power {}",
 }
-_PRINT_SIZES = ((2600, "10pt"), (3600, "9pt"), (5000, "8pt"), (7000, "7pt"))
-"""For a page of up to so many characters, the type that fits it on one sheet."""
-_SMALLEST_PRINT = "6pt"
 
 
 def is_certificate(lot: Lot) -> bool:
@@ -52,7 +50,7 @@ def view_of(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None) -> dict[str
     if plan and is_certificate(lot):
         shown = shown_by(lot, plan, lives)
         statement, cautions = shown.statement, _cautions(lot, plan)
-        glosses = [*later_failures_gloss(lot, plan), *shown.glosses]
+        glosses = [" ".join(shown.glosses), *later_failures_gloss(lot, plan)]
     else:
         statement, cautions, glosses = _fate(lot), [], []
     if evidence.get("ledger_not_asked"):
@@ -67,8 +65,7 @@ def view_of(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None) -> dict[str
         "history": history(lot, lives),
         "small_print": _small_print(evidence, lot, plan),
     }
-    length = len(json.dumps(view, ensure_ascii=False))
-    return view | {"print_size": next((size for most, size in _PRINT_SIZES if length <= most), _SMALLEST_PRINT)}
+    return view | {"print_size": print_size(view)}
 
 
 def _core(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None, statement: str) -> dict[str, Any]:
@@ -139,7 +136,7 @@ def _the_test(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None, lives: Li
         sample, events = tested(lot, plan, lives), happened(lot, lives)
     if unlisted := [Failure(*failure) for failure in evidence.get("failures_elsewhere", [])]:
         events.append(
-            f"Another audit has shown {counted(count_of(unlisted), 'failure')} that this one lacks: "
+            f"The issuer's records also have {counted(count_of(unlisted), 'failure')} that this audit did not count: "
             f"{failure_times(unlisted, lives)}."
         )
     return {"required": required, "tested": sample, "happened": events}
