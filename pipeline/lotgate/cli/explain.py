@@ -35,7 +35,7 @@ def explain(
     """Work one lot's decision, step by step. This needs only the report."""
     from ..report import charts, explanation
     from ..report import plot as plots
-    from ..report.certificates.issue import write_one
+    from ..report.certificates.certifying import write_one
 
     report = open_report(folder)
     lot = report.lot(name)
@@ -46,8 +46,8 @@ def explain(
                 line, indent=2 * bool(place)
             )
     if html:
-        write_one(report, lot["lot"], html)
-        heading(f"Certificate: {html}")
+        is_certificate = write_one(report, lot["lot"], html)
+        heading(f"Certificate: {html}" if is_certificate else f"Record, and no certificate: {html}")
     if plot:
         if lot["verdict"] == "invalid" or (chart := charts.lot_chart(lot, report.plan_of(lot))) is None:
             raise LotgateError("this lot is invalid or has only a summary row, so there is no path to draw.")

@@ -54,7 +54,7 @@ def publishing(destination: Path) -> Iterator[Path]:
         stem = f".lotgate-{hashlib.sha256(os.fsencode(target.name)).hexdigest()[:12]}"
         staging, aside = target.with_name(f"{stem}.new"), target.with_name(f"{stem}.old")
         target.parent.mkdir(parents=True, exist_ok=True)
-        with _locked(target.with_name(f"{stem}.lock")):
+        with locked(target.with_name(f"{stem}.lock")):
             _clear_leftovers(target, staging, aside)
             check_destination(destination)
             staging.mkdir()
@@ -90,7 +90,7 @@ def flush(path: Path) -> None:
 
 
 @contextmanager
-def _locked(path: Path) -> Iterator[None]:
+def locked(path: Path) -> Iterator[None]:
     """Wait for any other run that is writing beside this one. The system drops the lock of a run that is killed."""
     if sys.platform == "win32":
         with _locked_on_windows(path):

@@ -1,31 +1,29 @@
-"""Write certificates from a report: all of them, or none."""
+"""One report's lots as pages, and whether the report or an earlier certificate is still true of each."""
 
 import hashlib
 import math
 import re
-import tempfile
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pyarrow.compute as pc
 
 from ..._version import __version__
 from ...base import report_files
-from ...base.errors import LotgateError
+from ...base.failures import unmatched
 from ...plans.resolved import ResolvedPlan
 from ...stats.arrays import Array
-from .. import signatures
-from ..model import place_of_lot, rows_at
+from ..model import rows_at
 from ..record import sha256
 from ..stored import StoredReport
 from ..wording import with_unlisted
-from . import document
+from . import document, later
 from .deciding import Lot, decided
-from .later import LaterFacts, ask_ledger
+from .known import Knowledge, KnownLot, LotKey, fate_words
+from .shelf import Page
+from .version_2.happened import logged_failures
 from .version_2.view import is_certificate, view_of
 
 _KEPT = (
@@ -54,8 +52,11 @@ _RESERVED = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"
 
 
 class Issuer:
-    def __init__(self, report: StoredReport, later: LaterFacts) -> None:
-        self.report, self._later = report, later
+    def __init__(self, report: StoredReport, knowledge: Knowledge | None) -> None:
+        """`knowledge` is None where no ledger was asked."""
+        self.report, self._knowledge = report, knowledge
+        self._feed, self._anchor = later.feed_of(report), later.anchor_of(report)
+        self._time = report.record.get("as_of") or report.record["time"]
         self._record_hash = sha256(report.folder / report_files.RECORD)
         self._evidence = report.table(report_files.EVIDENCE)
         self._findings = defaultdict(list)
@@ -67,11 +68,62 @@ class Issuer:
             rows = (rows_at(table, places[first : first + 500]) for table in (self.report.decisions, self._evidence))
             yield from (one | more for one, more in zip(*rows, strict=True))
 
+    def _known(self, key: LotKey) -> KnownLot | None:
+        return self._knowledge.of(key) if self._knowledge else None
+
+    def news_for(self, lot: Lot) -> str | None:
+        """Return why the report is too old for a lot that the ledger releases; or None.
+
+        A lot that is not released needs no new audit: its record states what has happened since.
+        """
+        known = self._known(LotKey(lot["lot"], self._feed))
+        if known is None or not known.is_released:
+            return None
+        if news := known.news_for(known.applied_to(lot)):
+            return news
+        if not is_certificate(lot):
+            return "is released in the ledger, and not in this report"
+        if self._anchor and known.change > self._anchor.number:
+            return "has been released since, or held and released again"
+        return None
+
+    def objection_to(self, certificate: Page, lot: Lot | None) -> tuple[bool, str | None]:
+        """Return whether an earlier certificate can be checked, and if so any reason why it no longer holds.
+
+        `lot` is its lot in the report. The ledger's word goes before the report's.
+        """
+        in_this_feed = LotKey(certificate.key.name, self._feed) if certificate.key.feed is None else certificate.key
+        if known := self._known(in_this_feed) or self._known(certificate.key):
+            return True, known.news_for(certificate.lot)
+        if lot is None or self.is_behind(certificate):
+            return False, None
+        if not is_certificate(lot):
+            return True, fate_words(lot.get("disposition"))
+        if unmatched(logged_failures(lot), logged_failures(certificate.lot)):
+            return True, "has had a further failure"
+        return True, None
+
+    def is_behind(self, page: Page) -> bool:
+        """Return whether a page in the folder may know more than this run, which has no ledger to settle that."""
+        if self._knowledge:
+            return False
+        is_of_this_report = page.report_hash == self._record_hash
+        return page.audited > self._time or (is_of_this_report and not page.is_certificate)
+
+    def would_hide(self, lot: Lot, newer: Page) -> bool:
+        """Return whether the lot's certificate would take the place of a page with worse news."""
+        if not is_certificate(lot):
+            return False
+        return not newer.is_certificate or bool(unmatched(logged_failures(newer.lot), logged_failures(lot)))
+
     def page(self, lot: Lot) -> tuple[str, bool]:
         """Return the page, and whether it is a certificate and not only a record."""
-        lot = self._later.applied_to(lot)
+        known = self._known(LotKey(lot["lot"], self._feed))
+        lot = known.applied_to(lot) if known else lot
         plan = self.report.plan_of(lot) if lot["plan"] else None
         evidence = self._evidence_of(lot, plan)
+        if known and (failures := known.failures_beyond(lot)):
+            evidence["failures_elsewhere"] = failures
         if document.is_whole(evidence):
             lot = decided(evidence, plan)
         return document.render(evidence, view_of(evidence, lot, plan)), is_certificate(lot)
@@ -92,7 +144,8 @@ class Issuer:
         return {
             "lot": own,
             "plan": plan and plan.constants.to_dict(),
-            "time": record.get("as_of") or record["time"],
+            "time": self._time,
+            "feed": self._feed,
             "time_unit": record["time_unit"],
             "release": __version__,
             "issuer": keys.get("issuer"),
@@ -101,7 +154,7 @@ class Issuer:
             ),
             "warnings": sorted({one["code"] for one in findings if one["severity"] == "warning"} - set(_OF_OTHER_LOTS)),
             "hashes": self._hashes(lot),
-            **({} if self._later.was_asked else {"ledger_not_asked": True}),
+            "ledger_not_asked": self._knowledge is None and later.has_ledger(self.report),
         }
 
     def _hashes(self, lot: Lot) -> list[tuple[str, str]]:
@@ -135,40 +188,3 @@ def file_names(lots: list[str]) -> dict[str, str]:
             else f"{safe.replace('.', '_')}~{hashlib.sha256(lot.encode()).hexdigest()[:10]}.html"
         )
     return names
-
-
-def write_all(
-    issuer: Issuer, paths: dict[int, str], folder: Path, key: Path | None, advance: Callable[[], None] = lambda: None
-) -> int:
-    """`paths` has a file name for each lot's place. Returns how many are certificates, and not records."""
-    for path in (folder / name for name in paths.values()):
-        if path.is_dir() or (
-            path.is_file() and path.stat().st_size and document.MARK.encode() not in path.read_bytes()[:1024]
-        ):
-            raise LotgateError(f"{path} exists, and is not a lotgate certificate. Choose another name or folder.")
-    is_new, certificates = not folder.exists(), 0
-    folder.mkdir(parents=True, exist_ok=True)
-    try:
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".lotgate-") as scratch:
-            staging = Path(scratch)
-            for lot, name in zip(issuer.lots(np.array(list(paths), int)), paths.values(), strict=True):
-                page, is_released = issuer.page(lot)
-                (staging / name).write_bytes(page.encode())
-                certificates += is_released
-                advance()
-            if key:
-                signatures.sign(key, staging, list(paths.values()))
-            for name in paths.values():
-                signatures.beside(folder / name).unlink(missing_ok=True)  # It is of the page that goes.
-                for path in (staging / name, signatures.beside(staging / name))[: 1 + bool(key)]:
-                    path.replace(folder / path.name)
-    finally:
-        if is_new and not any(folder.iterdir()):
-            folder.rmdir()
-    return certificates
-
-
-def write_one(report: StoredReport, lot: str, path: Path) -> None:
-    issuer = Issuer(report, ask_ledger(report))
-    place = place_of_lot(report.decisions["lot"], lot, report.merges_lots, report.folder)
-    write_all(issuer, {place: path.name}, path.parent, None)
