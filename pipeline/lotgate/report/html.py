@@ -11,8 +11,8 @@ from markupsafe import Markup
 
 from ..base.tables.cells import mask
 from ..plans.rules import GoalRule
-from ..stats.arrays import Array
 from . import charts, group_chart, morning, outlook, svg
+from .attention import first_lots, ranks_of
 from .figures import Figures
 from .lot_evidence import evidence_of
 from .lot_table import lot_table
@@ -40,9 +40,10 @@ def write(report: Report, path: Path) -> None:
     leading = [item.place for listing in lists for item in listing.head] + _named_by(groups, report)
     listed = [item.place for listing in lists for item in listing.items]
 
+    ranks = ranks_of(report)
     most_evidence = MOST_EVIDENCE if count <= LARGE_RUN else MOST_EVIDENCE_IN_LARGE_RUN
-    in_table = np.sort(report.first_lots(MOST_LOTS, _places(leading + listed))) if count > MOST_LOTS else None
-    table = lot_table(report, figures, in_table, morning.departed(report))
+    in_table = np.sort(first_lots(ranks, MOST_LOTS, leading + listed)) if count > MOST_LOTS else None
+    table = lot_table(report, figures, ranks, in_table, morning.departed(report))
     script = "\n".join(map(asset, _SCRIPTS))
     page = render(
         "report.html",
@@ -57,10 +58,10 @@ def write(report: Report, path: Path) -> None:
         group_lists=morning.group_lists(report, MOST_PLANS),
         timeline=outlook.timeline(report, lists[-1].head),
         headings=table.headings,
-        has_second_chances=report.had_earlier_chances.any(),
+        has_second_chances=table.has_second_chances,
         cells=Markup(packed(table.cells)),
         lots_left_out=0 if in_table is None else count - len(in_table),
-        evidence=evidence_of(report, report.first_lots(most_evidence, _places(leading))),
+        evidence=evidence_of(report, first_lots(ranks, most_evidence, leading)),
         most_doubts=MOST_EXAMPLES,
         plans=_plans(report),
         findings=_findings(report),
@@ -75,11 +76,6 @@ def _named_by(groups: list[dict[str, Any]], report: Report) -> list[int]:
     """Return the places of the lots that the groups' sentences name."""
     names = [group[key] for group in groups for key in ("slipped_since", "odd_lot") if group[key] is not None]
     return [pc.index(report.decisions["lot"], name).as_py() for name in names]
-
-
-def _places(places: list[int]) -> Array:
-    """A lot that has left the logs has no place."""
-    return np.unique(np.array([place for place in places if place >= 0], int))
 
 
 def _plans(report: Report) -> list[dict[str, Any]]:

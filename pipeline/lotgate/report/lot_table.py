@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..base.numerals import DOWN, NEAREST, UP, decimals_for, percent, rounded_all
-from ..base.tables.cells import mask
+from ..base.tables.cells import mask, matches
 from ..base.verdicts import NORMAL
 from ..ingest.columns.dates import EPOCH
 from ..plans.resolved import ResolvedPlan
@@ -44,20 +44,20 @@ class LotTable:
     cells: pa.Table
     """A column for each heading, and those by which the script searches, filters and orders. `KEY_note` is set under
     each cell of KEY."""
+    has_second_chances: bool
 
 
-def lot_table(report: Report, figures: Figures, places: Array | None, departed: list[dict[str, Any]]) -> LotTable:
+def lot_table(
+    report: Report, figures: Figures, ranks: Array, places: Array | None, departed: list[dict[str, Any]]
+) -> LotTable:
     """`places` are the lots to keep, or None for all. `departed` are the changes of lots that no log has."""
     plans = _PlansOfLots.of(report)
-    cells = _words(report) | {"requirement": _requirements(report, plans, figures)}
+    cells = _words(report) | {"rank": pa.array(ranks), "requirement": _requirements(report, plans, figures)}
     headings = _text_headings(report, plans)
-    limit_labels, notes = _limit_labels(report, plans, figures)
+    had_chances = _had_earlier_chances(report)
+    limit_labels, notes = _limit_labels(plans, had_chances, figures)
     for column in _number_columns(report, plans, figures, limit_labels):
-        known = column.values[np.isfinite(column.values) & (column.values != 0)]
-        if column.is_whole:
-            decimals = 0
-        else:
-            decimals = decimals_for([np.partition(known, len(known) // 2)[len(known) // 2]] if len(known) else [])
+        decimals = 0 if column.is_whole else _decimals(column.values)
         cells[column.key] = pa.array(rounded_all(column.values, decimals, column.rounding), from_pandas=True)
         headings.append(Heading(column.key, column.label, column.need, decimals))
     headings.append(Heading("requirement", "Required", Need.MIDDLE))
@@ -70,7 +70,8 @@ def lot_table(report: Report, figures: Figures, places: Array | None, departed: 
         table = table.append_column("departed", pa.nulls(len(table), pa.bool_()))
         table = pa.concat_tables([table, pa.Table.from_pylist(rows, table.schema)])
     table = table.select([name for name in table.column_names if table[name].null_count < len(table)])
-    return LotTable([heading for heading in headings if heading.key in table.column_names], table)
+    filled = [heading for heading in headings if heading.key in table.column_names]
+    return LotTable(filled, table, bool(had_chances.any()))
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,6 @@ def _words(report: Report) -> dict[str, pa.Array]:
         "lot": decisions["lot"],
         **{name: pc.dictionary_encode(column) for name, column in texts.items()},
         "day": pa.DictionaryArray.from_arrays(days.indices, dates),
-        "rank": pa.array(report.attention),
         "new": pa.array(report.is_new),
         "ready": pa.array(report.is_ready),
         "mismatch": decisions["mismatch"],
@@ -136,6 +136,14 @@ class _Numbers(NamedTuple):
     values: Array
     rounding: int = NEAREST
     is_whole: bool = False
+
+
+def _decimals(values: Array) -> int:
+    known = values[np.isfinite(values) & (values > 0)]
+    if not len(known):
+        return 0
+    middle = len(known) // 2
+    return decimals_for([np.partition(known, middle)[middle]])
 
 
 def _number_columns(
@@ -168,13 +176,21 @@ def _number_columns(
     return columns
 
 
-def _limit_labels(report: Report, plans: _PlansOfLots, figures: Figures) -> tuple[dict[str, str], dict[str, pa.Array]]:
+def _had_earlier_chances(report: Report) -> Array:
+    """Return whether the ledger's note on each lot tells of an earlier attempt, an earlier plan or an earlier look."""
+    if not report.snapshot:
+        return np.zeros(len(report.decisions), bool)
+    return matches(report.evidence["note"], '"(attempts|earlier_plans|misses)":')
+
+
+def _limit_labels(
+    plans: _PlansOfLots, had_chances: Array, figures: Figures
+) -> tuple[dict[str, str], dict[str, pa.Array]]:
     """Return the limits' headings, and the notes under their cells.
 
     A heading says only what holds for every lot: which life is limited, and with what confidence. Each lot's note says
     the rest. A limit leaves out a lot's earlier chances to pass, so such a lot has less than its plan's confidence.
     """
-    had_chances = report.had_earlier_chances
     lives = [limited_life(plan) for plan in plans.used]
     levels = [percent(plan.limits.confidence, 6) for plan in plans.used]
     confidences = [words for level in levels for words in (f"{level} confidence", "latest chance only")]

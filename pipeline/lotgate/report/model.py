@@ -1,4 +1,4 @@
-"""A finished audit, as every format sees it: its tables, its gate, and the order in which lots need attention."""
+"""A finished audit, as every format sees it: its tables, its gate, and why lots need attention."""
 
 import platform
 from collections.abc import Iterable, Sequence
@@ -20,7 +20,7 @@ from ..base.errors import LotgateError, nearest
 from ..base.findings import Finding, Findings
 from ..base.lot_names import fold
 from ..base.numerals import brief
-from ..base.tables.cells import mask, matches
+from ..base.tables.cells import mask
 from ..base.text import plural, toml_key, visible
 from ..base.verdicts import DISPOSITIONS, VERDICTS
 from ..decide import observed
@@ -97,24 +97,6 @@ class Report:
         may_ship = _is(self.decisions, "disposition", "release") | _is(self.decisions, "disposition", "waived")
         return may_ship & ~_is(self.decisions, "recorded", "accept")
 
-    @cached_property
-    def had_earlier_chances(self) -> Array:
-        """Whether the ledger's note on it tells of an earlier attempt, an earlier plan or an earlier look."""
-        if not self.snapshot:
-            return np.zeros(len(self.decisions), bool)
-        return matches(self.evidence["note"], '"(attempts|earlier_plans|misses)":')
-
-    @cached_property
-    def attention(self) -> Array:
-        """Each lot's rank: held after it may have shipped, then new, then held or running, and then the rest.
-
-        Within each of those, the held lots come first, by their concern, and then the running ones.
-        """
-        is_held, is_running = (_is(self.decisions, "disposition", word) for word in ("hold", "testing"))
-        tier = np.select([self.is_late, self.is_new, is_held | is_running], [0, 1, 2], 3)
-        state = np.select([is_held, is_running], [0, 1], 2)
-        return ((3 * tier + state) * (len(CONCERNS) + 1) + self.concern).astype(np.int16)
-
     @property
     def group_table(self) -> pa.Table:
         return self.groups.table
@@ -142,13 +124,6 @@ class Report:
 
     def findings_on(self, lot: dict[str, Any]) -> list[dict[str, Any]]:
         return with_unlisted(self.findings.filter(pc.field("lot") == lot["lot"]).to_pylist(), lot)
-
-    def first_lots(self, count: int, named: Array) -> Array:
-        """Return the places of all the `named` lots, and of those that most need attention, up to `count` in all."""
-        order = np.argsort(self.attention, kind="stable")
-        is_named = np.isin(order, named)
-        has_room = np.cumsum(~is_named) <= count - len(named)
-        return order[is_named | has_room]
 
     def failing(self) -> dict[str, Array]:
         """For each word of `fail_on`, the lots that it fails."""

@@ -82,23 +82,27 @@ class Listing:
 
 
 def lists(report: Report, most: int, most_new: int) -> list[Listing]:
-    """Each list has up to `most` lots. What is new comes first in each, and may make it as long as `most_new`."""
+    """Each list has up to `most` lots.
+
+    Holds that may have shipped come first, and then what is new. Those may make a list as long as `most_new`.
+    """
     decisions = report.decisions
+    is_held, is_running = (mask(pc.equal(decisions["disposition"], word)) for word in ("hold", "testing"))
 
     def listing(key: str, is_chosen: Array, order: Array, note: str = "") -> Listing:
         places = np.flatnonzero(is_chosen)
-        is_new, is_late = report.is_new[places], report.is_late[places]
-        is_urgent = is_new | is_late
+        is_new = report.is_new[places]
+        is_grave = is_held[places] & (report.is_late[places] | (report.concern[places] < RELEASED))
+        is_urgent = is_new | is_grave
         if key == "running" and report.snapshot:
             is_urgent |= mask(report.evidence["stale"])[places]
         length = max(most, min(int(is_urgent.sum()), most_new))
-        shown = places[np.lexsort([order[places], ~is_urgent, ~is_late])[:length]]
+        shown = places[np.lexsort([order[places], ~is_urgent, ~is_grave, ~report.is_late[places]])[:length]]
         items = [_item(report, lot, at) for lot, at in zip(report.lots_at(shown), shown.tolist(), strict=True)]
         new_count = int(is_new.sum()) if report.snapshot else None
         head = _head_length(key, items, new_count)
         return Listing(key, len(places), items[:head], items[head:], note if len(places) else "None.", new_count)
 
-    is_held, is_running = (mask(pc.equal(decisions["disposition"], word)) for word in ("hold", "testing"))
     how = "" if report.snapshot else "Record each decision in the lots file, or keep a ledger."
     latest_first = -np.nan_to_num(report.evidence["date"].to_numpy())
     soonest_first = decisions["time_to_decision"].to_numpy()  # NaN sorts last.

@@ -13,17 +13,18 @@ async function unpackTexts(packed) {
   const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
   const whole = decoder.decode(bytes);
   const isAscii = whole.length === bytes.byteLength; // Then one decoding serves for all, which is much quicker.
+  const texts = [];
   let start = 0;
-  return Array.from(new Uint32Array(lengths), (length) => {
-    const text = isAscii ? whole.slice(start, start + length) : decoder.decode(new Uint8Array(bytes, start, length));
+  for (const length of new Uint32Array(lengths)) {
+    texts.push(isAscii ? whole.slice(start, start + length) : decoder.decode(new Uint8Array(bytes, start, length)));
     start += length;
-    return text;
-  });
+  }
+  return texts;
 }
 
 async function unpackColumn(packed) {
   const values = "text" in packed ? await unpackTexts(packed) : new Float64Array(await inflate(packed.numbers));
-  if (!("codes" in packed)) return { values, codes: Uint32Array.from(values.keys()) };
+  if (!("codes" in packed)) return { values, codes: new Uint32Array(values.length).map((_, row) => row) };
   const Codes = { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array }[packed.code_bytes];
   return { values, codes: new Codes(await inflate(packed.codes)) };
 }
@@ -39,8 +40,8 @@ function valueOf(lot, key) {
   return column?.values[column.codes[lot]];
 }
 
-const names = columns.lot?.values ?? [];
-const byAttention = [...names.keys()].sort((a, b) => (valueOf(a, "rank") ?? 1e3) - (valueOf(b, "rank") ?? 1e3));
+const names = columns.lot.values;
+const byAttention = sorted([...names.keys()], "rank", false);
 
 // Spells out control codes, and the marks that reorder text, as the rest of the page does.
 function visible(text) {
@@ -73,18 +74,24 @@ function lotNamed(name) {
 function searched(lots, text) {
   const wanted = searchKey(text);
   if (!wanted) return lots;
-  const tests = ["lot", "plan", "group"]
-    .filter((key) => key in columns)
-    .map((key) => ({ codes: columns[key].codes, isHit: searchKeys(key).map((value) => value.includes(wanted)) }));
-  const found = lots.filter((lot) => tests.some(({ codes, isHit }) => isHit[codes[lot]]));
   const nameKeys = searchKeys("lot");
-  return [...found.filter((lot) => nameKeys[lot] === wanted), ...found.filter((lot) => nameKeys[lot] !== wanted)];
+  const [isPlanHit, isGroupHit] = ["plan", "group"].map((key) => {
+    const hits = searchKeys(key).map((value) => value.includes(wanted));
+    return (lot) => hits[columns[key]?.codes[lot]];
+  });
+  const named = [];
+  const others = [];
+  for (const lot of lots) {
+    if (nameKeys[lot] === wanted) named.push(lot);
+    else if (nameKeys[lot].includes(wanted) || isPlanHit(lot) || isGroupHit(lot)) others.push(lot);
+  }
+  return named.concat(others);
 }
 
 // A filter is a verdict, a disposition, or the key of a column of truth values.
 function filtered(lots, word) {
   if (!word) return lots;
-  return lots.filter((lot) => valueOf(lot, "verdict") === word || valueOf(lot, "disposition") === word || valueOf(lot, word));
+  return lots.filter((lot) => valueOf(lot, word) || ["verdict", "disposition"].some((key) => valueOf(lot, key) === word));
 }
 
 // Empty cells go last, either way.
@@ -92,9 +99,11 @@ function sorted(lots, key, isDescending) {
   const column = columns[key];
   if (!column) return lots;
   column.ranks ??= ranksOf(column.values);
-  const sign = isDescending ? -1 : 1;
-  const rank = (lot) => sign * (column.ranks[column.codes[lot]] ?? sign * column.ranks.length);
-  return [...lots].sort((a, b) => rank(a) - rank(b));
+  const byRank = Array.from(column.ranks, () => []);
+  const empty = [];
+  for (const lot of lots) (byRank[column.ranks[column.codes[lot]]] ?? empty).push(lot);
+  if (isDescending) byRank.reverse();
+  return byRank.flat().concat(empty);
 }
 
 function ranksOf(values) {

@@ -17,10 +17,10 @@ function change(changes) {
 
 // A search for a whole name, or one that leaves a single lot, opens that lot, and so gives its reason.
 function narrow() {
-  const found = search.value.trim() ? searched(byAttention, search.value) : [];
-  const isOneLot = found.length === 1 || (found.length > 1 && searchKey(names[found[0]]) === searchKey(search.value));
-  const open = isOneLot ? [names[found[0]]] : [];
+  const named = lotNamed(search.value);
+  const open = named < 0 ? [] : [names[named]];
   change({ search: search.value, filter: filter.value, rows: FIRST_ROWS, linked: null, open });
+  if (table.tBodies.length === 1) openOrClose([table.tBodies[0]], true);
 }
 
 function linkedName() {

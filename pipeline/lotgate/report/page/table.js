@@ -4,7 +4,7 @@ const [section, search, filter, toggle, more, shown] = ["lots", "search", "filte
   document.getElementById(id),
 );
 const lotsLeftOut = Number(section.dataset.leftOut);
-const FIRST_ROWS = names.length <= 300 ? 300 : 100;
+const FIRST_ROWS = names.length <= 300 ? 300 : 50;
 const MORE_ROWS = 500;
 const MOST_DROPS = 4;
 
@@ -17,22 +17,26 @@ function counted(count) {
   return `${count.toLocaleString("en-US")} ${count === 1 ? "lot" : "lots"}`;
 }
 
+// Only a page that holds every lot may say that there is none of some name.
+function missingWords(name) {
+  const quoted = `“${shortened(name.trim(), 120)}”`;
+  if (lotsLeftOut) return `If this report has a lot ${quoted}, it is not shown on this page, see decisions.csv.`;
+  const advice = "hasLedger" in section.dataset ? " For a lot that has left the logs, run lotgate history." : "";
+  return `There is no such lot in this report: ${quoted}.${advice}`;
+}
+
 function statusWords(view, found, kept, drawn) {
-  const wanted = `“${shortened(view.search.trim(), 120)}”`;
-  const beyond = `${counted(lotsLeftOut)} of this report ${lotsLeftOut === 1 ? "is" : "are"} not shown on this page, see decisions.csv.`;
-  if (!found && lotsLeftOut) return `Nothing here matches ${wanted}. ${beyond}`;
-  if (!found) {
-    const advice = "hasLedger" in section.dataset ? " For a lot that has left the logs, run lotgate history." : "";
-    return `There is no such lot in this report: nothing matches ${wanted}.${advice}`;
-  }
-  const isNarrowed = Boolean(view.search.trim() || view.filter);
+  const isSearched = Boolean(view.search.trim());
   const sentences = [];
-  if (kept && (isNarrowed || drawn < kept)) {
-    sentences.push(`Showing ${drawn.toLocaleString("en-US")} of ${counted(kept)}${isNarrowed ? " found" : ""}.`);
+  if (!found || (view.linked !== null && lotNamed(view.linked) < 0)) sentences.push(missingWords(view.search));
+  if (!found) return sentences[0];
+
+  if (isSearched || view.filter) sentences.push(`Found ${counted(kept)}.`);
+  if (isSearched && kept < found) sentences.push(`The filter hides ${counted(found - kept)} that the search found.`);
+  if (drawn < kept) sentences.push(`The table shows ${drawn.toLocaleString("en-US")} of ${counted(kept)} so far.`);
+  if (lotsLeftOut && (isSearched || view.filter)) {
+    sentences.push(`That leaves out ${counted(lotsLeftOut)} not shown on this page, see decisions.csv.`);
   }
-  if (view.search.trim() && kept < found) sentences.push(`The filter hides ${counted(found - kept)} that the search found.`);
-  else if (!kept) sentences.push("No lot here passes this filter.");
-  if (isNarrowed && lotsLeftOut) sentences.push(`Another ${beyond}`);
   return sentences.join(" ");
 }
 
