@@ -6,7 +6,6 @@ import uuid
 from pathlib import Path
 from types import SimpleNamespace
 
-import jinja2
 import pytest
 import typer.main
 from hypothesis import HealthCheck, settings
@@ -21,14 +20,10 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _fixed_costs_are_paid_once(tmp_path_factory):
-    """Compiling the templates, building the commands and sweeping the libraries each outlast a small audit."""
+def _fixed_costs_are_paid_once():
+    """Building the commands and sweeping the libraries each outlast a small audit."""
     gc.freeze()
-    cache = jinja2.FileSystemBytecodeCache(tmp_path_factory.mktemp("templates"))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            jinja2.Environment, "__init__", functools.partialmethod(jinja2.Environment.__init__, bytecode_cache=cache)
-        )
         patch.setattr(typer.main, "get_command", functools.cache(typer.main.get_command))
         yield
 

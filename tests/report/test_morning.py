@@ -40,6 +40,34 @@ def test_what_is_new_is_not_cut_off_for_what_is_old(cli):
     assert len(set(re.findall(r"Z\d+", lists_in(job.last.out)[1]))) == 12
 
 
+def test_an_old_hold_that_is_on_record_as_shipped_goes_before_new_ones(cli, write):
+    job, lots = Job(cli, "ledger.db"), write("lot,recorded\nOUT,pass\n", "lots.csv")
+    job.night("--lots", lots, OUT=BAD)
+    job.night("--lots", lots, OUT=BAD, A=BAD)
+    assert re.findall(r"(?m)^  (\w+) ", lists_in(job.last.out)[1]) == ["OUT", "A"]
+
+
+def test_the_terminal_names_each_kind_of_news_and_only_a_few_old_releases(cli):
+    job, old = Job(cli, "ledger.db"), {f"A{number}": GOOD for number in range(20)}
+    job.night(**old)
+    job.night(**old, **{f"H{number}": BAD for number in range(45)}, Z=GOOD)
+    new, _, ready, _ = lists_in(job.last.out)
+    assert "now released: Z" in new
+    assert "and 33 more" in new
+    assert re.findall(r"(?m)^  (.*)", ready) == ["Z", "from earlier runs: A0, A1, A10, and 17 more"]
+
+
+@pytest.mark.parametrize("before", [{"B": GOOD}, {"A": RUNNING}, {"A": GOOD}, {"A": BAD}])
+def test_a_lot_that_is_invalid_for_a_typo_is_to_be_corrected_and_not_scrapped(cli, before):
+    job = Job(cli, "ledger.db")
+    job.night(**before)
+    job.night("--summary", "s.md", log=rows(A=BAD if before == {"A": BAD} else GOOD).replace("s5,1000", "s5,1O00"))
+    assert job.decisions.verdict["A"] == "invalid"
+    page = Path("report/report.html").read_text("utf-8")
+    assert all("correct the file" in text for text in (job.last.out, page))
+    assert not any("review A" in text for text in (job.last.out, page, Path("s.md").read_text("utf-8")))
+
+
 def test_without_a_ledger_the_lists_follow_the_lots_file(cli, write):
     lots = write("lot,recorded,by,reason\nA,,,\nB,scrapped,Ana,Cracked\nC,,,\n", "lots.csv")
     out = cli("audit", write(rows(A=BAD, B=BAD, C=GOOD)), "--config", write(PLAN, "c.toml"), "--lots", lots).out

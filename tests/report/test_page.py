@@ -8,11 +8,8 @@ import pandas as pd
 import pytest
 
 from tests.ledger.job import BAD, GOOD, PLAN, RUNNING, rows
+from tests.report.pages import listed
 from tests.support import HOSTILE, log_of, run
-
-
-def listed(page):
-    return page.locator("tr.lot:visible th").all_inner_texts()
 
 
 def test_search_filter_sort_and_open(cli, site, visit):
@@ -102,7 +99,7 @@ def sheets(page):
     return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
 
 
-@pytest.mark.parametrize("width", [1280, 360])
+@pytest.mark.parametrize("width", [pytest.param(1280, marks=pytest.mark.long), 360])
 def test_the_morning_at_each_width(cli, visit, width):
     cli(re.search(r"lotgate (audit .*)", cli("init . --example nightly").out)[1])
     page = visit("audit-report/report.html")
@@ -114,6 +111,7 @@ def test_the_morning_at_each_width(cli, visit, width):
     assert page.evaluate("document.documentElement.scrollWidth") == width
 
 
+@pytest.mark.long
 def test_200_lots_print_on_a_few_sheets(cli, write, visit):
     log = rows(**{f"L{number}": [GOOD, GOOD, GOOD, BAD, RUNNING][number % 5] for number in range(200)})
     cli("audit", write(log), "--config", write(PLAN, "c.toml"))
