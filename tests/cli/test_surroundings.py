@@ -46,7 +46,13 @@ def test_an_error_sent_to_a_closed_pipe_is_still_status_2():
     os.close(writer)
 
 
-@pytest.mark.parametrize(("kind", "plain"), [("compare", b"true alpha"), ("sequential", b"k - ")])
+@pytest.mark.parametrize(
+    ("kind", "plain"),
+    [
+        ("compare", b"true alpha"),
+        ("sequential --stress.activation-energy 1 --stress.use-temperature 55 --stress.test-temperature 85", b" - 1/"),
+    ],
+)
 def test_a_code_page_without_greek_gets_plain_spellings(kind, plain):
     out = shell(f"{PROGRAM} plan {kind} --theta0 3 --theta1 1 --alpha 0.1 --beta 0.1", PYTHONIOENCODING="cp1252").stdout
     assert plain in out

@@ -22,7 +22,7 @@ def test_search_filter_sort_and_open(cli, site, visit):
     assert sorted(listed(page)) == ["PSU-W15", "PSU-W18"]
     assert not page.locator("tr.evidence:visible").count()
     page.get_by_role("button", name="PSU-W15").click()
-    assert "3934 ÷ 5 = 786.8" in page.locator("tr.evidence:visible").inner_text()
+    assert "3,934 ÷ 5 = 786.8" in page.locator("tr.evidence:visible").inner_text()
     assert page.locator("tr.evidence:visible svg polyline").count() == 3
     page.locator("#held").get_by_role("link", name="FAN-W07").click()
     assert (len(listed(page)), page.locator("tr.evidence:visible").count()) == (60, 2)

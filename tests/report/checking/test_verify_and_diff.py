@@ -117,8 +117,8 @@ def test_explain_needs_only_the_report(cli):
     cli("audit log.csv --config", ROOT / "config/handbook_examples.toml")
     Path("log.csv").unlink()
     rows = [line.split() for line in cli("explain audit-report EX-21 --plot lot.png").out.splitlines()]
-    assert ["5", "160", "3200", "1946.86", "3935.63", "continue"] in rows
-    assert ["12", "335", "6700", "any", "–", "reject"] in rows
+    assert ["5", "160", "3,200", "1,946", "3,936", "continue"] in rows
+    assert ["12", "335", "6,700", "any", "–", "reject"] in rows
     assert Path("lot.png").read_bytes().startswith(b"\x89PNG")
     assert "nearest is 'ex-21'" in cli("explain audit-report ex21").err
 
