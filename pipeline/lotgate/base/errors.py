@@ -9,7 +9,7 @@ class LotgateError(ValueError):
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the closest known word, or nothing if there are none."""
+    """A sentence that offers the closest known word, or nothing if none is close."""
     by_case = {option.casefold(): option for option in known}
-    match = get_close_matches(word.casefold(), by_case, n=1, cutoff=0.0)
+    match = get_close_matches(word.casefold(), by_case, n=1)
     return f" The nearest is {by_case[match[0]]!r}." if match else ""

@@ -14,7 +14,31 @@ from .terminal import print_json
 _MOST_PLOTTED = 8
 _LIST_KEYS = ("accept_at", "reject_at", "readpoints", "lots")
 _TEXT_KEYS = ("code", "lots", "revision", "approved_by")
-KEYS = "\b\nKeys:\n" + "\n".join(f"  --{key.replace('_', '-'):<16} {words}" for key, words in KEY_HELP.items())
+_KEY_SETS = """\b
+Each KIND takes one of its sets of keys:
+  time_terminated     reliability mission_time confidence; optional c,
+                        or good_reliability alpha; stop_time or n
+                      | n stop_time confidence, or total_life confidence;
+                        optional c: the mean life and FIT that a test shows
+                      | theta1 confidence; optional c, stop_time or n
+                      | theta0 theta1 alpha beta, or theta1 beta r;
+                        optional stop_time or n
+                      | alpha beta stop_time, with p0 p1 or rate0 rate1
+                      | code theta0 n | theta0 alpha r n | n r stop_time
+                      | r total_life
+  failure_terminated  code theta0 | theta0 alpha r | theta0 theta1 alpha beta
+                      | r acceptability_constant
+  sequential          theta0 theta1 alpha beta; optional longest_life,
+                        or n readpoints
+                      | code theta0 | h0 h1 s r0 | accept_at reject_at
+  nonparametric       shape target goal stop_time confidence, with c or
+                      alpha good_life; q for a quantile, order for a moment
+  demonstration       goal, with optional target q | reliability
+                      mission_time; optional looks, terminated
+  compare             theta0 theta1 alpha beta: the kinds side by side
+"""
+_KEY_LINES = (f"  --{key.replace('_', '-'):<16} {words}" for key, words in KEY_HELP.items())
+KEYS = "\n".join([_KEY_SETS, "\b", "Keys:", *_KEY_LINES])
 
 
 def plan(
@@ -24,37 +48,21 @@ def plan(
     as_json: options.Json = False,
     plot: options.Plot = None,
 ) -> None:
-    """Design or describe plans: the rule in words, true risks, the OC table and a TOML block to paste.
+    """Design a plan. This prints its rule in words, its true risks, and a block to paste into the config.
 
     \b
-    KIND takes one of its sets of keys:
-      failure_terminated  code theta0 | theta0 alpha r | theta0 theta1 alpha beta
-                          | r acceptability_constant
-      time_terminated     reliability mission_time confidence; optional c,
-                            or good_reliability alpha; stop_time or n
-                          | n stop_time confidence, or total_life confidence;
-                            optional c: the mean life and FIT that a test shows
-                          | theta1 confidence; optional c, stop_time or n
-                          | theta0 theta1 alpha beta, or theta1 beta r;
-                            optional stop_time or n
-                          | alpha beta stop_time, with p0 p1 or rate0 rate1
-                          | code theta0 n | theta0 alpha r n | n r stop_time
-                          | r total_life
-      sequential          theta0 theta1 alpha beta; optional longest_life,
-                            or n readpoints
-                          | code theta0 | h0 h1 s r0 | accept_at reject_at
-      nonparametric       shape target goal stop_time confidence, with c or
-                          alpha good_life; q for a quantile, order for a moment
-      demonstration       goal, with optional target q | reliability
-                          mission_time; optional looks, terminated
-      compare             theta0 theta1 alpha beta: the kinds side by side
+    95% of units must last 1,000 h, at 90% confidence (an LTPD of 5%):
+      lotgate plan time_terminated --reliability 0.95 --mission-time 1000 --confidence 0.9
 
     \b
-    Examples:
-      lotgate plan sequential --code B-4 --theta0 1500 --n 20 --replacement
-      lotgate plan time_terminated --fit1 100 --beta 0.4 --r 1
-      lotgate plan time_terminated --total-life 1e6 --confidence 0.6 --c 1
-      lotgate plan compare --theta0 1500 --theta1 500 --alpha 0.05 --beta 0.1
+    An MTBF of 5,000 h, at 90% confidence, on 10 units with 2 failures allowed:
+      lotgate plan time_terminated --theta1 5000 --confidence 0.9 --n 10 --c 2
+
+    \b
+    The MTBF and FIT that 77 units show in 1,000 h with no failure:
+      lotgate plan time_terminated --n 77 --stop-time 1000 --confidence 0.6
+
+    Times are in the unit of your logs: hours, cycles or kilometres.
     """
     from ..config.loading import load_config
     from ..plans import compare

@@ -9,6 +9,7 @@ from . import handbook
 from .kinds import resolve
 from .phrasing import plain_keys
 from .resolved import ResolvedPlan
+from .trade_words import first_with_advice
 
 _RISKS = ("theta0", "theta1", "alpha", "beta")
 _FURTHER = ("n", "stop_time", "replacement", "weibull_shape", "acceleration", "stress", "longest_life", "fit0", "fit1")
@@ -22,6 +23,8 @@ def compare(keys: Mapping[str, Any]) -> dict[str, ResolvedPlan | str]:
     The plans share one n: the given one, or else r0, the fewest units with which every kind can run. Given
     `stop_time`, the time-terminated plans choose their own.
     """
+    if advice := first_with_advice(keys):
+        raise LotgateError(advice)
     for key in keys.keys() - {*_RISKS, *_FURTHER}:
         raise LotgateError(f"compare does not take {key}.{nearest(key, _RISKS + _FURTHER)}")
     if missing := [key for key in _RISKS if key not in plain_keys(keys, "compare")]:

@@ -22,6 +22,7 @@ from .constants import Constants, LimitTerms
 from .keys import LimitKeys, PlanKeys, check_key_set, parse_table
 from .resolved import Kind, ResolvedPlan
 from .rules import CountRule
+from .trade_words import first_with_advice
 
 KINDS: dict[str, Kind] = {
     "failure_terminated": failure_terminated,
@@ -40,6 +41,8 @@ def resolve(table: Mapping[str, Any], limits: LimitKeys | None = None, time_unit
         raise LotgateError(f"{problem} The kinds are {', '.join(KINDS)}.")
     kind = KINDS[name]
     values = {key: value for key, value in table.items() if key != "kind" and value is not None}
+    if advice := first_with_advice(values):
+        raise LotgateError(advice)
     for key in values.keys() - kind.Keys.model_fields.keys():
         if owners := [other for other in KINDS if key in KINDS[other].Keys.model_fields]:
             raise LotgateError(f"{key} does not apply to a {name} plan, only to {', '.join(owners)}. Remove it.")

@@ -1,5 +1,6 @@
 """The format of a log under `strict`. It takes the config's word for each column and each status."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from difflib import get_close_matches
 from functools import partial
@@ -16,8 +17,9 @@ from ..files.sheet import Sheet
 from ..layouts import gaps, life_table, readings, readpoint_sheets, summaries, unit_rows, wide
 from ..layouts.layout import Form
 from ..logs.cell_kinds import traits_of_cells, without_odd_files
-from ..words.headers import places_named
+from ..words.headers import header_words, places_named
 from ..words.readpoints import timed_columns
+from ..words.role_headers import CLEAR, POSSIBLE
 from ..words.statuses import BLANK
 
 _IN_LOTS_FILE = ("plan", "units", "elapsed", "recorded", "by", "reason", "mode", *PARTICULARS)
@@ -138,11 +140,18 @@ class Declared:
                 if len(found := places_named(names, header)) > 1:
                     yield Unreadable(f"two columns are named {header!r}. Rename the one that is not the {role}.")
                 elif not found and role not in _IN_LOTS_FILE:
-                    likeliest = get_close_matches(header, free, n=1, cutoff=0) or ["…"]
-                    line = keys.columns_line(**{role: likeliest[0]}).when("the column was renamed")
+                    line = keys.columns_line(**{role: _new_name(header, role, free)}).when("the column was renamed")
                     yield Unreadable(
                         f"the format maps {role} to the column {header!r}, which is missing. {listing}", line
                     )
+
+
+def _new_name(header: str, role: str, free: list[str]) -> str:
+    """Return the free column that may be this one renamed: its header names that role, or is spelt much alike."""
+    patterns = [words[role] for words in (CLEAR, POSSIBLE) if role in words]
+    of_role = [name for name in free if any(re.fullmatch(pattern, header_words(name).generic) for pattern in patterns)]
+    likeliest = get_close_matches(header, of_role, n=1, cutoff=0) or get_close_matches(header, free, n=1)
+    return likeliest[0] if likeliest else "…"
 
 
 def _form_of(keys: InputKeys, roles: Collection[str]) -> Form:
