@@ -3,7 +3,7 @@
 - A table or a key's value shows six significant digits, and every digit before the point: `number`.
 - A sentence shows four, with thousands separators. A value that was typed or logged with five keeps them:
   `amount`, `amounts`.
-- A page or a certificate shows three, with thousands separators: `figure`, `brief`.
+- A page shows three, with thousands separators: `figure`, `brief`.
 - A bound that must be reached is rounded `UP`, and a figure that has been reached is rounded `DOWN`. So a printed
   figure never claims more than the data do.
 - A value that does not exist is a dash.

@@ -1,4 +1,4 @@
-"""Figures as the page and the certificate show them: with their units, and in their plan's own terms."""
+"""Figures as the page shows them: with their units, and in their plan's own terms."""
 
 import math
 from collections.abc import Iterable

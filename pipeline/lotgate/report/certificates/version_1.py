@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from ...base.failures import Failure
-from ...base.numerals import DOWN, UP, down, figure, number, percent, up
+from ...base.numerals import DOWN, NEAREST, UP, rounded_to
 from ...base.text import plural, visible
 from ...ingest.columns.dates import EPOCH
 from ...plans.checkpoint import bad_life
@@ -90,9 +90,9 @@ def _facts(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None) -> list[tupl
     if plan and lot["verdict"] != "invalid":
         facts += [
             ("Required", _requirement(lot, plan, unit)),
-            ("Units", figure(lot["units"])),
-            ("Failures", figure(lot["failures"])),
-            ("Total life", "–" if lot["total_life"] is None else figure(lot["total_life"]) + unit),
+            ("Units", _figure(lot["units"])),
+            ("Failures", _figure(lot["failures"])),
+            ("Total life", "–" if lot["total_life"] is None else _figure(lot["total_life"]) + unit),
         ]
     if lot.get("excluded"):
         facts += [("Failures excluded", str(lot["excluded"])), ("Verdict as logged", lot["verdict_as_logged"])]
@@ -103,27 +103,27 @@ def _facts(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None) -> list[tupl
 
 def _as_percent(reliability: float) -> str:
     digits = 9 if len(repr(reliability)) < 14 else 3 + int(-math.log10(1 - reliability))
-    return f"{number(100 * reliability, digits, DOWN)}%"
+    return f"{_number(100 * reliability, digits, DOWN)}%"
 
 
 def _requirement(lot: Lot, plan: ResolvedPlan, unit: str) -> str:
     keys, rule = plan.constants, plan.rule
     if "reliability" in keys:
-        return f"{_as_percent(keys.reliability)} last {figure(keys.mission_time, UP)}{unit}"
+        return f"{_as_percent(keys.reliability)} last {_figure(keys.mission_time, UP)}{unit}"
     if (fit := keys.get("goal_fit", keys.get("fit1"))) and plan.is_exponential:
-        return f"≤\u00a0{figure(fit)}\u00a0FIT"
+        return f"≤\u00a0{_figure(fit)}\u00a0FIT"
     if "goal" in keys:
         name = "mean" if plan.q is None else f"B{100 * plan.q:g}"
-        return f"{'moment root' if 'order' in keys else name} ≥\u00a0{figure(keys.goal, UP)}{unit}"
+        return f"{'moment root' if 'order' in keys else name} ≥\u00a0{_figure(keys.goal, UP)}{unit}"
     if keys.get("theta1"):
-        return f"θ1 =\u00a0{figure(keys.theta1, UP)}{unit}"
+        return f"θ1 =\u00a0{_figure(keys.theta1, UP)}{unit}"
     if isinstance(rule, CountRule):
         stop_time = rule.stop_time_at(lot.get("acceleration") or plan.scale.acceleration)
-        return f"≤\u00a0{plural(rule.r - 1, 'failure')} in {figure(stop_time, UP)}{unit}"
+        return f"≤\u00a0{plural(rule.r - 1, 'failure')} in {_figure(stop_time, UP)}{unit}"
     if "acceptability_constant" in keys:
-        return f"estimate ≥\u00a0{figure(keys.acceptability_constant, UP)}{unit}"
+        return f"estimate ≥\u00a0{_figure(keys.acceptability_constant, UP)}{unit}"
     if "total_life" in keys and plan.scale.shape == 1:
-        return f"≤\u00a0{plural(keys.r - 1, 'failure')} in {figure(keys.total_life, UP)}{unit} in all"
+        return f"≤\u00a0{plural(keys.r - 1, 'failure')} in {_figure(keys.total_life, UP)}{unit} in all"
     return "the accept line"
 
 
@@ -131,31 +131,31 @@ def _statement(plan: ResolvedPlan, time_unit: str | None) -> str:
     keys, unit = plan.constants, f" {time_unit}" if time_unit else ""
     confidence, assumption = claim_of(plan, None).confidence, _assumption(plan)
     if "reliability" in keys:
-        claim = f"at least {_as_percent(keys.reliability)} of its units last {down(keys.mission_time)}{unit}"
+        claim = f"at least {_as_percent(keys.reliability)} of its units last {_down(keys.mission_time)}{unit}"
     elif "same_clock" in keys:
         share = _as_percent(1 - float(beta_quantile(confidence, keys.r, keys.n - keys.r + 1)))
-        claim = f"at least {share} of its units last {down(keys.stop_time)}{unit} at its test conditions"
+        claim = f"at least {share} of its units last {_down(keys.stop_time)}{unit} at its test conditions"
         assumption = _ASSUMPTIONS["any"]
     elif (fit := keys.get("goal_fit", keys.get("fit1"))) and plan.is_exponential:
-        claim = f"its failure rate is at most {up(fit)} FIT"
+        claim = f"its failure rate is at most {_up(fit)} FIT"
     else:
-        claim = f"its {_target(plan)} is at least {down(keys.get('goal') or bad_life(plan))}{unit}"
-    sentence = f"With {down(100 * confidence)}% confidence, {claim}, {assumption}."
+        claim = f"its {_target(plan)} is at least {_down(keys.get('goal') or bad_life(plan))}{unit}"
+    sentence = f"With {_down(100 * confidence)}% confidence, {claim}, {assumption}."
     return visible(re.sub(r"(?<![\d.])\d{5,}", lambda digits: f"{int(digits[0]):,}", sentence))
 
 
 def _target(plan: ResolvedPlan) -> str:
     keys = plan.constants
     if keys.get("target") == "quantile":
-        return f"life by which {percent(keys.q)} fail"
-    return f"root of the moment of order {number(keys.order)}" if keys.get("target") == "moment" else "mean life"
+        return f"life by which {_percent(keys.q)} fail"
+    return f"root of the moment of order {_number(keys.order)}" if keys.get("target") == "moment" else "mean life"
 
 
 def _assumption(plan: ResolvedPlan) -> str:
     if assumes_no_law(plan.constants):
         return _ASSUMPTIONS["any"]
     if plan.scale.shape != 1:
-        return f"if life is Weibull of shape {number(plan.scale.shape)}"
+        return f"if life is Weibull of shape {_number(plan.scale.shape)}"
     return _ASSUMPTIONS["exponential" if plan.has_curve else plan.constants.get("shape", plan.limits.shape)]
 
 
@@ -191,8 +191,8 @@ def _attempts(attempts: list[Note], plan: ResolvedPlan | None) -> list[str]:
         risk = 1 - claim_of(plan, None).confidence
         together = 1 - (1 - risk) * math.prod(1 - (attempt["risk"] or risk) for attempt in attempts)
         sentences.append(
-            f"Over all {len(attempts) + 1} attempts, the consumer's risk is up to {percent(together)}, where "
-            f"one attempt has {percent(risk)}."
+            f"Over all {len(attempts) + 1} attempts, the consumer's risk is up to {_percent(together)}, where "
+            f"one attempt has {_percent(risk)}."
         )
     return sentences
 
@@ -210,3 +210,31 @@ def _failure(failure: Failure) -> str:
     if failure.low == failure.high:
         return f"{which} at {failure.high:.7g}"
     return f"{which} between {failure.low:.7g} and {failure.high:.7g}"
+
+
+def _number(value: float, digits: int = 6, rounding: int = NEAREST) -> str:
+    if value and rounding != NEAREST:
+        value = rounded_to(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0), rounding)
+    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
+
+
+def _up(value: float) -> str:
+    return _number(value, rounding=UP)
+
+
+def _down(value: float) -> str:
+    return _number(value, rounding=DOWN)
+
+
+def _percent(share: float) -> str:
+    return f"{_number(100 * share, 3)}%"
+
+
+def _figure(value: float | None, rounding: int = NEAREST) -> str:
+    if value is None:
+        return "–"
+    if value >= 1e13 or 0 < value < 1e-6:
+        return f"{value:.3g}"
+    places = min(max(2 - math.floor(math.log10(abs(value))), 0), 8) if value else 0
+    text = f"{value if rounding == NEAREST else rounded_to(value, places, rounding):,.{places}f}"
+    return text.rstrip("0").rstrip(".") if places else text
