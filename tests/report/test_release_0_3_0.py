@@ -75,6 +75,13 @@ def test_the_report_still_gives_certificates_that_verify(cli):
         assert lotgate.verify(f"again/{lot}.html").passed
 
 
+def test_its_certificates_that_still_hold_are_not_withdrawn(cli):
+    done = cli("certify report --out certificates --ledger ledger.db")
+    assert done.status == 0
+    assert "Withdrew" not in done.out
+    assert "unchecked" not in done.out
+
+
 def test_status_gives_the_stored_answer_and_writes_nothing(cli):
     before = Path("ledger.db").read_bytes()
     assert status_now(cli) == STATUS

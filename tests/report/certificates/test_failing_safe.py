@@ -219,6 +219,12 @@ def test_with_no_ledger_the_report_decides_and_other_lots_are_left(no_ledger, cl
     assert "Left unchecked in the folder: 1 earlier certificate" in done.out
 
 
+def test_with_no_ledger_a_scrap_in_the_lots_file_takes_the_certificate_away(no_ledger):
+    no_ledger.listed = "A,scrapped,QA,Dropped\nB,,,"
+    no_ledger.audit()
+    assert no_ledger.certify("B") == {"B"}
+
+
 @pytest.mark.parametrize("later", [FAILED, RAN_ON])
 def test_with_no_ledger_an_old_report_does_not_write_over_worse_news(no_ledger, cli, later):
     no_ledger.audit(out="new", A=later, B=PASSED)

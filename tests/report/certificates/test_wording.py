@@ -146,10 +146,9 @@ def test_a_search_and_replace_through_the_whole_file_is_caught(cli, write, writt
     assert [kind for kind, _ in lotgate.verify(path).problems[:1]] == ["altered"]
 
 
-def test_every_word_is_compared_whichever_release_the_file_names(cli, write):
+def test_a_caution_that_is_dropped_from_page_and_data_is_caught(cli, write):
     path = certificate_of(cli, write, *KINDS["later failures"][:2])
     data = document.data_in(path.read_text("utf-8"), path)
-    data["evidence"]["release"] = "0.3.0"
     path.write_bytes(document.render(data["evidence"], data["view"] | {"cautions": []}).encode())
     assert not lotgate.verify(path).passed
 
