@@ -39,3 +39,11 @@ def test_a_key_that_resembles_none_is_offered_none(cli):
     done = cli("plan time_terminated --colour 5")
     assert "unknown key 'colour'" in done.err
     assert "nearest" not in done.err
+
+
+@pytest.mark.parametrize(
+    ("keys", "advice"),
+    [("--theta1 500 --confidence 90", "For 90%, write 0.9."), ("--theta1 5,000 --confidence 0.9", "without commas")],
+)
+def test_a_figure_in_another_form_is_told_how_to_be_written(cli, keys, advice):
+    assert advice in cli(f"plan time_terminated {keys}").err

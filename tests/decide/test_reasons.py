@@ -88,8 +88,8 @@ def inspected(*rows):
             LINES,
             inspected((0, 20, 2), (20, None, 3)),
             "reject",
-            "2 units failed between 0 and 20 h. 2 units failed in a total life of 100 h. The plan rejects that many in "
-            "300 h or less. That takes each failure as late as it can have come.",
+            "2 units failed between 0 and 20 h. By failure 2, total life was only 100 h. The plan rejects that many "
+            "in 300 h or less. That takes each failure as late as it can have come.",
         ),
         (
             ESTIMATE,
@@ -158,3 +158,8 @@ def test_a_stored_report_explains_its_plan_in_the_unit_that_the_log_named(tmp_pa
     result.write(tmp_path / "report")
     assert "Run the units for 240 km." in result.explain("A")
     assert "Run the units for 240 km." in lotgate.load(tmp_path / "report").explain("A")
+
+
+def test_a_bad_row_is_named_as_an_editor_numbers_it(write):
+    log = write("lot,time,status\n" + "A,5,survived\n" * 1200 + "A,soon,failed\n")
+    assert decide(log)["reason"] == "Row 1202 of log.csv has a time that is missing or cannot be right."

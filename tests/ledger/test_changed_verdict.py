@@ -3,7 +3,7 @@
 import json
 
 import numpy as np
-import pyarrow.compute as pc
+import pyarrow as pa
 
 import lotgate
 from lotgate.decide.engine import boundary_rule
@@ -35,8 +35,7 @@ def test_a_reject_that_further_units_turn_into_an_accept_is_held(cli):
 def test_a_reworded_reason_is_no_news(cli, monkeypatch):
     log = log_of(failures=[900], survivors=[(1000, 4)])
     with monkeypatch.context() as earlier_release:
-        todays_words = boundary_rule.reasons_for
-        earlier_release.setattr(boundary_rule, "reasons_for", lambda *given: pc.utf8_upper(todays_words(*given)))
+        earlier_release.setattr(boundary_rule, "reasons_for", lambda *_, **__: pa.array(["Other words."]))
         audit_night(log)
     history = cli("history A --json --ledger ledger.db").out
 

@@ -173,7 +173,7 @@ def test_a_lot_keeps_its_plan_until_it_is_replanned(job):
     job.configure(PLAN.replace("1000", "2000").replace("r = 1", "r = 2"))
     assert job.night(A=GOOD, B=GOOD, C=BAD, D=GOOD) == {"A": "release", "B": "release", "C": "hold", "D": "testing"}
     assert set(job.decisions.plan) == {"p"} and job.verifies("report")
-    assert "1000" in job.cli("explain report A").out.split("Plan p")[1]
+    assert "1,000" in job.cli("explain report A").out.split("Plan p")[1]
     job.review("C replan")
     assert job.night()["C"] == "testing"
     job.review("C undo")

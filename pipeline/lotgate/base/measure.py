@@ -38,7 +38,9 @@ class Measure:
     @property
     def between(self) -> str:
         """Return a template for a stretch of the clock, from `since` to `until`."""
-        return "between {since!d} and {until!u:time}" if self.unit else "between {since!d:time} and {until!u}"
+        if self.unit:
+            return "between {since!d} and {until!u:time}"
+        return "between the times {since!d} and {until!u}" + self.around("time")[1]
 
     def time(self, value: float, rounding: int = NEAREST) -> str:
         return self._worded("time", value, rounding)

@@ -1,5 +1,6 @@
 """The keys that plans share, and the checking of which keys go together."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
@@ -121,10 +122,14 @@ def check_key_set(given: Mapping[str, str], sets: Sequence[KeySet]) -> None:
         needs = " ".join(given.get(key, key) for key in one.needs.split())
         return f"{', and '.join(steps)}, {'in conflict with' if surplus else 'for'} `{needs}`"
 
-    ranked = sorted(sets, key=distance)
+    def keys_used(one: KeySet) -> int:
+        return len(given.keys() & one.needs.split())
+
+    ranked = sorted(sets, key=lambda one: (distance(one), -keys_used(one)))
     if least := distance(ranked[0]):
         nearest_sets = [one for one in ranked[:2] if distance(one) <= least + 1]
-        raise LotgateError(f"{'; or '.join(map(remedy, nearest_sets))}. `lotgate plan --help` lists the keys.")
+        remedies = "; or ".join(map(remedy, nearest_sets))
+        raise LotgateError(f"{remedies}. `lotgate plan --help` has recipes, and says what each key means.")
 
 
 T = TypeVar("T", bound=BaseModel)
@@ -164,4 +169,16 @@ def _problem(model: type[BaseModel] | None, detail: Mapping[str, Any]) -> tuple[
     rule = "should be a table" if detail["type"] in ("model_type", "dict_type") else detail["msg"]
     if path[:1] in (["ledger"], ["sources"]) and path[-1] != "stale_after":  # The value may hold a password.
         return key, f"{key} {rule.removeprefix('Input ')}."
-    return key, f"{key} = {detail['input']!r:.60}: it {rule.removeprefix('Input ').removeprefix('Value error, ')}."
+    rule = rule.removeprefix("Input ").removeprefix("Value error, ")
+    return key, f"{key} = {detail['input']!r:.60}: it {rule}.{_how_to_write(detail)}"
+
+
+def _how_to_write(detail: Mapping[str, Any]) -> str:
+    """Return a sentence for a share that was typed as a percentage, or a number with thousands separators."""
+    value = detail["input"]
+    is_share = detail["type"] == "less_than" and detail["ctx"]["lt"] == 1
+    if is_share and isinstance(value, int | float) and 1 < value < 100:
+        return f" For {value:g}%, write {value / 100:g}."
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", value):
+        return " Write it without commas."
+    return ""

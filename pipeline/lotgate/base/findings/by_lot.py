@@ -33,6 +33,23 @@ _FILE_SHIFT, _ROW_SHIFT = 40, 8
 _ROW_MASK, _FAULT_MASK = 0xFFFFFFFF, 0xFF
 """A bad row's file, row and fault are packed in one number, so that a lot's least is its first."""
 
+_FAULT_WORDS = {
+    Error.BAD_TIME: "has a time that is missing or cannot be right",
+    Error.UNKNOWN_STATUS: "has a status that does not tell whether the unit failed",
+    Error.BAD_COUNT: "has a count of units that cannot be right",
+    Error.BAD_START: "has a start that cannot be right",
+    Error.BAD_LAST_GOOD: "has a last good inspection that cannot be right",
+    Error.BAD_UNITS: "has a number of units on test that cannot be right",
+    Error.BAD_ELAPSED: "has a length of test that cannot be right",
+    Error.DUPLICATE_UNIT: "names a unit that another row has too",
+    Error.DUPLICATE_LOT: "names a lot that another row has too",
+    Error.FAILED_CHECK: "has a value that the config's `checks` do not allow",
+}
+
+
+def _fault_words(code: Error) -> str:
+    return _FAULT_WORDS.get(code, f"has an error: {code.replace('_', ' ')}")
+
 
 class LotFindings:
     """Arrays here, and values for templates, run over all lots. `home` is the first file that has each lot."""
@@ -171,10 +188,10 @@ class LotFindings:
         first[~which] = 1  # Any file and fault that exist will do for the lots of which nothing is said.
         self.reasons.say(
             which,
-            "Row {row} of {file} has an error: {cause}.",
-            row=(first >> _ROW_SHIFT) & _ROW_MASK,
+            "Row {row} of {file} {cause}.",
+            row=pa.array((first >> _ROW_SHIFT) & _ROW_MASK),  # A row's number has no separators.
             file=pa.array(self.files, pa.string()).take(first >> _FILE_SHIFT),
-            cause=pa.array([code.replace("_", " ") for code in ERRORS]).take((first & _FAULT_MASK) - 1),
+            cause=pa.array(list(map(_fault_words, ERRORS))).take((first & _FAULT_MASK) - 1),
         )
         self.invalid |= which
 

@@ -29,10 +29,10 @@ class Crossing:
         return ~self.accepted & ~self.rejected
 
 
-def reasons_for(rule: BoundaryRule, crossing: Crossing, stop: Stop, measure: Measure) -> pa.Array:
+def reasons_for(rule: BoundaryRule, crossing: Crossing, stop: Stop, measure: Measure, is_inspected: bool) -> pa.Array:
     reasons = Sentences(len(stop.life), measure)
     if rule.scale.shape == 1:
-        _say_total_life(reasons, rule, crossing, stop)
+        _say_total_life(reasons, rule, crossing, stop, is_inspected)
     else:
         _say_share_of_line(reasons, rule, crossing, stop)
     if not rule.early_accept:
@@ -51,7 +51,7 @@ def _rejects_by_cause(rule: BoundaryRule, crossing: Crossing, stop: Stop) -> tup
     return by_line, rejected & ~by_line & ~by_tie, by_tie
 
 
-def _say_total_life(reasons: Sentences, rule: BoundaryRule, crossing: Crossing, stop: Stop) -> None:
+def _say_total_life(reasons: Sentences, rule: BoundaryRule, crossing: Crossing, stop: Stop, is_inspected: bool) -> None:
     failures = np.where(crossing.undecided, stop.failures, crossing.moment.failures)
     say = partial(reasons.say, k=failures, life=stop.life, line=crossing.accept_line, c=rule.boundary.r0 - 1)
     say(
@@ -64,6 +64,8 @@ def _say_total_life(reasons: Sentences, rule: BoundaryRule, crossing: Crossing, 
     )
     by_line, by_count, by_tie = _rejects_by_cause(rule, crossing, stop)
     opening = "{k:Unit} failed in a total life of {life!d:use_life}."
+    if is_inspected:  # Such a reason has already counted the failures, later ones too.
+        opening = "By failure {k}, total life was only {life!d:use_life}."
     if by_line.any():
         # The line is rounded down, but never to less than the life that it rejects.
         floor = np.maximum(shortened(rule.boundary.reject_line(failures), DOWN), shortened(stop.life, DOWN))
@@ -84,8 +86,8 @@ def _say_share_of_line(reasons: Sentences, rule: BoundaryRule, crossing: Crossin
     say(crossing.accepted & ~stop.as_planned, f"The lot reached {needed} with {{k:failure}}.")
     say(crossing.undecided, f"The lot has {{percent}}% of {needed} with {{k:failure}}.")
     by_line, by_count, by_tie = _rejects_by_cause(rule, crossing, stop)
-    say(by_line, "{k:Unit} failed too soon: the lot's Weibull total life was at or below the plan's reject line.")
-    say(by_count, f"{{k:Unit}} failed by {{percent}}% of {needed}. It allows {{c:failure}}.")
+    say(by_line, "Failure {k} came too soon: the lot's Weibull total life was at or below the plan's reject line.")
+    say(by_count, f"By failure {{k}}, the lot had only {{percent}}% of {needed}. It allows {{c:failure}}.")
     say(by_tie, f"Failure {{k}} came just as the lot reached {needed}, and so rejects.")
 
 

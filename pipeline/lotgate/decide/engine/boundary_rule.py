@@ -21,7 +21,7 @@ def apply(rule: BoundaryRule, sample: Sample, measure: Measure) -> tuple[Decisio
         stop = _stop_at_crossing(rule, crossing, history, sample.facts)
     lacking = crossing.accept_line - history.life[history.lots.last]
     wait = sample.of_lots(crossing.undecided & rule.early_accept, lambda part, lots: part.time_to_gain(lacking[lots]))
-    reason = reasons_for(rule, crossing, stop, measure)
+    reason = reasons_for(rule, crossing, stop, measure, is_inspected=bool(sample.facts.inspected.any()))
     return Decision.of(crossing.accepted, crossing.rejected, reason, crossing.moment, wait), stop
 
 
