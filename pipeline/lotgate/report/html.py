@@ -23,7 +23,7 @@ from .templates import asset, render
 MOST_LOTS = 100_000
 """In the table, where each has its verdict, disposition and reason."""
 MOST_EVIDENCE = 300
-LARGE_RUN, MOST_EVIDENCE_IN_LARGE_RUN = 10_000, 40
+LARGE_RUN, MOST_EVIDENCE_IN_LARGE_RUN = 10_000, 25
 """A lot's evidence takes a millisecond to write. A large run spends that time on its table."""
 MOST_LISTED = 30
 MOST_NEW = 200

@@ -23,7 +23,7 @@ TITLES = {"new": "New since the last run", "held": "Needs a decision", "ready": 
 NO_LEDGER = "Only a ledger can tell. Audit with --ledger."
 _RUNNING_FLAGS = {Stage.FELL_BACK: "Fell back to the full plan", Stage.TIGHTENED: "Tightened"}
 _NOW = {"hold": "now on hold", "release": "now released", "testing": "now on test"}
-_HEADS = {"new": 8, "held": 4, "ready": 20, "running": 8}
+_HEADS = {"new": 8, "held": 4, "ready": 12, "running": 8}
 """How many lots the page shows of each list before it folds the rest. In "new", that is for each disposition."""
 _MOST_SHIPPED_IN_HEAD = 20
 
