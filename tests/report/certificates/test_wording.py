@@ -127,6 +127,13 @@ def test_many_failures_are_all_accounted_for(cli, write):
     assert "1 at 511 h and 29 between 512 and 540 h" in text
 
 
+def test_failures_that_one_inspection_found_are_not_put_after_the_reject(cli, write):
+    write(f"[plans.p]\n{TIMED}n = 77\nr = 2\nstop_time = 1000\n", "config.toml")
+    cli("audit", write("lot,time,on_test,failures\nA,500,77,0\nA,1000,77,5\n"), "--config", "config.toml")
+    cli("certify audit-report A --out out")
+    assert "with 2 failures. The log has 3 further failures" in seen("out/A.html")
+
+
 def test_an_excluded_failure_is_not_called_a_later_one(plant):
     plant.configure(PLAN + "spares = 1\n")
     plant.night(A=PASSED + " a4,100,FAIL")

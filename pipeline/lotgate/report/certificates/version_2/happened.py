@@ -65,6 +65,8 @@ def _verdict(lot: Lot, lives: Lives) -> str:
 
 def _after_that(lot: Lot, failures: list[Failure], lives: Lives) -> str:
     later = later_failures(lot)
+    if lot["verdict"] != "accept":  # The inspection that rejected the lot may have found these too.
+        return f"The log has {counted(later, 'further failure')}."
     opening = f"After that, {counted(later, 'more unit' if failures_at_verdict(lot) else 'unit')} failed"
     if is_summary(lot) or later != count_of(failures):
         return f"{opening}."
