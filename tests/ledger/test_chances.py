@@ -1,5 +1,6 @@
 """A lot that has had more than one chance states the risk of all of them, wherever it states a confidence."""
 
+import json
 import re
 from pathlib import Path
 
@@ -55,6 +56,19 @@ def test_a_retest_states_the_confidence_of_both_attempts(plant):
     plant.review("A retest --as B")
     plant.night(log=log("B,1000,PASS,45"))
     assert stated(plant, "B")[0] == 81
+
+
+def test_a_retest_keeps_its_first_attempt_when_that_name_is_used_again(plant):
+    plant.configure(SUCCESS_RUN, COUNTS)
+    plant.night(log=log("A,300,FAIL,1", "A,1000,PASS,44"))
+    plant.review("A retest --as B")
+    plant.night(log=log("B,500,PASS,45"))
+    plant.review("A new")
+    plant.night(log=log("A,400,PASS,45", "B,1000,PASS,45"))
+    assert stated(plant, "B")[0] == 81
+    assert "Over all 2 attempts" in plant.history("B")
+    assert '"as": "B"' not in json.dumps(json.loads(Path("report/ledger.json").read_text())["notes"]["A"])
+    assert plant.cli("verify --ledger", plant.url).status == 0
 
 
 def test_a_demonstration_that_was_extended_until_it_passed(plant):

@@ -14,7 +14,7 @@ from ..base.verdicts import TIGHTENED
 from ..decide.decisions import Decisions
 from ..job import Job
 from .known_lots import KnownLots
-from .notes import Note, earlier_attempts
+from .notes import Note, earlier_attempts, own_part
 from .plans import Plans
 from .runs import Calendar, Change
 from .snapshot import LedgerSnapshot
@@ -90,6 +90,7 @@ class Morning:
                 notes[unescaped(row.name)] = json.loads(row.note)
         verdicts = {unescaped(row.name): row.verdict for row in self._rows.values() if row.note}
         attempts = earlier_attempts(notes, verdicts)
+        notes = {name: own_part(note) for name, note in notes.items()}
 
         differs = pc.not_equal(self._dispositions, first_dispositions(self.decisions.lots))
         for place in pc.indices_nonzero(differs).to_pylist():

@@ -12,6 +12,7 @@ from .facts import LISTED_ACTIONS, Entry
 from .standing import Decision, Standing
 
 Note = dict[str, Any]
+_NAMESAKES = "retested_namesakes"
 
 
 def note_of(lot: Standing, outcome: Outcome, changes: Sequence[Entry]) -> Note | None:
@@ -40,10 +41,30 @@ def note_of(lot: Standing, outcome: Outcome, changes: Sequence[Entry]) -> Note |
         "earlier_plans": [
             {"risk": plan.risk, "verdict": plan.verdict, "failures": plan.failures} for plan in lot.earlier_plans
         ],
-        "risk": _risk_so_far(lot) if any(one.review.action == "retest" for one in lot.decisions) else None,
+        "risk": _risk_so_far(lot) if lot.retests else None,
+        _NAMESAKES: [_as_attempt(namesake) for namesake in lot.retested_namesakes],
         "verdict_as_logged": lot.latest.verdict_as_logged if lot.latest and lot.exclusions else None,
     }
     return {key: value for key, value in note.items() if value}
+
+
+def own_part(note: Note) -> Note:
+    """Return a note less what is about earlier lots of its name, which may have been another customer's."""
+    return {key: value for key, value in note.items() if key != _NAMESAKES}
+
+
+def _as_attempt(lot: Standing) -> Note:
+    reviews = [_review(decision) for decision in lot.retests]
+    return {"verdict": lot.verdict or "invalid", "risk": _risk_so_far(lot), "reviews": reviews}
+
+
+def _namesakes_in(notes: Mapping[str, Note]) -> dict[str, Note]:
+    """Return the retested lots whose names now mean others. Spaces keep each key apart, and fold to the same name."""
+    return {
+        name + " " * age: namesake
+        for name, note in notes.items()
+        for age, namesake in enumerate(note.get(_NAMESAKES, ()), 1)
+    }
 
 
 def _inspection(lot: Standing) -> Note | None:
@@ -107,7 +128,8 @@ def _listed(lot: Standing) -> Note | None:
 
 def retests_in(notes: Mapping[str, Note]) -> set[str]:
     """Return the folded names of the lots that are retests of others."""
-    reviews = (review for note in notes.values() for review in note.get("reviews", ()))
+    all_notes = [*notes.values(), *_namesakes_in(notes).values()]
+    reviews = (review for note in all_notes for review in note.get("reviews", ()))
     renames = _renames(notes)
     return {key for review in reviews if review["action"] == "retest" for key in _names_since(review["as"], renames)}
 
@@ -129,6 +151,9 @@ def earlier_attempts(notes: Mapping[str, Note], verdicts: Mapping[str, str]) -> 
     before: dict[str, list[Note]] = defaultdict(list)
     renames = _renames(notes)
     spellings = {fold_name(name): name for name in verdicts} if notes else {}
+    namesakes = _namesakes_in(notes)
+    notes = {**namesakes, **notes}
+    verdicts = {name: namesake["verdict"] for name, namesake in namesakes.items()} | dict(verdicts)
     for name, note in notes.items():
         if "renamed_as" in note:  # Its reviews went to its right name.
             continue
@@ -153,4 +178,7 @@ def earlier_attempts(notes: Mapping[str, Note], verdicts: Mapping[str, str]) -> 
                 attempts += [*chain(fold_name(attempt["lot"]), seen | {attempt["lot"]}), attempt]
         return list({attempt["lot"]: attempt for attempt in attempts}.values())
 
-    return {key: chain(key, frozenset()) for key in before}
+    def by_name(attempt: Note) -> Note:
+        return attempt | {"lot": attempt["lot"].rstrip(" ")} if attempt["lot"] in namesakes else attempt
+
+    return {key: [by_name(attempt) for attempt in chain(key, frozenset())] for key in before}

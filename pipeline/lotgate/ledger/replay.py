@@ -126,6 +126,7 @@ def _successor(earlier: Standing, entry: Entry) -> Standing:
     """Return the lot that the name now means. It has what was logged or decided since it appeared, and no more."""
     standing = Standing(needs_audit=True, is_waiting=True, told=earlier.told, missing_since=earlier.missing_since)
     standing.held_by = earlier.held_by
+    standing.retested_namesakes = [*earlier.retested_namesakes, *([earlier] if earlier.retests else [])]
     first_entry = earlier.stranger.since if earlier.stranger else entry.number
     standing.earlier_lots_end = [*(end for end in earlier.earlier_lots_end if end < first_entry), first_entry]
     if earlier.stranger:
@@ -156,6 +157,7 @@ def _merge(standing: Standing, mistyped: Standing) -> None:
     standing.decisions = sorted([*standing.decisions, *mistyped.decisions], key=lambda one: one.entry.number)
     standing.closed_as = standing.closed_as or mistyped.closed_as
     standing.earlier_plans += mistyped.earlier_plans
+    standing.retested_namesakes += mistyped.retested_namesakes
     standing.columns = mistyped.columns | standing.columns
     standing.misses += mistyped.misses
     standing.verdicts_as_logged |= mistyped.verdicts_as_logged

@@ -125,6 +125,8 @@ class Standing:
     """After `new`: the last log of the earlier lot, until another takes its place."""
     earlier_lots_end: list[int] = field(default_factory=list)
     """For each earlier lot of this name, the number of the first entry that is not about it."""
+    retested_namesakes: list[Standing] = field(default_factory=list)
+    """Those earlier lots that were retested. Each is still an attempt of its retest."""
     needs_audit: bool = False
     """Whether a review has changed how the next audit decides it."""
     is_waiting: bool = False
@@ -180,6 +182,10 @@ class Standing:
     @property
     def exclusions(self) -> list[Decision]:
         return [one for one in self.decisions if one.review.action == "exclude" and not one.has_ended]
+
+    @property
+    def retests(self) -> list[Decision]:
+        return [decision for decision in self.decisions if decision.review.action == "retest"]
 
     @property
     def waivers(self) -> list[Waiver]:
