@@ -43,6 +43,19 @@ class Chart:
     """Whether y is a whole number."""
 
 
+def _in_unit(label: str, plan: ResolvedPlan) -> str:
+    return f"{label} ({plan.unit})" if plan.unit else label
+
+
+def _time_axis(plan: ResolvedPlan) -> str:
+    return _in_unit("Time on test", plan)
+
+
+def _life_axis(plan: ResolvedPlan) -> str:
+    """A sum of powers of life has no unit to name."""
+    return _in_unit(life_label(plan), plan) if plan.scale.shape == 1 else life_label(plan)
+
+
 def _thin(count: int) -> Array:
     return np.arange(count) if count <= _MOST_POINTS else np.linspace(0, count - 1, _MOST_POINTS).round().astype(int)
 
@@ -54,22 +67,22 @@ def decision_lines(plan: ResolvedPlan, failures: int | None = None, acceleration
         stop_time = rule.stop_time_at(acceleration or plan.scale.acceleration)
         accept = Series("Accept", "accept", [stop_time] * 2, [0, rule.r])
         reject = Series("Reject", "reject", [0, stop_time], [rule.r] * 2)
-        return Chart("Decision lines", "Time on test", "Failures", [accept, reject], counts=True)
+        return Chart("Decision lines", _time_axis(plan), "Failures", [accept, reject], counts=True)
     if isinstance(rule, ReadpointRule):
         rows = bench_rows(rule)
         passing = [(time, accept) for time, _, _, accept, _ in rows if accept is not None]
         accept = Series("Accept", "accept", [time for time, _ in passing], [count for _, count in passing])
         reject = Series("Reject", "reject", [row[0] for row in rows], [row[4] for row in rows])
-        return Chart("Decision lines", "Time on test", "Failures", [accept, reject], counts=True)
+        return Chart("Decision lines", _time_axis(plan), "Failures", [accept, reject], counts=True)
     if isinstance(rule, GoalRule):
         if rule.limits.shape != "exponential":
-            return Chart("Failures against time", "Time on test", "Failures", counts=True)
+            return Chart("Failures against time", _time_axis(plan), "Failures", counts=True)
         k = _thin((failures or 0) + 4)
         series = [
             Series("Accept", "accept", rule.accept_line(k), k),
             Series("Reject", "reject", rule.reject_line(k[1:]), k[1:]),
         ]
-        return Chart("Decision lines", life_label(plan), "Failures", series, counts=True)
+        return Chart("Decision lines", _life_axis(plan), "Failures", series, counts=True)
     boundary = rule.boundary
     top = 12 if boundary.open_lines else boundary.r0
     if failures is not None and rule.stop == "decision":
@@ -83,7 +96,7 @@ def decision_lines(plan: ResolvedPlan, failures: int | None = None, acceleration
     if not boundary.open_lines and top == boundary.r0:
         x, y = [*x, x[-1], accept_at[-1]], [*y, top, top]
     series = [Series("Accept", "accept", accept_at, k), Series("Reject", "reject", x, y)]
-    return Chart("Decision lines", life_label(plan), "Failures", series, counts=True)
+    return Chart("Decision lines", _life_axis(plan), "Failures", series, counts=True)
 
 
 def lot_chart(lot: Lot, plan: ResolvedPlan) -> Chart | None:
@@ -92,7 +105,7 @@ def lot_chart(lot: Lot, plan: ResolvedPlan) -> Chart | None:
         return None
     plan = deciding_plan(lot, plan)
     lines = decision_lines(plan, lot["failures"], lot.get("acceleration"))
-    axis = "life" if lines.x_label == life_label(plan) else "time"
+    axis = "life" if lines.x_label == _life_axis(plan) else "time"
     kept = _thin(len(lot["path_time"]))
     places, counts = np.array(lot[f"path_{axis}"])[kept], np.array(lot["path_failures"])[kept]
     end = lot[f"stop_{axis}"]
@@ -113,16 +126,16 @@ def oc_chart(plan: ResolvedPlan) -> Chart:
         least, most = curves.oc_band(plan, lives).T
         series = [Series("At most", "main", lives, most), Series("At least", "second", lives, least)]
         series.append(Series("Goal", "point", [plan.constants.goal], [1 - plan.constants.attained_confidence]))
-        return _oc_axes(series, target_words(plan.constants))
+        return _oc_axes(series, plan, target_words(plan.constants))
     series = [Series("OC curve", "main", lives, plan.accept_probability(lives))]
     if stated := curves.stated_lives(plan):
         label, at = " and ".join(stated).replace("theta", "θ"), list(stated.values())
         series.append(Series(label, "point", at, plan.accept_probability(at)))
-    return _oc_axes(series)
+    return _oc_axes(series, plan)
 
 
-def _oc_axes(series: list[Series], figure: str = "mean life") -> Chart:
-    return Chart("Operating characteristic", f"True {figure}", "Chance of acceptance", series)
+def _oc_axes(series: list[Series], plan: ResolvedPlan, figure: str = "mean life") -> Chart:
+    return Chart("Operating characteristic", _in_unit(f"True {figure}", plan), "Chance of acceptance", series)
 
 
 def plan_charts(plan: ResolvedPlan) -> list[Chart]:
@@ -134,10 +147,10 @@ def plan_charts(plan: ResolvedPlan) -> list[Chart]:
 def _cost_charts(plan: ResolvedPlan, lives: Array) -> list[Chart]:
     points = [curves.point(plan, life) for life in lives.tolist()]
     return [
-        Chart(title, "True mean life", unit, [Series(title, "main", lives, values)])
+        Chart(title, _in_unit("True mean life", plan), unit, [Series(title, "main", lives, values)])
         for title, unit, values in (
             ("Expected failures", "Failures", [point.failures for point in points]),
-            ("Expected wait", "Time on test", [point.wait for point in points]),
+            ("Expected wait", _time_axis(plan), [point.wait for point in points]),
         )
         if None not in values
     ]
@@ -151,7 +164,7 @@ def compared_charts(plans: dict[str, ResolvedPlan]) -> list[Chart]:
     merged: dict[str, Chart] = {}
     for name, plan in plans.items():
         style: Style = "second" if plan.constants.rule == "handbook" else "main"
-        oc = _oc_axes([Series(name, style, lives, plan.accept_probability(lives))])
+        oc = _oc_axes([Series(name, style, lives, plan.accept_probability(lives))], plan)
         for chart in (oc, *_cost_charts(plan, lives)):
             line = Series(name.replace("_", "-"), style, lives, chart.series[0].y, colours[kinds[name]])
             merged.setdefault(chart.title, replace(chart, series=[])).series.append(line)
