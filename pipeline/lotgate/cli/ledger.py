@@ -81,9 +81,8 @@ def _remark(lot: dict[str, Any]) -> str:
     if "excluded" in lot:
         sentences.append(f"{lot['excluded']} excluded; {lot['verdict_as_logged']} as logged.")
     for review in lot.get("reviews", [])[-1:]:
-        sentences.append(
-            f"{review['action']} by {review['by'] or 'the lots file'}: {review['reason'] or 'no reason given'}"
-        )
+        action = "rename" if review["action"] == "merge" else review["action"]  # As the right name keeps it.
+        sentences.append(f"{action} by {review['by'] or 'the lots file'}: {review['reason'] or 'no reason given'}")
     return " ".join(sentences)
 
 

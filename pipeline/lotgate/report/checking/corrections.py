@@ -212,7 +212,8 @@ CORRECTIONS = (
     Correction(
         "0.3.0",
         "further reading",
-        "a log that was misread, or held back by a false question, is now read rightly",
+        "some headers, such as P/F or Time_to_Failure_hours, were misread or refused, and a lot whose rows spanned "
+        "several nights or test cells could be invalid",
         lambda change: change.is_read_anew or change.old.get("verdict") == "invalid",
     ),
     READPOINTS_AS_RUN,

@@ -114,9 +114,8 @@ def _verify(
             f"{name} was {then[name]}, and is {now[name]}." for name in now if then.get(name, now[name]) != now[name]
         ]
     else:
-        result.notes.append(
-            f"Computed again from {plural(len(sources), 'input')}: all {plural(len(stored), 'lot')} agree."
-        )
+        lots_agree = "the one lot agrees" if len(stored) == 1 else f"all {len(stored):,} lots agree"
+        result.notes.append(f"Computed again from {plural(len(sources), 'input')}: {lots_agree}.")
         if compare(stored, again.decisions):
             result.notes += [
                 "Only the forecast differs, and no verdict rests on it.",
