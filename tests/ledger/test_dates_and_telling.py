@@ -235,3 +235,11 @@ def test_an_entry_holds_only_what_is_new(write):
     ]
     assert len(sizes) == 20
     assert sizes[-1] < 1.2 * sizes[1]
+
+
+def test_a_hold_gives_its_times_in_the_logs_unit(plant):
+    plant.night(A="a1,120,FAIL a2,500,PASS a3,500,PASS")
+    plant.night(A="a1,100,PASS a2,400,PASS a3,500,PASS")
+    (lot,) = plant.status()["lots"]
+    assert "the failure of unit a1 at 120 h" in lot["why"]
+    assert "was 1120 h, and is now 1000 h" in lot["why"]

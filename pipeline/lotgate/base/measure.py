@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .numerals import NEAREST, amount
+from .numerals import NEAREST, amount, grouped, number
 
 FORMS = ("time", "life", "use_life")
 """A time on the test's clock; a life; and a life that says, under stress, that it is at use conditions."""
@@ -47,6 +47,10 @@ class Measure:
 
     def life(self, value: float, rounding: int = NEAREST) -> str:
         return self._worded("life", value, rounding)
+
+    def exact_life(self, value: float) -> str:
+        """Return a life with enough digits to tell it from one that is nearly the same."""
+        return grouped(number(value)) + self._after_figure
 
     def use_life(self, value: float, rounding: int = NEAREST) -> str:
         return self._worded("use_life", value, rounding)

@@ -7,7 +7,6 @@ from enum import Enum, auto
 from ..base.failures import unmatched
 from ..base.stages import Stage
 from .facts import Entry
-from .past import listing
 from .replay import standing_of
 from .standing import CLOSING, Standing, Waiver
 
@@ -124,8 +123,8 @@ def has_changed(lot: Standing) -> bool:
 
 def change_words(lot: Standing) -> str:
     sentences = list(lot.changes.values())
-    if lot.lost and listing(lot.lost) not in lot.changes.get("failures", ""):
-        sentences.insert(0, f"A log has shown {listing(lot.lost)}, which the latest lacks.")
+    if lot.lost and lot.listing(lot.lost) not in lot.changes.get("failures", ""):
+        sentences.insert(0, f"A log has shown {lot.listing(lot.lost)}, which the latest lacks.")
     return " ".join(["Its history changed.", *sentences])
 
 
@@ -143,7 +142,7 @@ def _stranger_words(lot: Standing) -> str:
     if not lot.stranger.is_present:
         sentences.append("Those rows have left the logs again.")
     if failures := [*(lot.stranger.sightings[-1].failures if not lot.stranger.is_present else ())]:
-        sentences.append(f"They showed {listing(failures)}.")
+        sentences.append(f"They showed {lot.listing(failures)}.")
     return " ".join(sentences)
 
 
@@ -163,7 +162,7 @@ def _with_its_story(outcome: Outcome, lot: Standing) -> Outcome:
         how = "released" if lot.shipped.told == "release" else "waived"
         opening.append(f"It was {how} on {lot.shipped.as_of[:10]}, and may have shipped.")
         if how == "released" and (late := unmatched(lot.failures, lot.shipped_with)):
-            opening.append(f"Since then, {listing(late)} was logged late.")
+            opening.append(f"Since then, {lot.listing(late)} was logged late.")
         if how == "released" and lot.was_early and lot.inspected and lot.inspected.cause:
             opening.append(f"Its early accept no longer stands. {lot.inspected.cause}")
     if not _waiver_of(lot):

@@ -86,6 +86,8 @@ class Sighting:
     """For a lot that began on a reduced test: a `Checkpoint`."""
     is_early: bool = False
     """Whether its accept rests on the checkpoint, and not on the full plan."""
+    time_unit: str | None = None
+    """For the words about it. Version 1 kept none with a lot."""
 
     def is_same_as(self, other: Sighting | None) -> bool:
         """A reject's reason only words its figures, and a release may reword it. An invalid lot's is its cause."""

@@ -9,7 +9,6 @@ from ..base.lot_names import fold_name
 from .disposition import change_words, has_changed
 from .facts import Review
 from .lot_file import LotFile
-from .past import listing
 from .requests import Request
 from .standing import Standing
 from .store import Store
@@ -75,7 +74,7 @@ def _waive(lot: LotFile) -> Review:
     standing, sentences = lot.standing, []
     if standing.stranger and not standing.stranger.closed_as:
         raise LotgateError(f"other units have stood under the name {lot.name}. Record the review `amend` first.")
-    sentences.append(f"It covers {listing(standing.failures, _ALL) or 'no failure'}.")
+    sentences.append(f"It covers {standing.listing(standing.failures, _ALL) or 'no failure'}.")
     if standing.closed_as:
         sentences.append(f"It overrides the decision that the lot was {standing.closed_as}.")
     if standing.held_by:
@@ -102,14 +101,14 @@ def _amend(lot: LotFile) -> Review:
         raise LotgateError(f"the log of lot {lot.name} cannot be read. Correct it, and audit again before you amend.")
     sentences = [sentence for kind, sentence in standing.changes.items() if not (kind == "failures" and standing.lost)]
     if standing.lost:
-        sentences.insert(0, f"The log no longer has {listing(standing.lost, _ALL)}.")
+        sentences.insert(0, f"The log no longer has {standing.listing(standing.lost, _ALL)}.")
     if standing.shipped and (late := unmatched(standing.failures, standing.shipped_with)):
-        sentences.append(f"Since it was let ship, the log has shown {listing(late, _ALL)}.")
+        sentences.append(f"Since it was let ship, the log has shown {standing.listing(late, _ALL)}.")
     if stranger := standing.stranger:
         sentences.append(stranger.why)
         shown = [] if stranger.may_be_same else [one for sighting in stranger.sightings for one in sighting.failures]
         if shown:
-            sentences.append(f"Those rows showed {listing(list(dict.fromkeys(shown)), _ALL)}.")
+            sentences.append(f"Those rows showed {standing.listing(list(dict.fromkeys(shown)), _ALL)}.")
     return Review("amend", tuple(standing.lost), remark=" ".join(sentences))
 
 
@@ -125,7 +124,7 @@ def _check_void(lot: LotFile) -> None:
     strangers = standing.stranger.sightings if standing.stranger else []
     if failures := [*standing.failures, *(one for sighting in strangers for one in sighting.failures)]:
         raise LotgateError(
-            f"lot {lot.name} has {listing(failures[:1])}, so it cannot be void. If its name was mistyped, use "
+            f"lot {lot.name} has {standing.listing(failures[:1])}, so it cannot be void. If its name was mistyped, use "
             "`rename --as`. Otherwise scrap it."
         )
 
@@ -145,7 +144,7 @@ def _new(lot: LotFile) -> Review:
             "corrected, amend it. Otherwise close it first."
         )
     sentences = ["The earlier lot of this name stays in the history."]
-    if failures := listing(standing.lost if standing.changes else standing.failures):
+    if failures := standing.listing(standing.lost if standing.changes else standing.failures):
         sentences.append(f"It had {failures}.")
     if standing.closed_as and not (stranger and stranger.closed_as):
         sentences.append(f"It was {standing.closed_as}, and that no longer applies to this name.")
@@ -180,13 +179,15 @@ def _failure_meant(lot: LotFile, request: Request) -> Failure:
     if standing.latest is None or standing.latest.figures is None:
         raise LotgateError(f"the log of lot {lot.name} cannot be read. Correct it, and audit again before you exclude.")
     if standing.lost:
-        raise LotgateError(f"the log of lot {lot.name} has lost {listing(standing.lost)}. Restore or amend that first.")
+        raise LotgateError(
+            f"the log of lot {lot.name} has lost {standing.listing(standing.lost)}. Restore or amend that first."
+        )
     excluded = [failure for decision in standing.exclusions for failure in decision.review.failures]
     left = unmatched(standing.latest.failures, excluded)
     if any(failure.is_untimed for failure in left):
         raise LotgateError(f"lot {lot.name} is logged as a summary, which has no failure to point to. Log each unit.")
     meant = [failure for failure in left if is_meant(failure, request)]
-    choices = "; ".join(failure.words for failure in (meant or left)[:10])
+    choices = "; ".join(failure.words_in(standing.time_unit) for failure in (meant or left)[:10])
     if not left:
         raise LotgateError(f"lot {lot.name} has no such failure. The ledger knows none that could be excluded.")
     if not meant:

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from ..base.failures import ROUNDING, Failure, count_of, unmatched
+from ..base.measure import Measure
 from ..base.numerals import number
 from ..base.text import plural
 from .facts import Figures, Sighting, Terms
 
-_MOST_NAMED = 10
+MOST_NAMED = 10
 _MOST_WANDERING = 1.5
 """While a test goes on, readings of its conditions may raise its acceleration by this factor."""
 
@@ -35,7 +36,8 @@ class Past:
         if (figures := tonight.figures) is None:
             return
         if figures.most_life < self.life * (1 - ROUNDING):
-            yield "life", f"Its total life on test was {number(self.life)}, and is now {number(figures.most_life)}."
+            before, now = map(Measure(tonight.time_unit).exact_life, (self.life, figures.most_life))
+            yield "life", f"Its total life on test was {before}, and is now {now}."
         if figures.units and figures.units < self.units:
             yield "units", f"It had {plural(self.units, 'unit')}, and now has {figures.units:,}."
         yield from self._other_rows_skipped(tonight)
@@ -122,16 +124,17 @@ def has_more_life(before: Figures | None, after: Figures) -> bool:
     return before is None or after.most_life > before.most_life * (1 + ROUNDING)
 
 
-def lost_words(lost: Sequence[Failure], known: Sequence[Failure], logged: Sequence[Failure]) -> str:
+def lost_words(lost: Sequence[Failure], known: Sequence[Failure], tonight: Sighting) -> str:
     """Say which of the `known` failures the log no longer has, and what it has in their place."""
+    logged, unit = tonight.failures, tonight.time_unit
     added = unmatched(logged, known)
     if added:
-        return f"The log no longer has {listing(lost)}. It now has {listing(added)}."
+        return f"The log no longer has {listing(lost, unit)}. It now has {listing(added, unit)}."
     had = plural(count_of(known), "failure")
-    return f"The log no longer has {listing(lost)}. It had {had}, and now has {count_of(logged):,}."
+    return f"The log no longer has {listing(lost, unit)}. It had {had}, and now has {count_of(logged):,}."
 
 
-def listing(failures: Sequence[Failure], most: int = _MOST_NAMED, time_unit: str | None = None) -> str:
+def listing(failures: Sequence[Failure], time_unit: str | None, most: int = MOST_NAMED) -> str:
     named = []
     for failure in failures[:most]:
         words = failure.words_in(time_unit)

@@ -108,7 +108,7 @@ def _concessions(lot: Standing) -> list[dict[str, str | None]]:
     for decision in lot.decisions:
         made, review = decision.entry, decision.review
         if review.action in ("waive", "exclude"):
-            failure = review.failures[0].words if review.action == "exclude" else None
+            failure = lot.listing(review.failures) if review.action == "exclude" else None
             found.append(
                 {"action": review.action, "time": made.as_of, "by": made.by, "reason": made.reason, "failure": failure}
             )

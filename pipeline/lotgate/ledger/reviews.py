@@ -46,7 +46,9 @@ def record(store: Store, request: Request, as_of: datetime | None = None) -> Rec
         _add(batch, lot, review, request)
         if request.action == "retest":
             _deny_reduced_test(store, batch, lot, str(review.other_lot))
-        remark = f"It sets aside {review.failures[0].words}." if review.action == "exclude" else review.remark
+        remark = review.remark
+        if review.action == "exclude":
+            remark = f"It sets aside {lot.standing.listing(review.failures)}."
     store.append(batch)
     store.commit()
     return Receipt(lot.name, lot.outcome, remark=remark, needs_audit=lot.standing.needs_audit)

@@ -49,7 +49,7 @@ class Sightings:
 
     def __init__(self, decisions: Decisions, plans: Plans, merge: bool) -> None:
         lots, files = decisions.lots, decisions.manifest.files
-        self._plans = plans
+        self._plans, self._time_unit = plans, decisions.manifest.time_unit
         self._terms = [_terms_of(file_format.keys) for file_format in files.file_formats]
         self.has_record = _has_record(decisions)
         wanted = [*_COLUMNS, "decided_by", "decided_reason", "whole_fingerprint", "group", "date"]
@@ -124,6 +124,7 @@ class Sightings:
             ),
             checkpoint=lot.get("checkpoint"),
             is_early=bool(lot.get("is_early")),
+            time_unit=self._time_unit,
         )
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from ..base.failures import Failure, count_of, unmatched
 from ..base.lot_names import fold_name
 from ..base.stages import Checkpoint, Stage
 from .facts import Cells, Entry, Inspected, Listed, Review, Seen, Sighting
-from .past import Past, has_more_life, listing, lost_words
+from .past import MOST_NAMED, Past, has_more_life, listing, lost_words
 
 SHIPPING = ("release", "waived")
 CLOSING = {"scrap": "scrapped", "retest": "retested"}
@@ -36,6 +37,7 @@ class Waiver:
     lost: list[Failure]
     seen: Sighting | None
     """The log as its author saw it, for as long as that could not be read or was in doubt."""
+    time_unit: str | None
     end: str | None = None
     """Why it no longer stands."""
 
@@ -43,7 +45,7 @@ class Waiver:
         if self.end:
             return
         if others := unmatched(known, self.failures):
-            self.end = f"The waiver by {self.by} does not cover {listing(others)}."
+            self.end = f"The waiver by {self.by} does not cover {listing(others, self.time_unit)}."
         elif tonight and self._is_worse(tonight):
             self.end = f"The waiver by {self.by} ended, since the lot's data could no longer be trusted."
         elif tonight and tonight.verdict != "invalid":
@@ -154,6 +156,13 @@ class Standing:
         return self.listed.word if self.listed else None
 
     @property
+    def time_unit(self) -> str | None:
+        return self.latest.time_unit if self.latest else None
+
+    def listing(self, failures: Sequence[Failure], most: int = MOST_NAMED) -> str:
+        return listing(failures, self.time_unit, most)
+
+    @property
     def stage(self) -> str:
         return self.inspected.stage if self.inspected else Stage.NORMAL
 
@@ -203,9 +212,9 @@ class Standing:
         """The author of a review is told how the lot's past has changed. That of the lots file is not."""
         seen = self.latest if self.latest and self.latest.verdict == "invalid" else None
         if knows_the_ledger:
-            waiver = Waiver(by, list(failures), self.change_kinds, list(self.lost), seen)
+            waiver = Waiver(by, list(failures), self.change_kinds, list(self.lost), seen, self.time_unit)
         else:
-            waiver = Waiver(by, list(failures), set(), [], seen)
+            waiver = Waiver(by, list(failures), set(), [], seen, self.time_unit)
         waiver.meet(self.failures, None)
         return waiver
 
@@ -244,7 +253,7 @@ class Standing:
         else:
             self.lost = unmatched(self.failures, tonight.failures)
             if self.lost:
-                self.changes["failures"] = lost_words(self.lost, self.failures, tonight.failures)
+                self.changes["failures"] = lost_words(self.lost, self.failures, tonight)
             elif "failures" in self.changes:
                 self.changes["failures"] = "A failure that a log had shown was gone for a time. It is back now."
             self.failures = [*tonight.failures, *self.lost]

@@ -61,7 +61,7 @@ class _Teller:
                 case Missing():
                     yield "No log has it."
                 case StrayFailures():
-                    failures = listing(fact.failures, time_unit=self._unit)
+                    failures = listing(fact.failures, self._unit)
                     yield f"An earlier log, or one with its old name, shows {failures}."
                 case Listed():
                     yield _listed_words(fact)
@@ -83,7 +83,7 @@ class _Teller:
             failures = plural(count_of(sighting.failures), "failure")
             yield f"{failures} in a total life of {Measure(self._unit).life(sighting.figures.least_life)} on test."
         if added := unmatched(sighting.failures, previous.failures):
-            yield f"New in the log: {listing(added, time_unit=self._unit)}."
+            yield f"New in the log: {listing(added, self._unit)}."
         if sighting.verdict != sighting.verdict_as_logged:
             yield f"As logged: {sighting.verdict_as_logged}."
 

@@ -133,6 +133,7 @@ def _plain_fields(sighting: Sighting) -> Stored:
         "terms": sighting.terms and _store_terms(sighting.terms),
         "checkpoint": sighting.checkpoint,
         "early": sighting.is_early or None,
+        "time_unit": sighting.time_unit,
         "group": profile.group,
         "date": profile.date,
         "modes": dict(profile.modes) or None,
@@ -181,6 +182,7 @@ def _with_difference(previous: Sighting, difference: Stored) -> Sighting:
         terms=None if fields["terms"] is None else _load_terms(fields["terms"]),
         checkpoint=fields["checkpoint"],
         is_early=bool(fields["early"]),
+        time_unit=fields["time_unit"],
         profile=Profile(fields["group"], fields["date"], fields["modes"] or {}, fields["inspection"] or "normal"),
     )
 
