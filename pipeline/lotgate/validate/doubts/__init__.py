@@ -1,7 +1,7 @@
 """Run the rules that raise doubts. A doubt is evidence for a second reading, with less life or more failures.
 
-`rule.py` says what a rule is, and `registry.py` lists them all. They live in six families, by the kind of misreading:
-`hidden_failures`, `counted_twice`, `overstated_life`, `wrong_lots`, `wrong_status` and `wrong_layout`.
+`rule.py` says what a rule is, and `registry.py` lists them all. They live in families, by the kind of misreading:
+`hidden_failures`, `counted_twice`, `overstated_life`, `wrong_lots`, `spellings`, `wrong_status` and `wrong_layout`.
 """
 
 import hashlib

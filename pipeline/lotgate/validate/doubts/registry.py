@@ -32,6 +32,7 @@ from .overstated_life.other_times import ANOTHER_TIME, FAILURE_HAS_OWN_TIME, SHO
 from .overstated_life.scale import FILE_IN_ANOTHER_UNIT, PLACEHOLDER_TIME, TIME_OF_WHOLE_ROW, UNIT_IN_TITLE
 from .overstated_life.stress import MILDER_TEST, NOT_ON_TEST
 from .rule import Rule
+from .spellings import LOT_NUMBER_SPELT_TWICE
 from .wrong_layout import (
     FORMAT_CHANGED,
     GAPS_IN_SEVERAL_FILES,
@@ -40,7 +41,7 @@ from .wrong_layout import (
     RUNNING_UNITS_DIFFER_IN_AGE,
     SECOND_BLOCK,
 )
-from .wrong_lots import FAILURES_IN_ANOTHER_FILE, LOT_COLUMN_LOST, LOT_NUMBER_SPELT_TWICE, LOTS_POOLED, POOLED_RETEST
+from .wrong_lots import FAILURES_IN_ANOTHER_FILE, LOT_COLUMN_LOST, LOTS_POOLED, POOLED_RETEST
 from .wrong_status import CODES_AGAINST_HEADER, ONE_FAILURE_OR_ALL, ONES_END_THE_TEST, UNUSED_STATUS
 
 RULES: tuple[Rule, ...] = (

@@ -10,13 +10,11 @@ import pyarrow.compute as pc
 
 from ...base.findings import WarningCode
 from ...base.findings.doubt import Answer, Doubt
-from ...base.settings import Settings
 from ...base.spans import any_of, varies
-from ...base.tables.cells import distinct, matches
+from ...base.tables.cells import matches
 from ...base.verdicts import ACCEPT, REJECT
 from ...ingest.columns.dates import holds_dates
 from ...ingest.columns.mapped_sheet import MappedSheet
-from ...ingest.columns.names import as_plain_numerals
 from ...ingest.file_format import FileFormat
 from ...ingest.files.file_summary import FileSummary
 from ...ingest.words import topics
@@ -26,7 +24,7 @@ from ...stats.arrays import Array
 from ...stats.segments import sort_into_runs
 from .counted_twice.repeats import adding_up
 from .rule import Kept, Rule
-from .views import AtLots, AtRows, FileView, InFile, LotsView, RunView, VerdictView
+from .views import AtRows, FileView, InFile, LotsView, RunView, VerdictView
 
 _MOST_COLUMNS = 4
 _YES, _NO = "yes|y|true|t|1|ja|oui|si", "no|n|false|f|0|nein|non"
@@ -243,35 +241,4 @@ LOT_COLUMN_LOST = Rule(
     looks_for="A file has no column of lots, though another file with the same times and statuses has one.",
     under_strict=False,
     in_run=_lot_column_lost,
-)
-
-
-def _lot_number_spelt_twice(lots: LotsView) -> Iterator[AtLots]:
-    """A spreadsheet drops the zeros of 007, and a data frame writes 101 as 101.0. One file would do so throughout."""
-    records, context = lots.logged, lots.context
-    by_lot = context.by_lot
-    has_several_logs = len(by_lot.files) > 2  # The last entry is for the lots file.
-    if not (has_several_logs or lots.is_finished.any()) or not context.config.input.merge_lots:
-        return
-    plain_names = as_plain_numerals(by_lot.lots)
-    if plain_names is by_lot.lots:
-        return
-    number, numbers = distinct(pa.chunked_array([plain_names]))
-    has_failure = any_of(records.lot, records.failed | (records.failures > 0), context.size)
-    other_spelling_failed = np.bincount(number, has_failure)[number] > has_failure
-    is_in_several_files = varies(number, by_lot.home, len(numbers))[number]
-    evidence = "Another lot, which has failures, has the same number, as 007, 7 and 7.0 do. Spell it one way."
-    doubt = Doubt(evidence, (Answer(Settings(merge_lots=False), "they are different lots"),), section="[input]")
-    yield AtLots(doubt, np.flatnonzero(other_spelling_failed & (is_in_several_files | lots.is_finished)))
-
-
-LOT_NUMBER_SPELT_TWICE = Rule(
-    id="lot_number_spelt_twice",
-    code=WarningCode.SPLIT_LOT,
-    looks_for=(
-        "One lot number is written in two ways, as 007 and 7, and the other spelling has failures. With no finished "
-        "format, this counts only between files."
-    ),
-    under_strict=True,
-    in_lots=_lot_number_spelt_twice,
 )
