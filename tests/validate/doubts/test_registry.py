@@ -7,6 +7,7 @@ IDS_OF_0_3_0 = """
     another_time codes_against_header count_is_no_count daily_checks earlier_export end_in_the_future failure_counts
     failure_has_own_time failure_words failures_in_another_file failures_in_lots_file failures_in_title
     file_in_another_unit format_changed gaps_in_several_files intervals_end_to_end lot_column_lost
+    lot_name_spaced_twice
     lot_number_spelt_twice lots_pooled low_yield merged_count milder_test named_unit_with_count not_on_test
     odd_survivors one_failure_or_all ones_end_the_test placeholder_time pooled_retest readpoint_listed_twice
     repeated_names row_for_each_measurement rows_are_sockets rows_of_totals running_totals

@@ -248,6 +248,12 @@ CORRECTIONS = (
     ),
     Correction(
         "0.4.0",
+        "spaces in a name",
+        "an accept is held back where a lot with failures has the same name but for a doubled or unusual space",
+        lambda change: _newly_refused(change, WarningCode.SPLIT_LOT) and len(change.new["lot"].split()) > 1,
+    ),
+    Correction(
+        "0.4.0",
         "the calendar",
         "an accept is held back where a lot has more life than its dates, or --as-of, leave time for",
         lambda change: _newly_refused(change, WarningCode.ODD_TIMES),

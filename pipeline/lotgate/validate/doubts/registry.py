@@ -32,7 +32,7 @@ from .overstated_life.other_times import ANOTHER_TIME, FAILURE_HAS_OWN_TIME, SHO
 from .overstated_life.scale import FILE_IN_ANOTHER_UNIT, PLACEHOLDER_TIME, TIME_OF_WHOLE_ROW, UNIT_IN_TITLE
 from .overstated_life.stress import MILDER_TEST, NOT_ON_TEST
 from .rule import Rule
-from .spellings import LOT_NUMBER_SPELT_TWICE
+from .spellings import LOT_NAME_SPACED_TWICE, LOT_NUMBER_SPELT_TWICE
 from .wrong_layout import (
     FORMAT_CHANGED,
     GAPS_IN_SEVERAL_FILES,
@@ -58,6 +58,7 @@ RULES: tuple[Rule, ...] = (
     INTERVALS_END_TO_END,
     LOT_COLUMN_LOST,
     LOT_NUMBER_SPELT_TWICE,
+    LOT_NAME_SPACED_TWICE,
     LOTS_POOLED,
     LOW_YIELD,
     MERGED_COUNT,

@@ -4,16 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...base.findings import WarningCode
 from ...base.findings.doubt import Answer, Doubt
+from ...base.lot_names import SPACES, fold
 from ...base.settings import Settings
 from ...base.spans import any_of, varies
-from ...base.tables.cells import distinct
+from ...base.tables.cells import distinct, matches
 from ...ingest.columns.names import as_plain_numerals
 from ...stats.arrays import Array
 from .rule import Rule
 from .views import AtLots, LotsView
+
+_ODD_SPACE = f"  |[{SPACES.replace(' ', '')}]"
+_NO_WIDTH = "[\u200b\ufeff]"
 
 
 def _other_spelling_failed(lots: LotsView, same_name: Array) -> Array:
@@ -53,4 +58,23 @@ LOT_NUMBER_SPELT_TWICE = Rule(
     ),
     under_strict=True,
     in_lots=_lot_number_spelt_twice,
+)
+
+
+def _lot_name_spaced_twice(lots: LotsView) -> Iterator[AtLots]:
+    names = lots.context.by_lot.lots
+    if not lots.context.config.input.merge_lots or not matches(names, _ODD_SPACE).any():
+        return
+    as_seen = pc.replace_substring_regex(pc.replace_substring_regex(names, _NO_WIDTH, ""), f"[{SPACES}]+", " ")
+    same_name, _ = distinct(pa.chunked_array([fold(as_seen, merge=True)]))
+    doubt = _spell_it_one_way("Another lot, which has failures, has the same name but for a doubled or unusual space.")
+    yield AtLots(doubt, np.flatnonzero(_other_spelling_failed(lots, same_name)))
+
+
+LOT_NAME_SPACED_TWICE = Rule(
+    id="lot_name_spaced_twice",
+    code=WarningCode.SPLIT_LOT,
+    looks_for="Two lots' names differ only by a doubled, no-break or invisible space, and the other lot has failures.",
+    under_strict=True,
+    in_lots=_lot_name_spaced_twice,
 )
