@@ -19,7 +19,7 @@ IDS_OF_0_3_0 = """
 
 def test_every_id_that_a_report_or_ledger_may_hold_is_still_a_rule():
     stored = set(IDS_OF_0_3_0.split())
-    assert len(stored) == 50
+    assert len(stored) == 51
     assert stored <= set(IDS)
 
 
