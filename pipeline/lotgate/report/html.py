@@ -98,7 +98,7 @@ def _findings(report: Report) -> list[dict[str, Any]]:
         {
             "code": code,
             "count": report.record["finding_counts"][code],
-            "examples": report.findings.filter(pc.field("code") == code)[:MOST_EXAMPLES].to_pylist(),
+            "examples": report.findings.filter(pc.equal(report.findings["code"], code))[:MOST_EXAMPLES].to_pylist(),
         }
         for code in pc.unique(report.findings["code"]).to_pylist()
     ]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..base.text import visible
@@ -31,7 +32,8 @@ def evidence_of(report: Report, places: Array) -> list[Evidence]:
     lots = report.lots_at(places)
     findings: dict[str, list[dict[str, Any]]] = {lot["lot"]: [] for lot in lots}
     if lots:
-        for finding in report.findings.filter(pc.field("lot").isin(list(findings))).to_pylist():
+        is_on_them = pc.is_in(report.findings["lot"], pa.array(list(findings), pa.string()))
+        for finding in report.findings.filter(is_on_them).to_pylist():
             findings[finding["lot"]].append(finding)
     return [_evidence(report, lot, wording.with_unlisted(findings[lot["lot"]], lot)) for lot in lots]
 

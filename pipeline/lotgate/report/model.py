@@ -123,7 +123,7 @@ class Report:
         return self.plans[lot["plan_key"]]
 
     def findings_on(self, lot: dict[str, Any]) -> list[dict[str, Any]]:
-        return with_unlisted(self.findings.filter(pc.field("lot") == lot["lot"]).to_pylist(), lot)
+        return with_unlisted(self.findings.filter(_is(self.findings, "lot", lot["lot"])).to_pylist(), lot)
 
     def failing(self) -> dict[str, Array]:
         """For each word of `fail_on`, the lots that it fails."""
@@ -167,7 +167,7 @@ class Report:
 
     def slipped(self, most: int) -> list[tuple[str, str]]:
         """The first groups that have slipped, each with a sentence."""
-        rows = self.groups.table.filter(pc.field("slipped"))[:most].to_pylist()
+        rows = self.groups.table.filter(mask(self.groups.table["slipped"]))[:most].to_pylist()
         return [
             (
                 row["group"],

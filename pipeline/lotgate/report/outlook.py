@@ -1,5 +1,6 @@
 """The page's time line of running lots, and each group's Pareto chart of failure modes."""
 
+from collections import Counter
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -70,13 +71,7 @@ def pareto(report: Report, lots: Array) -> list[Bar]:
     own = report.evidence.select(["span_mode", "span_failed", "span_count"]).take(lots).drop_null()
     mode, failed, count = (pc.list_flatten(column) for column in own.columns)
     mode = mode.fill_null("not given")
-    table = pa.table({"key": pc.utf8_lower(mode), "mode": mode, "count": count}).filter(failed)
-    rows = (
-        table.group_by("key")
-        .aggregate([("mode", "min"), ("count", "sum")])
-        .sort_by([("count_sum", "descending"), ("key", "ascending")])
-    )
-    counts = list(zip(rows["mode_min"].to_pylist(), rows["count_sum"].to_pylist(), strict=True))
+    counts = _commonest_first(mode.filter(failed), count.filter(failed))
     if len(counts) > _MOST_MODES:
         counts[_MOST_MODES - 1 :] = [
             (f"{len(counts) - _MOST_MODES + 1:,} others", sum(count for _, count in counts[_MOST_MODES - 1 :]))
@@ -87,3 +82,15 @@ def pareto(report: Report, lots: Array) -> list[Bar]:
         Bar(mode, round(100 * count / most, 1), f"{count:,} ({whole_percent(total / max(so_far[-1], 1))})", "summary")
         for (mode, count), total in zip(counts, so_far, strict=True)
     ]
+
+
+def _commonest_first(modes: pa.ChunkedArray, counts: pa.ChunkedArray) -> list[tuple[str, int]]:
+    """Return each mode, in the first of its spellings by code point, with its failures."""
+    spellings = pc.unique(modes)
+    failures = np.bincount(pc.index_in(modes, spellings).to_numpy(), counts.to_numpy(), len(spellings))
+    names: dict[str, str] = {}
+    totals: Counter[str] = Counter()
+    for spelling, count in sorted(zip(spellings.to_pylist(), failures.tolist(), strict=True)):
+        names.setdefault(spelling.lower(), spelling)
+        totals[spelling.lower()] += int(count)
+    return [(names[key], totals[key]) for key in sorted(totals, key=lambda key: (-totals[key], key))]

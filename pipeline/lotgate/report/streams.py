@@ -37,7 +37,8 @@ def with_next_inspection(groups: pa.Table, streams: list[Announcement]) -> pa.Ta
 
 def failing_groups(report: Report, most: int) -> tuple[int, list[GroupLine]]:
     """Return how many groups have two rejects or more among their last five lots, and the worst of them."""
-    failing = report.groups.table.filter(pc.field("recent_rejects") >= REJECTS_THAT_TIGHTEN)
+    groups = report.groups.table
+    failing = groups.filter(pc.greater_equal(groups["recent_rejects"], REJECTS_THAT_TIGHTEN))
     worst = failing.take(np.argsort(-failing["recent_rejects"].to_numpy(), kind="stable")[:most])
     lines = []
     for group in worst.to_pylist():
