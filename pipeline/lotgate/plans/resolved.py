@@ -184,12 +184,20 @@ class ResolvedPlan:
             _ASSUMPTIONS[shape] if self.scale.shape == 1 else f"if life is Weibull of shape {number(self.scale.shape)}"
         )
 
-    def _quality(self, life: float) -> str:
+    def _quality(self, life: float, is_good: bool) -> str:
+        """Describe the good or the bad lot, first in the words in which the plan was given."""
         keys = self.constants
         if mission.assumes_no_law(keys):
             share = math.exp(-(keys.mission_time**self.scale.shape) / self.scale.axis_mean(life))
             return f"a reliability of {percent(share, 7)}"
-        return f"a {'mean ' * self.has_curve}life of {self.measure.use_life(life)}"
+        as_life = f"a {'mean life' if self.has_curve else 'life'} of {self.measure.use_life(life)}"
+        if "p0" in keys:
+            failing = percent(keys.p0 if is_good else keys.p1, 6)
+            return f"{failing} failing by {self.measure.time(keys.stop_time)} ({as_life})"
+        if reliability := keys.get("good_reliability" if is_good else "reliability"):
+            mission_time = self.measure.use_life(keys.mission_time)
+            return f"a reliability of {mission.as_percent(reliability)} over a mission of {mission_time} ({as_life})"
+        return as_life
 
     @cached_property
     def risk_words(self) -> list[str]:
@@ -203,7 +211,7 @@ class ResolvedPlan:
                 stated = f" (stated: {percent(plan.get(risk))})" if risk in plan else ""
                 sentences.append(
                     f"True {party} risk {percent(plan.get(f'true_{risk}'))}{stated}: the chance that a lot "
-                    f"with {self._quality(life)} is {fate}, {self.assumption}."
+                    f"with {self._quality(life, is_good=risk == 'alpha')} is {fate}, {self.assumption}."
                 )
         if "rate1" in plan:
             sentences.append(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from ..base.numerals import DASH, NEAREST, UP, brief, figure, number, up
+from ..base.numerals import DASH, NEAREST, UP, brief, figure, number, percent, up
 from ..base.text import plural
 from ..ingest.columns.dates import EPOCH
 from ..plans.mission import as_percent
@@ -40,6 +40,9 @@ class Figures:
         keys, rule = plan.constants, plan.rule
         if "reliability" in keys:
             return f"{as_percent(keys.reliability)} last {self.life(keys.mission_time, UP)}"
+        if "p0" in keys and isinstance(rule, CountRule):
+            stop_time = rule.stop_time_at(acceleration_of(lot, plan))
+            return f"≤\u00a0{percent(keys.p1, 6)} fail by {self.life(stop_time, UP)}"
         if (fit := keys.get("goal_fit", keys.get("fit1"))) and plan.is_exponential:
             return f"≤\u00a0{figure(fit)}\u00a0FIT"
         if life := keys.get("goal", keys.get("theta1")):
