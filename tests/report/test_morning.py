@@ -40,11 +40,12 @@ def test_what_is_new_is_not_cut_off_for_what_is_old(cli):
     assert len(set(re.findall(r"Z\d+", lists_in(job.last.out)[1]))) == 12
 
 
-def test_an_old_hold_that_is_on_record_as_shipped_goes_before_new_ones(cli, write):
+def test_an_old_hold_that_is_on_record_as_shipped_follows_the_new_ones_and_is_counted(cli, write):
     job, lots = Job(cli, "ledger.db"), write("lot,recorded\nOUT,pass\n", "lots.csv")
     job.night("--lots", lots, OUT=BAD)
     job.night("--lots", lots, OUT=BAD, A=BAD)
-    assert re.findall(r"(?m)^  (\w+) ", lists_in(job.last.out)[1]) == ["OUT", "A"]
+    assert re.findall(r"(?m)^  (\w+) ", lists_in(job.last.out)[1]) == ["A", "OUT"]
+    assert "1 lot on hold may have shipped: 0 new, 1 from earlier runs." in job.last.out
 
 
 def test_the_terminal_names_each_kind_of_news_and_only_a_few_old_releases(cli):

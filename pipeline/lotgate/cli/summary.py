@@ -75,7 +75,7 @@ def _show_title(listing: morning.Listing, shown: int) -> None:
         title += f" ({shown} of {listing.count:,})"
     elif listing.count:
         title += f" ({listing.count:,})"
-    say((f"{title}:", "bold"), f" {listing.note}".rstrip())
+    say((f"{title}:", "bold"), (f" {listing.warning}".rstrip(), "bold red"), f" {listing.note}".rstrip())
 
 
 def _show_names(opening: str, items: list[morning.Item], count: int) -> None:
@@ -101,21 +101,19 @@ def _show_ready(listing: morning.Listing) -> None:
 
 
 def _show_held(listing: morning.Listing, has_ledger: bool) -> None:
-    """With a ledger, the list grows for new holds, and further for lots that may have shipped."""
+    """With a ledger, the list grows for new holds, and further for new ones that may have shipped."""
     length = _MOST_HELD
     if has_ledger:
-        may_have_shipped = sum(item.flag == "RELEASED" for item in listing.items)
-        flagged = sum(bool(item.flag) for item in listing.items)
-        length = max(length, may_have_shipped, min(flagged, _MOST_NAMES))
+        length = max(length, morning.leading_holds(listing.items, _MOST_NAMES))
     items = listing.items[:length]
     _show_title(listing, len(items))
     for item in items:
         verdict = (item.verdict.ljust(9), STYLES[item.verdict])
+        if item.is_held_accept:
+            verdict = ("on hold".ljust(9), STYLES["reject"])
         say(_padded_name(item, items), verdict, _flag(item), item.words, fit=not has_ledger, indent=2)
         if item.command:
             verbatim(f"    {item.command}")
-    if any(item.verdict == "invalid" and not item.command for item in items) and has_ledger:
-        say("Where no command is shown, correct the file that is named, and audit again.", indent=2)
 
 
 def _padded_name(item: morning.Item, items: list[morning.Item]) -> str:

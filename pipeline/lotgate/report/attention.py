@@ -9,12 +9,15 @@ from .model import CONCERNS, Report
 
 
 def ranks_of(report: Report) -> Array:
-    """Return each lot's rank: held after it may have shipped, then new, then held or running, and then the rest.
+    """Return each lot's rank: new recalls, new holds, old recalls, other news, held or running, and then the rest.
 
-    Within each of those, the held lots come first, by their concern, and then the running ones.
+    A recall is a hold that may have shipped. Within each of those, the held lots come first, by their concern, and
+    then the running ones.
     """
     is_held, is_running = (mask(pc.equal(report.decisions["disposition"], word)) for word in ("hold", "testing"))
-    tier = np.select([report.is_late, report.is_new, is_held | is_running], [0, 1, 2], 3)
+    is_recall, is_new = is_held & report.may_have_shipped, report.is_new
+    tiers = [is_recall & is_new, is_held & is_new, is_recall, is_new, is_held | is_running]
+    tier = np.select(tiers, list(range(len(tiers))), len(tiers))
     state = np.select([is_held, is_running], [0, 1], 2)
     return ((3 * tier + state) * (len(CONCERNS) + 1) + report.concern).astype(np.int16)
 

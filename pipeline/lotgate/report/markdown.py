@@ -44,7 +44,10 @@ def _lines(report: Report) -> list[str]:
         lines += [" ".join(map(_inert, report.ledger_words)), ""]
     lines.append(f"**{report.headline}** {report.gate_words}")
     for listing in morning.lists(report, MOST_LOTS, _MOST_NEW):
-        lines += ["", f"### {listing.title}{f': {listing.count:,}' * bool(listing.count)}", "", *_items(listing)]
+        lines += ["", f"### {listing.title}{f': {listing.count:,}' * bool(listing.count)}", ""]
+        if listing.warning:
+            lines += [f"**{listing.warning}**", ""]
+        lines += _items(listing)
         lines += ["", f"The report has the other {listing.left_out:,}."] * bool(listing.left_out)
         lines += ["", listing.note] * bool(listing.note)
     for groups in morning.group_lists(report, MOST_LOTS):
@@ -66,16 +69,13 @@ def _lines(report: Report) -> list[str]:
 
 def _items(listing: morning.Listing) -> list[str]:
     if listing.key == "new":
-        return [
-            f"- {words.capitalize()}: {', '.join(_inert(item.lot) for item in part.items)}"
-            for words, part in listing.parts.items()
-        ]
+        return [f"- {words.capitalize()}: {_names(part.items)}" for words, part in listing.parts.items()]
     if listing.key == "ready" or not listing.items:
-        return [", ".join(_inert(item.lot) + f" ({item.flag})" * bool(item.flag) for item in listing.items)]
+        return [_names(listing.items)]
     rows = [
         [
             _inert(item.lot),
-            f"{MARKS[item.verdict]} {item.verdict}",
+            "accept, but **on hold**" if item.is_held_accept else f"{MARKS[item.verdict]} {item.verdict}",
             f"**{item.flag}.** " * bool(item.flag) + _inert(item.words),
         ]
         for item in listing.items
@@ -88,6 +88,10 @@ def _items(listing: morning.Listing) -> list[str]:
         *map(_row, rows),
         *(["", "```sh", *commands, "```"] if commands else []),
     ]
+
+
+def _names(items: list[morning.Item]) -> str:
+    return ", ".join(_inert(item.lot) + (f" ({item.flag})" if item.flag else "") for item in items)
 
 
 def _row(cells: Iterable[str]) -> str:

@@ -78,10 +78,10 @@ class Report:
         return np.select([*tests, reject, invalid, waiting], np.arange(len(CONCERNS), dtype=np.int8), len(CONCERNS))
 
     @cached_property
-    def is_late(self) -> Array:
-        """Whether it is on hold, and the ledger had let it ship."""
-        is_held = _is(self.decisions, "disposition", "hold")
-        return mask(self.evidence["late"]) & is_held if self.snapshot else np.zeros(len(is_held), bool)
+    def may_have_shipped(self) -> Array:
+        """Whether it is stopped, though the ledger had let it ship; or held, though it is on record as released."""
+        is_on_record = _is(self.decisions, "disposition", "hold") & (self.concern < RELEASED)
+        return is_on_record | mask(self.evidence["late"]) if self.snapshot else is_on_record
 
     @cached_property
     def is_new(self) -> Array:

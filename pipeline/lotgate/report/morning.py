@@ -15,7 +15,7 @@ from ..base.verdicts import REDUCED
 from ..stats.arrays import Array
 from . import streams
 from .chances import is_early
-from .model import RELEASED, Report
+from .model import Report
 from .past import changes_of
 from .story import Lot, note_of, outlook
 
@@ -26,6 +26,8 @@ _NOW = {"hold": "now on hold", "release": "now released", "testing": "now on tes
 _HEADS = {"new": 8, "held": 4, "ready": 12, "running": 8}
 """How many lots the page shows of each list before it folds the rest. In "new", that is for each disposition."""
 _MOST_SHIPPED_IN_HEAD = 20
+_MOST_NEW_HOLDS_IN_HEAD = 6
+_SHIPPED = "may have shipped"
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,12 @@ class Item:
     """What must catch the eye."""
     command: str = ""
     is_new: bool = False
+    may_have_shipped: bool = False
+
+    @property
+    def is_held_accept(self) -> bool:
+        """Whether its verdict, shown alone, would say the opposite of its disposition."""
+        return (self.verdict, self.disposition) == ("accept", "hold")
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,20 @@ class Listing:
     """None where no ledger can tell."""
     parts: dict[str, "Listing"] = field(default_factory=dict)
     """The list "new" has a part for each disposition, under such words as "now on hold"."""
+    shipped_count: int = 0
+    """The holds that may have shipped."""
+    old_shipped_count: int = 0
+
+    @property
+    def warning(self) -> str:
+        """Count the holds that may have shipped, since the old ones are folded or cut off."""
+        if not self.shipped_count:
+            return ""
+        words = f"{plural(self.shipped_count, 'lot')} on hold {_SHIPPED}"
+        if not self.old_shipped_count:
+            return f"{words}."
+        new = self.shipped_count - self.old_shipped_count
+        return f"{words}: {new:,} new, {self.old_shipped_count:,} from earlier runs."
 
     @property
     def title(self) -> str:
@@ -84,7 +106,8 @@ class Listing:
 def lists(report: Report, most: int, most_new: int) -> list[Listing]:
     """Each list has up to `most` lots.
 
-    Holds that may have shipped come first, and then what is new. Those may make a list as long as `most_new`.
+    What is new comes first. Among the new and among the old, holds that may have shipped lead. All those may make a
+    list as long as `most_new`.
     """
     decisions = report.decisions
     is_held, is_running = (mask(pc.equal(decisions["disposition"], word)) for word in ("hold", "testing"))
@@ -92,16 +115,25 @@ def lists(report: Report, most: int, most_new: int) -> list[Listing]:
     def listing(key: str, is_chosen: Array, order: Array, note: str = "") -> Listing:
         places = np.flatnonzero(is_chosen)
         is_new = report.is_new[places]
-        is_grave = is_held[places] & (report.is_late[places] | (report.concern[places] < RELEASED))
+        is_grave = is_held[places] & report.may_have_shipped[places]
         is_urgent = is_new | is_grave
         if key == "running" and report.snapshot:
             is_urgent |= mask(report.evidence["stale"])[places]
         length = max(most, min(int(is_urgent.sum()), most_new))
-        shown = places[np.lexsort([order[places], ~is_urgent, ~is_grave, ~report.is_late[places]])[:length]]
+        shown = places[np.lexsort([order[places], ~is_urgent, ~is_grave, ~is_new])[:length]]
         items = [_item(report, lot, at) for lot, at in zip(report.lots_at(shown), shown.tolist(), strict=True)]
         new_count = int(is_new.sum()) if report.snapshot else None
         head = _head_length(key, items, new_count)
-        return Listing(key, len(places), items[:head], items[head:], note if len(places) else "None.", new_count)
+        return Listing(
+            key,
+            len(places),
+            items[:head],
+            items[head:],
+            note if len(places) else "None.",
+            new_count,
+            shipped_count=int(is_grave.sum()),
+            old_shipped_count=int((is_grave & ~is_new).sum()) if report.snapshot else 0,
+        )
 
     how = "" if report.snapshot else "Record each decision in the lots file, or keep a ledger."
     latest_first = -np.nan_to_num(report.evidence["date"].to_numpy())
@@ -118,8 +150,17 @@ def _head_length(key: str, items: list[Item], new_count: int | None) -> int:
     """An old hold still needs a decision, but a lot that was released on an earlier night is no news."""
     if key == "ready" and new_count is not None:
         return min(new_count, _HEADS[key])
-    may_have_shipped = sum(item.flag == "RELEASED" for item in items)
-    return max(_HEADS[key], min(may_have_shipped, _MOST_SHIPPED_IN_HEAD))
+    if key != "held":
+        return _HEADS[key]
+    if new_count is None:
+        return max(_HEADS[key], min(sum(item.may_have_shipped for item in items), _MOST_SHIPPED_IN_HEAD))
+    return max(_HEADS[key], min(leading_holds(items, _MOST_NEW_HOLDS_IN_HEAD), _MOST_SHIPPED_IN_HEAD))
+
+
+def leading_holds(items: list[Item], most_others: int) -> int:
+    """Count the new holds that may have shipped, and up to `most_others` of the other new ones."""
+    recalls = sum(item.is_new and item.may_have_shipped for item in items)
+    return min(sum(item.is_new for item in items), recalls + most_others)
 
 
 def _news(report: Report, most: int) -> Listing:
@@ -131,15 +172,23 @@ def _news(report: Report, most: int) -> Listing:
     parts = {}
     for disposition in pc.unique(changes["disposition"]).to_pylist():
         alike = changes.filter(pc.equal(changes["disposition"], disposition))
-        items = [
-            Item(change["lot"], change["place"], change["verdict"], disposition, change["reason"], is_new=True)
-            for change in alike[:most].to_pylist()
-        ]
+        items = [_changed_item(report, change) for change in alike[:most].to_pylist()]
         words = _NOW.get(disposition, f"now {disposition}")
         parts[words] = Listing("new", len(alike), items[: _HEADS["new"]], items[_HEADS["new"] :])
     head = [item for part in parts.values() for item in part.head]
     folded = [item for part in parts.values() for item in part.folded]
     return Listing("new", len(changes), head, folded, "" if parts else "Nothing.", parts=parts)
+
+
+def _changed_item(report: Report, change: dict[str, Any]) -> Item:
+    lot, place = change["lot"], change["place"]
+    if place >= 0:
+        may_have_shipped = bool(report.may_have_shipped[place])
+    else:
+        may_have_shipped = bool(report.snapshot and report.snapshot.notes.get(lot, {}).get("is_late"))
+    flag = _SHIPPED if may_have_shipped else ""
+    verdict, disposition, reason = change["verdict"], change["disposition"], change["reason"]
+    return Item(lot, place, verdict, disposition, reason, flag, is_new=True, may_have_shipped=may_have_shipped)
 
 
 def _places_of(names: pa.ChunkedArray, report: Report) -> pa.Array:
@@ -179,13 +228,16 @@ def group_lists(report: Report, most: int) -> list[GroupListing]:
 
 
 def _item(report: Report, lot: Lot, place: int) -> Item:
-    is_new = bool(report.is_new[place])
+    is_new, may_have_shipped = bool(report.is_new[place]), bool(report.may_have_shipped[place])
     note, flag = note_of(lot), "NEW" if is_new else ""
     words = note.get("why") or lot["reason"]
     if lot["disposition"] == "hold":
-        flag = "RELEASED" if note.get("is_late") or report.concern[place] < RELEASED else flag
+        if may_have_shipped:
+            flag = f"NEW, {_SHIPPED.upper()}" if is_new else _SHIPPED.upper()
         if lot["mismatch"] and not words.startswith(("The lots file", "It was")):
             words = f"On record: {lot.get('decided') or lot['recorded']}. {words}"
+        if report.snapshot and lot["verdict"] == "invalid" and not note.keys() & {"remedy", "is_gone"}:
+            words += " Next, correct the file that its finding names, and audit again."
     elif lot["disposition"] == "testing":
         flag = "STALE" if lot.get("stale") else flag
         if not flag.startswith("STALE") and lot.get("stage") in _RUNNING_FLAGS:
@@ -202,7 +254,7 @@ def _item(report: Report, lot: Lot, place: int) -> Item:
     command = ""
     if report.snapshot and "remedy" in note:
         command = review_command(lot["lot"], note["remedy"], report.snapshot.option)
-    return Item(lot["lot"], place, lot["verdict"], lot["disposition"], words, flag, command, is_new)
+    return Item(lot["lot"], place, lot["verdict"], lot["disposition"], words, flag, command, is_new, may_have_shipped)
 
 
 def _without_forecast(lot: Lot, words: str) -> str:

@@ -35,7 +35,7 @@ class Timeline(NamedTuple):
 
 def timeline(report: Report, running: list[Item]) -> Timeline | None:
     """Each bar runs from the audit to the lot's likely decision."""
-    lots = rows_at(report.decisions, np.array([item.place for item in running], int))
+    lots = rows_at(report.decisions, np.array([item.place for item in running if item.flag != "STALE"], int))
     lots = [lot for lot in lots if lot["time_to_decision"] is not None]
     if not lots:
         return None

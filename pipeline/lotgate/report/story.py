@@ -68,6 +68,19 @@ def past_words(lot: Lot, plan: ResolvedPlan | None) -> list[str]:
     if note.get("why", lot["reason"]) != lot["reason"]:
         words.append(note["why"])
     words += earlier_chances(lot, plan, note)
+    words += review_words(lot, note, plan.unit if plan else None)
+    if lot.get("inspection") == TIGHTENED:
+        words.append("It was tested under tightened inspection.")
+    if lot.get("plan_key", lot["plan"]) != lot["plan"]:
+        words.append("It keeps the plan under which it was first seen. The config's has changed since.")
+    return words
+
+
+def review_words(lot: Lot, note: dict[str, Any], unit: str | None) -> list[str]:
+    """Return who decided what about it, and why; and why `status` may give it another verdict."""
+    words = []
+    if note.get("is_gone") and lot["verdict"] == "invalid":
+        words.append("With no log, this audit calls it invalid. The ledger's status gives the last verdict it had.")
     if listed := note.get("listed") or (
         lot.get("decided_by") and {"by": lot["decided_by"], "reason": lot["decided_reason"]}
     ):
@@ -76,17 +89,13 @@ def past_words(lot: Lot, plan: ResolvedPlan | None) -> list[str]:
             f"{(listed['reason'] or 'no reason is given').rstrip('.')}."
         )
     for one in note.get("reviews", []):
-        what = Failure(*one["failure"]).words_in(plan.unit if plan else None) if "failure" in one else one.get("as")
+        what = Failure(*one["failure"]).words_in(unit) if "failure" in one else one.get("as")
         did = _REVIEWS[one["action"]].format(what=what)
         words.append(
             f"On {one['time'][:10]}, {one['by']} {did}: {one['reason'].rstrip('.')}. {one.get('amended') or ''}".strip()
         )
         if one.get("has_ended"):
             words.append("That exclusion has ended, since its failure was amended away.")
-    if lot.get("inspection") == TIGHTENED:
-        words.append("It was tested under tightened inspection.")
-    if lot.get("plan_key", lot["plan"]) != lot["plan"]:
-        words.append("It keeps the plan under which it was first seen. The config's has changed since.")
     return words
 
 
@@ -97,7 +106,7 @@ def trail_words(lot: Lot) -> list[str]:
 
 def outlook(lot: Lot, unit: str | None) -> str:
     """Return a running lot's forecast, or else where it stands and why it has none."""
-    if why_not := lot.get("why_no_forecast"):
+    if why_not := _why_no_forecast(lot):
         return f"No forecast: {why_not}. {note_of(lot).get('why') or lot['reason']}"
     if lot.get("accept_chance") is None:
         return ""
@@ -108,6 +117,11 @@ def outlook(lot: Lot, unit: str | None) -> str:
         f"{plural(lot['failures'], 'failure')} so far. Chance of an accept: {chance_words(lot['accept_chance'])}. "
         f"Due {when}."
     )
+
+
+def _why_no_forecast(lot: Lot) -> str | None:
+    """A forecast takes it that the test is running, so a stale lot's due date would slide with every night."""
+    return "its log has stood still for too long" if lot.get("stale") else lot.get("why_no_forecast")
 
 
 def chance_words(chance: float) -> str:
@@ -169,7 +183,7 @@ def _when(lot: Lot, place: int) -> str:
 
 def _what_comes_next(lot: Lot, plan: ResolvedPlan) -> list[str]:
     steps = []
-    if why_not := lot.get("why_no_forecast"):
+    if why_not := _why_no_forecast(lot):
         steps.append(f"No forecast: {why_not}.")
     elif forecast := outlook(lot, plan.unit):
         steps.append(f"Forecast, for planning only: {forecast.partition('. ')[2]}")
