@@ -62,7 +62,7 @@ def _show(present: "Status") -> None:
     tallies = (f"  {counts[word]:,} {word}" for word in _ORDER if counts[word])
     say((f"{plural(len(present.lots), 'lot')}:", "bold"), *tallies)
     lots = sorted(present.lots, key=lambda lot: lot["since"], reverse=True)
-    lots.sort(key=lambda lot: (not lot.get("may_have_shipped"), _ORDER.index(lot["disposition"])))
+    lots.sort(key=lambda lot: (_ORDER.index(lot["disposition"]), not lot.get("may_have_shipped")))
     shown = lots[: counts["hold"] + counts["testing"] + _MOST_LOTS]  # Open lots are never cut off.
     if shown:
         names = ["lot", "feed"] if any(lot["feed"] for lot in lots) else ["lot"]

@@ -10,6 +10,9 @@ from .facts import Entry
 from .replay import standing_of
 from .standing import CLOSING, Standing, Waiver
 
+STOPPED = ("hold", "scrapped", "retested")
+"""The dispositions that take back a release or a waiver."""
+
 
 class Cause(Enum):
     """Why a lot is on hold. The remedy that is offered follows from it."""
@@ -32,7 +35,7 @@ class Outcome:
     cause: Cause | None = None
     why: str | None = None
     may_have_shipped: bool = False
-    """For a hold."""
+    """Whether it is held, scrapped or retested, after the ledger had let it ship."""
 
 
 def judge(entries: Sequence[Entry]) -> tuple[Standing, Outcome]:
@@ -41,10 +44,12 @@ def judge(entries: Sequence[Entry]) -> tuple[Standing, Outcome]:
     outcome = _by_the_rules(standing)
     if outcome.disposition == "hold":
         outcome = _with_its_story(outcome, standing)
+    elif outcome.disposition in STOPPED and standing.shipped:
+        outcome = replace(outcome, why=_shipped_words(standing.shipped), may_have_shipped=True)
     last = entries[-1]
     if last.old_rules and last.told:
         cause = (outcome.cause or Cause.VERDICT) if last.told == "hold" else None
-        outcome = Outcome(last.told, cause, last.old_rules.why, bool(cause and standing.shipped))
+        outcome = Outcome(last.told, cause, last.old_rules.why, last.told in STOPPED and standing.shipped is not None)
     return standing, outcome
 
 
@@ -155,15 +160,20 @@ def _missing_words(lot: Standing) -> str:
     )
 
 
+def _shipped_words(shipped: Entry) -> str:
+    how = "released" if shipped.told == "release" else "waived"
+    return f"It was {how} on {shipped.as_of[:10]}, and may have shipped."
+
+
 def _with_its_story(outcome: Outcome, lot: Standing) -> Outcome:
     """Put first that the lot may have shipped, and name every failure that is at stake, whatever the cause."""
     opening = []
     if lot.shipped:
-        how = "released" if lot.shipped.told == "release" else "waived"
-        opening.append(f"It was {how} on {lot.shipped.as_of[:10]}, and may have shipped.")
-        if how == "released" and (late := unmatched(lot.failures, lot.shipped_with)):
+        was_released = lot.shipped.told == "release"
+        opening.append(_shipped_words(lot.shipped))
+        if was_released and (late := unmatched(lot.failures, lot.shipped_with)):
             opening.append(f"Since then, {lot.listing(late)} was logged late.")
-        if how == "released" and lot.was_early and lot.inspected and lot.inspected.cause:
+        if was_released and lot.was_early and lot.inspected and lot.inspected.cause:
             opening.append(f"Its early accept no longer stands. {lot.inspected.cause}")
     if not _waiver_of(lot):
         opening += [waiver.end for waiver in lot.waivers[:1] if waiver.end]

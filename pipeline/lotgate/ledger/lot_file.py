@@ -9,7 +9,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from .disposition import Outcome, judge
+from .disposition import STOPPED, Outcome, judge
 from .facts import Entry, Fact, Seen, Sighting
 from .notes import note_of
 from .profiles import profile_rows
@@ -86,7 +86,7 @@ class LotFile:
         """Add an entry with these facts, and with whatever they change in what the ledger tells."""
         entry = Entry(tuple(facts), batch.next_number, batch.as_of, action, by, system_user(), reason)
         told = self.entries[-1].told if self.entries else None
-        last_why = self.outcome.why if told == "hold" else None
+        last_why = self.outcome.why if told in STOPPED else None
         standing, outcome = self._judged = judge([*self.entries, entry])
         verdict = _verdict_shown(standing)
 

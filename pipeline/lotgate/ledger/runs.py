@@ -91,6 +91,8 @@ def change_in(entry: EntryRow, lot: LotRow) -> Change | None:
     if "disposition" not in new or not is_version_2(new):
         return None
     by, _, reason = signature_of(entry, new)
-    why = new.get("why") or (by and f"Review {entry.action} by {by}: {reason}")
+    why = new.get("why")
+    if by and not (why and new["disposition"] == "hold"):  # A hold's own words name the review.
+        why = f"{why or ''} Review {entry.action} by {by}: {reason}".lstrip()
     old = json.loads(entry.old).get("disposition")
     return Change(entry.number, unescaped(lot.name), old, new["disposition"], new.get("verdict", lot.verdict), why)

@@ -6,6 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from ..base.errors import LotgateError
+from .disposition import STOPPED
 from .facts import LISTED_ACTIONS
 from .lot_file import is_version_2, signature_of
 from .requests import check_feed
@@ -55,6 +56,8 @@ class _Told:
         if "disposition" in new:
             self.fields |= {"disposition": new["disposition"], "since": row.as_of, "change": row.number}
             self.has_shipped |= new["disposition"] in ("release", "waived")
+            if new["disposition"] != "hold":
+                self.why = None
         self.why = new.get("why", self.why)
         if row.action == "undo":
             self.reviews.pop(new["undo"] if is_version_2(new) else max(self.reviews), None)
@@ -74,11 +77,12 @@ class _Told:
     def shown(self, name: str, feed: str) -> dict[str, Any]:
         lot = {"lot": name, **self.fields}
         is_held = lot["disposition"] == "hold"
-        if is_held and self.why:
+        may_have_shipped = self.has_shipped and lot["disposition"] in STOPPED
+        if (is_held or may_have_shipped) and self.why:
             lot["why"] = self.why
         if is_held or self.reviews:
             lot["reviews"] = [self.reviews[number] for number in sorted(self.reviews)]
-        if is_held and self.has_shipped:
+        if may_have_shipped:
             lot["may_have_shipped"] = True
         lot["feed"] = feed or None
         return lot
