@@ -46,7 +46,8 @@ def join_partitions(
     lots = without_forecast_of_reduced(lots)
 
     warned = mask(lots["warned"]) | contradicts_shape | _stands_out(lots, groups)
-    lots = lots.drop_columns(["home", "wears_out", "warned", *WHOLE_LOG, *names_of(Prospects)])
+    spent = [name for name in WHOLE_LOG if name != "all_failures"]  # A report tells of failures after the verdict.
+    lots = lots.drop_columns(["home", "wears_out", "warned", *spent, *names_of(Prospects)])
     lots = lots.append_column("warnings", _unlisted_warnings(lots["lot"], findings))
     return lots.append_column("warned", [warned]), groups, findings
 

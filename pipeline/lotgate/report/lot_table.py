@@ -15,6 +15,7 @@ from ..ingest.columns.dates import EPOCH
 from ..plans.resolved import ResolvedPlan
 from ..stats.arrays import Array
 from .figures import Figures, limited_life, shows_fit
+from .lot_remarks import remarks_of
 from .model import Report
 
 _CODED = ("verdict", "disposition", "reason", "plan", "group", "inspection", "recorded")
@@ -62,7 +63,7 @@ def lot_table(
         headings.append(Heading(column.key, column.label, column.need, decimals))
     headings.append(Heading("requirement", "Required", Need.MIDDLE))
 
-    table = pa.table(cells | notes)
+    table = pa.table(cells | notes | remarks_of(report))
     if places is not None:
         table = table.take(places)
     if departed:
@@ -112,7 +113,7 @@ def _words(report: Report) -> dict[str, pa.Array]:
         "new": pa.array(report.is_new),
         "ready": pa.array(report.is_ready),
         "mismatch": decisions["mismatch"],
-        "warning": evidence["warned"],
+        "warning": pc.or_kleene(evidence["warned"], evidence["stale"]) if report.snapshot else evidence["warned"],
     }
 
 

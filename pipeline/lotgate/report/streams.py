@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..base.tables.cells import mask
 from ..base.text import plural, visible
 from ..base.verdicts import NORMAL, REDUCED, TIGHTENED
 from ..decide.switching import ACCEPTS_THAT_RELAX, REJECTS_THAT_TIGHTEN, WINDOW
@@ -42,11 +43,23 @@ def failing_groups(report: Report, most: int) -> tuple[int, list[GroupLine]]:
     worst = failing.take(np.argsort(-failing["recent_rejects"].to_numpy(), kind="stable")[:most])
     lines = []
     for group in worst.to_pylist():
-        words = f"{group['recent_rejects']} rejects among the last {WINDOW} lots that were decided."
+        decided = _decided_lots(report, group["group"])
+        among = f"the last {WINDOW}" if decided >= WINDOW else f"the {decided}"
+        words = f"{group['recent_rejects']} rejects among {among} lots that were decided."
         if group["slipped"]:
             words += f" Its failure rate has risen since lot {visible(group['slipped_since'], 60)}."
         lines.append(GroupLine(group["group"], "reject", words, lot=group["slipped_since"]))
     return len(failing), lines
+
+
+def _decided_lots(report: Report, group: str) -> int:
+    """Count a group's accepts and rejects, with those that have left the logs."""
+    is_member = report.groups.of_lot == pc.index(report.groups.table["group"], group).as_py()
+    verdicts = report.decisions["verdict_as_logged"].filter(is_member).chunks
+    if report.snapshot and (departed := report.snapshot.departed):
+        was_member = pc.equal(pa.array(departed["group"], pa.string()), group)
+        verdicts.append(pa.array(departed["verdict_as_logged"], pa.string()).filter(was_member))
+    return int(mask(pc.is_in(pa.chunked_array(verdicts, pa.string()), pa.array(["accept", "reject"]))).sum())
 
 
 def next_lots(report: Report, most: int) -> tuple[int, list[GroupLine]]:

@@ -14,6 +14,7 @@ from ..base.text import plural, visible
 from . import svg, wording
 
 _LONGEST_NAME = 120
+_ODD_SPACE = re.compile(r"[\xa0\u2000-\u200b\u202f\u205f\u2060\ufeff]")
 
 
 def render(template: str, **values: Any) -> str:
@@ -62,7 +63,13 @@ def _printable(value: Any) -> Any:
 
 
 def _name(text: str | None) -> str:
-    return "–" if text is None else visible(text, _LONGEST_NAME)
+    return "–" if text is None else _with_spaces_shown(visible(text, _LONGEST_NAME))
+
+
+def _with_spaces_shown(name: str) -> str:
+    """Show the spaces by which two names may differ. A browser would draw them alike."""
+    spelled = _ODD_SPACE.sub(lambda space: space[0].encode("unicode_escape").decode(), name)
+    return re.sub(" {2,}", lambda run: "␣" * len(run[0]), spelled)
 
 
 def _with_code(sentence: str) -> Markup:
@@ -77,7 +84,7 @@ def _anchor(lot: str) -> Markup:
 
 
 def _link(lot: str, longest: int = _LONGEST_NAME) -> Markup:
-    return Markup('<a href="#{}">{}</a>').format(_anchor(lot), visible(lot, longest))
+    return Markup('<a href="#{}">{}</a>').format(_anchor(lot), _with_spaces_shown(visible(lot, longest)))
 
 
 def _with_link(sentence: str, lot: str | None) -> Markup:

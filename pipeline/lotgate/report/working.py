@@ -35,6 +35,7 @@ def steps_of(lot: Lot, plan: ResolvedPlan, acceleration: float) -> list[str]:
         *_rule(lot, plan, acceleration),
         *_lower_limit(lot, plan),
         *_moment_of_decision(lot, plan),
+        *_later_failures(lot),
     ]
 
 
@@ -109,11 +110,11 @@ def _line(lot: Lot, plan: ResolvedPlan, rule: BoundaryRule) -> str:
     if rejected and "reject_at" in keys:
         return f"{rejects} {life(keys.reject_at[k - 1], DOWN)}."
     if rejected and "h0" in keys:
-        return f"{rejects} {amount(keys.h1)} + {k} × {amount(keys.s)} = {life(keys.h1 + k * keys.s, DOWN)}."
+        return f"{rejects} {_sum_words(keys.h1, k, keys.s)} = {life(keys.h1 + k * keys.s, DOWN)}, rounded down."
     if "h0" in keys:
         uncut = keys.h0 + k * keys.s
         cut = f", but never needs more than {life(line, UP)}" if line < uncut * (1 - 1e-9) else ""
-        return f"{accepts} {amount(keys.h0)} + {k} × {amount(keys.s)} = {life(uncut, UP)}{cut}."
+        return f"{accepts} {_sum_words(keys.h0, k, keys.s)} = {life(uncut, UP)}, rounded up{cut}."
     if "acceptability_constant" in keys and plan.scale.shape == 1:
         required = amount(keys.acceptability_constant, UP)
         return f"The required estimate takes a total life of {keys.r} × {required} = {life(line, UP)}."
@@ -156,6 +157,24 @@ def _moment_of_decision(lot: Lot, plan: ResolvedPlan) -> list[str]:
             sentence += f" The test ran for {further} after that."
         steps.append(sentence)
     return steps
+
+
+def _later_failures(lot: Lot) -> list[str]:
+    """An early report does not have the count for the whole log."""
+    logged = lot.get("all_failures") or 0
+    if logged <= lot["failures"]:
+        return []
+    when = "after the accept" if lot["verdict"] == "accept" else "after the plan had stopped counting"
+    return [
+        f"Its whole log has {count_words(logged, 'failure')}, of which {logged - lot['failures']:,} came {when}. "
+        "The figures above leave out what came later."
+    ]
+
+
+def _sum_words(start: float, failures: int, step: float) -> str:
+    """The terms have more digits than their sum, which would otherwise seem not to add up."""
+    first, each = (f"{to_digits(term, 7):,}".removesuffix(".0") for term in (start, step))
+    return f"{first} + {failures} × {each}"
 
 
 def limit_words(lot: Lot, plan: ResolvedPlan, note: Note) -> list[str]:

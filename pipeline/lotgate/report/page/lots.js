@@ -45,16 +45,25 @@ const byAttention = sorted([...names.keys()], "rank", false);
 
 // Spells out control codes, and the marks that reorder text, as the rest of the page does.
 function visible(text) {
-  return text.replace(/[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]/g, (letter) => {
-    const hex = letter.charCodeAt(0).toString(16);
-    const spelled = hex.length > 2 ? `\\u${hex}` : `\\x${hex.padStart(2, "0")}`;
-    return { "\t": "\\t", "\n": "\\n", "\r": "\\r" }[letter] ?? spelled;
-  });
+  return text.replace(/[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]/g, spelledOut);
 }
 
-// Spellings that differ only in case, outer spaces or Unicode form get one key.
+function spelledOut(letter) {
+  const hex = letter.charCodeAt(0).toString(16);
+  const spelled = hex.length > 2 ? `\\u${hex}` : `\\x${hex.padStart(2, "0")}`;
+  return { "\t": "\\t", "\n": "\\n", "\r": "\\r" }[letter] ?? spelled;
+}
+
+// Shows the spaces by which two names may differ, as templates.py does.
+function withSpacesShown(name) {
+  const spelled = name.replace(/[\xa0\u2000-\u200b\u202f\u205f\u2060\ufeff]/g, spelledOut);
+  return spelled.replace(/ {2,}/g, (run) => "␣".repeat(run.length));
+}
+
+// Spellings that differ only in case, spaces or Unicode form get one key.
 function searchKey(text) {
-  return visible(text.trim()).toUpperCase().normalize("NFC");
+  const spaced = visible(text.trim()).replace(/[\u200b\u2060]/g, "").replace(/(?:[\s␣]|\\xa0)+/g, " ");
+  return spaced.toUpperCase().normalize("NFC");
 }
 
 function searchKeys(key) {
@@ -70,7 +79,14 @@ function lotNamed(name) {
   return lot >= 0 ? lot : searchKeys("lot").indexOf(searchKey(name));
 }
 
-// Returns the lots whose name, plan or group holds the text. A lot of just that name comes first.
+// Returns the lot that had this name before a rename; or -1.
+function lotOnceNamed(name) {
+  const wanted = searchKey(name);
+  const code = columns.old_names?.values.findIndex((list) => JSON.parse(list).map(searchKey).includes(wanted)) ?? -1;
+  return code < 0 ? -1 : columns.old_names.codes.indexOf(code);
+}
+
+// Returns the lots whose name, plan or group holds the text. A lot that has or had just that name comes first.
 function searched(lots, text) {
   const wanted = searchKey(text);
   if (!wanted) return lots;
@@ -79,10 +95,11 @@ function searched(lots, text) {
     const hits = searchKeys(key).map((value) => value.includes(wanted));
     return (lot) => hits[columns[key]?.codes[lot]];
   });
+  const renamed = lotOnceNamed(text);
   const named = [];
   const others = [];
   for (const lot of lots) {
-    if (nameKeys[lot] === wanted) named.push(lot);
+    if (nameKeys[lot] === wanted || lot === renamed) named.push(lot);
     else if (nameKeys[lot].includes(wanted) || isPlanHit(lot) || isGroupHit(lot)) others.push(lot);
   }
   return named.concat(others);

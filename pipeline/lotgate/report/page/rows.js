@@ -29,6 +29,10 @@ function shortened(text, longest) {
   return visible(letters.length > longest ? `${letters.slice(0, longest - 1).join("")}…` : text);
 }
 
+function isStopped(lot) {
+  return ["hold", "scrapped", "retested", "void"].includes(valueOf(lot, "disposition"));
+}
+
 // A number has been rounded already, to the side on which it claims no more than the data do.
 function cellText(lot, heading) {
   const value = valueOf(lot, heading.key);
@@ -48,9 +52,11 @@ function cellOf(lot, heading) {
   cell.classList.toggle("short", text.length < 15);
   if (heading.key === "lot") {
     cell.scope = "row";
-    cell.append(element("button", "", text));
+    cell.append(element("button", "", withSpacesShown(text)));
   } else if (heading.key === "verdict") {
     cell.append(badges.querySelector(`.${valueOf(lot, "verdict")}`)?.cloneNode(true) ?? text);
+  } else if (heading.key === "disposition" && isStopped(lot)) {
+    cell.append(element("span", `verdict ${text}`, text));
   } else if (heading.key === "recorded" && valueOf(lot, "mismatch")) {
     cell.append(element("span", "shipped", `${text}\u00a0≠`));
   } else {
@@ -75,7 +81,8 @@ function droppedCells(lot) {
 function briefEvidence(lot) {
   const reason = valueOf(lot, "reason");
   const whyNoForecast = valueOf(lot, "why_no_forecast");
-  const sentences = new Set([valueOf(lot, "why"), reason, whyNoForecast && `No forecast: ${whyNoForecast}.`]);
+  const noForecast = whyNoForecast && `No forecast: ${whyNoForecast}.`;
+  const sentences = new Set([valueOf(lot, "why"), reason, valueOf(lot, "past"), noForecast]);
   const paragraphs = [...sentences].filter(Boolean).map((sentence) => element("p", "", visible(sentence)));
   const word = /^\w[\w.-]*$/.test(names[lot]) ? names[lot] : "LOT"; // Any other name needs a shell's quotes.
   const advice = valueOf(lot, "departed")
@@ -99,6 +106,7 @@ function setOpen(body, isOpen) {
 function bodyOf(lot, isOpen) {
   const body = element("tbody", "", element("tr", "lot", ...headings.map((heading) => cellOf(lot, heading))));
   body.dataset.lot = lot;
+  body.rows[0].classList.toggle("stopped", isStopped(lot));
   setOpen(body, isOpen);
   return body;
 }

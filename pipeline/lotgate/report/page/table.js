@@ -28,7 +28,9 @@ function missingWords(name) {
 function statusWords(view, found, kept, drawn) {
   const isSearched = Boolean(view.search.trim());
   const sentences = [];
-  if (!found || (view.linked !== null && lotNamed(view.linked) < 0)) sentences.push(missingWords(view.search));
+  const renamed = lotOnceNamed(view.search);
+  if (renamed >= 0) sentences.push(`“${shortened(view.search.trim(), 120)}” was renamed as ${shortened(names[renamed], 120)}.`);
+  else if (!found || (view.linked !== null && lotNamed(view.linked) < 0)) sentences.push(missingWords(view.search));
   if (!found) return sentences[0];
 
   if (isSearched || view.filter) sentences.push(`Found ${counted(kept)}.`);
