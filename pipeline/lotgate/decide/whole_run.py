@@ -86,7 +86,9 @@ def _unlisted_warnings(lots: pa.ChunkedArray, findings: Findings) -> pa.Array:
     frequent = [str(code) for code, count in findings.counts().items() if count > MOST_LISTED]
     if not frequent or not findings.on_lots:
         return pa.nulls(len(lots), pa.list_(pa.struct({"code": pa.string(), "message": pa.string()})))
-    warnings = pa.concat_tables(findings.on_lots).filter(pc.field("code").isin(frequent)).drop_null().sort_by("code")
+    warnings = pa.concat_tables(findings.on_lots)
+    warnings = warnings.filter(pc.is_in(warnings["code"], pa.array(frequent))).drop_null()
+    warnings = warnings.take(pc.sort_indices(warnings["code"]))
     warnings = warnings.filter(pc.is_in(warnings["lot"], lots.combine_chunks()))  # A group's odd lot may have left.
     lot_index = pc.index_in(warnings["lot"], lots.combine_chunks()).to_numpy()
     warnings = warnings.take(np.argsort(lot_index, kind="stable"))
