@@ -293,7 +293,7 @@ class Trial:
         count = re.search(r"Needs a decision(?: \((?:\d+ of )?(\d+)\))?", self.plant.last.out)[1]
         assert int(count or 0) == len(held)
         page = Path("report/report.html").read_text("utf-8")
-        on_page = dict(re.findall(r"<summary><b>(\w+)</b>.* (\w+)</summary>", page))
+        on_page = dict(re.findall(r"<summary[^>]*><b>(\w+)</b>.*>(\w+)</span></summary>", page))
         assert on_page == {name: status[name]["disposition"] for name in self.plant.decisions.index}
         assert json.loads(Path("report/run.json").read_text("utf-8"))["counts"]["hold"] == len(held)
 

@@ -26,7 +26,8 @@ _NOW = {"hold": "now on hold", "release": "now released", "testing": "now on tes
 _HEADS = {"new": 8, "held": 4, "ready": 12, "running": 8}
 """How many lots the page shows of each list before it folds the rest. In "new", that is for each disposition."""
 _MOST_SHIPPED_IN_HEAD = 20
-_MOST_NEW_HOLDS_IN_HEAD = 6
+_FEW_NEW_HOLDS = 10
+"""Up to this many are all shown. More would push the other lists out of sight."""
 _SHIPPED = "may have shipped"
 
 
@@ -154,7 +155,9 @@ def _head_length(key: str, items: list[Item], new_count: int | None) -> int:
         return _HEADS[key]
     if new_count is None:
         return max(_HEADS[key], min(sum(item.may_have_shipped for item in items), _MOST_SHIPPED_IN_HEAD))
-    return max(_HEADS[key], min(leading_holds(items, _MOST_NEW_HOLDS_IN_HEAD), _MOST_SHIPPED_IN_HEAD))
+    if new_count <= _FEW_NEW_HOLDS:
+        return max(_HEADS[key], new_count)
+    return min(leading_holds(items, _HEADS[key]), _MOST_SHIPPED_IN_HEAD)
 
 
 def leading_holds(items: list[Item], most_others: int) -> int:
