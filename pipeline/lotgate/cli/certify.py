@@ -30,13 +30,12 @@ def certify(
     Any earlier certificate in the folder that no longer holds is withdrawn.
     """
     from ..report.certificates import certifying
-    from ..report.stored import StoredReport
 
     if ledger and no_ledger:
         raise LotgateError("--no-ledger does not go with --ledger. Give one.")
     request = certifying.Request(out, names or (), key, ledger, no_ledger)
     progress = certifying.Progress(tell=say, counting=partial(counting, "Certifying"))
-    written = certifying.certify(StoredReport(folder), request, progress)
+    written = certifying.certify(folder, request, progress)
     for sentence in written.replacements:
         say(sentence)
     pages = plural(len(written.certificates), "certificate")
@@ -44,3 +43,5 @@ def certify(
         pages += f", and {plural(len(written.records), 'record')} for lots that are not released,"
     is_signed = key and (written.certificates or written.records)
     say(f"Wrote {pages} to {out}.", " Each is signed." if is_signed else "")
+    if written.kept:
+        say(f"Of those, {plural(len(written.kept), 'signed page')} needed no change, and stayed as signed.")

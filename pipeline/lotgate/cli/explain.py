@@ -46,7 +46,7 @@ def explain(
                 line, indent=2 * bool(place)
             )
     if html:
-        is_certificate = write_one(report, lot["lot"], html)
+        is_certificate = write_one(report, lot["lot"], html, say)
         heading(f"Certificate: {html}" if is_certificate else f"Record, and no certificate: {html}")
     if plot:
         if lot["verdict"] == "invalid" or (chart := charts.lot_chart(lot, report.plan_of(lot))) is None:

@@ -4,7 +4,7 @@ Certificates that no longer hold are taken away first, so that a run which then 
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,13 +17,11 @@ from ...base.text import plural
 from .. import signatures
 from ..model import place_of_lot
 from ..stored import StoredReport
-from . import later, shelf
+from . import later, ledgers, refusals, shelf
 from .check import NONSENSE
 from .issue import Issuer, file_names
 from .known import Knowledge, LotKey
 from .shelf import Page
-
-_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -50,19 +48,27 @@ class Written:
     records: list[Path] = field(default_factory=list)
     replacements: list[str] = field(default_factory=list)
     """A sentence on each page that took the place of a withdrawn certificate."""
+    kept: list[Path] = field(default_factory=list)
+    """Signed pages that a run with no key had no cause to write again."""
 
 
-def certify(report: StoredReport, request: Request, progress: Progress) -> Written:
-    later.check_report(report)
-    lots, verdicts = (report.decisions[name].to_pylist() for name in ("lot", "verdict"))
-    accepted = [place for place, verdict in enumerate(verdicts) if verdict == "accept"]
-    with shelf.holding(request.folder):
-        pages, unreadable = shelf.read_pages(request.folder.iterdir())
-        names = request.names or [lots[place] for place in accepted]
-        issuer = Issuer(report, _knowledge(report, request, names, pages))
-        place_of = _places(report, lots, pages)
+def certify(report_folder: Path, request: Request, progress: Progress) -> Written:
+    with ExitStack() as stack:
+        with _before_checking(request.folder):
+            report = StoredReport(report_folder)
+            later.check_unedited(report)
+            lots, verdicts = (report.decisions[name].to_pylist() for name in ("lot", "verdict"))
+            accepted = [place for place, verdict in enumerate(verdicts) if verdict == "accept"]
+            stack.enter_context(shelf.holding(request.folder))
+            pages, unreadable = shelf.read_pages(request.folder.iterdir())
+            names = request.names or [lots[place] for place in accepted]
+            issuer = Issuer(report, _knowledge(report, request, names, pages, progress))
+        # A dry run may be of a trial log, so only the ledger's word withdraws anything.
+        place_of = {} if later.is_dry_run(report) else _places(issuer, lots, pages)
         withdrawn = _withdraw(issuer, pages, place_of, unreadable, progress)
 
+        later.check_not_dry_run(report)
+        refusals.check_ledger_is_latest(issuer, pages)
         _check_request(report, request)
         named = [
             place_of_lot(report.decisions["lot"], name, report.merges_lots, report.folder) for name in request.names
@@ -70,7 +76,10 @@ def certify(report: StoredReport, request: Request, progress: Progress) -> Writt
         replaced = sorted({place_of[page.path] for page in withdrawn if page.path in place_of})
         places = list(dict.fromkeys([*(named or accepted), *_up_to_date(issuer, replaced)]))
         files = list(file_names(lots).values())
-        _check_up_to_date(issuer, places, pages, place_of)
+        targets = {request.folder / files[place] for place in places}
+        standing = [page for page in pages if page.path.exists()]
+        refusals.check_no_namesakes(issuer, standing, targets, set(place_of))
+        refusals.check_up_to_date(issuer, places, pages, place_of)
         written = _write(issuer, {place: files[place] for place in places}, request, progress)
     records = set(written.records)
     for place in sorted(set(replaced) & set(places)):
@@ -80,16 +89,35 @@ def certify(report: StoredReport, request: Request, progress: Progress) -> Writt
     return written
 
 
-def write_one(report: StoredReport, lot: str, path: Path) -> bool:
+def write_one(report: StoredReport, lot: str, path: Path, tell: Callable[[str], None]) -> bool:
     """Write one lot's page, and leave the other files beside it alone. Return whether it is a certificate."""
-    later.check_report(report)
+    later.check_unedited(report)
+    later.check_not_dry_run(report)
     place = place_of_lot(report.decisions["lot"], lot, report.merges_lots, report.folder)
-    request = Request(path.parent)
+    request, progress = Request(path.parent), Progress(tell)
     with shelf.holding(path.parent):
-        issuer = Issuer(report, _knowledge(report, request, [lot], []))
         pages, _ = shelf.read_pages([path])
-        _check_up_to_date(issuer, [place], pages, {page.path: place for page in pages if page.key.name == lot})
-        return bool(_write(issuer, {place: path.name}, request, Progress()).certificates)
+        issuer = Issuer(report, _knowledge(report, request, [lot], pages, progress))
+        refusals.check_ledger_is_latest(issuer, pages)
+        refusals.check_up_to_date(issuer, [place], pages, {page.path: place for page in pages if page.key.name == lot})
+        return bool(_write(issuer, {place: path.name}, request, progress).certificates)
+
+
+@contextmanager
+def _before_checking(folder: Path) -> Iterator[None]:
+    """Add to a refusal that the folder's certificates went unchecked, if it has any."""
+    try:
+        yield
+    except LotgateError as error:
+        pages: list[Page] = []
+        with suppress(OSError):
+            pages, _ = shelf.read_pages(folder.iterdir())
+        if not (count := sum(page.is_certificate for page in pages)):
+            raise
+        raise LotgateError(
+            f"{error} The folder {folder} went unchecked. It has {plural(count, 'certificate')} that may no longer "
+            "hold, so send none until a run succeeds."
+        ) from None
 
 
 def _check_request(report: StoredReport, request: Request) -> None:
@@ -102,19 +130,36 @@ def _check_request(report: StoredReport, request: Request) -> None:
         )
 
 
-def _knowledge(report: StoredReport, request: Request, names: Sequence[str], pages: list[Page]) -> Knowledge | None:
-    if request.skips_ledger or not (request.ledger or later.has_ledger(report)):
-        return None
-    feed = later.feed_of(report)
-    lots = [*(LotKey(name, feed) for name in names), *(page.key for page in pages if page.is_certificate)]
-    return later.ask_ledger(report, lots, request.ledger)
+def _knowledge(
+    report: StoredReport, request: Request, names: Sequence[str], pages: list[Page], progress: Progress
+) -> Knowledge | None:
+    """Return what the ledger now knows of these lots and pages, and say which ledger that is."""
+    try:
+        places = [] if request.skips_ledger else ledgers.find(report, request.ledger, progress.tell)
+        if not places:
+            progress.tell("No ledger was asked, so a hold or a scrap since the audit would not show.")
+            return None
+        from . import asking  # It loads the database library.
+
+        anchor = later.anchor_of(report)
+        place = asking.latest_copy(places, anchor, later.has_ledger(report))
+        lots = [*(LotKey(name, None) for name in names), *(page.key for page in pages)]
+        marks = {page.ledger for page in pages if page.ledger}
+        knowledge = asking.read_knowledge(place, anchor, lots, marks, report.merges_lots)
+    except LotgateError as error:
+        raise LotgateError(
+            f"the ledger must be asked about later reviews, and {error} Nothing was written. Name the ledger with "
+            "`lotgate certify --ledger`; or give --no-ledger, which the page will state."
+        ) from None
+    progress.tell(f"Asked the ledger {knowledge.name}, up to its entry {knowledge.mark.number:,}.")
+    return knowledge
 
 
-def _places(report: StoredReport, lots: list[str], pages: list[Page]) -> dict[Path, int]:
+def _places(issuer: Issuer, lots: list[str], pages: list[Page]) -> dict[Path, int]:
     """Return for each page whose lot is in the report that lot's place."""
-    spelling: Callable[[str], str] = fold_name if report.merges_lots else str
+    spelling: Callable[[str], str] = fold_name if issuer.report.merges_lots else str
     place_of = {spelling(lot): place for place, lot in enumerate(lots)} if pages else {}
-    in_feed = [page for page in pages if page.key.feed in (None, later.feed_of(report))]
+    in_feed = [page for page in pages if not issuer.is_of_other_feed(page)]
     return {page.path: place_of[spelling(page.key.name)] for page in in_feed if spelling(page.key.name) in place_of}
 
 
@@ -155,35 +200,30 @@ def _up_to_date(issuer: Issuer, places: list[int]) -> list[int]:
     return [place for place, lot in zip(places, lots, strict=True) if not issuer.news_for(lot)]
 
 
-def _check_up_to_date(issuer: Issuer, places: list[int], pages: list[Page], place_of: dict[Path, int]) -> None:
-    """Refuse a report that is behind the ledger or, where none is asked, behind the pages in the folder."""
-    newer = {place_of[page.path]: page for page in pages if page.path in place_of and issuer.is_behind(page)}
-    news = []
-    for place, lot in zip(places, issuer.lots(np.array(places, int)), strict=True):
-        if why := issuer.news_for(lot):
-            news.append(f"lot {lot['lot']} {why}")
-        elif place in newer and issuer.would_hide(lot, newer[place]):
-            news.append(f"{newer[place].path} has later facts on lot {lot['lot']}")
-    if news:
-        more = f"; and {len(news) - _MOST_NAMED:,} more" if len(news) > _MOST_NAMED else ""
-        raise LotgateError(
-            f"{issuer.report.folder} is out of date: {'; '.join(news[:_MOST_NAMED])}{more}. Nothing was written. "
-            "Audit again, and certify the new report."
-        )
-
-
 def _write(issuer: Issuer, names: dict[int, str], request: Request, progress: Progress) -> Written:
     """`names` has a file's name for each lot's place."""
-    shelf.check_places((request.folder / name for name in names.values()), is_signed=request.key is not None)
+    shelf.check_places((request.folder / name for name in names.values()), will_sign=request.key is not None)
     written = Written()
+    losing_signature: list[Path] = []
 
     def pages(advance: Callable[[], None]) -> Iterator[tuple[str, str]]:
         for lot, name in zip(issuer.lots(np.array(list(names), int)), names.values(), strict=True):
             page, is_certificate = issuer.page(lot)
-            (written.certificates if is_certificate else written.records).append(request.folder / name)
+            path = request.folder / name
+            (written.certificates if is_certificate else written.records).append(path)
             advance()
+            if request.key is None and shelf.is_signed(path):
+                if shelf.says_the_same(path, page):
+                    written.kept.append(path)
+                    continue
+                losing_signature.append(path)
             yield name, page
 
     with progress.counting(len(names)) as advance:
         shelf.put(pages(advance), request.folder, request.key)
+    if losing_signature:
+        progress.tell(
+            f"Removed {plural(len(losing_signature), 'signature')}, such as that of {losing_signature[0]}, since the "
+            "page has changed. To sign the new pages, run `lotgate certify` again with --key."
+        )
     return written

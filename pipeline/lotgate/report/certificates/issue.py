@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import pyarrow.compute as pc
@@ -19,9 +20,10 @@ from ..model import rows_at
 from ..record import sha256
 from ..stored import StoredReport
 from ..wording import with_unlisted
-from . import document, later
-from .deciding import Lot, decided
-from .known import Knowledge, KnownLot, LotKey, fate_words
+from . import document, later, ledgers
+from .check import NONSENSE
+from .deciding import Lot, decided, note_of
+from .known import Knowledge, KnownLot, LedgerMark, LotKey, fate_words
 from .shelf import Page
 from .version_2.happened import logged_failures
 from .version_2.view import is_certificate, view_of
@@ -55,7 +57,11 @@ class Issuer:
     def __init__(self, report: StoredReport, knowledge: Knowledge | None) -> None:
         """`knowledge` is None where no ledger was asked."""
         self.report, self._knowledge = report, knowledge
-        self._feed, self._anchor = later.feed_of(report), later.anchor_of(report)
+        self._feed, self._anchor = ledgers.feed_of(report), later.anchor_of(report)
+        self._mark = knowledge.mark if knowledge else None
+        if self._anchor and not knowledge:
+            self._mark = LedgerMark(self._anchor.ledger_id, self._anchor.number, self._anchor.hash)
+        self._passes_over_ledger = knowledge is None and ledgers.is_expected(report)
         self._time = report.record.get("as_of") or report.record["time"]
         self._record_hash = sha256(report.folder / report_files.RECORD)
         self._evidence = report.table(report_files.EVIDENCE)
@@ -79,6 +85,8 @@ class Issuer:
         known = self._known(LotKey(lot["lot"], self._feed))
         if known is None or not known.is_released:
             return None
+        if not is_certificate(lot) and not self.report.snapshot and unmatched(logged_failures(lot), known.failures):
+            return None  # It is the ledger that is behind.
         if news := known.news_for(known.applied_to(lot)):
             return news
         if not is_certificate(lot):
@@ -90,29 +98,59 @@ class Issuer:
     def objection_to(self, certificate: Page, lot: Lot | None) -> tuple[bool, str | None]:
         """Return whether an earlier certificate can be checked, and if so any reason why it no longer holds.
 
-        `lot` is its lot in the report. The ledger's word goes before the report's.
+        `lot` is its lot in the report. Both the ledger and the report must bear it out, unless the report is older.
         """
-        in_this_feed = LotKey(certificate.key.name, self._feed) if certificate.key.feed is None else certificate.key
-        if known := self._known(in_this_feed) or self._known(certificate.key):
-            return True, known.news_for(certificate.lot)
-        if lot is None or self.is_behind(certificate):
+        if self.is_of_other_ledger(certificate) or self.is_ahead_of_ledger(certificate):
             return False, None
-        if not is_certificate(lot):
-            return True, fate_words(lot.get("disposition"))
-        if unmatched(logged_failures(lot), logged_failures(certificate.lot)):
-            return True, "has had a further failure"
-        return True, None
+        in_this_feed = LotKey(certificate.key.name, self._feed) if certificate.key.feed is None else certificate.key
+        known = self._known(in_this_feed) or self._known(certificate.key)
+        if known is None:
+            if lot is None or self.is_behind(certificate):
+                return False, None
+            return True, _against(certificate, lot)
+        if news := known.news_for(certificate.lot):
+            return True, news
+        if lot is None or self._is_overtaken(lot, known, certificate):
+            return True, None
+        why = _against(certificate, lot)
+        return True, why and f"{why} in this report. The ledger still releases it, so audit with the ledger"
+
+    def _is_overtaken(self, lot: Lot, known: KnownLot, certificate: Page) -> bool:
+        """Return whether the lot was released after this report, with all that the report knows taken into account."""
+        if self.report.snapshot and self._anchor:
+            return known.change > self._anchor.number
+        return self.is_behind(certificate) and not unmatched(logged_failures(lot), known.failures)
+
+    def is_of_other_feed(self, page: Page) -> bool:
+        return page.key.feed not in (None, self._feed or "")
+
+    def is_of_other_ledger(self, page: Page) -> bool:
+        ids = {mark.id for mark in (page.ledger, self._mark) if mark and mark.id}
+        return len(ids) > 1
+
+    def is_ahead_of_ledger(self, page: Page) -> bool:
+        """Return whether a page has seen entries that the ledger lacks. A record of 0.3.0 names only its reviews."""
+        if self._knowledge is None:
+            return False
+        if page.ledger:
+            return page.ledger in self._knowledge.lacks
+        if page.is_certificate:
+            return False
+        with suppress(*NONSENSE):
+            last_review = max((review["number"] for review in note_of(page.lot).get("reviews", [])), default=0)
+            return bool(self._known(page.key) and last_review > self._knowledge.mark.number)
+        return False
 
     def is_behind(self, page: Page) -> bool:
-        """Return whether a page in the folder may know more than this run, which has no ledger to settle that."""
-        if self._knowledge:
-            return False
-        is_of_this_report = page.report_hash == self._record_hash
-        return page.audited > self._time or (is_of_this_report and not page.is_certificate)
+        """Return whether a page in the folder may know more than this report, in a way that no ledger settles."""
+        if page.audited > self._time:
+            return True
+        return self._knowledge is None and page.report_hash == self._record_hash and not page.is_certificate
 
     def would_hide(self, lot: Lot, newer: Page) -> bool:
         """Return whether the lot's certificate would take the place of a page with worse news."""
-        if not is_certificate(lot):
+        known = self._known(LotKey(lot["lot"], self._feed))
+        if not is_certificate(known.applied_to(lot) if known else lot):
             return False
         return not newer.is_certificate or bool(unmatched(logged_failures(newer.lot), logged_failures(lot)))
 
@@ -145,7 +183,7 @@ class Issuer:
             "lot": own,
             "plan": plan and plan.constants.to_dict(),
             "time": self._time,
-            "feed": self._feed,
+            "feed": self._feed or "",
             "time_unit": record["time_unit"],
             "release": __version__,
             "issuer": keys.get("issuer"),
@@ -154,7 +192,8 @@ class Issuer:
             ),
             "warnings": sorted({one["code"] for one in findings if one["severity"] == "warning"} - set(_OF_OTHER_LOTS)),
             "hashes": self._hashes(lot),
-            "ledger_not_asked": self._knowledge is None and later.has_ledger(self.report),
+            "ledger": self._mark and self._mark._asdict(),
+            "ledger_not_asked": self._passes_over_ledger,
         }
 
     def _hashes(self, lot: Lot) -> list[tuple[str, str]]:
@@ -168,6 +207,15 @@ class Issuer:
         found = [("lots file" if entry["role"] == "lots" else "log", entry.get("sha256")) for entry in inputs]
         found += [("config", (record["config_file"] or {}).get("sha256")), ("run.json", self._record_hash)]
         return [(name, digest) for name, digest in found if digest]
+
+
+def _against(certificate: Page, lot: Lot) -> str | None:
+    """Return what a report's lot says against its earlier certificate, to follow the lot's name; or None."""
+    if not is_certificate(lot):
+        return fate_words(lot.get("disposition"))
+    if unmatched(logged_failures(lot), logged_failures(certificate.lot)):
+        return "has had a further failure"
+    return None
 
 
 def file_names(lots: list[str]) -> dict[str, str]:

@@ -22,7 +22,15 @@ _FATES = {
 class LotKey(NamedTuple):
     name: str
     feed: str | None
-    """None for a certificate of release 0.3.0, which names no feed."""
+    """None for a certificate of release 0.3.0, which names no feed, and for a page that had no ledger."""
+
+
+class LedgerMark(NamedTuple):
+    """A ledger, and its last entry at some time. Each page stores the one that it has seen."""
+
+    id: str | None
+    number: int
+    hash: str
 
 
 def fate_words(disposition: str | None) -> str:
@@ -88,6 +96,11 @@ class Knowledge:
     merges_lots: bool
     lots: dict[str, list[KnownLot]]
     """By folded name, those of every feed and spelling."""
+    name: str
+    """Where the ledger is, with no password."""
+    mark: LedgerMark
+    lacks: frozenset[LedgerMark]
+    """Of the pages' marks, those that are of this ledger, but of an entry that this copy does not have."""
 
     def of(self, key: LotKey) -> KnownLot | None:
         """Where a name may mean several lots, one that is not released counts."""

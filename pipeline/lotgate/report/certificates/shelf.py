@@ -17,8 +17,8 @@ from .. import signatures
 from ..folder import locked
 from . import document
 from .check import NONSENSE
-from .deciding import Lot
-from .known import LotKey
+from .deciding import Evidence, Lot
+from .known import LedgerMark, LotKey
 
 _STAGING = ".lotgate-"
 _LEFTOVER = re.compile(r"\.lotgate-[a-z0-9_]{8}")
@@ -37,6 +37,7 @@ class Page:
     lot: Lot
     audited: str
     report_hash: str | None
+    ledger: LedgerMark | None
 
 
 @contextmanager
@@ -103,13 +104,15 @@ def _read_page(path: Path) -> Page:
     if (data := document.data_in(document.text_of(path.read_bytes()), path)) is None:
         raise LotgateError(f"{path} is damaged.")
     evidence = data["evidence"]
+    mark, feed = evidence.get("ledger"), evidence.get("feed")
     return Page(
         path=path,
-        key=LotKey(str(evidence["lot"]["lot"]), evidence.get("feed")),
+        key=LotKey(str(evidence["lot"]["lot"]), feed if mark else feed or None),
         is_certificate=data["view"]["core"]["outcome"] == "accepted",
         lot=evidence["lot"],
         audited=str(evidence["time"]),
         report_hash=dict(evidence["hashes"]).get("run.json"),
+        ledger=LedgerMark(mark["id"] and str(mark["id"]), int(mark["number"]), str(mark["hash"])) if mark else None,
     )
 
 
@@ -123,6 +126,25 @@ def is_as_written(page: Page) -> bool:
     return False
 
 
+def is_signed(path: Path) -> bool:
+    return _is_page(path) and _is_signature(signatures.beside(path))
+
+
+def says_the_same(path: Path, new_page: str) -> bool:
+    """Return whether the file differs from the new page in nothing but how long the ledger had grown."""
+    with suppress(*NONSENSE):
+        old_page = document.text_of(path.read_bytes())
+        old, new = document.data_in(old_page, path), document.data_in(new_page, path)
+        if old and new and document.render(old["evidence"], old["view"], old["version"]) == old_page:
+            return _substance(old["evidence"]) == _substance(new["evidence"])
+    return False
+
+
+def _substance(evidence: Evidence) -> Evidence:
+    mark = evidence.get("ledger")
+    return evidence | {"ledger": mark and mark["id"]}
+
+
 def remove(page: Page) -> None:
     _remove_signature(page.path)  # First, since the next run would not know a signature with no page.
     page.path.unlink()
@@ -133,13 +155,13 @@ def _remove_signature(page: Path) -> None:
         signature.unlink()
 
 
-def check_places(paths: Iterable[Path], is_signed: bool) -> None:
+def check_places(paths: Iterable[Path], will_sign: bool) -> None:
     """Refuse to write over a file of another kind."""
     for path in paths:
         if not (_is_free(path) or _is_page(path)):
             raise LotgateError(f"{path} exists, and is not a lotgate certificate. Choose another name or folder.")
         signature = signatures.beside(path)
-        if is_signed and not (_is_free(signature) or _is_signature(signature)):
+        if will_sign and not (_is_free(signature) or _is_signature(signature)):
             raise LotgateError(f"{signature} exists, and is not an SSH signature. Move it, or choose another folder.")
 
 

@@ -70,6 +70,8 @@ def view_of(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None) -> dict[str
 
 def _core(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None, statement: str) -> dict[str, Any]:
     facts = [(quoted(name, 40), quoted(value or "–", 120)) for name, value in evidence["shown"]]
+    if evidence["feed"]:
+        facts.append(("Feed", quoted(evidence["feed"], 80)))
     if lot.get("date") is not None:
         facts.append(("Test date", (date(1970, 1, 1) + timedelta(seconds=lot["date"] - EPOCH)).isoformat()))
     if plan:
@@ -142,6 +144,12 @@ def _the_test(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None, lives: Li
     return {"required": required, "tested": sample, "happened": events}
 
 
+def _ledger_words(mark: dict[str, Any] | None) -> str:
+    if mark is None:
+        return "No ledger was asked, so a hold or a scrap since the audit would not show here."
+    return f"The issuer's ledger was asked about later holds and scraps, up to its entry {mark['number']:,}."
+
+
 def _small_print(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None) -> list[str]:
     sentences = []
     if plan:
@@ -151,6 +159,8 @@ def _small_print(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None) -> lis
             sentences.append(f"Acceleration: {'; '.join(models)}.")
     if lot.get("plan_key", lot["plan"]) != lot["plan"]:
         sentences.append("The lot keeps the plan under which it began, which the issuer has changed since.")
+    if not evidence["ledger_not_asked"]:
+        sentences.append(_ledger_words(evidence["ledger"]))
     if lot.get("guessed"):
         sentences.append("The format of its log was guessed by lotgate, and not declared by a person.")
     if others := [code.replace("_", " ") for code in evidence["warnings"] if code not in WARNINGS]:
