@@ -115,9 +115,76 @@ def test_a_lot_that_passed_early_and_then_had_failures_says_so(cli):
     cli("certify audit-report Q22 --out out")
     text = seen("out/Q22.html")
     assert set(re.findall(r"[\d,]+ FIT", text)) == {"1,000 FIT"}
-    assert "passed after 213 h on test, with no failure. After that, 3 units failed between 500 and 1,000 h" in text
-    assert "the whole test does not show this much" in text
+    assert "passed after 214 h on test, with no failure. After that, 3 units failed between 500 and 1,000 h" in text
+    assert "the whole test does not show this claim" in text
     assert "later failures" in cli("verify out/Q22.html").out
+
+
+MEAN_1000 = TIMED + "theta1 = 1000\nconfidence = 0.9\n"
+WALD = 'kind = "sequential"\ntheta0 = 3000\ntheta1 = 1000\nalpha = 0.05\nbeta = 0.1\nn = 20'
+ONE_MISSION = TIMED + "reliability = 0.9\nmission_time = 500\nconfidence = 0.9\n"
+
+
+@pytest.mark.parametrize(
+    ("plan", "rows", "objection"),
+    [
+        (WALD, ["300,failed,10", "320,failed,10"], "speaks against"),  # 6,200 h ÷ 20 = 310 h.
+        (MEAN_1000 + "n = 5", ["470,failed,5"], "speaks against"),
+        # With one failure, 90% confidence in 1,000 h takes χ²(0.9; 4) ÷ 2 × 1,000 = 3,890 h.
+        (MEAN_1000 + "n = 5", ["470,failed,1", "850,survived,4"], "does not show"),
+        (MEAN_1000 + "n = 5", ["470,failed,1", "860,survived,4"], None),
+        (ONE_MISSION, ["510,failed,22"], None),  # Each unit did last its 500 h.
+    ],
+)
+def test_a_claim_that_the_whole_test_does_not_bear_out_says_so_twice(cli, write, plan, rows, objection):
+    text = seen(certificate_of(cli, write, plan, units(*rows)))
+    assert re.findall("the whole test (speaks against|does not show)", text) == ([objection] * 2 if objection else [])
+
+
+def test_no_lot_passes_at_a_time_when_nobody_could_know_it(cli, write):
+    plan = TIMED + "fit1 = 100\nconfidence = 0.6\nn = 231\nc = 1\n" + OVEN
+    text = seen(certificate_of(cli, write, plan, "lot,time,on_test,failures\nA,1000,231,0\nA,2000,231,1\n"))
+    assert "passed at the inspection at 2,000 h, with 1 failure" in text
+    assert "after that" not in text.lower()
+
+
+@pytest.mark.parametrize(
+    ("plan", "rows", "words"),
+    [
+        (ONE_MISSION + "c = 3", ["1,survived,3", "500,survived,62"], "Of those, 3 ran for only 1 h"),
+        (ONE_MISSION + "c = 3", ["1,survived,3", "500,survived,62"], "stops early uses up an allowed failure"),
+        # 1,000 h × ln 10 ÷ 20 = 115.13 h.
+        (MEAN_1000 + "n = 20", ["200,survived,20"], "must be tested for 116 h"),
+        (MEAN_1000 + "n = 20", ["115.2,survived,20"], "must be tested for 115.2 h"),
+        (TIMED + "n = 77\nstop_time = 1000\nconfidence = 0.6\n" + OVEN, ["1000,survived,77"], "age. That assumes"),
+    ],
+)
+def test_the_page_leaves_no_false_impression(cli, write, plan, rows, words):
+    assert words in seen(certificate_of(cli, write, plan, units(*rows)))
+
+
+def test_a_plan_for_a_mean_life_explains_that_and_gives_no_fit(cli, write):
+    plan = MEAN_1000 + "c = 2\nn = 5\nreplacement = true"
+    text = seen(certificate_of(cli, write, plan, units("100,failed,1", "1100,survived,5")))
+    assert "FIT" not in text
+    assert "A mean life is an average" in text
+
+
+def test_a_time_with_no_unit_still_reads_as_a_time():
+    assert digits.Lives(None).exact(1017) == "1,017\u00a0time units"
+
+
+def test_a_failure_that_was_amended_away_is_at_the_top(plant):
+    plant.night(A=PASSED)
+    plant.night(A=FAILED)
+    plant.night(A=PASSED)
+    plant.review("A amend")
+    plant.night()
+    plant.certify()
+    top, rest = seen("certificates/A.html").split("What was required")
+    assert "has been taken out of the log" in top
+    assert "the log showed the failure of unit a1 at 150 h, which it no longer has" in rest
+    assert "is now reject" not in rest
 
 
 def test_many_failures_are_all_accounted_for(cli, write):

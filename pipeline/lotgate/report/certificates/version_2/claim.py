@@ -2,18 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from enum import Enum, auto
-from functools import lru_cache
 
 from ....base.units import hours_in
-from ....plans.checkpoint import bad_life
-from ....plans.claim import claim_of
-from ....plans.mission import assumes_no_law
 from ....plans.resolved import ResolvedPlan
-from ....stats.distributions import beta_quantile
 from ...chances import deciding_plan, is_early, joint_risk
 from ..deciding import Lot, note_of
-from .digits import UP, Lives, bound, exact, share
+from .digits import UP, Lives, about, bound, exact, share
+from .happened import later_failures
+from .promise import Measure, acceleration_of, is_accelerated, promise_of
+from .whole_test import Support, support_for_claim, support_under_law
 
 _FIT_HOURS = 1e9
 _ASSUMPTIONS = {
@@ -26,52 +23,10 @@ _ASSUMPTIONS = {
     "unimodal": "if the units' lives cluster around one peak",
     "any": "however the failure rate changes with age",
 }
-
-
-class Measure(Enum):
-    FIT = auto()
-    MEAN = auto()
-    SURVIVAL = auto()
-    MOMENT = auto()
-
-
-@dataclass(frozen=True)
-class Promise:
-    """What any lot that passes a plan is shown to have."""
-
-    measure: Measure
-    life: float
-    """The mean life, or the time that `surviving` of the units last."""
-    confidence: float
-    law: str
-    surviving: float = 0.0
-
-
-@lru_cache(maxsize=64)
-def promise_of(plan: ResolvedPlan) -> Promise:
-    keys, confidence = plan.constants, claim_of(plan, None).confidence
-    law = "exponential" if plan.has_curve else keys.get("shape", plan.limits.shape)
-    if "reliability" in keys:
-        law = "any" if assumes_no_law(keys) else law
-        return Promise(Measure.SURVIVAL, keys.mission_time, confidence, law, keys.reliability)
-    if "same_clock" in keys:
-        surviving = 1 - float(beta_quantile(confidence, keys.r, keys.n - keys.r + 1))
-        return Promise(Measure.SURVIVAL, keys.stop_time, confidence, "any", surviving)
-    life = keys.get("goal") or bad_life(plan)
-    if keys.get("target") == "quantile":
-        return Promise(Measure.SURVIVAL, life, confidence, law, 1 - keys.q)
-    if keys.get("target") == "moment":
-        return Promise(Measure.MOMENT, life, confidence, law)
-    is_in_fit = ("goal_fit" in keys or "fit1" in keys) and law == "exponential" and plan.scale.shape == 1
-    return Promise(Measure.FIT if is_in_fit else Measure.MEAN, life, confidence, law)
-
-
-def is_accelerated(plan: ResolvedPlan) -> bool:
-    return "stress" in plan.constants or plan.scale.acceleration != 1
-
-
-def acceleration_of(lot: Lot, plan: ResolvedPlan) -> float:
-    return lot.get("acceleration") or plan.scale.acceleration
+_OBJECTIONS = {
+    Support.FALLS_SHORT: "With the later failures counted, the whole test does not show {}.",
+    Support.SPEAKS_AGAINST: "With the later failures counted, the whole test speaks against {}.",
+}
 
 
 def demand(plan: ResolvedPlan, lives: Lives) -> list[str]:
@@ -106,6 +61,11 @@ class Shown:
     statement: str
     glosses: list[str]
     """What a reader needs in order to understand the statement."""
+    support: Support
+
+    @property
+    def cautions(self) -> list[str]:
+        return [] if self.support is Support.SHOWS else [_OBJECTIONS[self.support].format("the life claimed below")]
 
 
 def shown_by(lot: Lot, full_plan: ResolvedPlan, lives: Lives) -> Shown:
@@ -115,9 +75,17 @@ def shown_by(lot: Lot, full_plan: ResolvedPlan, lives: Lives) -> Shown:
     confidence = promise.confidence if risk is None else math.floor(1000 * (1 - risk) + 1e-7) / 1000
     words = _words(plan, lives, is_demand=False)
     statement = f"With {exact(100 * confidence)}% confidence, {words}, {_assumption(plan)}."
+    if _rests_on_acceleration(plan):
+        factor = about(acceleration_of(lot, plan))
+        statement += f" That assumes that the test aged the units {factor} times as fast as use does."
+    support = support_for_claim(lot, plan, confidence)
+    if support is not Support.SHOWS:
+        statement += f" {_OBJECTIONS[support].format('this claim')}"
 
-    fit = _as_fit(lot, plan, lives) if _is_quoted_in_fit(full_plan) else []
-    chance = f"A lot that falls short of this has a chance of at most {exact(100 * (1 - confidence))}% to pass"
+    # Failures after the claimed age leave the claim standing, but may speak against a constant rate that low.
+    is_rate_shown = support_under_law(lot, plan, confidence) is Support.SHOWS
+    fit = _as_fit(lot, plan, lives) if _is_quoted_in_fit(full_plan) and is_rate_shown else []
+    chance = f"A lot that falls short of the claim has a chance of at most {exact(100 * (1 - confidence))}% to pass"
     if is_early(lot):
         meaning = f"{chance} this reduced test. The full test would give a higher confidence."
     elif risk is not None:
@@ -127,7 +95,16 @@ def shown_by(lot: Lot, full_plan: ResolvedPlan, lives: Lives) -> Shown:
     glosses = [*fit, meaning]
     if fit or promise.measure is Measure.FIT:
         glosses.append("One FIT is one failure in 1,000 million hours, summed over all units.")
-    return Shown(statement, [*glosses, *_reach(lot, plan, lives)])
+    glosses += _reach(lot, plan)
+    if _rests_on_acceleration(plan):
+        glosses.append("The issuer's plan sets the acceleration. This test did not measure it.")
+    if later_failures(lot):
+        glosses.append("The claim rests on the test up to when the lot passed, and leaves out the later failures.")
+    return Shown(statement, glosses, support)
+
+
+def _rests_on_acceleration(plan: ResolvedPlan) -> bool:
+    return is_accelerated(plan) and "same_clock" not in plan.constants
 
 
 def _assumption(plan: ResolvedPlan) -> str:
@@ -139,10 +116,10 @@ def _assumption(plan: ResolvedPlan) -> str:
 
 
 def _is_quoted_in_fit(plan: ResolvedPlan) -> bool:
-    """FIT is for an accelerated test, or one that was planned by its total hours."""
+    """FIT is for an accelerated test, or one planned by total hours. With replacement, any plan has such a total."""
     keys = plan.constants
     is_by_total_hours = "total_life" in keys and "confidence" in keys and "reliability" not in keys
-    return is_accelerated(plan) or is_by_total_hours
+    return is_accelerated(plan) or (is_by_total_hours and not keys.get("replacement"))
 
 
 def _as_fit(lot: Lot, plan: ResolvedPlan, lives: Lives) -> list[str]:
@@ -164,14 +141,14 @@ def _as_fit(lot: Lot, plan: ResolvedPlan, lives: Lives) -> list[str]:
     return [f"That is a failure rate{where} of at most {fit}\u00a0FIT{condition}."]
 
 
-def _reach(lot: Lot, plan: ResolvedPlan, lives: Lives) -> list[str]:
-    """Warn where the claimed life is beyond the age that any unit reached."""
+def _reach(lot: Lot, plan: ResolvedPlan) -> list[str]:
+    """Say what a mean life is, or warn where the claimed life is beyond the age that any unit reached."""
     promise = promise_of(plan)
     if "same_clock" in plan.constants or promise.measure is Measure.FIT:
         return []
-    is_within_test = promise.life <= (lot.get("end_time") or 0) * acceleration_of(lot, plan) * (1 + 1e-6)
     if promise.measure is not Measure.SURVIVAL:
-        return [] if is_within_test else ["A mean life is an average. It does not say that any unit lasts that long."]
+        return ["A mean life is an average. It does not say that any one unit lasts that long."]
+    is_within_test = promise.life <= (lot.get("end_time") or 0) * acceleration_of(lot, plan) * (1 + 1e-6)
     if is_within_test or not lot.get("end_time"):
         return []
     return ["No unit was tested to that age, so the statement rests on its assumption about ageing."]

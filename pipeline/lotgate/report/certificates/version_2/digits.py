@@ -46,6 +46,17 @@ def bound(value: float, rounding: str) -> str:
     return _printed(number, _SHOWN_DIGITS, rounding)
 
 
+def needed(value: float, reached: float | None = None) -> str:
+    """Return a time that a lot must reach, rounded up. It has more digits where a lot has only just reached it."""
+    number = _decimal(value)
+    if len(number.as_tuple().digits) <= _TYPED_DIGITS:
+        return exact(value)
+    digits = max(_SHOWN_DIGITS, number.adjusted() + 1)
+    while reached and number <= _decimal(reached) < Context(digits, UP).plus(number):
+        digits += 1
+    return _printed(number, digits, UP)
+
+
 def share(value: float) -> str:
     """Return a share as a percentage, rounded down. One near 100% keeps two digits of what it lacks."""
     percent = _decimal(100 * value)
@@ -78,13 +89,16 @@ class Lives:
     unit: str | None
 
     def named(self, figure: str) -> str:
-        return f"{figure}\u00a0{quoted(self.unit, 30)}" if self.unit else figure
+        return f"{figure}\u00a0{quoted(self.unit or 'time units', 30)}"
 
     def exact(self, value: float) -> str:
         return self.named(exact(value))
 
     def about(self, value: float) -> str:
         return self.named(about(value))
+
+    def needed(self, value: float, reached: float | None = None) -> str:
+        return self.named(needed(value, reached))
 
     def at_least(self, value: float) -> str:
         return self.named(bound(value, DOWN))

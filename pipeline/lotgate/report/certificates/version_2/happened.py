@@ -6,9 +6,6 @@ from collections.abc import Iterable
 
 from ....base.failures import Failure, count_of, failures_of
 from ....base.spans import WITHDRAWN
-from ....plans.resolved import ResolvedPlan
-from ....plans.rules import GoalRule
-from ...chances import is_early
 from ..deciding import Lot
 from .digits import Lives, counted, exact, listed
 from .required import failures_at_verdict, is_summary
@@ -38,7 +35,7 @@ def happened(lot: Lot, lives: Lives) -> list[str]:
     times = "" if is_summary(lot) else failure_times(failures, lives)
     if later:
         sentences.append(_after_that(lot, failures, lives))
-    elif not excluded and lot["end_time"] and lot["end_time"] > (lot["decision_time"] or math.inf) * (1 + 1e-6):
+    elif not excluded and _went_on(lot) and _deciding_inspection(lot) is None:
         sentences.append("The test went on, and no unit failed after that.")
     if excluded:
         sentences.append(
@@ -52,10 +49,28 @@ def happened(lot: Lot, lives: Lives) -> list[str]:
     return sentences
 
 
+def _went_on(lot: Lot) -> bool:
+    return bool((lot["end_time"] or 0) > (lot["decision_time"] or math.inf) * (1 + 1e-6))
+
+
+def _deciding_inspection(lot: Lot) -> float | None:
+    """Return the inspection that found a failure which may have come before or after the plan's deciding time."""
+    if (time := lot["decision_time"]) is None:
+        return None
+    ends = [
+        failure.clock
+        for failure in logged_failures(lot)
+        if failure.clock - (failure.high - failure.low) < time * (1 - 1e-6) and failure.clock > time * (1 + 1e-6)
+    ]
+    return max(ends, default=None)
+
+
 def _verdict(lot: Lot, lives: Lives) -> str:
     failures = counted(failures_at_verdict(lot), "failure")
     is_timed = lot["decision_time"] is not None and not is_summary(lot)
-    when = f" after {lives.about(lot['decision_time'])} on test" if is_timed else ""
+    when = f" after {lives.needed(lot['decision_time'], lot['end_time'])} on test" if is_timed else ""
+    if (inspection := _deciding_inspection(lot)) is not None:
+        when = f" at the inspection at {lives.exact(inspection)}"
     if lot["verdict"] == "accept":
         return f"The lot passed{when}, with {failures}."
     if lot["verdict"] == "reject":
@@ -65,7 +80,8 @@ def _verdict(lot: Lot, lives: Lives) -> str:
 
 def _after_that(lot: Lot, failures: list[Failure], lives: Lives) -> str:
     later = later_failures(lot)
-    if lot["verdict"] != "accept":  # The inspection that rejected the lot may have found these too.
+    # The inspection that decided the lot may have found these too.
+    if lot["verdict"] != "accept" or _deciding_inspection(lot) is not None:
         return f"The log has {counted(later, 'further failure')}."
     opening = f"After that, {counted(later, 'more unit' if failures_at_verdict(lot) else 'unit')} failed"
     if is_summary(lot) or later != count_of(failures):
@@ -98,15 +114,3 @@ def failure_times(failures: Iterable[Failure], lives: Lives) -> str:
         groups, rest = groups[: _MOST_TIMES - 1], groups[_MOST_TIMES - 1 :]
         groups.append(Failure(min(one.low for one in rest), rest[-1].high, count_of(rest), None, rest[-1].high))
     return listed([f"{group.count:,}\u00a0{when(group, lives)}" for group in groups])
-
-
-def later_failures_gloss(lot: Lot, plan: ResolvedPlan) -> list[str]:
-    """Return what the failures after an accept mean for its claim."""
-    if not later_failures(lot):
-        return []
-    gloss = "This rests on the test up to the moment when the lot passed, and leaves out the later failures."
-    if isinstance(plan.rule, GoalRule) and not is_early(lot):
-        shown_at_end = lot["mean_lower"] if plan.rule.q is None else lot.get("quantile_lower")
-        if (shown_at_end or 0) < plan.rule.goal:
-            gloss += " With those counted, the whole test does not show this much."
-    return [gloss]

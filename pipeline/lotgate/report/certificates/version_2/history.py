@@ -1,5 +1,6 @@
 """The section "History": a lot's earlier chances to pass, what people decided, and what the audit warned of."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -25,6 +26,9 @@ _REVIEWS = {
     "void": "declared that there never was such a lot",
     "new": "declared it another lot than the earlier one of this name",
 }
+_LOST = "The log no longer has "
+_CAME_AND_WENT = re.compile(rf"{_LOST}(.+?)\.( .*?)? Since it was let ship, the log has shown \1\.")
+"""These are the ledger's words, which it stores with an amendment."""
 _OUTCOMES = {
     "accept": "had passed",
     "reject": "was rejected",
@@ -57,6 +61,19 @@ def history(lot: Lot, lives: Lives) -> list[str]:
     if lot.get("inspection") == TIGHTENED:
         lines.append("It was tested under tightened inspection.")
     return lines
+
+
+def amendment_caution(lot: Lot) -> list[str]:
+    remarks = [review.get("amended", "") for review in note_of(lot).get("reviews", []) if review["action"] == "amend"]
+    if any(_LOST in remark for remark in remarks):
+        return ["A failure that was once logged has been taken out of the log, or changed."]
+    return ["Its logged results were changed after an audit."] if remarks else []
+
+
+def _remark(text: str) -> str:
+    text = _CAME_AND_WENT.sub(r"After the lot's release, the log showed \1, which it no longer has.\2", text)
+    text = text.replace(", and is now ", ", and at a later audit was ")  # It may have changed back since.
+    return text.replace("Since it was let ship,", "Since the lot's release,")
 
 
 def _reason(text: str | None, longest: int = 240) -> str:
@@ -103,7 +120,7 @@ def _like_reviews(reviews: list[Note], lives: Lives, longest: int) -> str:
     )
     reviewers = _each_once((one["by"] for one in reviews), 60)
     sentences = [f"{date}, {reviewers} {action}: {_each_once((one['reason'] for one in reviews), longest)}."]
-    if remarks := [one["amended"] for one in reviews if one.get("amended")]:
+    if remarks := [_remark(one["amended"]) for one in reviews if one.get("amended")]:
         sentences.append(f"{_each_once(remarks, 2 * longest)}.")
     if reviews[0].get("has_ended"):
         sentences.append("That exclusion has ended, since its failure was later taken out of the log.")

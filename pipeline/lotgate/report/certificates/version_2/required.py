@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ....base.spans import Spans
 from ....decide.engine.evidence import has_fact, restore
 from ....plans.resolved import ResolvedPlan
 from ....plans.rules import BoundaryRule, CountRule, GoalRule, ReadpointRule
 from ....stats.arrays import Array
 from ..deciding import Lot
-from .claim import acceleration_of, is_accelerated
 from .digits import Lives, about, counted, exact, listed
+from .promise import acceleration_of, is_accelerated
 
 _CONDITIONS = {
     "temperature": "{}\u00a0°C",
@@ -26,8 +27,7 @@ def pass_rule(lot: Lot, plan: ResolvedPlan, lives: Lives) -> str:
     """Return what the lot had to do in order to pass."""
     match rule := plan.rule:
         case CountRule():
-            time = lives.about(rule.stop_time_at(acceleration_of(lot, plan)))
-            return f"To pass, {counted(rule.n, 'unit')} must be tested for {time}, with {_allowed(rule.r - 1)}."
+            return _count_rule(lot, plan, rule, lives)
         case ReadpointRule():
             return (
                 f"The plan inspects {counted(rule.n, 'unit')} {_readpoints(rule, lives)}. At each inspection, the "
@@ -41,6 +41,14 @@ def pass_rule(lot: Lot, plan: ResolvedPlan, lives: Lives) -> str:
 
 def failures_at_verdict(lot: Lot) -> int:
     return int(lot["failures"] if lot["decision_failures"] is None else lot["decision_failures"])
+
+
+def _count_rule(lot: Lot, plan: ResolvedPlan, rule: CountRule, lives: Lives) -> str:
+    time = lives.needed(rule.stop_time_at(acceleration_of(lot, plan)), lot["end_time"])
+    words = f"To pass, {counted(rule.n, 'unit')} must be tested for {time}, with {_allowed(rule.r - 1)}."
+    if lot.get("all_withdrawals"):
+        words += " A unit that stops early uses up an allowed failure, unless a spare unit makes up for it."
+    return words
 
 
 def _allowed(failures: int) -> str:
@@ -60,10 +68,10 @@ def _running_time(life_in_use: float, lot: Lot, plan: ResolvedPlan, lives: Lives
     if not math.isfinite(life_in_use):
         return "the running time that the plan's table sets"
     if shape == 1:
-        return f"a total running time of {lives.about(life_in_use / acceleration)}"
+        return f"a total running time of {lives.needed(life_in_use / acceleration, _total_time(lot))}"
     units = int(lot["units"] or 1)
     each = (life_in_use / units) ** (1 / shape) / acceleration
-    return f"a running time worth that of {counted(units, 'unit')} at {lives.about(each)} each"
+    return f"a running time worth that of {counted(units, 'unit')} at {lives.needed(each, lot['end_time'])} each"
 
 
 def _rising_line(accept_line: Callable[[Array], Array], lot: Lot, plan: ResolvedPlan, lives: Lives) -> str:
@@ -104,17 +112,34 @@ def is_summary(lot: Lot) -> bool:
     return bool(has_fact(np.array(lot.get("span_flags") or 0), "untimed"))
 
 
+def _total_time(lot: Lot) -> float:
+    return float(restore(lot)[0].lives(earliest=True).sum()) if lot.get("span_time") else 0.0
+
+
+def _shorter_runs(spans: Spans, lives: Lives) -> list[str]:
+    """Return a sentence on the survivors that did not run as long as the others."""
+    ages, is_survivor = spans.time - spans.start, ~spans.failed & (spans.count > 0)
+    is_short = is_survivor & (ages < ages[spans.count > 0].max(initial=0) * (1 - 1e-6))
+    if not is_short.any():
+        return []
+    least, most = exact(ages[is_short].min()), exact(ages[is_short].max())
+    time = lives.named(most if least == most else f"{least} to {most}")
+    return [f"Of those, {int(spans.count[is_short].sum()):,} ran for only {time}, without failing."]
+
+
 def _sample(lot: Lot, lives: Lives) -> list[str]:
     units = counted(int(lot["units"]), "unit") if lot["units"] else "A sample of the lot"
     if not lot.get("span_time"):
         return [f"{units} went on test."]
     spans, facts = restore(lot)
-    total = lives.about(float(spans.lives(earliest=True).sum()))
+    total = lives.exact(_total_time(lot))
     if is_summary(lot):
         return [f"{units} ran for a total running time of {total}. The log gives only totals."]
-    sentences = [f"{units} ran for up to {lives.about(lot['end_time'])}."]
+    sentences = [f"{units} ran for up to {lives.exact(lot['end_time'])}."]
     if facts.replaced[0]:
         sentences.append("Units that failed were replaced.")
+    else:
+        sentences += _shorter_runs(spans, lives)
     sentences.append(f"The total running time, summed over all units, was {total}.")
     if facts.inspected[0]:
         sentences.append("A unit that was found failed counts only up to its last good inspection.")

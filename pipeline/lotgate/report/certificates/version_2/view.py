@@ -13,8 +13,8 @@ from ..deciding import Evidence, Lot, note_of
 from .claim import demand, shown_by
 from .digits import Lives, counted, exact, listed, quoted
 from .fitting import print_size
-from .happened import failure_times, happened, later_failures, later_failures_gloss, logged_failures
-from .history import WARNINGS, history
+from .happened import failure_times, happened, later_failures, logged_failures
+from .history import WARNINGS, amendment_caution, history
 from .required import pass_rule, tested
 
 _FATES = {
@@ -49,8 +49,8 @@ def view_of(evidence: Evidence, lot: Lot, plan: ResolvedPlan | None) -> dict[str
     warnings = [WARNINGS[code] for code in evidence["warnings"] if code in WARNINGS]
     if plan and is_certificate(lot):
         shown = shown_by(lot, plan, lives)
-        statement, cautions = shown.statement, _cautions(lot, plan)
-        glosses = [" ".join(shown.glosses), *later_failures_gloss(lot, plan)]
+        statement, cautions = shown.statement, [*shown.cautions, *_cautions(lot, plan)]
+        glosses = [" ".join(shown.glosses)]
     else:
         statement, cautions, glosses = _fate(lot), [], []
     if evidence.get("ledger_not_asked"):
@@ -119,6 +119,7 @@ def _cautions(lot: Lot, plan: ResolvedPlan) -> list[str]:
         cautions.append("The test went on after the lot had passed, and showed later failures.")
     if lot.get("excluded"):
         cautions.append("Not every failure was counted.")
+    cautions += amendment_caution(lot)
     if joint_risk(lot, plan, note_of(lot)) is not None:
         cautions.append("The lot had more than one chance to pass.")
     return cautions
