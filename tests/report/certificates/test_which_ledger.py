@@ -77,8 +77,9 @@ def test_a_reject_that_the_ledger_has_not_seen_takes_the_certificate_away(certif
     assert not any("Lot A: accepted" in seen(path) for path in Path("certificates").iterdir())
 
 
-def test_the_older_report_does_not_undo_that(certified, cli):
-    certified.audit("--no-ledger", out="aside", A=FAILED, B=PASSED)
+@pytest.mark.parametrize("days_later", [0, 1])
+def test_the_older_report_does_not_undo_that(certified, cli, days_later):
+    certified.audit("--no-ledger", out="aside", days=days_later, A=FAILED, B=PASSED)
     cli("certify aside --out certificates --ledger ledger.db")
     assert "has later facts on lot A" in cli(CERTIFY).err
 

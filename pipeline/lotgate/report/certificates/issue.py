@@ -145,7 +145,13 @@ class Issuer:
         """Return whether a page in the folder may know more than this report, in a way that no ledger settles."""
         if page.audited > self._time:
             return True
-        return self._knowledge is None and page.report_hash == self._record_hash and not page.is_certificate
+        if self._knowledge is None:
+            return page.report_hash == self._record_hash and not page.is_certificate
+        # Two audits may stand for one time. If the ledger has not moved since, nobody has amended the page's failures.
+        known = self._known(page.key)
+        if known and page.audited == self._time and page.ledger == self._mark:
+            return bool(unmatched(logged_failures(page.lot), known.failures))
+        return False
 
     def would_hide(self, lot: Lot, newer: Page) -> bool:
         """Return whether the lot's certificate would take the place of a page with worse news."""
