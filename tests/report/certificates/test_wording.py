@@ -163,6 +163,13 @@ def test_the_page_leaves_no_false_impression(cli, write, plan, rows, words):
     assert words in seen(certificate_of(cli, write, plan, units(*rows)))
 
 
+@pytest.mark.parametrize(("hours", "went_on"), [(116, False), (200, True)])
+def test_a_test_went_on_only_past_the_time_that_the_page_gives(cli, write, hours, went_on):
+    text = seen(certificate_of(cli, write, MEAN_1000 + "n = 20", units(f"{hours},survived,20")))
+    assert "passed after 116 h" in text
+    assert ("The test went on" in text) == went_on
+
+
 def test_a_plan_for_a_mean_life_explains_that_and_gives_no_fit(cli, write):
     plan = MEAN_1000 + "c = 2\nn = 5\nreplacement = true"
     text = seen(certificate_of(cli, write, plan, units("100,failed,1", "1100,survived,5")))

@@ -50,7 +50,8 @@ def happened(lot: Lot, lives: Lives) -> list[str]:
 
 
 def _went_on(lot: Lot) -> bool:
-    return bool((lot["end_time"] or 0) > (lot["decision_time"] or math.inf) * (1 + 1e-6))
+    """Return whether the test outlasted the verdict by more than the page's rounding of the two times."""
+    return bool((lot["end_time"] or 0) > (lot["decision_time"] or math.inf) * 1.01)
 
 
 def _deciding_inspection(lot: Lot) -> float | None:
