@@ -202,7 +202,7 @@ def test_every_name_on_the_page_is_a_link_to_its_lot(cli, visit):
         assert page.inner_text(":focus") == link.inner_text()
     page.locator("#groups h3").get_by_role("link", name="psu").click()
     assert {name[:3] for name in listed(page)} == {"PSU"}
-    assert "No forecast: a reduced test has none." in page.locator("#running li", has_text="RLY-A6").inner_text()
+    assert "A reduced test has no forecast." in page.locator("#running li", has_text="RLY-A6").inner_text()
 
 
 @long

@@ -262,7 +262,7 @@ def _item(report: Report, lot: Lot, place: int) -> Item:
 
 def _without_forecast(lot: Lot, words: str) -> str:
     if lot["inspection"] == REDUCED:
-        return f"No forecast: a reduced test has none. {words}"
+        return f"{words} A reduced test has no forecast."
     return words
 
 
