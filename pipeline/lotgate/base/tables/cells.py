@@ -1,6 +1,6 @@
 """Columns of cells of any Arrow type, as text and as codes into their distinct values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeAlias
 
@@ -40,7 +40,36 @@ def as_clock(durations: Any) -> Any:
 
 
 def trim(text: Any) -> Any:
+    if is_text(text.type) and not isinstance(text, pa.Scalar) and len(text) >= _MANY and _bytes_within(text, "!", "~"):
+        return text
     return pc.utf8_trim(text, SPACES)
+
+
+def has_only_numerals(column: Column) -> bool:
+    """Whether no cell has anything but digits, signs and decimal marks. This looks at the bytes, and parses nothing."""
+    if not is_text(column.type):
+        return bool(pa.types.is_integer(column.type) or pa.types.is_floating(column.type))
+    return _bytes_within(column, "+", "9") and not any((data == ord("/")).any() for data in _bytes_of(column))
+
+
+def _bytes_within(text: Column | pa.Array, lowest: str, highest: str) -> bool:
+    return all(data.min() >= ord(lowest) and data.max() <= ord(highest) for data in _bytes_of(text))
+
+
+def _bytes_of(text: Column | pa.Array) -> Iterator[Array]:
+    """Yield the bytes of the cells of each chunk that has any."""
+    for chunk in text.chunks if isinstance(text, pa.ChunkedArray) else [text]:
+        offsets = _offsets_of(chunk)
+        if offsets[0] < offsets[-1]:
+            yield np.frombuffer(chunk.buffers()[2], np.uint8)[offsets[0] : offsets[-1]]
+
+
+def _offsets_of(text: pa.Array) -> Array:
+    """Return where each string begins among the array's bytes, and where the last one ends."""
+    if not len(text):
+        return np.zeros(1, np.int32)
+    kind = np.dtype(np.int64 if pa.types.is_large_string(text.type) else np.int32)
+    return np.frombuffer(text.buffers()[1], kind, len(text) + 1, kind.itemsize * text.offset)
 
 
 def mask(truth: Any) -> Array:
@@ -71,11 +100,9 @@ def distinct(column: Column) -> tuple[Array, pa.Array]:
         return np.zeros(0, np.int32), pa.array([], pa.string())
     if not pa.types.is_dictionary(column.type):
         plain = column if is_text(column.type) or pa.types.is_integer(column.type) else as_text(column)
-        if len(plain) >= _MANY and (found := _distinct_if_sorted(plain) or _distinct_if_few(plain)):
+        if len(plain) >= _MANY and (found := _distinct_if_in_runs(plain) or _distinct_if_few(plain)):
             return found
-        encoded = pc.dictionary_encode(plain, null_encoding="encode")
-        codes = pa.chunked_array([chunk.indices for chunk in encoded.chunks]).to_numpy()
-        return codes, as_text(encoded.chunks[-1].dictionary)
+        return _distinct_by_hash(plain)
     if column.num_chunks == 1 and _is_coded_plainly(chunk := column.chunk(0)):
         return np.asarray(chunk.indices), chunk.dictionary
     # Each chunk has its own dictionary, which may repeat values or hold some that no row uses.
@@ -120,21 +147,35 @@ def on_all_cores(kernel: Callable[[Column], Column], column: Column) -> Column:
         return pa.chunked_array([chunk for part in parts for chunk in part.chunks])
 
 
-def _distinct_if_sorted(column: Column) -> tuple[Array, pa.Array] | None:
-    """Logs mostly come in order of lot, and comparing neighbours is several times as quick as hashing."""
+def _distinct_if_in_runs(column: Column) -> tuple[Array, pa.Array] | None:
+    """Logs mostly come in order of lot, and comparing neighbours is several times as quick as hashing.
+
+    That serves a column that is sorted, and one that seldom changes, as a lot's part number does.
+    """
 
     def rises(values: Column) -> bool:
         return pc.all(pc.less_equal(values[:-1], values[1:]), min_count=0).as_py()
 
-    if column.null_count or not rises(column[:1000]):
+    def starts_run(values: Column) -> Array:
+        return np.append(True, pc.not_equal(values[:-1], values[1:]).to_numpy())
+
+    head = column[:1000]
+    if column.null_count or not (rises(head) or starts_run(head).mean() < 1 / _FEW):
         return None
-    is_new = np.append(True, pc.not_equal(column[:-1], column[1:]).to_numpy())
+    is_new = starts_run(column)
     values = column if is_new.all() else column.filter(is_new)
-    if not rises(values):
-        return None
-    codes = np.cumsum(is_new, dtype=np.int32)
-    codes -= 1
-    return codes, as_text(values).combine_chunks()
+    runs = np.cumsum(is_new, dtype=np.int32)
+    runs -= 1
+    if rises(values):
+        return runs, as_text(values).combine_chunks()
+    codes, text = _distinct_by_hash(values)
+    return codes[runs], text
+
+
+def _distinct_by_hash(column: Column) -> tuple[Array, pa.Array]:
+    encoded = pc.dictionary_encode(column, null_encoding="encode")
+    codes = pa.chunked_array([chunk.indices for chunk in encoded.chunks]).to_numpy()
+    return codes, as_text(encoded.chunks[-1].dictionary)
 
 
 def _distinct_if_few(column: Column) -> tuple[Array, pa.Array] | None:
@@ -185,14 +226,14 @@ def for_rows(texts: list[str], which: Array) -> pa.DictionaryArray:
 
 def text_hashes(text: pa.Array) -> Array:
     """A number for each string, the same in every run: its bytes as the digits of a large odd base."""
-    text = text.cast(pa.large_string())
-    offsets = np.frombuffer(text.buffers()[1], np.int64, len(text) + 1, 8 * text.offset)
+    offsets = _offsets_of(text)
     data = np.frombuffer(text.buffers()[2] or b"", np.uint8)
-    sizes, hashes = np.diff(offsets), np.zeros(len(text), np.uint64)
-    rows, shortest = np.arange(len(text)), int(sizes.min(initial=_HASHED_BYTES))
-    if len(text) and (sizes == shortest).all():  # Serial numbers have one length, and so make a matrix.
+    sizes = np.diff(offsets)
+    shortest = int(sizes.min(initial=_HASHED_BYTES))
+    if len(text) and sizes.max() == shortest:  # Serial numbers have one length, and so make a matrix.
         powers = np.uint64(0x100000001B3) ** np.arange(shortest, dtype=np.uint64)[::-1]
         return np.einsum("ij,j->i", data[offsets[0] : offsets[-1]].reshape(len(text), shortest), powers)
+    rows, hashes = np.arange(len(text)), np.zeros(len(text), np.uint64)
     for place in range(min(int(sizes.max(initial=0)), _HASHED_BYTES)):
         rows = rows if place < shortest else rows[sizes[rows] > place]
         chosen = slice(None) if place < shortest else rows

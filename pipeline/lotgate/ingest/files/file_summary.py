@@ -9,6 +9,9 @@ from ...config.input_keys import InputKeys
 from ..file_format import FileFormat
 from .sheet import Origin
 
+_NO_KEYS = InputKeys.model_construct()
+"""Made with no validation, since to build a validator takes as long as to read a log."""
+
 
 @dataclass
 class FileSummary:
@@ -18,7 +21,7 @@ class FileSummary:
     facts: dict[str, Any]
     """Its hash and size."""
     origin: Origin
-    file_format: FileFormat = field(default_factory=lambda: FileFormat(InputKeys()))
+    file_format: FileFormat = field(default_factory=lambda: FileFormat(_NO_KEYS))
     settled: dict[str, str] = field(default_factory=dict)
     """Each choice that rested on a whole column, for the record."""
     time_unit: str | None = None

@@ -1,6 +1,6 @@
 """The validated rows of all logs, before their layout gives them a meaning."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,8 @@ class Records:
     table: pa.Table
     lot: Array
     """Each row's place in the roster."""
+    _coded: dict[str, tuple[Array, pa.Array]] = field(default_factory=dict, repr=False, compare=False)
+    """What `names` has found. A column of serial numbers is dear to code."""
 
     def __len__(self) -> int:
         return len(self.lot)
@@ -33,7 +35,7 @@ class Records:
         table = self.table.drop_columns([name for name in columns if self.has(name)])
         for name, values in columns.items():
             table = table.append_column(name, [values])
-        return Records(table, self.lot)
+        return Records(table, self.lot, {name: coded for name, coded in self._coded.items() if name not in columns})
 
     @cached_property
     def time(self) -> Array:
@@ -106,8 +108,13 @@ class Records:
         """Each row's code in a column of names, or -1 if it is blank; and the name of each code."""
         if not self.has(column):
             return np.broadcast_to(np.int32(-1), len(self)), pa.array([], pa.string())
-        codes, names = distinct(self.table[column])
-        return np.where(mask(pc.equal(names, ""))[codes], -1, codes), names
+        if column not in self._coded:
+            codes, names = distinct(self.table[column])
+            is_blank = mask(pc.equal(names, ""))
+            codes = np.where(is_blank[codes], -1, codes) if is_blank.any() else codes.view()
+            codes.flags.writeable = False  # Every caller is given the same array.
+            self._coded[column] = codes, names
+        return self._coded[column]
 
     def spans_files(self, size: int) -> Array:
         """The lots that are in more than one file."""

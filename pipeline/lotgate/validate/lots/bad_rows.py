@@ -32,6 +32,8 @@ def refuse_bad_rows(records: Records, context: LotContext, has_sockets: Array) -
 
 def _repeated_units(records: Records, context: LotContext, has_sockets: Array) -> Array:
     unit, names = records.names("unit")
+    if len(names) == len(records):  # No name stands twice.
+        return np.zeros(0, int)
     lot, file, row, by_lot = records.lot, records.file, records.row, context.by_lot
     is_checked = (unit >= 0) & context.of_format(
         lambda file_format: file_format.keys.repeats is None and file_format.rows_are != "readings"

@@ -1,19 +1,18 @@
 """A number that changes when a lot's data does, by which `diff` tells new data from a new plan."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...base.report_files import LISTED_CELLS
-from ...base.tables.cells import distinct, is_text, mask, numbers, text_hashes
+from ...base.tables.cells import filled, is_text, numbers, text_hashes
 from ...ingest.layouts.records import Records
 from ...stats.arrays import Array
 from .roster import Roster
 
-_CHUNK = 1 << 17
+_CHUNK = 1 << 15
 _SALTS = {"temperature": 9, "voltage": 10, "humidity": 11, "swing": 12}
 _IN_FIRST = (
     "lot",
@@ -40,16 +39,16 @@ def fingerprints(records: Records, roster: Roster, conditions: dict[str, Array])
     total = _mix(roster.units, 1) + _mix(roster.elapsed, 2)
     for name, values in conditions.items():
         total += _mix(values, _SALTS[name])
-    for first in range(0, len(table), _CHUNK):
-        part = table.slice(first, _CHUNK)
+    for rows in _chunks(len(table)):
+        part = table[rows]
         hashed = _mix(part["time"].to_numpy(), 3) + part["failed"].to_numpy()
         for salt, name in enumerate(("start", "last_good", "failures"), 4):
             if name in part.column_names:
                 hashed += _mix(numbers(part, name, np.nan), salt)
         hashed = _scramble(hashed)
         if "count" in part.column_names:
-            hashed *= np.clip(np.nan_to_num(numbers(part, "count", 1.0), nan=1), 0, 1e15).astype(np.uint64)
-        np.add.at(total, records.lot[first : first + _CHUNK], hashed)
+            hashed *= _as_weights(numbers(part, "count", 1.0))
+        np.add.at(total, records.lot[rows], hashed)
     return total.view(np.int64)
 
 
@@ -76,21 +75,35 @@ def whole_fingerprints(records: Records, roster: Roster, clues: Mapping[str, obj
         others = [name for name in others if name not in clues or pa.types.is_boolean(source.table[name].type)]
         if not others or not len(source):
             continue
-        hashed = np.zeros(len(source), np.uint64)
-        for name in others:
-            hashed += _of_column(source, name, zlib.crc32(b"doubt" if name in clues else name.encode()))
-        if source is records:  # It matters which row a name or a note belongs to.
-            hashed = _scramble(hashed + _mix(source.time, 3) + source.failed) * (hashed != 0)
-            hashed *= np.clip(np.nan_to_num(source.count, nan=1), 0, 1e15).astype(np.uint64)
-        np.add.at(total, source.lot, hashed)
+        hashers = [_hasher(source, name, zlib.crc32(b"doubt" if name in clues else name.encode())) for name in others]
+        for rows in _chunks(len(source)):
+            hashed = np.sum([hashes_of(rows) for hashes_of in hashers], axis=0, dtype=np.uint64)
+            if source is records:  # It matters which row a name or a note belongs to.
+                hashed = _scramble(hashed + _mix(source.time[rows], 3) + source.failed[rows]) * (hashed != 0)
+                if source.has("count"):
+                    hashed *= _as_weights(source.count[rows])
+            np.add.at(total, source.lot[rows], hashed)
     return total.view(np.int64)
 
 
-def _of_column(source: Records, name: str, salt: int) -> Array:
-    """A blank, a zero that is a code, and false all add nothing, like a column that is not there."""
+def _hasher(source: Records, name: str, salt: int) -> Callable[[slice], Array]:
+    """Return what hashes some rows of a column. A blank, a zero that is a code, and false all add nothing."""
     column = source.table[name]
     if pa.types.is_dictionary(column.type) or is_text(column.type):
-        codes, text = distinct(column)
-        return (_scramble(text_hashes(text) + np.uint64(salt)) * mask(pc.not_equal(text, "")))[codes]
-    values = column.cast(pa.float64()).fill_null(np.nan).to_numpy()
-    return _mix(values if pa.types.is_floating(column.type) else np.where(values > 0, values, np.nan), salt)
+        codes, text = source.names(name)
+        of_text = _scramble(text_hashes(text) + np.uint64(salt))
+        of_code = np.append(of_text, np.uint64(0))  # A blank has the code -1.
+        return lambda rows: of_code[codes[rows]]
+    values = filled(column.cast(pa.float64()), np.nan)
+    if not pa.types.is_floating(column.type):
+        values = np.where(values > 0, values, np.nan)
+    return lambda rows: _mix(values[rows], salt)
+
+
+def _chunks(size: int) -> Iterator[slice]:
+    """Yield stretches of rows that fit the processor's cache."""
+    return (slice(first, first + _CHUNK) for first in range(0, size, _CHUNK))
+
+
+def _as_weights(counts: Array) -> Array:
+    return np.clip(np.nan_to_num(counts, nan=1), 0, 1e15).astype(np.uint64)
