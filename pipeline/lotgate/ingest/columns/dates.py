@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...base.settings import Settings
-from ...base.tables.cells import Column, distinct, is_text, mask, matches, narrow, sample_text
+from ...base.tables.cells import Column, distinct, is_text, mask, matches, narrow, on_all_cores, sample_text
 from ...base.units import PER_SECOND
 from ...stats.arrays import Array
 from ..files.problems import Unreadable
@@ -19,6 +19,7 @@ _LAST = 7_258_118_400
 """From then to the start of 2200."""
 SHORT_YEAR = 1 << 3
 """The bit of `order_signs` for a year of two digits."""
+_ISO_LENGTHS = [len(form) for form in ("", "2026-03-31", "2026-03-31 08:15", "2026-03-31 08:15:00")]
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _NO_END = r"(?i)-?infinity$"
 """A database writes this among date-times as among numbers."""
@@ -30,7 +31,7 @@ DATE = (
 
 
 def holds_dates(column: Column, date_format: str | None = None) -> bool:
-    if _is_typed(column):
+    if is_typed(column):
         return True
     if date_format and (sample := sample_text(column, 200)):
         seconds, _ = _stated(pa.chunked_array([sample]), date_format)
@@ -45,7 +46,7 @@ def holds_dates(column: Column, date_format: str | None = None) -> bool:
 def has_only_dates(column: Column) -> bool:
     """A quick test of every cell, which fails for a date with a month's name. No code or tally is as long as a date."""
     if not is_text(column.type):
-        return _is_typed(column) and column.null_count < len(column)
+        return is_typed(column) and column.null_count < len(column)
     if not holds_dates(column):
         return False
     lengths = np.asarray(pc.binary_length(column).fill_null(0))
@@ -58,8 +59,9 @@ def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[A
 
     The columns are read together, since one file has one order of day and month.
     """
-    cells, form = {place: context.sheet.column(place) for place in places}, context.keys.date_format
-    parsed = {place: _Written(column) for place, column in cells.items() if not _is_typed(column) and not form}
+    sheet, form = context.sheet, context.keys.date_format
+    cells = {place: sheet.column(place) if form else sheet.derived(place, typed_if_iso) for place in places}
+    parsed = {place: _Written(column) for place, column in cells.items() if not is_typed(column) and not form}
     day_first = _settle_order(context, parsed)
     columns = [parsed[place].seconds(day_first) if place in parsed else _stated(cells[place], form) for place in places]
     is_local = [np.isfinite(seconds) & ~zoned for seconds, zoned in columns]
@@ -74,35 +76,65 @@ def read_dates(context: Context, places: list[int]) -> tuple[list[Array], list[A
         context.settled["time zone"] = "as written" if not has_local else zone or "none"
     results, unclear = [], []
     for (seconds, _), local in zip(columns, is_local, strict=True):
-        utc = seconds + EPOCH
+        is_unclear = np.zeros(len(seconds), bool)
         if zone and zone != "UTC":
-            utc[local] = _to_utc(seconds[local], zone) + EPOCH
-        unclear.append(local & np.isnan(utc))
-        utc[unclear[-1]] = UNREADABLE
-        results.append(utc)
+            seconds[local] = _to_utc(seconds[local], zone)
+            is_unclear = local & np.isnan(seconds)
+            seconds[is_unclear] = UNREADABLE
+        seconds += EPOCH
+        results.append(seconds)
+        unclear.append(is_unclear)
     return results, unclear
 
 
-def _is_typed(column: Column) -> bool:
+def typed_if_iso(column: Column) -> Column:
+    """Return text as date-times if every cell is blank or plain ISO, which Arrow reads many times as fast as `DATE`.
+
+    Any other column is returned as it is.
+    """
+    if not is_text(column.type):
+        return column
+    lengths = pc.binary_length(column)
+    if not set(pc.unique(lengths).drop_null().to_pylist()) <= set(_ISO_LENGTHS):
+        return column
+    is_blank = pc.equal(lengths, 0)
+    written = pc.if_else(is_blank, None, column) if pc.any(is_blank).as_py() else column
+    try:
+        written[:1].cast(pa.timestamp("s"))  # A cast goes on to the end before it fails.
+        return on_all_cores(lambda part: part.cast(pa.timestamp("s")), written)
+    except pa.ArrowInvalid:
+        return column
+
+
+def is_typed(column: Column) -> bool:
     return bool(pa.types.is_timestamp(column.type) or pa.types.is_date(column.type))
 
 
 def _typed(column: Column) -> tuple[Array, Array]:
     zone = getattr(column.type, "tz", None)
-    stamps = column if pa.types.is_timestamp(column.type) else column.cast(pa.timestamp("s"), safe=False)
-    if stamps.type.unit == "ns":
-        stamps = stamps.cast(pa.timestamp("us", zone), safe=False)
-    ticks = stamps.cast(pa.int64()).cast(pa.float64(), safe=False).fill_null(np.nan).to_numpy()
-    seconds = ticks / PER_SECOND[stamps.type.unit]
+    if pa.types.is_date32(column.type):
+        seconds = _as_floats(column.cast(pa.int32()))
+        seconds *= 86_400
+    else:
+        stamps = column if pa.types.is_timestamp(column.type) else column.cast(pa.timestamp("s"), safe=False)
+        if stamps.type.unit == "ns":
+            stamps = stamps.cast(pa.timestamp("us", zone), safe=False)
+        seconds = _as_floats(stamps.cast(pa.int64()))
+        seconds /= PER_SECOND[stamps.type.unit]
     seconds[(seconds < -EPOCH) | (seconds >= _LAST)] = UNREADABLE  # Databases write 9999-12-31 or infinity for none.
-    return seconds, np.isfinite(seconds) & (zone is not None)
+    return seconds, np.zeros(len(seconds), bool) if zone is None else np.isfinite(seconds)
+
+
+def _as_floats(ticks: Column) -> Array:
+    """Return a new array, with NaN for null."""
+    return np.concatenate([np.zeros(0), *map(np.asarray, ticks.chunks)], dtype=float)
 
 
 def _stated(column: Column, date_format: str | None) -> tuple[Array, Array]:
     """For a column that has a type, or whose format the config gives."""
     import pandas as pd
 
-    if _is_typed(column) or date_format is None:
+    if is_typed(column) or date_format is None:
         return _typed(column)
     codes, text = distinct(column)
     text = narrow(text)

@@ -82,8 +82,7 @@ def _dates(table: MappedSheet, place: int) -> Array:
     except Unreadable as error:
         seconds = np.full(len(table.sheet.rows), np.nan)
         problem = f"{error.cause} Under [input], set `{'` or `'.join(map(str, error.choices))}`."
-    seconds = np.where(seconds < EARLIEST_DATE, UNREADABLE, seconds)
-    if (bad := np.flatnonzero(seconds == UNREADABLE)).size:
+    if (bad := np.flatnonzero(seconds < EARLIEST_DATE)).size:  # So is one that is `UNREADABLE`.
         problem = f"Row {table.sheet.rows[bad[0]]} has no date that can be read. Write dates as 2026-03-31."
     # The parts of a file that is read in pieces must agree on this.
     table.file_summary.settled["lot dates"] = "not all read" if problem else context.settled.get("dates", "as written")
@@ -91,4 +90,5 @@ def _dates(table: MappedSheet, place: int) -> Array:
         table.file_summary.caution(
             WarningCode.NO_TREND, f"Some lots are left out of the trend. {problem}", table.sheet.label(place)
         )
-    return np.where(seconds == UNREADABLE, np.nan, seconds)
+    seconds[bad] = np.nan
+    return seconds

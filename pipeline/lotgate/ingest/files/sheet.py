@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +14,7 @@ from ...base.findings import WarningCode
 from ...base.tables.cells import Column, as_clock, as_text, distinct, is_blank, is_text, mask, matches, trim
 from ...stats.arrays import Array
 
+T = TypeVar("T")
 FILLER = r"^(|:?[-=_]{3,}[-=_:+| ]*|:-+:?|-+:|(```|~~~)\w*)$"
 """A cell that holds nothing: a blank, a ruled line or a code fence."""
 
@@ -54,20 +55,22 @@ class Sheet:
     open_ends: Sequence[int] = ()
     """The numbers of the rows that end their file with no line end, and so may be cut short."""
 
-    _distinct: dict[tuple[int, object], tuple[Column, tuple[Array, pa.Array]]] = field(default_factory=dict)
+    _derived: dict[tuple[int, object], tuple[Column, Any]] = field(default_factory=dict)
 
-    def distinct(
-        self, place: int, how: Callable[[Column], tuple[Array, pa.Array]] = distinct
-    ) -> tuple[Array, pa.Array]:
-        """A code for each row of a column, and the text of each code. Every stage that asks shares one pass."""
+    def derived(self, place: int, how: Callable[[Column], T]) -> T:
+        """Return what this function makes of a column. Every stage that asks shares one pass."""
         column = self.column(place)
-        if self._distinct.get((place, how), (None,))[0] is not column:
-            self._distinct[place, how] = column, how(column)
-        return self._distinct[place, how][1]
+        if self._derived.get((place, how), (None,))[0] is not column:
+            self._derived[place, how] = column, how(column)
+        return self._derived[place, how][1]
+
+    def distinct(self, place: int) -> tuple[Array, pa.Array]:
+        """Return a code for each row of a column, and the text of each code."""
+        return self.derived(place, distinct)
 
     def titled(self) -> Iterator[tuple[Sequence[str], slice]]:
         """The title of each file that has rows here, and the places of those rows."""
-        edges = [*np.searchsorted(self.rows, list(self.titles)).tolist(), len(self.rows)]
+        edges = [*np.searchsorted(self.rows, np.array(list(self.titles), self.rows.dtype)).tolist(), len(self.rows)]
         for lines, (first, end) in zip(self.titles.values(), pairwise(edges), strict=True):
             if first < end:
                 yield lines, slice(first, end)

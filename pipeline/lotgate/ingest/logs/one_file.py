@@ -85,9 +85,9 @@ def code_on_all_cores(sheet: Sheet, places: Iterable[int], how: Callable[[Column
         return
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
         for place in places:
-            sheet.column(place)  # A Parquet file is read by one thread at a time.
             if place not in sheet.fractional:
-                pool.submit(sheet.distinct, place, how)
+                sheet.column(place)  # A Parquet file is read by one thread at a time.
+                pool.submit(sheet.derived, place, how)
 
 
 def note_lot_from_path(file_summary: FileSummary, source: Source) -> None:

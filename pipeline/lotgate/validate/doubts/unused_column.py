@@ -10,17 +10,17 @@ import pyarrow.compute as pc
 
 from ...base.findings.doubt import Answer, Doubt
 from ...base.spans import greatest
-from ...base.tables.cells import Column, distinct_shapes, filled, is_text, mask, matches, sample_text
-from ...ingest.columns.dates import has_only_dates, holds_dates, read_dates
+from ...base.tables.cells import Column, distinct_shapes, filled, has_only_numerals, is_text, mask, matches, sample_text
+from ...ingest.columns.dates import has_only_dates, holds_dates, is_typed, read_dates, typed_if_iso
 from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.columns.numbers import MISSING, Context
 from ...ingest.file_format import FileFormat
 from ...ingest.files.problems import Unreadable
+from ...ingest.logs.one_file import code_on_all_cores
 from ...ingest.words import topics
 from ...ingest.words.headers import header_words
-from ...ingest.words.statuses import FAILED, NOTHING, SURVIVED, are, clean_words, meanings_of
+from ...ingest.words.statuses import NOTHING, SURVIVED, are, clean_words, meanings_of
 from ...stats.arrays import Array
-from ...stats.segments import runs_of
 from .contrast import Contrast
 from .views import Evidence, FileView
 
@@ -32,11 +32,26 @@ _NUMBER = r"^(?P<number>\d+(?:[.,]\d+)?)(?: ?/ ?\d+| ?[a-z%]+)?$"
 class UnusedColumn:
     file: FileView
     place: int
-    time: Array
-    units: Array
-    failures: Array
-    least_good: Array
-    """The fewest good units that a row can mean. A readpoint's units may include those that left at others."""
+
+    @property
+    def time(self) -> Array:
+        return self.file.as_read.time
+
+    @property
+    def units(self) -> Array:
+        return self.file.as_read.units
+
+    @property
+    def failures(self) -> Array:
+        return self.file.as_read.failures
+
+    @property
+    def least_good(self) -> Array:
+        return self.file.as_read.least_good
+
+    @property
+    def survived(self) -> Array:
+        return self.file.as_read.survived
 
     @property
     def table(self) -> MappedSheet:
@@ -86,10 +101,10 @@ class UnusedColumn:
     def holds_words(self) -> bool:
         return self.place not in self.table.sheet.fractional
 
-    @cached_property
-    def survived(self) -> Array:
-        """The rows that were read as holding units, and no failure."""
-        return (self.failures == 0) & (self.units > 0)
+    @property
+    def holds_more_than_numbers(self) -> bool:
+        """A rule that looks for a phrase need not parse a column of mere numbers."""
+        return self.holds_words and not self.table.sheet.derived(self.place, has_only_numerals)
 
     @cached_property
     def is_at_last_time(self) -> Array:
@@ -99,7 +114,10 @@ class UnusedColumn:
 
     @cached_property
     def _distinct(self) -> tuple[Array, pa.Array]:
-        return self.table.sheet.distinct(self.place, words_of)
+        sheet = self.table.sheet
+        if _is_long_and_dated(self.table, self.place):
+            return _one_date_for_all(sheet.column(self.place))
+        return sheet.derived(self.place, words_of)
 
     @property
     def words(self) -> pa.Array:
@@ -113,6 +131,8 @@ class UnusedColumn:
 
     def rows(self, of_words: Array) -> Array:
         """Turn a value for each word into a value for each row."""
+        if of_words.dtype == bool and not of_words.any():
+            return np.zeros(len(self.time), bool)
         return of_words[self._distinct[0]]
 
     def says(self, pattern: str) -> Array:
@@ -169,7 +189,8 @@ class UnusedColumn:
 
     @property
     def may_speak_of_units(self) -> bool:
-        return self.holds_words and not self.is_about(topics.PEOPLE_AND_PLACES, topics.ALLOWANCE, topics.PURPOSE)
+        is_about_others = self.is_about(topics.PEOPLE_AND_PLACES, topics.ALLOWANCE, topics.PURPOSE)
+        return not is_about_others and self.holds_more_than_numbers
 
     def as_role(self, role: str, condition: str) -> Answer:
         return Answer(self.table.keys.columns_line(**{role: self.header}), condition)
@@ -178,15 +199,37 @@ class UnusedColumn:
         return Evidence(not_used(self.header, what, self.table.file_format, *answers), rows, contrast)
 
 
+def find_words_ahead(table: MappedSheet) -> None:
+    """In a long sheet, find at once the words of all the unused columns in which the rules will look for some."""
+    sheet = table.sheet
+    wordy = (
+        place
+        for place in table.file_format.watched
+        if place not in sheet.fractional
+        and not sheet.derived(place, has_only_numerals)
+        and not _is_long_and_dated(table, place)
+    )
+    code_on_all_cores(sheet, wordy, words_of)
+
+
 def words_of(column: Column) -> tuple[Array, pa.Array]:
-    """A long column of nothing but dates has no word to find, so one of them stands for all."""
-    if len(column) > _MANY_ROWS and has_only_dates(column):
-        lengths = pc.binary_length(column) if is_text(column.type) else column.is_valid()
-        is_filled = mask(lengths.cast(pa.bool_()))
-        words = [*sample_text(column, 1), ""]
-        return (~is_filled).view(np.int8), pa.array(words[:1] if is_filled.all() else words)
     codes, text = distinct_shapes(column)
     return codes, clean_words(text)
+
+
+def _is_long_and_dated(table: MappedSheet, place: int) -> bool:
+    sheet = table.sheet
+    if len(sheet.rows) <= _MANY_ROWS or not holds_dates(sheet.column(place)):
+        return False
+    return is_typed(sheet.derived(place, typed_if_iso)) or sheet.derived(place, has_only_dates)
+
+
+def _one_date_for_all(column: Column) -> tuple[Array, pa.Array]:
+    """A long column of nothing but dates has no word to find, so one of them stands for all."""
+    lengths = pc.binary_length(column) if is_text(column.type) else column.is_valid()
+    is_filled = mask(lengths.cast(pa.bool_()))
+    words = [*sample_text(column, 1), ""]
+    return (~is_filled).view(np.int8), pa.array(words[:1] if is_filled.all() else words)
 
 
 def not_used(header: str, what: str, file_format: FileFormat, *answers: Answer) -> Doubt:
@@ -196,46 +239,7 @@ def not_used(header: str, what: str, file_format: FileFormat, *answers: Answer) 
 
 
 def unused_columns(file: FileView) -> Iterator[UnusedColumn]:
-    table, columns = file.table, file.columns
-    if not table.file_format.watched:
-        return
-    time = columns.total_life if columns.time is None else columns.time
-    assert time is not None
-    units, failures = _units_and_failures(file, len(time))
-    gone = _gone_from_lot(file) if table.file_format.form == "readpoints" else failures
-    least_good = units - gone
-    for place in table.file_format.watched:
-        yield UnusedColumn(file, place, time, units, failures, least_good)
-
-
-def _units_and_failures(file: FileView, size: int) -> tuple[Array, Array]:
-    """Return how many units, and how many failures, each row was read as holding."""
-    columns, file_rows = file.columns, file.table.sheet.rows
-    if columns.failures is not None:
-        failures = columns.failures
-        stated = np.full(size, np.nan) if columns.units is None else columns.units
-        units = np.where(np.isnan(stated), failures + 1, stated)
-    else:
-        units = np.ones(size) if columns.count is None else columns.count
-        failures = np.where(columns.status == FAILED, units, 0)
-    if columns.failures is not None or columns.count is not None:
-        units, failures = _or_zero(units), _or_zero(failures)
-    if size > 1 and not np.diff(file_rows).all():  # An unused cell speaks for its whole row of the file.
-        same_row = runs_of(file_rows)
-        units = same_row.spread(same_row.sum(units) if columns.failures is None else same_row.max(units))
-        failures = same_row.spread(same_row.sum(failures))
-    return units, failures
-
-
-def _or_zero(counts: Array) -> Array:
-    """Take a blank or unreadable count as 0."""
-    return np.nan_to_num(counts, neginf=0)
-
-
-def _gone_from_lot(file: FileView) -> Array:
-    """Return, for each row, how many units of its lot failed or were withdrawn at any readpoint."""
-    gone = sum(_or_zero(counts) for counts in (file.columns.failures, file.columns.withdrawn) if counts is not None)
-    return np.bincount(file.lot, gone)[file.lot]
+    return (UnusedColumn(file, place) for place in file.table.file_format.watched)
 
 
 def unused_dates(table: MappedSheet, places: list[int], day_first: bool | None = None) -> list[Array] | None:

@@ -23,6 +23,7 @@ from ...ingest.layouts.records import Records
 from ...ingest.manifest import Copy
 from ...stats.arrays import Array
 from ...stats.segments import Segments
+from .as_read import RowsAsRead
 from .contrast import Contrast
 
 
@@ -73,6 +74,10 @@ class FileView:
 
     def everywhere(self, rows: Array) -> Array:
         return self.each(np.logical_and, rows)
+
+    @cached_property
+    def as_read(self) -> RowsAsRead:
+        return RowsAsRead(self.table, self.columns, self.lot if self.table.file_format.form == "readpoints" else None)
 
     @cached_property
     def files(self) -> Segments:

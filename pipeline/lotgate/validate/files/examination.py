@@ -16,10 +16,9 @@ from ...ingest.columns.log_columns import TypedLog
 from ...ingest.columns.mapped_sheet import MappedSheet
 from ...ingest.files.pieces import naming
 from ...ingest.logs.lots_file import LotColumns, TypedLotsFile
-from ...ingest.logs.one_file import code_on_all_cores
 from ...ingest.manifest import InputFile
 from .. import doubts
-from ..doubts.unused_column import words_of
+from ..doubts.unused_column import find_words_ahead
 from ..doubts.views import FileView
 from ..schemas import inputs
 from ..schemas.violations import violations
@@ -31,7 +30,7 @@ from .row_findings import report_rows
 def examine_log(log: TypedLog) -> ExaminedLog:
     table = log.table
     broken = broken_checks(table, log.bounded)
-    code_on_all_cores(table.sheet, table.file_format.watched, words_of)
+    find_words_ahead(table)
     clues = doubts.in_file(FileView(table, log.columns, log.times)) | unused_stresses.keep(table)
     _warn(table)
     if log.times.assumed_hours:

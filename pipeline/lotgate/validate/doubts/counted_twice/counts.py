@@ -125,7 +125,7 @@ NAMED_UNIT_WITH_COUNT = Rule(
 
 
 def _rows_of_totals(column: UnusedColumn) -> Iterator[Evidence]:
-    if not column.holds_words:
+    if not column.holds_more_than_numbers:
         return
     means_total = are(column.words, rf"\W*({SUM})\W*")
     if column.is_only(topics.PLACES):

@@ -102,23 +102,25 @@ _IS_SILENT, _IS_GOOD, _IS_BAD, _IS_OTHER, _IS_NEITHER = range(5)
 
 
 def _odd_survivors_in_column(column: UnusedColumn) -> Iterator[Evidence]:
-    kind = _kinds_of_word(column)
-    if kind is None:
+    kinds = _kinds_of_word(column)
+    if kinds is None:
         return
     if column.is_declared:  # Its other words wait for the contrast within each lot.
         yield column.shows(column.says(_DAMAGED) & column.survived, _MAY_SAY_FAILED)
     else:
-        yield column.shows(_stand_out(kind, column.survived, column.header, column.file.anywhere), _MAY_SAY_FAILED)
+        is_odd = _stand_out(column.rows(kinds), column.survived, column.header, column.file.anywhere)
+        yield column.shows(is_odd, _MAY_SAY_FAILED)
 
 
 def _keep_kinds_of_word(file: FileView) -> Kept:
     """Under a strict format, the contrast counts even if the rows are in different files."""
     if not file.keys.strict:
         return {}
-    kinds = {column.header: _kinds_of_word(column) for column in unused_columns(file)}
     # A file with nothing to keep counts as silent, so a word that is neither must do so in every file.
     return {
-        header: np.where(kind == _IS_NEITHER, _IS_SILENT, kind) for header, kind in kinds.items() if kind is not None
+        column.header: column.rows(np.where(kinds == _IS_NEITHER, np.int8(_IS_SILENT), kinds))
+        for column in unused_columns(file)
+        if (kinds := _kinds_of_word(column)) is not None
     }
 
 
@@ -136,13 +138,16 @@ def _odd_survivors_across_files(lots: LotsView) -> Iterator[AtRows]:
 
     survived = ~records.failed & ~(records.failures > 0) & (records.count != 0)
     for header, column in kept.items():
-        is_odd = _stand_out(numbers(records.table, column, _IS_SILENT), survived, header, anywhere_in_lot)
+        kind = numbers(records.table, column, _IS_SILENT)
+        if not (_is_cause(header) or (kind == _IS_GOOD).any() or (kind == _IS_BAD).any()):
+            continue  # With nothing to stand beside, an unknown word is no contrast.
+        is_odd = _stand_out(kind, survived, header, anywhere_in_lot)
         rows = np.flatnonzero(is_odd & is_open[records.lot])
         yield AtRows(partial(not_used, header, _MAY_SAY_FAILED), rows, of_logged=True)
 
 
 def _kinds_of_word(column: UnusedColumn) -> Array | None:
-    """Return the kind of each row's word, or None if no word here could stand out."""
+    """Return the kind of each of the column's words, or None if none of them could stand out."""
     if not column.may_speak_of_units:
         return None
     words = column.words
@@ -158,7 +163,7 @@ def _kinds_of_word(column: UnusedColumn) -> Array | None:
         kinds = np.where(is_bad, _IS_BAD, _IS_SILENT)
     if not np.isin(kinds, (_IS_GOOD, _IS_BAD, _IS_OTHER)).any():
         return None
-    return column.rows(kinds.astype(np.int8))
+    return kinds.astype(np.int8)
 
 
 def _is_cause(header: str) -> bool:

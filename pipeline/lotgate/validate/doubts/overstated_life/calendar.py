@@ -1,7 +1,7 @@
 """Life cannot outrun the calendar. A header says what its date is, whether the column is unused or the lot's `date`."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ....base.findings import WarningCode
 from ....base.findings.doubt import Answer, Doubt
 from ....base.spans import greatest, least
 from ....base.tables.cells import numbers
-from ....ingest.columns.dates import EPOCH
+from ....ingest.columns.dates import EPOCH, is_typed, typed_if_iso
 from ....ingest.columns.mapped_sheet import MappedSheet
 from ....ingest.columns.particulars import EARLIEST_DATE
 from ....ingest.file_format import FileFormat
@@ -42,16 +42,19 @@ def date_readings(table: MappedSheet, place: int) -> list[Array]:
     """Return a column in seconds, once for each order of day and month that is open."""
     keys = table.keys
     is_stated = keys.day_first is not None or bool(keys.date_format)
+    is_stated = is_stated or is_typed(table.sheet.derived(place, typed_if_iso))
     readings = unused_dates(table, [place]) if is_stated or not keys.is_finished else None
     if readings is None and not is_stated:
         readings = [dates for day_first in (True, False) for dates in unused_dates(table, [place], day_first) or []]
-    return [np.where(dates >= EARLIEST_DATE, dates, np.nan) for dates in readings or []]
+    for dates in readings or []:
+        dates[dates < EARLIEST_DATE] = np.nan
+    return readings or []
 
 
 def _dates(table: MappedSheet, place: int, kindest: np.ufunc) -> Array | None:
     """Return a column in seconds, with each unclear cell read the `kindest` way."""
     readings = date_readings(table, place)
-    return kindest.reduce(readings) if readings else None
+    return reduce(kindest, readings) if readings else None
 
 
 def _with_dates(table: MappedSheet, *columns: tuple[int | None, np.ufunc]) -> dict[str, Array]:
@@ -132,7 +135,8 @@ def _keep_dates_of_log(file: FileView) -> Kept:
     start, seen = first_dated(file.table, topics.DATE_LOADED), first_dated(file.table, topics.DATE_SEEN, "last")
     kept = _with_dates(file.table, (start, np.fmin))
     for header, dates in _with_dates(file.table, (seen, np.fmin)).items():
-        kept[header] = _latest_of_each_lot(file, np.where(file.columns.plain_times() > 0, dates, np.nan))
+        dates[~(file.columns.plain_times() > 0)] = np.nan
+        kept[header] = _latest_of_each_lot(file, dates) if file.keys.repeats == "latest" else dates
     return kept
 
 

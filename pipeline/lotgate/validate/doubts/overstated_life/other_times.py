@@ -182,7 +182,7 @@ def _failure_has_own_time(column: UnusedColumn) -> Iterator[Evidence]:
     table, file = column.table, column.file
     if table.file_format.form != "unit rows" or table.has("failed_at") or not file.has_plain_times:
         return
-    if column.holds_words and not table.has("last_good") and matches(column.words, _REMARK).any():
+    if column.holds_more_than_numbers and not table.has("last_good") and matches(column.words, _REMARK).any():
         what = "gives an earlier time for a failure. If it failed then, correct the log"
         yield _earlier_failures(column, _times_in_remarks(column), "remark", what)
     other_topics = topics.HARMLESS, topics.IDENTITY, topics.COUNTING, topics.LAST_LOOK, topics.DOWNTIME, topics.REPAIRS

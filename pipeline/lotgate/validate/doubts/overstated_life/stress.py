@@ -106,7 +106,7 @@ _MOST_WORDS = 10
 
 
 def _marked_as_not_on_test(column: UnusedColumn) -> Iterator[Evidence]:
-    if not column.holds_words:
+    if not (column.holds_more_than_numbers or (column.holds_words and _may_hold_flags(column))):
         return
     is_control = _words_for_controls(column)
     is_mark = is_control | _words_for_left_out(column)
@@ -121,6 +121,15 @@ def _marked_as_not_on_test(column: UnusedColumn) -> Iterator[Evidence]:
         contrast = Contrast("control", unless_all=column.rows(is_control))
     answer = _skipping(column.table, column.place, marked)
     yield column.shows(doubted, "marks units that may not count as tested", answer, contrast=contrast)
+
+
+def _may_hold_flags(column: UnusedColumn) -> bool:
+    """Return whether its header makes a mark of a mere 0 or 1."""
+    return (
+        column.is_only(topics.TESTED, topics.BESIDE_FLAGS)
+        or column.is_only(topics.LEFT_OUT, topics.BESIDE_FLAGS)
+        or column.is_just(topics.CONTROLS, topics.BESIDE_CONTROLS)
+    )
 
 
 def _words_for_controls(column: UnusedColumn) -> Array:
