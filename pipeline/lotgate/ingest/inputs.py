@@ -110,7 +110,7 @@ def _check_fits(sources: list[Source]) -> None:
             if size > 1 << 18 and source.name.lower().endswith((".parquet", ".pq")):
                 # A file that is not what it is named gets its error when it is read.
                 with source.open() as file, suppress(LotgateError):
-                    size = open_parquet(file).metadata.num_rows * _LEAST_BYTES_PER_ROW
+                    size = open_parquet(file, weighs_text=False).metadata.num_rows * _LEAST_BYTES_PER_ROW
             needed += size
     if needed > (memory := memory_bytes()):
         raise LotgateError(

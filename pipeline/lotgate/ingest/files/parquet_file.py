@@ -25,17 +25,18 @@ _MOST_BYTES_A_CODE = 4
 _MOST_CELLS_AHEAD = 50_000_000
 
 
-def open_parquet(file: IO[bytes] | pa.NativeFile, **options: Any) -> pq.ParquetFile:
+def open_parquet(file: IO[bytes] | pa.NativeFile, weighs_text: bool = True, **options: Any) -> pq.ParquetFile:
+    """To weigh its text, some of the file must be read. That is needed only once, before its cells are read."""
     try:
         parquet = pq.ParquetFile(file, page_checksum_verification=True, coerce_int96_timestamp_unit="ms", **options)
         if not options:
-            _check_size(file, parquet)
+            _check_size(file, parquet, weighs_text)
         return parquet
     except DAMAGE as error:
         raise corrupt(error) from None
 
 
-def _check_size(file: IO[bytes] | pa.NativeFile, parquet: pq.ParquetFile) -> None:
+def _check_size(file: IO[bytes] | pa.NativeFile, parquet: pq.ParquetFile, weighs_text: bool) -> None:
     """Runs, dictionaries and compression each let a few bytes stand for gigabytes."""
     file.seek(0, io.SEEK_END)
     packed, about = file.tell(), parquet.metadata
@@ -44,7 +45,8 @@ def _check_size(file: IO[bytes] | pa.NativeFile, parquet: pq.ParquetFile) -> Non
     rows = sum(about.row_group(group).num_rows for group in range(about.num_row_groups))
     check_packed_cells(rows, max(rows * about.num_columns, sum(one.num_values for one in chunks.values())), packed)
     check_unpacked(sum(one.total_uncompressed_size for one in chunks.values()), packed, MOST_PARQUET_BYTES)
-    check_unpacked(text_bytes(file, parquet), packed, MOST_PARQUET_BYTES)
+    if weighs_text:
+        check_unpacked(text_bytes(file, parquet), packed, MOST_PARQUET_BYTES)
 
 
 def chunks_of(parquet: pq.ParquetFile) -> dict[tuple[int, int], pq.ColumnChunkMetaData]:

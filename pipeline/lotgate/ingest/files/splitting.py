@@ -15,14 +15,17 @@ class Splitting(NamedTuple):
     has_quotes: bool
 
 
-def split(body: pa.Buffer, how: Splitting, on_ragged: Callable[[Any], str] | None = None) -> pa.Table:
+def split(
+    body: pa.Buffer, how: Splitting, on_ragged: Callable[[Any], str] | None = None, on_one_core: bool = False
+) -> pa.Table:
+    """Return the cells. One core needs less memory than several, and less time in all."""
     names = [str(place) for place in range(how.width)]
     if not body.size:
         return pa.table({name: pa.array([], pa.string()) for name in names})
     return csv.read_csv(
         pa.BufferReader(body),
         # Arrow numbers a ragged row only when it reads on one thread.
-        csv.ReadOptions(column_names=names, block_size=4 * LONGEST_LINE, use_threads=on_ragged is None),
+        csv.ReadOptions(column_names=names, block_size=4 * LONGEST_LINE, use_threads=not (on_one_core or on_ragged)),
         csv.ParseOptions(
             delimiter=how.separator,
             newlines_in_values=how.has_quotes,

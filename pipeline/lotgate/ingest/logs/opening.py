@@ -1,4 +1,7 @@
-"""From a piece to its sheet, in two steps: find the header from a sample, then read the bytes as it says."""
+"""From a piece to its sheet, in two steps: find the header from a sample, then read the bytes as it says.
+
+The readers of workbooks and JSON are imported on use, since most runs have neither.
+"""
 
 import hashlib
 from collections.abc import Iterator
@@ -13,17 +16,14 @@ from ..files.decoding import to_utf8
 from ..files.delimited import read_delimited
 from ..files.file_summary import FileSummary
 from ..files.head_start import Cells
-from ..files.json_records import headers_named, read_records
 from ..files.parquet_file import open_parquet
 from ..files.pieces import Piece, naming
 from ..files.problems import Unreadable, check_columns
 from ..files.sheet import Sheet
 from ..files.unpack import unpack
-from ..files.workbook import open_workbook, read_workbook
 from ..formats.dialect_search import find_dialect
 from ..formats.finder import FormatFinder
 from ..formats.header_search import rows_needed
-from ..formats.sheet_search import find_table
 
 
 @contextmanager
@@ -64,6 +64,8 @@ def _whole_file(file: IO[bytes], piece: Piece, finder: FormatFinder) -> tuple[Sh
     if kind == "parquet":
         return _parquet_sheet(pa.BufferReader(data), finder, ready=cells), facts
     if kind == "json":
+        from ..files.json_records import headers_named, read_records
+
         return read_records(data, headers_named(finder.keys)), facts
     if kind == "workbook":
         return _workbook_sheet(data, finder), facts
@@ -77,6 +79,9 @@ def text_sheet(data: bytes, finder: FormatFinder, ready: Cells | None = None) ->
 
 
 def _workbook_sheet(data: bytes, finder: FormatFinder) -> Sheet:
+    from ..files.workbook import open_workbook, read_workbook
+    from ..formats.sheet_search import find_table
+
     key = "sheet" if finder.is_log else "lots_sheet"
     workbook = open_workbook(data, getattr(finder.keys, key), key)
     table = find_table(workbook.first_rows(rows_needed(finder)), finder, key)
@@ -86,7 +91,7 @@ def _workbook_sheet(data: bytes, finder: FormatFinder) -> Sheet:
 def _parquet_sheet(
     file: IO[bytes] | pa.NativeFile, finder: FormatFinder, groups: range | None = None, ready: pa.Table | None = None
 ) -> Sheet:
-    parquet = open_parquet(file)
+    parquet = open_parquet(file, weighs_text=ready is None)
     names = parquet.schema_arrow.names
     check_columns(len(names))
     amounts = {names[at] for at in finder.likely_places(names, *NUMBER_ROLES)}
