@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from lotgate.base.tables import cells
+from lotgate.ingest.formats import dialect_cache
 from lotgate.ingest.logs import one_file, reader
 from lotgate.validate.doubts import unused_column
-from tests.support import run, verdicts
+from tests.support import run, totals, verdicts
 
 TITLES = [
     "",
@@ -48,6 +49,27 @@ def test_titled_files_are_read_together_as_they_are_alone(write, monkeypatch, ke
     assert together._report.record["inputs"] == apart._report.record["inputs"]
 
 
+def test_titles_in_other_words_share_one_search_for_the_header(write, monkeypatch):
+    for product in ("Relay", "Größe Zwei", "fan K-7"):
+        write(
+            f"Life test\nProduct: {product},,\n\nlot,time,status\n{BODIES[0]}".format(n=product), f"logs/{product}.csv"
+        )
+    searches, search = [], dialect_cache.find_dialect
+    monkeypatch.setattr(dialect_cache, "find_dialect", lambda *given: searches.append(1) or search(*given))
+    assert set(totals(run("logs")).values()) == {(2, 0, 1100)}
+    assert len(searches) == 1
+
+
+def test_a_title_that_could_be_a_header_gets_a_search_of_its_own(write, monkeypatch):
+    write("Rig,Relay,Night\nlot,time,status\nA,500,survived\n", "logs/0.csv")
+    write("Rig,Fan,Day\nlot,time,status\nB,500,survived\n", "logs/1.csv")
+    write("lot,hours,status\nlot,time,status\nC,500,survived\n", "logs/2.csv")
+    searches, search = [], dialect_cache.find_dialect
+    monkeypatch.setattr(dialect_cache, "find_dialect", lambda *given: searches.append(given[0]) or search(*given))
+    run("logs")
+    assert [text[:9] for text in searches] == [b"Rig,Relay", b"lot,hours"]
+
+
 def test_a_record_in_place_of_a_title_is_still_refused(cli, write):
     for number, title in enumerate(["Rig 1\n", "Rig 2\n", TITLES[-1]]):
         write(f"{title}lot,time,status\n{BODIES[0]}".format(n=number), f"logs/{number}.csv")
@@ -63,6 +85,8 @@ def test_a_record_in_place_of_a_title_is_still_refused(cli, write):
         ("leak test results", "2026-01-01 00:00:00.{}", "3/77"),
         ("note", "ticket {}", "unstressed"),
         ("downtime_h", "0.0e{}", "345 h"),
+        ("reading", "85.{}", "dead"),
+        ("logged", "2026-01-01", "dead short"),
     ],
 )
 def test_one_odd_cell_among_very_many_still_holds_its_lot(monkeypatch, header, usual, odd):

@@ -78,6 +78,11 @@ def title_in(lines: list[str], separator: Separator) -> list[str]:
     return header_search.as_title(_split(lines, separator)[0])
 
 
+def split_line(line: str, separator: Separator) -> tuple[str, ...]:
+    rows, _ = _split([line], separator)
+    return tuple(rows[0]) if rows else ()
+
+
 def _without_header(lines: list[str], separators: list[Separator]) -> Dialect:
     """The separator that gives most rows one width. A comma may be a decimal mark, and a space part of a name."""
 

@@ -1,8 +1,6 @@
 """Small files that share a header, parsed as one sheet. A call to Arrow or Pandera costs more than such a file does."""
 
 import hashlib
-import re
-from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,17 +11,16 @@ import pyarrow as pa
 from ...stats.arrays import Array
 from ..files.columnar import plain_table, read_table
 from ..files.decoding import is_utf8, to_utf8
-from ..files.dialect import Dialect
 from ..files.pieces import Piece, naming
 from ..files.problems import Unreadable
 from ..files.sheet import Sheet
 from ..files.sources import Source
-from ..formats.dialect_search import find_dialect, title_in
+from ..formats.dialect_cache import DialectCache
+from ..formats.dialect_search import title_in
 from ..formats.finder import FormatFinder
 from .opening import text_sheet
 
 _SMALL_BYTES = 1 << 18
-_WORD = re.compile(rb"[A-Za-z0-9]+")
 _TEXT = (".csv", ".tsv", ".tab", ".txt", ".dat")
 
 
@@ -66,37 +63,6 @@ class Bundle:
         return Bundle(
             [self.members[place] for place in chosen.tolist()], self.sheet.take(rows), self.first_rows[chosen]
         )
-
-
-class DialectCache:
-    """Finds the dialects of text files. One search serves all whose titles differ only in words with digits."""
-
-    def __init__(self, finder: FormatFinder) -> None:
-        self.finder = finder
-        self._found: dict[tuple[int, int], dict[tuple[bytes, ...], Dialect]] = defaultdict(dict)
-
-    def dialect_of(self, data: bytes) -> Dialect:
-        for (title_lines, top_lines), known in self._found.items():
-            if dialect := known.get(_top_pattern(data, title_lines, top_lines)):
-                return dialect
-        dialect = find_dialect(to_utf8(data, self.finder.keys.encoding).text, self.finder)
-        if dialect.header_row:
-            extent = dialect.header_row - 1, dialect.header_lines
-            self._found[extent][_top_pattern(data, *extent)] = dialect
-        return dialect
-
-
-def _top_pattern(data: bytes, title_lines: int, top_lines: int) -> tuple[bytes, ...]:
-    """Return the lines down to the header's end, with a stand-in for each word of the title that has a digit."""
-    lines = data.split(b"\n", top_lines)[:top_lines]
-    title = [_WORD.sub(_stand_in, line) for line in lines[:title_lines]]
-    return *title, *lines[title_lines:]
-
-
-def _stand_in(word: re.Match[bytes]) -> bytes:
-    if word[0].isalpha():
-        return word[0]
-    return b"0" if word[0].isdigit() else b"a0"
 
 
 def as_member(number: int, piece: Piece, dialects: DialectCache) -> Member | None:

@@ -9,7 +9,8 @@ from functools import cache
 from ..columns.log_columns import TypedLog
 from ..files.pieces import Piece
 from ..formats.choice import Formats
-from .bundles import DialectCache, Member, as_member, stack
+from ..formats.dialect_cache import DialectCache
+from .bundles import Member, as_member, stack
 from .one_file import read_alone
 from .opening import open_sheet
 from .stacked_files import TypedStack, read_bundle
