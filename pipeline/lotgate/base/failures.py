@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 from .measure import Measure
@@ -53,19 +54,23 @@ class Failure(NamedTuple):
 
 
 def failures_of(lot: Mapping[str, Any]) -> dict[int, Failure]:
-    """From a lot's evidence, by the place of each span. A failure in a socket has no age, so its clock time stands
-    in."""
-    found, size = {}, len(lot["span_time"])
-    starts, bounds, offsets, units = (
-        lot.get(f"span_{name}") or [None] * size for name in ("start", "last_good", "offset", "unit")
-    )
-    for place in [place for place, failed in enumerate(lot["span_failed"]) if failed]:
-        time, start, bound = lot["span_time"][place], starts[place] or 0.0, bounds[place]
-        start = 0.0 if start == time else start
-        low, high = time - start if bound is None or bound != bound else bound - start, time - start
-        ages = (NO_AGE, NO_AGE) if lot["span_flags"] & UNTIMED else (low, high)
-        if count := lot["span_count"][place]:
-            found[place] = Failure(ages[0], ages[1], count, units[place], time + (offsets[place] or 0.0))
+    """Return a lot's failures by the place of their spans. One in a socket has no age, so its clock time stands in."""
+    times, counts, is_untimed = lot["span_time"], lot["span_count"], lot["span_flags"] & UNTIMED
+    starts, last_goods = lot.get("span_start"), lot.get("span_last_good")
+    offsets, units = lot.get("span_offset"), lot.get("span_unit")
+    found = {}
+    for place in compress(range(len(times)), lot["span_failed"]):
+        time = low = high = clock = times[place]
+        if last_goods and last_goods[place] is not None and not math.isnan(last_goods[place]):
+            low = last_goods[place]
+        if starts and starts[place] and starts[place] != time:
+            low, high = low - starts[place], high - starts[place]
+        if offsets and offsets[place]:
+            clock += offsets[place]
+        if is_untimed:
+            low = high = NO_AGE
+        if counts[place]:
+            found[place] = Failure(low, high, counts[place], units[place] if units else None, clock)
     return found
 
 

@@ -15,6 +15,8 @@ def fold_name(name: str) -> str:
     >>> fold_name(" Straße") == fold_name("STRASSE")
     True
     """
+    if name.isascii():
+        return name.strip(SPACES).lower()
     decomposed = unicodedata.normalize("NFD", name.strip(SPACES))
     return unicodedata.normalize("NFD", decomposed.upper().casefold())
 

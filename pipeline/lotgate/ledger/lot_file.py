@@ -14,7 +14,7 @@ from .facts import Entry, Fact, Seen, Sighting
 from .notes import note_of
 from .profiles import profile_rows
 from .standing import Standing
-from .store import Batch, Store, system_user
+from .store import Batch, Change, Store, system_user
 from .tables import ENTRIES, EntryRow, LotRow, dumps, escaped, key_of, unescaped
 from .version_1 import Upgrade
 from .version_2 import MARK, NOTHING_SEEN, load_facts, store_facts
@@ -102,6 +102,8 @@ class LotFile:
         if outcome.why and is_news:
             new["why"] = outcome.why
         batch.add(action, new, {name: value for name, value in old.items() if value}, self.key, by, reason)
+        if outcome.disposition != told:
+            batch.changes.append(Change(entry.number, self.name, told, outcome.disposition, verdict, outcome.why))
         self.verdict = verdict
         self._keep(replace(entry, told=outcome.disposition))
 

@@ -16,10 +16,10 @@ from ..job import Job
 from .known_lots import KnownLots
 from .notes import Note, earlier_attempts, own_part
 from .plans import Plans
-from .runs import Calendar, Change
+from .runs import Calendar
 from .snapshot import LedgerSnapshot
 from .stale import Staleness, staleness
-from .store import Store
+from .store import Change, Store
 from .tables import LotRow, RunRow, key_of, unescaped
 from .without_ledger import first_dispositions
 
@@ -45,9 +45,9 @@ class Morning:
     @cached_property
     def _tonight(self) -> list[LotRow]:
         """Row for row with the decisions."""
-        keys = self.known_keys.to_pylist()
-        for place in pc.indices_nonzero(self.known_keys.is_null()).to_pylist():
-            keys[place] = key_of(self.plans.feed, self.decisions.lots["lot"][place].as_py())
+        keys, new = self.known_keys.to_pylist(), pc.indices_nonzero(self.known_keys.is_null())
+        for place, name in zip(new.to_pylist(), self.decisions.lots["lot"].take(new).to_pylist(), strict=True):
+            keys[place] = key_of(self.plans.feed, name)
         return [self._rows[key] for key in keys]
 
     @cached_property

@@ -24,7 +24,7 @@ from .morning import Morning
 from .namesakes import Namesakes, check_spelling, earlier_feed
 from .opening import reading, writing
 from .plans import Plans
-from .runs import Calendar, change_in, earlier_changes, runs_of, told_through
+from .runs import Calendar, earlier_changes, runs_of, told_through
 from .sightings import Sightings
 from .snapshot import LedgerSnapshot
 from .store import Batch, Store, id_of, stamp
@@ -109,7 +109,7 @@ class Night:
         lots_now = known.rows | batch.lots
         as_of = batch.as_of if job.as_of else None
         changes = earlier_changes(store, runs, as_of, lots_now if known.rows else {})
-        changes += filter(None, (change_in(entry, lots_now[entry.lot]) for entry in batch.entries if entry.lot))
+        changes += batch.changes
         ledger_id = store.id() or (None if self._access.is_dry_run else id_of(batch.entries[0]))
         morning = Morning(store, job, decisions, self._plans, known, batch.lots, visits.keys, self._behind)
         snapshot = morning.snapshot(changes, runs, calendar)

@@ -2,12 +2,11 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from .lot_file import is_version_2, signature_of
 from .standing import SHIPPING
-from .store import Store
+from .store import Change, Store
 from .tables import ENTRIES, EntryRow, LotRow, RunRow, escaped, unescaped
 
 _ANY_ZONE = timedelta(days=1)
@@ -43,16 +42,6 @@ class Calendar:
         return self.date_of(as_of) > self.tonight
 
 
-@dataclass(frozen=True)
-class Change:
-    number: int
-    lot: str
-    old_disposition: str | None
-    disposition: str
-    verdict: str
-    reason: str | None
-
-
 def runs_of(store: Store, feed: str) -> list[RunRow]:
     return [run for run in store.runs() if run.feed == escaped(feed)]
 
@@ -81,12 +70,12 @@ def _changes_between(
     for entry in store.entries(ENTRIES.c.number.between(after + 1, through), ENTRIES.c.new.contains('"disposition":')):
         if lot := lots.get(str(entry.lot)):
             with store.damage():
-                change = change_in(entry, lot)
+                change = _change_in(entry, lot)
             if change:
                 yield lot, change
 
 
-def change_in(entry: EntryRow, lot: LotRow) -> Change | None:
+def _change_in(entry: EntryRow, lot: LotRow) -> Change | None:
     new = json.loads(entry.new)
     if "disposition" not in new or not is_version_2(new):
         return None

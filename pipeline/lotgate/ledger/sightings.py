@@ -3,8 +3,8 @@
 import json
 import math
 import zlib
-from collections import Counter
 from collections.abc import Iterator
+from operator import mul, sub
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..base.lot_names import fold
 from ..base.report_files import LISTED_CELLS
 from ..base.stages import Stage
 from ..base.tables.cells import distinct, mask, text_hashes
+from ..base.tables.rows import rows_of
 from ..config.input_keys import InputKeys
 from ..decide.decisions import Decisions
 from ..ingest.columns.dates import EPOCH
@@ -95,7 +96,7 @@ class Sightings:
         return fingerprints.view(np.int64)
 
     def at(self, places: Array) -> Iterator[Tonight]:
-        for lot in self.table.take(places).to_pylist():
+        for lot in rows_of(self.table.take(places)):
             sighting = self._sighting(lot) if lot["seen_in_log"] else None
             listed = Listed(lot["word"], lot["decided_by"], lot["decided_reason"]) if lot["seen_is_listed"] else None
             yield Tonight(sighting, listed, lot.get(LISTED_CELLS) or {}, self.has_record)
@@ -114,7 +115,7 @@ class Sightings:
             figures=_figures(lot) if is_readable else None,
             bad_rows=lot["seen_bad_rows"],
             skipped_failures=lot["skipped_failures"],
-            doubts=json.loads(lot["seen_doubts"] or "{}"),
+            doubts=json.loads(lot["seen_doubts"]) if lot["seen_doubts"] else {},
             plan=None if lot.get("stage") == Stage.UNDATED else lot["plan_id"],  # Its level may yet give it another.
             risk=self._plans.risk_of(lot["plan_key"]) if lot["plan_key"] else None,
             other_plan=lot["other_plan"],
@@ -129,28 +130,28 @@ class Sightings:
 
 
 def _modes(lot: dict[str, Any]) -> dict[str, int]:
-    modes = Counter[str]()
+    modes: dict[str, int] = {}
     for mode, count in zip(lot["span_mode"] or (), lot["span_count"] or (), strict=False):
         if mode:
-            modes[mode] += count
-    return dict(modes)
+            modes[mode] = modes.get(mode, 0) + count
+    return modes
 
 
 def _figures(lot: dict[str, Any]) -> Figures:
-    times = lot["span_time"]
-    starts = lot["span_start"] or [0.0] * len(times)
-    last_goods = lot["span_last_good"] or [math.nan] * len(times)
-    earliest = [time if math.isnan(last_good) else last_good for time, last_good in zip(times, last_goods, strict=True)]
+    times, starts, last_goods = lot["span_time"], lot["span_start"], lot["span_last_good"]
 
     def lives(ends: list[float]) -> list[float]:
-        return [count * (end - start) for count, start, end in zip(lot["span_count"], starts, ends, strict=True)]
+        return list(map(mul, lot["span_count"], map(sub, ends, starts) if starts else ends))
 
-    least_life, weight = math.fsum(lives(earliest)), 1.0
+    most = least = lives(times)
+    if last_goods:
+        least = lives([time if math.isnan(good) else good for time, good in zip(times, last_goods, strict=True)])
+    least_life, weight = math.fsum(least), 1.0
     if lot["span_weight"] and least_life > 0:
-        weight = math.fsum(map(math.prod, zip(lives(earliest), lot["span_weight"], strict=True))) / least_life
+        weight = math.fsum(map(mul, least, lot["span_weight"])) / least_life
     return Figures(
         least_life=least_life,
-        most_life=math.fsum(lives(times)),
+        most_life=math.fsum(most),
         units=lot["all_units"],
         acceleration=lot["acceleration"],
         weight=weight,

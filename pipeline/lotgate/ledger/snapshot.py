@@ -1,6 +1,7 @@
 """What a report took from the ledger. It is stored whole, so that `verify` needs no ledger."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,10 @@ from ..base.text import plural
 from ..job import Job
 from ..plans.constants import Constants
 from ..plans.kinds import restore
+
+CHANGES = pa.schema(
+    {"change": pa.int64()} | dict.fromkeys(("lot", "old_disposition", "disposition", "verdict", "reason"), pa.string())
+)
 
 
 class Announcement(NamedTuple):
@@ -64,6 +69,10 @@ class LedgerSnapshot:
     """The columns of the lots that have left the logs, and that their groups still count."""
     orders: dict[str, Order] = field(default_factory=dict)
     streams: list[Announcement] = field(default_factory=list)
+
+    @cached_property
+    def table_of_changes(self) -> pa.Table:
+        return pa.Table.from_pylist(self.changes, CHANGES)
 
     def to_stored(self) -> dict[str, Any]:
         """Return the content of ledger.json. These names are in users' reports, and never change."""

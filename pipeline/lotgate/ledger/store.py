@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 
@@ -45,6 +45,17 @@ def id_of(first: EntryRow) -> str:
     return first.hash[:_ID_DIGITS]
 
 
+class Change(NamedTuple):
+    """A lot's new disposition."""
+
+    number: int
+    lot: str
+    old_disposition: str | None
+    disposition: str
+    verdict: str
+    reason: str | None
+
+
 @dataclass
 class Batch:
     """What is to be added in one transaction."""
@@ -53,6 +64,8 @@ class Batch:
     as_of: str
     time: str = field(default_factory=stamp)
     entries: list[EntryRow] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
+    """Those that the entries tell."""
     lots: dict[str, LotRow] = field(default_factory=dict)
     profiles: dict[str, list[ProfileRow]] = field(default_factory=dict)
 
@@ -78,7 +91,7 @@ class Batch:
             name=by and escaped(by),
             account=escaped(system_user()),
             reason=reason and escaped(reason),
-            old=dumps(old or {}),
+            old=dumps(old) if old else "{}",
             new=dumps(MARK | new),
         )
         entry = entry._replace(hash=entry.hash_after(self.head.hash))
@@ -174,7 +187,11 @@ class Store:
 
     def insert(self, table: sa.Table, rows: Sequence[EntryRow | LotRow | ProfileRow | RunRow]) -> None:
         if rows:
-            self.connection.execute(table.insert(), [row._asdict() for row in rows])
+            # To bind each value by name takes longer than to store it.
+            dialect = self.connection.dialect
+            names = ", ".join(map(dialect.identifier_preparer.quote, rows[0]._fields))
+            marks = ", ".join(["?" if dialect.paramstyle == "qmark" else "%s"] * len(rows[0]))
+            self.connection.exec_driver_sql(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", list(rows))
 
     @contextmanager
     def damage(self) -> Iterator[None]:

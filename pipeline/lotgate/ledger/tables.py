@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from json.encoder import encode_basestring_ascii
 from typing import NamedTuple
 
 import sqlalchemy as sa
@@ -68,7 +69,7 @@ RUNS = sa.Table(
     sa.Column("finished", sa.Integer, nullable=False),
 )
 
-dumps = json.JSONEncoder(separators=(",", ":"), sort_keys=True, allow_nan=False).encode
+dumps = json.JSONEncoder(separators=(",", ":"), sort_keys=True, allow_nan=False, check_circular=False).encode
 
 
 class Head(NamedTuple):
@@ -157,7 +158,7 @@ class RunRow(NamedTuple):
 
 def escaped(text: str) -> str:
     """Return users' text as plain ASCII, which a database holds whatever its encoding."""
-    return dumps(text)[1:-1]
+    return encode_basestring_ascii(text)[1:-1]
 
 
 def unescaped(text: str) -> str:

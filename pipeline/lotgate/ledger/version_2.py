@@ -4,6 +4,7 @@ An entry holds only what is new: a sighting is stored as its difference from the
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 from ..base.failures import Failure
@@ -103,12 +104,26 @@ def _load_inspected(stored: Stored) -> Inspected:
     return Inspected(*place, "stopped" in stored, "retest" in stored, stored.get("cause"), "too_light" in stored)
 
 
-def _store_failures(failures: Sequence[Failure]) -> list[list[Any]] | None:
-    return [[one.low, one.high, one.count, one.unit, one.clock] for one in failures] or None
+def _store_failures(failures: Sequence[Failure]) -> list[tuple[Any, ...]] | None:
+    return [(one.low, one.high, one.count, one.unit, one.clock) for one in failures] or None
 
 
 def load_failures(stored: Iterable[Sequence[Any]] | None) -> tuple[Failure, ...]:
     return tuple(Failure(low, high, count, unit, clock) for low, high, count, unit, clock in stored or ())
+
+
+@lru_cache(maxsize=64)
+def _store_terms(terms: Terms) -> Stored:
+    """Most lots of a night have the same."""
+    words = {
+        "failed": terms.failed,
+        "withdrawn": terms.withdrawn,
+        "surviving": terms.surviving,
+        "excused": terms.excused,
+        "skip_rows": terms.skip_rows,
+    }
+    limits = {"fails_above": terms.fails_above, "fails_below": terms.fails_below}
+    return _filled(limits) | {key: list(listed) for key, listed in words.items() if listed}
 
 
 def _plain_fields(sighting: Sighting) -> Stored:
@@ -141,17 +156,26 @@ def _plain_fields(sighting: Sighting) -> Stored:
     }
 
 
+_NO_FIELDS = _plain_fields(NOTHING_SEEN)
+
+
 def _difference(previous: Sighting, sighting: Sighting) -> Stored:
-    before = _plain_fields(previous)
+    before = _NO_FIELDS if previous is NOTHING_SEEN else _plain_fields(previous)
     changed = {key: value for key, value in _plain_fields(sighting).items() if value != before[key]}
-    old_failures, failures = set(previous.failures), set(sighting.failures)
     lists = {
-        "failures_added": _store_failures([one for one in sighting.failures if one not in old_failures]),
-        "failures_gone": _store_failures([one for one in previous.failures if one not in failures]),
+        "failures_added": _store_failures(_without(sighting.failures, previous.failures)),
+        "failures_gone": _store_failures(_without(previous.failures, sighting.failures)),
         "names_added": sorted(sighting.unit_names - previous.unit_names) or None,
         "names_gone": sorted(previous.unit_names - sighting.unit_names) or None,
     }
     return changed | _filled(lists)
+
+
+def _without(failures: Sequence[Failure], others: Sequence[Failure]) -> Sequence[Failure]:
+    if not (failures and others):
+        return failures
+    left_out = set(others)
+    return [failure for failure in failures if failure not in left_out]
 
 
 def _with_difference(previous: Sighting, difference: Stored) -> Sighting:
@@ -189,24 +213,12 @@ def _with_difference(previous: Sighting, difference: Stored) -> Sighting:
 
 def in_order(failures: Iterable[Failure]) -> tuple[Failure, ...]:
     """Return the failures with like ones added up, in one fixed order, as a sighting must have them."""
-    counts: dict[Failure, int] = {}
+    merged: dict[tuple[float, float, str, float], Failure] = {}
     for failure in failures:
-        kind = failure._replace(count=1)
-        counts[kind] = counts.get(kind, 0) + failure.count
-    merged = (kind._replace(count=count) for kind, count in counts.items())
-    return tuple(sorted(merged, key=lambda one: (one.high, one.low, one.unit or "", one.clock)))
-
-
-def _store_terms(terms: Terms) -> Stored:
-    words = {
-        "failed": terms.failed,
-        "withdrawn": terms.withdrawn,
-        "surviving": terms.surviving,
-        "excused": terms.excused,
-        "skip_rows": terms.skip_rows,
-    }
-    limits = {"fails_above": terms.fails_above, "fails_below": terms.fails_below}
-    return _filled(limits) | {key: list(listed) for key, listed in words.items() if listed}
+        low, high, count, unit, clock = failure
+        kind = high, low, unit or "", clock
+        merged[kind] = failure._replace(count=merged[kind].count + count) if kind in merged else failure
+    return tuple([merged[kind] for kind in sorted(merged)])
 
 
 def _load_terms(stored: Stored) -> Terms:

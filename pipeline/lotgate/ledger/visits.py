@@ -65,8 +65,8 @@ class Visits:
             lots = read_lots(self._store, [key for key in keys if key])
             rows = zip(keys, names, places.tolist(), sightings.at(places), fingerprints[places].tolist(), strict=True)
             for key, name, place, tonight, fingerprint in rows:
-                if key is None:
-                    tonight = replace(tonight, namesake_feed=self._namesakes.feed_of(name, tonight.sighting))
+                if key is None and (other_feed := self._namesakes.feed_of(name, tonight.sighting)) is not None:
+                    tonight = replace(tonight, namesake_feed=other_feed)
                 yield self._visit(lots[key] if key else LotFile.blank(self._feed, name), place, tonight, fingerprint)
 
     def _to_absent_lots(self) -> Iterator[Visit]:

@@ -12,13 +12,11 @@ import pyarrow.compute as pc
 
 from ..base.findings import MOST_LISTED, Error, Finding, WarningCode
 from ..base.lot_names import fold
-from ..ledger.snapshot import LedgerSnapshot
+from ..base.tables.cells import distinct, mask
+from ..ledger.snapshot import CHANGES, LedgerSnapshot
+from ..stats.arrays import Array
 from .model import Report, disposition_counts, failed_gates, findings_table
 from .streams import with_next_inspection
-
-CHANGES = pa.schema(
-    {"change": pa.int64()} | dict.fromkeys(("lot", "old_disposition", "disposition", "verdict", "reason"), pa.string())
-)
 
 
 def with_ledger(report: Report, snapshot: LedgerSnapshot) -> Report:
@@ -72,17 +70,23 @@ def changes_of(snapshot: LedgerSnapshot | None, latest_only: bool = False) -> pa
 
     A lot that changed more than once has its changes together and in order, so that its last row is the one that holds.
     """
-    changes = snapshot.changes if snapshot else []
-    latest = {change["lot"]: change for change in changes}
+    if snapshot is None or not snapshot.changes:
+        return CHANGES.empty_table()
+    changes = snapshot.table_of_changes
+    lot, names = distinct(changes["lot"])
+    last_of_lot = np.zeros(len(names), int)
+    np.maximum.at(last_of_lot, lot, np.arange(len(changes)))
+    last = last_of_lot[lot]
 
-    def gravity(change: dict[str, Any]) -> tuple[bool, bool, bool, int, int]:
-        last = latest[change["lot"]]
-        may_have_shipped = snapshot is not None and snapshot.notes.get(last["lot"], {}).get("is_late")
-        has_left_release = last["old_disposition"] == "release" or may_have_shipped
-        is_held, is_running = last["disposition"] == "hold", last["disposition"] == "testing"
-        return not is_held, not has_left_release, is_running, last["change"], change["change"]
+    def last_is(column: str, word: str) -> Array:
+        return mask(pc.equal(changes[column], word))[last]
 
-    return pa.Table.from_pylist(sorted(latest.values() if latest_only else changes, key=gravity), CHANGES)
+    late = pa.array([name for name, note in snapshot.notes.items() if note.get("is_late")], pa.string())
+    has_left_release = last_is("old_disposition", "release") | mask(pc.is_in(changes["lot"], late))
+    number = changes["change"].to_numpy()
+    gravity = [~last_is("disposition", "hold"), ~has_left_release, last_is("disposition", "testing"), number[last]]
+    order = np.lexsort([number, *reversed(gravity)])
+    return changes.take(order[last[order] == order] if latest_only else order)
 
 
 def _changed_histories(snapshot: LedgerSnapshot) -> Iterator[Finding]:
