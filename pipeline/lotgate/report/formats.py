@@ -6,15 +6,17 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
+import pyarrow as pa
+
 from ..base import report_files
 from . import folder, html, junit, kept, record, signatures, tables
 from .model import Report
 from .past import changes_of
 
 WRITERS: dict[str, Callable[[Report, Path], None]] = {
-    "decisions.csv": lambda report, path: tables.write_csv(report.decisions, path),
     report_files.PAGE: html.write,
     report_files.EVIDENCE: lambda report, path: tables.write_parquet(report.evidence, path),
+    "decisions.csv": lambda report, path: tables.write_csv(report.decisions, path),
     report_files.DECISIONS: lambda report, path: tables.write_parquet(report.decisions, path),
     "junit.xml": junit.write,
     report_files.FINDINGS: lambda report, path: tables.write_csv(report.findings, path),
@@ -23,6 +25,7 @@ WRITERS: dict[str, Callable[[Report, Path], None]] = {
     report_files.GROUPS: lambda report, path: tables.write_parquet(report.groups.table, path),
 }
 """The slowest come first, so that the threads finish together."""
+_MOST_WRITERS = 4
 
 
 def _write_taken(report: Report, path: Path) -> None:
@@ -43,7 +46,7 @@ def write_report(
             return record.sha256(staging / name)
 
         flushes: list[Future[None]] = []
-        with ThreadPoolExecutor(2) as disk, ThreadPoolExecutor(4) as pool:
+        with ThreadPoolExecutor(2) as disk, ThreadPoolExecutor(min(pa.cpu_count(), _MOST_WRITERS)) as pool:
             outputs = dict(zip(writers, pool.map(write, writers), strict=True))
         for flush in flushes:
             flush.result()
