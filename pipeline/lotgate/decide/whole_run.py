@@ -22,6 +22,9 @@ from .groups import WHOLE_LOG, Groups, pool
 from .partition import Partition
 from .reduced import without_forecast_of_reduced
 
+_MOST_BYTES_OF_TEXT = 2**31 - 1
+"""In one array of plain strings."""
+
 Departed = Callable[[pa.Table], pa.Table | None]
 """Given tonight's lots, returns those that a ledger knows and that have left the logs."""
 
@@ -118,16 +121,22 @@ def _in_order(parts: list[Partition]) -> pa.Table:
     columns = dict(zip(joined.column_names, joined.columns, strict=True))
     del joined
     for name in columns:
-        columns[name] = _take(columns[name], order)
+        kind = columns[name].type
+        columns[name] = _as_one_array(columns[name])
+        columns[name] = _take(columns[name], order, kind)
         pa.default_memory_pool().release_unused()
     return pa.table(columns)
 
 
-def _take(column: pa.ChunkedArray, order: pa.Array, step: int = 1 << 20) -> pa.ChunkedArray:
-    """Take in chunks, since one array of strings holds at most 2 GiB."""
-    whole = (column.cast(pa.large_string()) if column.type == pa.string() else column).combine_chunks()
-    chunks = [whole.take(order[first : first + step]).cast(column.type) for first in range(0, len(order), step)]
-    return pa.chunked_array(chunks, column.type)
+def _as_one_array(column: pa.ChunkedArray) -> pa.Array:
+    is_too_long = column.type == pa.string() and column.nbytes > _MOST_BYTES_OF_TEXT
+    return (column.cast(pa.large_string()) if is_too_long else column).combine_chunks()
+
+
+def _take(whole: pa.Array, order: pa.Array, kind: pa.DataType, step: int = 1 << 20) -> pa.ChunkedArray:
+    """Take in chunks, which one array of plain strings can hold."""
+    chunks = [whole.take(order[first : first + step]).cast(kind) for first in range(0, len(order), step)]
+    return pa.chunked_array(chunks, kind)
 
 
 def with_lot_names(findings: list[Finding], lots: pa.ChunkedArray, merge: bool) -> list[Finding]:

@@ -23,4 +23,8 @@ def decide_on_cluster(
 
     say("Joining the cluster")
     with connect(scheduler) as client:
-        return run_job(client, inputs, formats, decide_lots, say)
+        packed, manifest = run_job(client, inputs, formats, decide_lots, say)
+    partitions = []
+    while packed:  # Each is let go as it is unpacked.
+        partitions.append(packed.pop(0).unpacked())
+    return partitions, manifest

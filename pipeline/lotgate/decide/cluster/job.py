@@ -5,7 +5,6 @@ from itertools import count
 from typing import Any
 
 import dask
-import numpy as np
 
 from ...base.errors import LotgateError
 from ...ingest.file_index import Files
@@ -16,7 +15,7 @@ from ...ingest.inputs import Inputs, read_listing
 from ...ingest.manifest import Manifest, agree
 from ...validate.files.examination import validate_lots_file
 from ...validate.files.whole_input import validate_run
-from ..partition import DecideLots, Partition
+from ..partition import DecideLots
 from . import tasks
 from .connection import wait_for_any
 
@@ -29,7 +28,7 @@ Say = Callable[[str], None]
 
 def run_job(
     client: Any, inputs: Inputs, formats: Formats, decide_lots: DecideLots, say: Say
-) -> tuple[list[Partition], Manifest]:
+) -> tuple[list[tasks.PackedShare], Manifest]:
     listing = read_listing(inputs, formats)
     lots = validate_lots_file(listing) if listing else None
     groups = [inputs.logs[first : first + _FILES_PER_TASK] for first in range(0, len(inputs.logs), _FILES_PER_TASK)]
@@ -40,9 +39,9 @@ def run_job(
     manifest = validate_run(inputs, file_summaries, lots, formats.keys)
     listed = tasks.split(lots.rows, formats.keys, shares) if lots else [None] * shares
     results = _decide_all(client, readings, listed, (manifest.files, decide_lots), say)
-    if any(arrived != stamps for _, arrived in results):
+    if any(share.stamps != stamps for share in results):
         raise LotgateError("a log changed while the cluster read it. No report was written. Run again.")
-    return [share for share, _ in results], manifest
+    return results, manifest
 
 
 def _results(client: Any, futures: list[Any], say: Say, stage: str) -> list[Any]:
@@ -114,10 +113,10 @@ def _grouped(files: list[tuple[list[Piece], int]]) -> list[list[tuple[int, Piece
 
 def _decide_all(
     client: Any, readings: list[list[Any]], listed: Sequence[bytes | None], run: tuple[Files, DecideLots], say: Say
-) -> list[tuple[Partition, set[bytes]]]:
+) -> list[tasks.PackedShare]:
     """A few shares at a time, so that workers neither fetch far ahead nor hold finished results."""
     shared = client.compute(dask.delayed(run, traverse=False))
-    results: list[tuple[Partition, set[bytes]]] = []
+    results: list[tasks.PackedShare] = []
     running: set[Any] = set()
     begun = 0
     while len(results) < len(listed):
@@ -127,9 +126,6 @@ def _decide_all(
             running.add(client.submit(tasks.decide_packed, parts, listed[begun], shared, pure=False))
             begun += 1
         for future in wait_for_any(client, running):
-            share, stamps = _result(client, future)
-            # A copy lies in Arrow's own memory, which can be given back column by column when the shares are joined.
-            share.lots = share.lots.take(np.arange(len(share.lots)))
-            results.append((share, stamps))
+            results.append(_result(client, future))
             running.remove(future)
     return results

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ...base.findings import Findings
 from ...base.lot_names import fold
 from ...base.tables.cells import distinct
 from ...config.input_keys import InputKeys
@@ -76,14 +77,26 @@ def _unpack(data: bytes) -> pa.Table:
     return pa.ipc.open_stream(data).read_all()
 
 
-def decide_packed(
-    parts: list[bytes], listed: bytes | None, run: tuple[Files, DecideLots]
-) -> tuple[Partition, set[bytes]]:
-    """The share's lots, and the stamps of the rows that reached it."""
+@dataclass(frozen=True)
+class PackedShare:
+    """A decided share. It stays compressed while the workers need the machine's memory."""
+
+    lots: bytes
+    findings: Findings
+    stamps: set[bytes]
+    """Those of the rows that reached it."""
+
+    def unpacked(self) -> Partition:
+        return Partition(_unpack(self.lots), self.findings)
+
+
+def decide_packed(parts: list[bytes], listed: bytes | None, run: tuple[Files, DecideLots]) -> PackedShare:
     tables = list(map(_unpack, parts))
     stamps = {table.schema.metadata[b"stamp"] for table in tables}
     rows = pa.concat_tables(tables, promote_options="default").replace_schema_metadata()
     files, decide_lots = run
     share = decide_lots(files.number(rows), listed and _unpack(listed), files)
+    packed = PackedShare(_pack(share.lots), share.findings, stamps)
+    del share, rows, tables
     pa.default_memory_pool().release_unused()
-    return share, stamps
+    return packed
