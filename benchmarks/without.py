@@ -13,8 +13,8 @@ if name == "head start":
     head_start.MOST_BYTES = 0
 elif name == "quick exit":
     os._exit = sys.exit
-elif name == "mallopt":
-    cli.startup.ctypes = None
+elif name == "one heap":
+    cli.startup.use_one_heap = lambda: None
 elif name == "idle collector":
     gc.set_threshold = lambda *_: None
 cli.start()

@@ -78,7 +78,7 @@ def _options(
 def start() -> None:
     """The program."""
     is_on_cluster = any(word.startswith("--scheduler") for word in sys.argv)
-    startup.prepare(is_on_cluster)
+    startup.prepare()
     streams.prepare()
     startup.finish(main(), is_on_cluster)
 

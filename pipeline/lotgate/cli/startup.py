@@ -1,6 +1,6 @@
 """Settings for the whole process, which the program may choose and a library may not.
 
-Without any one of them, an audit takes about a tenth longer. docs/performance.md has the figures.
+Each saves at least a tenth of the time or the memory. docs/performance.md has the figures.
 """
 
 import ctypes
@@ -10,18 +10,22 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-_TRIM_THRESHOLD, _MMAP_MAX, _ARENA_MAX = -1, -4, -8
-"""Options of glibc's mallopt."""
+_ARENA_MAX = -8
+"""An option of glibc's mallopt."""
 
 
-def prepare(is_on_cluster: bool) -> None:
+def prepare() -> None:
     # Importing pandas makes a great many lasting objects, which the collector need not keep searching.
     gc.set_threshold(1_000_000)
-    if sys.platform == "linux" and not is_on_cluster:
-        # An audit frees and asks for large arrays all the time. Keeping that memory saves faulting it in again.
-        with suppress(AttributeError):
-            for option, value in ((_TRIM_THRESHOLD, 2**31 - 1), (_MMAP_MAX, 0), (_ARENA_MAX, 1)):
-                ctypes.CDLL(None).mallopt(option, value)
+    if sys.platform == "linux":
+        use_one_heap()
+
+
+def use_one_heap() -> None:
+    """Let Arrow, NumPy and all threads share their memory, so that what one of them frees can serve the others."""
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    with suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(_ARENA_MAX, 1)
 
 
 def finish(status: int, is_on_cluster: bool) -> NoReturn:
