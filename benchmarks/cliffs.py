@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .data import CONFIG
+from .data import CONFIG, word_for
 
 DEMONSTRATION = '[plans.p]\nkind = "demonstration"\ngoal = 100\n'
 
@@ -17,10 +17,6 @@ def _write(folder: Path, config: str, files: dict[str, str]) -> list[object]:
     return [folder / "logs", "--config", folder / "config.toml"]
 
 
-def _word(number: int) -> str:
-    return "q" + "".join(chr(ord("a") + int(digit)) for digit in str(number))
-
-
 def _small_files(
     folder: Path, size: int, keys: str = "", title: str = "", date: str = "2026-03-{day:02}"
 ) -> list[object]:
@@ -30,7 +26,7 @@ def _small_files(
             f"TT-{lot},{day},{260 if unit else 20 + lot % 200},{'survived' if unit else 'failed'}\n"
             for unit in range(20)
         ]
-        return title.format(lot=lot, word=_word(lot)) + "lot,date,time,status\n" + "".join(rows)
+        return title.format(lot=lot, word=word_for(lot)) + "lot,date,time,status\n" + "".join(rows)
 
     return _write(folder, f"[input]\n{keys}\n{CONFIG}", {f"{lot}.csv": text(lot) for lot in range(size)})
 
@@ -52,7 +48,7 @@ def files_with_titles_in_other_words(folder: Path, size: int) -> list[object]:
 
 
 def times_with_a_word_each(folder: Path, size: int) -> list[object]:
-    rows = "".join(f"A,{row + 1} {_word(row)},failed\n" for row in range(size))
+    rows = "".join(f"A,{row + 1} {word_for(row)},failed\n" for row in range(size))
     return _write(folder, DEMONSTRATION, {"log.csv": f"lot,time,status\n{rows}"})
 
 

@@ -101,6 +101,10 @@ def declared(headers: list[str]) -> str:
     return f"{FORMAT}columns = {{ {columns} }}\nunused = {json.dumps(unused)}\n{CONFIG}"
 
 
+def word_for(number: int) -> str:
+    return "q" + "".join(chr(ord("a") + int(digit)) for digit in str(number))
+
+
 def write_csv(table: pa.Table, path: Path, title: str = "") -> None:
     with path.open("wb") as file:
         file.write(f"{title}{','.join(table.column_names)}\n".encode())
@@ -110,17 +114,19 @@ def write_csv(table: pa.Table, path: Path, title: str = "") -> None:
 def write(folder: Path, layout: str, rows: int) -> None:
     """`laboratory`, `ordered`, `shuffled` and `huge` are one file, as Parquet and CSV. `spread` deals each lot over 20.
 
-    `archive` is a CSV file for each lot, with a title and a date. Each gets declared.toml and guessed.toml.
+    `archive` is a CSV file for each lot, with a title and a date. In `titled`, each title has a word of its own.
+    Each gets declared.toml and guessed.toml.
     """
     rng = np.random.default_rng(108)
     (folder / "logs").mkdir(parents=True, exist_ok=True)
     units = rows // 6 if layout == "huge" else UNITS
     lots = np.arange(rows // units)
     table = simulate(lots[: 1 if layout == "spread" else None], len(lots), units, rng)
-    if layout == "archive":
+    if layout in ("archive", "titled"):
         table = as_a_laboratory_keeps(table, rng).select(["lot", "date", "time", "status"])
         for lot in lots.tolist():
-            write_csv(table.slice(lot * units, units), folder / f"logs/{lot:06}.csv", f"Life test record {lot}\n")
+            title = f"Life test record {word_for(lot) if layout == 'titled' else lot}\n"
+            write_csv(table.slice(lot * units, units), folder / f"logs/{lot:06}.csv", title)
     elif layout == "spread":
         with ExitStack() as stack:
             paths = (folder / f"logs/{n:02}.parquet" for n in range(20))

@@ -6,6 +6,7 @@ import json
 import math
 import os
 import platform
+import shutil
 import statistics
 import subprocess
 import sys
@@ -58,13 +59,17 @@ def measure(command: Command, with_children: bool = False) -> Cost:
     return Cost(time.perf_counter() - began, max(peak, own) / 1e9)
 
 
+def print_row(*cells: object) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
 class Bench:
     def __init__(self, options: argparse.Namespace, folder: Path) -> None:
         self.options, self.folder = options, folder
 
-    def side_by_side(self, *commands: Command) -> list[Cost]:
+    def side_by_side(self, *commands: Command, repeats: int | None = None) -> list[Cost]:
         """The commands take turns, so that a change in the machine's load touches all. Median time, and peak memory."""
-        turns = [[measure(command) for command in commands] for _ in range(self.options.repeats)]
+        turns = [[measure(command) for command in commands] for _ in range(repeats or self.options.repeats)]
         return [
             Cost(
                 statistics.median(times := tuple(one.seconds for one in costs)),
@@ -84,25 +89,45 @@ class Bench:
         return [*LOTGATE, "audit", log, "--config", log.parent / f"{config}.toml", "--out", self.folder / "report"]
 
     def script(self, name: str, log: Path) -> Command:
-        return [sys.executable, HERE / name, log, self.folder / "sums.csv"]
+        """Pandera loads Polars wherever that is installed, so the script that uses it runs where lotgate does."""
+        python = sys.executable if "polars" in name else self.options.plain
+        return [python, HERE / name, log, self.folder / "sums.csv"]
 
-    def baseline(self) -> None:
-        print("| log | file | pandas | Polars | lotgate | declared ÷ pandas | guessed ÷ pandas | declared ÷ Polars |")
-        print("| --- " * 8 + "|")
-        for layout in ("laboratory", "ordered", "shuffled", "huge"):
+    def laboratory(self) -> None:
+        print("| file | lotgate | same job | pandas | Polars | ÷ same job | ÷ pandas | ÷ Polars | guessed ÷ pandas |")
+        print("| --- " * 9 + "|")
+        for kind in ("csv", "parquet"):
+            log = self.data("laboratory", self.options.rows // 5) / f"log.{kind}"
+            scripts = (self.script(name, log) for name in ("same_job.py", "baseline.py", "baseline_polars.py"))
+            ours, guessed, *others = self.side_by_side(self.audit(log), self.audit(log, "guessed"), *scripts)
+            print_row(kind, ours, *others, *map(ours.against, others), guessed.against(others[1]))
+
+    def narrow(self) -> None:
+        print("| log | file | lotgate | pandas | Polars | ÷ pandas | ÷ Polars |\n" + "| --- " * 7 + "|")
+        for layout in ("ordered", "shuffled", "huge"):
             for kind in ("csv", "parquet"):
-                log = self.data(layout, self.options.rows // (5 if layout == "laboratory" else 1)) / f"log.{kind}"
+                log = self.data(layout, self.options.rows) / f"log.{kind}"
                 scripts = (self.script(name, log) for name in ("baseline.py", "baseline_polars.py"))
-                pandas, polars, ours, guessed = self.side_by_side(*scripts, self.audit(log), self.audit(log, "guessed"))
-                ratios = f"{ours.against(pandas)} | {guessed.against(pandas)} | {ours.against(polars)}"
-                print(f"| {layout} | {kind} | {pandas} | {polars} | {ours} | {ratios} |", flush=True)
+                ours, *others = self.side_by_side(self.audit(log), *scripts)
+                print_row(layout, kind, ours, *others, *map(ours.against, others))
+
+    def memory(self) -> None:
+        rows = self.options.rows * 2 // 5
+        for layout in ("ordered", "shuffled"):
+            for kind in ("csv", "parquet"):
+                print(
+                    f"{rows:,} rows, {layout}, {kind}: {measure(self.audit(self.data(layout, rows) / f'log.{kind}'))}"
+                )
 
     def archive(self) -> None:
-        print("| files | pandas | lotgate | ratio |\n| ---: | --- | --- | ---: |")
+        print("| files | lotgate | pandas | ÷ pandas |\n| ---: | --- | --- | ---: |")
         for files in (3_000, 30_000):
             logs = self.data("archive", 20 * files) / "logs"
-            theirs, ours = self.side_by_side(self.script("baseline.py", logs), self.audit(logs))
-            print(f"| {files:,} | {theirs} | {ours} | {ours.against(theirs)} |", flush=True)
+            ours, theirs = self.side_by_side(self.audit(logs), self.script("baseline.py", logs))
+            print_row(f"{files:,}", ours, theirs, ours.against(theirs))
+        archives = (self.data(layout, 20 * 3_000) / "logs" for layout in ("archive", "titled"))
+        alike, worded = self.side_by_side(*map(self.audit, archives))
+        print(f"3,000 files whose titles differ in their words: {worded}, or {worded.against(alike)} times as long")
 
     def growth(self) -> None:
         print("| input | a tenth of it | all | ratio |\n| --- | ---: | ---: | --- |")
@@ -121,21 +146,18 @@ class Bench:
             print(f"| {name} | {small.seconds:.1f} s | {large.seconds:.1f} s | {large.against(small)} |", flush=True)
 
     def startup(self) -> None:
-        large, small = (
-            self.audit(self.data("laboratory", rows) / "log.csv") for rows in (self.options.rows // 5, 2000)
-        )
-        for name, command in (
-            ("head start", large),
-            ("mallopt", large),
-            ("mallopt", self.audit(self.data("ordered", self.options.rows) / "log.csv")),
-            ("quick exit", small),
-            ("idle collector", small),
+        laboratory, small = (self.data("laboratory", rows) for rows in (self.options.rows // 5, 2000))
+        for name, log in (
+            ("head start", laboratory / "log.csv"),
+            ("head start", laboratory / "log.parquet"),
+            ("one heap", self.data("ordered", self.options.rows * 2 // 5) / "log.csv"),
+            ("quick exit", small / "log.csv"),
+            ("idle collector", small / "log.csv"),
         ):
-            usual, without = self.side_by_side(
-                *([LOTGATE[0], "-m", "benchmarks.without", one, *command[len(LOTGATE) :]] for one in ("", name))
-            )
-            log = Path(str(command[len(LOTGATE) + 1])).parent.name
-            print(f"{name}, on {log}: {usual}; without it, {without.against(usual)} times as long", flush=True)
+            arguments = self.audit(log)[len(LOTGATE) :]
+            commands = ([LOTGATE[0], "-m", "benchmarks.without", one, *arguments] for one in ("", name))
+            usual, without = self.side_by_side(*commands, repeats=3 * self.options.repeats)
+            print_row(name, f"{log.parent.name}/{log.name}", usual, without, without.against(usual))
         print(f"--help: {self.side_by_side([*LOTGATE, '--help'])[0]}")
 
     def ledger(self) -> None:
@@ -145,17 +167,24 @@ class Bench:
         source, ledger = self.data("laboratory", self.options.rows // 5), self.folder / "ledger.db"
         log, table = source / "tonight.parquet", pq.read_table(source / "log.parquet")
         grows = (np.arange(len(table)) >= 0.99 * len(table)) & (table["status"].to_numpy() == "survived")
-        ledger.unlink(missing_ok=True)
-        nights, sizes = [], []
-        for night in range(self.options.repeats + 1):
+        first_nights = []
+        for _ in range(self.options.repeats):
+            ledger.unlink(missing_ok=True)
+            audit = self.audit(source / "log.parquet")
+            shutil.rmtree(self.folder / "report", ignore_errors=True)
+            first_nights.append([measure([*audit, *more]).seconds for more in ([], ["--ledger", ledger])])
+        plain, first = (Cost(statistics.median(turns), 0, turns) for turns in zip(*first_nights, strict=True))
+        nights, sizes = [], [ledger.stat().st_size / 1e6]
+        for night in range(1, self.options.repeats + 1):
             times = table["time"].to_numpy() + night * grows
             pq.write_table(table.set_column(table.column_names.index("time"), "time", [times]), log)
             nights.append(
                 [measure([*self.audit(log), *more]).seconds for more in ([], ["--ledger", ledger, "--new-ledger"])]
             )
             sizes.append(ledger.stat().st_size / 1e6)
-        without, with_it = (Cost(0, 0, turns) for turns in zip(*nights[1:], strict=True))
-        print(f"first night {nights[0][1]:.1f} s and {sizes[0]:.0f} MB; later ones take")
+        without, with_it = (Cost(0, 0, turns) for turns in zip(*nights, strict=True))
+        print(f"first night {first.seconds:.1f} s, {first.against(plain)} times a plain audit, and {sizes[0]:.0f} MB")
+        print("later ones take", end=" ")
         print(f"{with_it.against(without)} times as long as with no ledger; one adds {sizes[-1] - sizes[-2]:.1f} MB")
         print(f"status: {self.side_by_side([*LOTGATE, 'status', '--ledger', ledger])[0].seconds:.1f} s")
         review = ["review", table["lot"][0].as_py(), "scrap", "--by", "Benchmark", "--reason", "Timing"]
@@ -253,7 +282,9 @@ class Bench:
 
 def main() -> None:
     parts = [
-        "baseline",
+        "laboratory",
+        "narrow",
+        "memory",
         "archive",
         "growth",
         "startup",
