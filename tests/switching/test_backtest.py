@@ -84,12 +84,12 @@ def test_a_test_with_fewer_units_is_replayed_on_the_first_that_are_listed():
     assert lots.total_life[1] == 1400
 
 
-@pytest.mark.parametrize(("count", "has_slipped"), [(4, False), (5, True)])
-def test_the_second_score_catches_a_sudden_slip(cli, count, has_slipped):
+@pytest.mark.parametrize(("count", "has_slipped", "among"), [(4, False, "the 4"), (5, True, "the last 5")])
+def test_the_second_score_catches_a_sudden_slip(cli, count, has_slipped, among):
     """The scores are 0, 1.943, 4.065, 5.738 and 7.770, and ln 1000 is 6.908."""
     lots = {"A": (0, 1000), "B": (1, 400, 400), "C": (2, 200, 200), "D": (3, 700, 700), "E": (4, 300, 300)}
     past(cli, FULL + "usual_life = 50000\n", dict(list(lots.items())[:count]))
     out = cli("audit log.csv --config config.toml --lots lots.csv --no-ledger --out report").out
     assert ("has risen since lot B" in out) == has_slipped
-    assert f"Acme: {count - 1} rejects among the last 5 lots" in out
+    assert f"Acme: {count - 1} rejects among {among} lots" in out
     assert "shows no slip" not in Path("report/report.html").read_text("utf-8")
