@@ -243,3 +243,12 @@ def test_a_hold_gives_its_times_in_the_logs_unit(plant):
     (lot,) = plant.status()["lots"]
     assert "the failure of unit a1 at 120 h" in lot["why"]
     assert "was 1120 h, and is now 1000 h" in lot["why"]
+
+
+def test_an_earlier_night_does_not_bring_back_its_bad_row(plant):
+    first, second = "a1,1OO,PASS a2,500,PASS a3,500,PASS", "a1,500,PASS a2,500,PASS a3,1OO,PASS"
+    plant.night(A=first)
+    then = plant.today
+    plant.night(A=second)
+    plant.night(A=first, on=then)
+    assert "Row 4" in plant.why("A")

@@ -129,9 +129,9 @@ def _was_judged_as_then(sighting: Sighting | None, then: Sighting | None) -> boo
 
 
 def _judgement(sighting: Sighting) -> tuple[object, ...]:
-    """The reason is left out, since a release may reword it."""
-    holding_verdict = sighting.verdict if sighting.verdict in ("reject", "invalid") else None
-    return sighting.figures, sighting.terms, sighting.other_plan, sighting.doubts, holding_verdict
+    """A reject's reason is left out, since a release may reword it. An invalid lot's is its cause."""
+    cause = sighting.reason if sighting.verdict == "invalid" else None
+    return sighting.figures, sighting.terms, sighting.other_plan, sighting.doubts, sighting.verdict == "reject", cause
 
 
 def _lacks(tonight: Sighting, other: Sighting | None) -> bool:
