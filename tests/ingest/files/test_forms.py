@@ -242,7 +242,7 @@ def test_random_logs_in_random_dialects(tmp_path_factory, rows, dialect):
     path = tmp_path_factory.mktemp("dialect") / "log.csv"
     path.write_bytes(gzip.compress(data) if dialect["gzip"] else data)
     clean = pd.DataFrame(rows, columns=["lot", "time", "failed", "count"]).eval("time = time / 100")
-    pd.testing.assert_frame_equal(run(path).decisions, run(clean).decisions, check_exact=True)
+    pd.testing.assert_frame_equal(run(path).decisions, run(clean, time_unit="h").decisions, check_exact=True)
 
 
 def test_old_and_open_workbooks(write, tmp_path):
