@@ -99,7 +99,8 @@ class Bench:
         for kind in ("csv", "parquet"):
             log = self.data("laboratory", self.options.rows // 5) / f"log.{kind}"
             scripts = (self.script(name, log) for name in ("same_job.py", "baseline.py", "baseline_polars.py"))
-            ours, guessed, *others = self.side_by_side(self.audit(log), self.audit(log, "guessed"), *scripts)
+            commands = [self.audit(log), self.audit(log, "guessed"), *scripts]
+            ours, guessed, *others = self.side_by_side(*commands, repeats=3 * self.options.repeats)
             print_row(kind, ours, *others, *map(ours.against, others), guessed.against(others[1]))
 
     def narrow(self) -> None:
@@ -298,7 +299,7 @@ def main() -> None:
     ]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000_000)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--peers", help="a Python with benchmarks/peers.txt installed")
     parser.add_argument("--data", type=Path, help="a folder in which to keep the data between runs")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
