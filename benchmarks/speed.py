@@ -312,6 +312,7 @@ def main() -> None:
         bench = Bench(options, (options.data or Path(scratch)).absolute())
         for part in options.only:
             print(f"\n## {part}\n", flush=True)
+            shutil.rmtree(bench.folder / "report", ignore_errors=True)  # It may name the ledger of another part.
             getattr(bench, part)()
 
 
